@@ -1,0 +1,105 @@
+import { CurveresError } from './errors.js';
+
+/** What the positions along one dimension mean. */
+export interface Axis {
+  name?: string;
+  unit?: string;
+  values?: number[];
+  labels?: string[];
+}
+
+/** An array of any order, row-major. NaN marks a missing value. */
+export interface NdArray {
+  shape: number[];
+  data: Float64Array;
+  /** One entry per dimension; an empty object where nothing is known. */
+  axes?: Axis[];
+}
+
+/** The part of an ml-matrix object that is read. */
+export interface MatrixObject {
+  rows: number;
+  columns: number;
+  get(row: number, column: number): number;
+}
+
+export type NestedNumbers = ArrayLike<number> | readonly NestedNumbers[];
+
+/** Any of the forms in which a method takes an array. */
+export type ArrayInput =
+  | { shape: readonly number[]; data: ArrayLike<number>; axes?: readonly Axis[] }
+  | MatrixObject
+  | NestedNumbers;
+
+export function sizeOf(shape: readonly number[]): number {
+  return shape.reduce((size, length) => size * length, 1);
+}
+
+export function formatShape(shape: readonly number[]): string {
+  return shape.join(' x ');
+}
+
+export function zeros(...shape: number[]): NdArray {
+  return { shape, data: new Float64Array(sizeOf(shape)) };
+}
+
+/** Attaches axes, unless none of them says anything. */
+export function withAxes(array: NdArray, axes: readonly (Axis | undefined)[]): NdArray {
+  const known = axes.some((axis) => axis && Object.keys(axis).length > 0);
+  const bare = { shape: array.shape, data: array.data };
+  return known ? { ...bare, axes: axes.map((axis) => ({ ...axis })) } : bare;
+}
+
+/** A view of one row of a matrix. */
+export function rowOf({ shape, data }: NdArray, row: number): Float64Array {
+  return data.subarray(row * shape[1], (row + 1) * shape[1]);
+}
+
+export function rowsOf(matrix: NdArray): Float64Array[] {
+  return Array.from({ length: matrix.shape[0] }, (_, row) => rowOf(matrix, row));
+}
+
+/** A copy of one column of a matrix. */
+export function columnOf({ shape: [rows, columns], data }: NdArray, column: number): Float64Array {
+  const values = new Float64Array(rows);
+  for (let row = 0; row < rows; row++) values[row] = data[row * columns + column];
+  return values;
+}
+
+export function fromRows(rows: readonly ArrayLike<number>[]): NdArray {
+  const matrix = zeros(rows.length, rows[0]?.length ?? 0);
+  rows.forEach((row, index) => matrix.data.set(row, index * row.length));
+  return matrix;
+}
+
+export function transposed({ shape: [rows, columns], data, axes }: NdArray): NdArray {
+  const result = zeros(columns, rows);
+  const out = result.data;
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++) out[column * rows + row] = data[row * columns + column];
+  }
+  return withAxes(result, [axes?.[1], axes?.[0]]);
+}
+
+/** A plain product on the calling thread, for small matrices. */
+export function multiply(left: NdArray, right: NdArray): NdArray {
+  const [rows, inner] = left.shape;
+  const columns = right.shape[1];
+  if (right.shape[0] !== inner) {
+    throw new CurveresError(
+      'INVALID_SHAPE',
+      `Cannot multiply ${formatShape(left.shape)} by ${formatShape(right.shape)}: the inner sizes must agree.`,
+    );
+  }
+  const product = zeros(rows, columns);
+  const [out, a, b] = [product.data, left.data, right.data];
+  for (let row = 0; row < rows; row++) {
+    for (let term = 0; term < inner; term++) {
+      const factor = a[row * inner + term];
+      for (let column = 0; column < columns; column++) {
+        out[row * columns + column] += factor * b[term * columns + column];
+      }
+    }
+  }
+  return product;
+}

@@ -1,0 +1,41 @@
+/** Stable identifiers: programs may branch on them, whereas messages may be reworded. */
+export type ErrorCode =
+  | 'INVALID_OPTION'
+  | 'INVALID_SHAPE'
+  | 'INVALID_DATA'
+  | 'AXIS_MISMATCH'
+  | 'CONFLICTING_CONSTRAINTS'
+  | 'RANK_DEFICIENT'
+  | 'NUMERICAL_FAILURE'
+  | 'CALLBACK_FAILED'
+  | 'ABORTED'
+  | 'TOO_LARGE'
+  | 'ADDON_UNAVAILABLE'
+  | 'FILE_UNREADABLE'
+  | 'FILE_UNWRITABLE'
+  | 'UNSUPPORTED_FORMAT'
+  | 'MALFORMED_FILE'
+  | 'AMBIGUOUS_FILE';
+
+/** Every failure the library reports. The message gives the cause, then the remedy. */
+export class CurveresError extends Error {
+  override readonly name = 'CurveresError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) {
+    throw new CurveresError('ABORTED', 'The call was cancelled by its signal.', { cause: signal.reason });
+  }
+}
