@@ -1,0 +1,46 @@
+import { formatShape, transposed } from '../core/array.js';
+import { CurveresError, throwIfAborted } from '../core/errors.js';
+import type { Dataset } from './dataset.js';
+import { findReader } from './formats.js';
+import { malformed, optionName } from './problems.js';
+import type { CheckedOptions } from './read-options.js';
+import { Reading } from './reading.js';
+import { withSource } from './source.js';
+
+function swapped(dataset: Dataset): Dataset {
+  if (dataset.shape.length === 2) return { ...dataset, ...transposed(dataset) };
+  throw new CurveresError(
+    'INVALID_OPTION',
+    `Only a matrix can be transposed, and the shape is ${formatShape(dataset.shape)}. Leave out ${optionName('transpose')}.`,
+  );
+}
+
+async function readContents(path: string, options: CheckedOptions): Promise<Dataset> {
+  throwIfAborted(options.signal);
+  const reading = new Reading(options);
+  return withSource(path, reading, async (source) => {
+    const reader = await findReader(source);
+    const contents = await reader.read(source, reading);
+    const { shape, data, axes = shape.map(() => ({})), format = reader.format } = contents;
+    if (data.length === 0) throw malformed(`The array is empty (${formatShape(shape)}). Check the export.`);
+    // One set of options often serves files of several formats, so a needless one is no error.
+    for (const [name, value] of Object.entries(options)) {
+      if (value === undefined || ['signal', 'transpose', ...reader.options].includes(name)) continue;
+      reading.note(`The option ${optionName(name)} does not apply to this format.`);
+    }
+    const dataset = { ...contents, axes, path, format, notes: reading.notes };
+    return options.transpose ? swapped(dataset) : dataset;
+  });
+}
+
+/** Puts the path before the message of a failure. */
+export function naming(path: string, error: unknown): unknown {
+  if (!(error instanceof CurveresError) || error.code === 'ABORTED') return error;
+  return new CurveresError(error.code, `${path}: ${error.message}`, { cause: error.cause });
+}
+
+export async function readFile(path: string, options: CheckedOptions): Promise<Dataset> {
+  return readContents(path, options).catch((error: unknown) => {
+    throw naming(path, error);
+  });
+}

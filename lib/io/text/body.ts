@@ -1,0 +1,188 @@
+import { describeValue, plural } from '../../core/describe.js';
+import { ambiguous, malformed, optionName } from '../problems.js';
+import type { Reading } from '../reading.js';
+import { COMMENT, filledWidth, splitCells } from './cells.js';
+import { restoreLabel, SUMMARY } from './labels.js';
+import type { Layout } from './layout.js';
+import { detached, type Line } from './lines.js';
+import {
+  findDecimalMark,
+  isGrouped,
+  isMissingWord,
+  looksNumeric,
+  parseEither,
+  parseNumber,
+  placeOf,
+  type DecimalMark,
+  type PlacedCell,
+} from './numbers.js';
+import { RowStore } from './row-store.js';
+import { scanRow } from './scan.js';
+
+const MAX_FOOTER_LINES = 1000;
+
+const EVENTS = {
+  comment: (count: number) => `Skipped ${plural(count, 'comment line')}`,
+  empty: (count: number) => `Skipped ${plural(count, 'empty row')} within the table`,
+  footer: (count: number) => `Skipped ${plural(count, 'line')} of text or totals below the table`,
+  missing: (count: number) => `Read ${plural(count, 'cell')} as missing`,
+  infinite: (count: number) => `Read ${plural(count, 'cell')} as infinite`,
+  grouped: (count: number) => `Read ${plural(count, 'number')} with thousands separators`,
+};
+
+function* numberCells({ data, roles }: Layout): Generator<PlacedCell> {
+  for (const { cells, line } of data) {
+    for (const [column, text] of cells.entries())
+      if (roles[column] === 'number') yield { text, line, column };
+  }
+}
+
+/** Reads a table's rows of data, one line at a time. */
+export class Body {
+  readonly store: RowStore;
+  /** The cells of each label column. */
+  readonly labels: string[][];
+  mark: DecimalMark | undefined;
+  readonly #rowLabels: string[] = [];
+  readonly #missingValues: number[];
+  readonly #events = new Map<keyof typeof EVENTS, { count: number; first: string }>();
+  /** Lines that are a footer if no more data follow. */
+  #held: Line[] = [];
+  #gap: number[] = [];
+
+  constructor(
+    readonly layout: Layout,
+    readonly delimiter: string,
+    readonly reading: Reading,
+  ) {
+    const { decimal, missing = [] } = reading.options;
+    this.store = new RowStore(layout.roles.filter((role) => role === 'number').length);
+    this.labels = layout.roles.filter((role) => role === 'label').map(() => []);
+    this.mark = decimal ?? findDecimalMark(numberCells(layout), delimiter);
+    this.#missingValues = missing.flatMap((text) => parseEither(text) ?? []);
+  }
+
+  add(line: Line): void {
+    const { text, number } = line;
+    const { data, names, roles } = this.layout;
+    // Only labels can make a comment look like data to the fast path.
+    if (number >= data[0].line && !(roles[0] === 'label' && COMMENT.test(text)) && this.#scan(text)) return;
+    if (COMMENT.test(text)) {
+      if (number !== names?.line) this.#count('comment', () => `line ${number}`);
+      return;
+    }
+    if (number < data[0].line) return;
+    const cells = splitCells(text, this.delimiter);
+    const width = filledWidth(cells);
+    if (width === 0) {
+      if (this.#gap.length < MAX_FOOTER_LINES) this.#gap.push(number);
+      return;
+    }
+    const wordsOnly = cells.length !== roles.length && !cells.some(looksNumeric);
+    const paddedWords =
+      width === 1 && roles.length > 1 && roles[0] !== 'label' && /^\p{L}{4}/u.test(cells[0]);
+    if ((wordsOnly || paddedWords || SUMMARY.test(cells[0])) && this.#held.length < MAX_FOOTER_LINES) {
+      if (this.store.rows > 0) return void this.#held.push(line);
+    }
+    this.#release();
+    this.#addCells(cells, number);
+  }
+
+  /** Reports what was skipped or read in a special way. */
+  close(): void {
+    for (const { number, text } of this.#held) {
+      this.#count('footer', () => `line ${number}: ${describeValue(text)}`);
+    }
+    if (this.mark === ',') this.reading.note('The numbers have decimal commas.');
+    for (const [event, { count, first }] of this.#events) {
+      this.reading.note(`${EVENTS[event](count)}${count > 1 ? ', the first' : ''} at ${first}.`);
+    }
+  }
+
+  #count(event: keyof typeof EVENTS, place: () => string): void {
+    const entry = this.#events.get(event);
+    if (entry) entry.count++;
+    else this.#events.set(event, { count: 1, first: place() });
+  }
+
+  #scan(text: string): boolean {
+    if (this.#held.length + this.#gap.length + this.#missingValues.length > 0) return false;
+    const { store, layout, delimiter } = this;
+    const mark = this.mark && this.mark !== delimiter ? this.mark.charCodeAt(0) : -1;
+    const labels = this.#rowLabels;
+    if (!scanRow(text, layout.roles, delimiter.charCodeAt(0), mark, store.target, store.offset, labels))
+      return false;
+    if (layout.roles[0] === 'label' && SUMMARY.test(labels[0])) return false;
+    this.#commit();
+    return true;
+  }
+
+  #commit(): void {
+    for (let index = 0; index < this.labels.length; index++) {
+      this.labels[index].push(detached(restoreLabel(this.#rowLabels[index])));
+    }
+    this.store.commit();
+  }
+
+  /** More data have come, so the lines held back lie within the table. */
+  #release(): void {
+    for (const { text, number } of this.#held) this.#addCells(splitCells(text, this.delimiter), number);
+    for (const number of this.#gap) this.#count('empty', () => `line ${number}`);
+    this.#held = [];
+    this.#gap = [];
+  }
+
+  #addCells(cells: string[], line: number): void {
+    const { roles } = this.layout;
+    if (cells.length < roles.length || filledWidth(cells) > roles.length) {
+      const found = cells.length < roles.length ? cells.length : filledWidth(cells);
+      throw malformed(
+        `At ${placeOf({ line, column: Math.min(found, roles.length) })}: the line has ${plural(found, 'cell')} and ` +
+          `the table has ${plural(roles.length, 'column')}. Mend the line, or check that the file is complete. ` +
+          `If the table starts further down, set ${optionName('skipLines')}.`,
+      );
+    }
+    let { offset } = this.store;
+    let label = 0;
+    roles.forEach((role, column) => {
+      const text = cells[column];
+      if (role === 'label') this.#rowLabels[label++] = text;
+      else if (role === 'number') this.store.target[offset++] = this.#value({ text, line, column });
+      else if (text !== '') {
+        throw malformed(
+          `At ${placeOf({ line, column })}, ${describeValue(text)} stands in a column that has no name and is ` +
+            `empty above. Name the column, or write NaN in its empty cells.`,
+        );
+      }
+    });
+    this.#commit();
+  }
+
+  #value(cell: PlacedCell): number {
+    const { text } = cell;
+    const place = () => `${placeOf(cell)} (${text === '' ? 'empty' : describeValue(text)})`;
+    const declared = this.reading.options.missing?.includes(text);
+    if (!declared && !this.mark && /[.,]/.test(text)) this.mark = findDecimalMark([cell], this.delimiter);
+    const mark = this.mark ?? '.';
+    const value = declared ? undefined : parseNumber(text, mark);
+    if (value === undefined ? declared || isMissingWord(text) : this.#missingValues.includes(value)) {
+      this.#count('missing', place);
+      return NaN;
+    }
+    if (value !== undefined) {
+      if (!Number.isFinite(value)) this.#count('infinite', place);
+      else if (Math.abs(value) >= 1000 && isGrouped(text, mark)) this.#count('grouped', place);
+      return value;
+    }
+    const subject = `At ${placeOf(cell)}, ${describeValue(text)}`;
+    if (looksNumeric(text)) {
+      throw ambiguous(
+        `${subject} does not have the table's decimal mark "${mark}". Mend the cell, or set ${optionName('decimal')}.`,
+      );
+    }
+    throw ambiguous(
+      `${subject} is not a number. Mend the cell, or list it in ${optionName('missing')} if it means a missing ` +
+        `value. If it is a label or a title, set ${optionName('labelColumns')} or ${optionName('skipLines')}.`,
+    );
+  }
+}

@@ -1,0 +1,51 @@
+import { describeValue } from '../../core/describe.js';
+import { ambiguous, optionName } from '../problems.js';
+import type { Reading } from '../reading.js';
+import { COMMENT, splitCells } from './cells.js';
+import type { Line } from './lines.js';
+import { looksNumeric } from './numbers.js';
+
+const LINES_SCORED = 100;
+const CHARACTERS_SCORED = 400;
+
+/** How much of the text falls into numbers when it is split so. */
+function score(texts: string[], delimiter: string): number {
+  return texts.reduce((sum, text) => {
+    const cells = splitCells(text, delimiter);
+    if (cells.length < 2) return sum;
+    const numbers = cells.filter((cell) => looksNumeric(cell) && !(delimiter === ',' && cell.includes(' ')));
+    return sum + (text.length * numbers.length) / Math.max(cells.filter(Boolean).length, 1);
+  }, 0);
+}
+
+/** Lines such as 0,05 are two whole numbers or one fraction; a lone name above or a leading zero hints at one. */
+function refuseLoneFractions(lines: Line[]): void {
+  const pairs = lines.filter(({ text }) => /^\s*[+-]?\d+,\d+(?:e[+-]?\d+)?\s*$/i.test(text));
+  if (pairs.length === 0 || lines.some((line) => line.text.includes(',') && !pairs.includes(line))) return;
+  if (pairs.length === lines.length && !pairs.some(({ text }) => /,0\d/.test(text))) return;
+  throw ambiguous(
+    `At line ${pairs[0].number}, column 1, ${describeValue(pairs[0].text)} may be two cells or one number with a ` +
+      `decimal comma. Set ${optionName('decimal')} to "," for one number, or to "." for two cells.`,
+  );
+}
+
+export async function findDelimiter(sample: Line[], reading: Reading): Promise<string> {
+  const { decimal } = reading.options;
+  const lines = sample.filter(({ text }) => text.trim() !== '' && !COMMENT.test(text)).slice(-LINES_SCORED);
+  const texts = lines.map(({ text }) => text.slice(0, CHARACTERS_SCORED));
+  const scores = new Map<string, number>();
+  for (const delimiter of ['\t', ';', '|', ',', ' ']) {
+    scores.set(delimiter, score(texts, delimiter));
+    await reading.pace();
+  }
+  if (decimal === ',' && !texts.some((text) => text.includes('"'))) scores.delete(',');
+  const best = Math.max(...scores.values());
+  if (best === 0) return decimal === ',' || !texts.some((text) => text.includes(',')) ? '\t' : ',';
+  for (const [delimiter, value] of scores) {
+    // Commas and spaces also occur inside numbers and labels, so the others win with less.
+    if (value < (delimiter === ',' ? best : best / 2)) continue;
+    if (delimiter === ',' && !decimal) refuseLoneFractions(lines);
+    return delimiter;
+  }
+  return ' ';
+}

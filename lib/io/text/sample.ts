@@ -1,0 +1,56 @@
+import type { Reading } from '../reading.js';
+import { peek } from '../source.js';
+import { COMMENT, filledWidth, splitCells } from './cells.js';
+import type { Line, Lines } from './lines.js';
+import { isMissingWord, looksNumeric } from './numbers.js';
+
+const MAX_LINES = 2000;
+const MAX_CHARACTERS = 200_000;
+const MIN_LONG_LINES = 8;
+
+export type CellKind = 'number' | 'missing' | 'text';
+
+/** A line of the sample that is neither empty nor a comment. */
+export interface Row {
+  line: number;
+  cells: string[];
+  kinds: CellKind[];
+  numbers: number;
+}
+
+/** How many lines show the layout: enough to pass a long preamble and see several rows, however wide. */
+function sampleLength(lines: Line[]): number | undefined {
+  let [characters, longest, longLines] = [0, 0, 0];
+  for (const [index, { text }] of lines.entries()) {
+    characters += text.length;
+    if (text.length > 4 * longest) [longest, longLines] = [text.length, 0];
+    if (text.length > longest / 8) longLines++;
+    if (index >= MAX_LINES || (characters > MAX_CHARACTERS && longLines > MIN_LONG_LINES)) return index;
+  }
+  return undefined;
+}
+
+/** The first lines, and all the lines again. */
+export async function sampleOf(lines: Lines): Promise<[Line[], Lines]> {
+  const [batches, all] = await peek(lines, (items) => sampleLength(items.flat()) !== undefined);
+  const first = batches.flat();
+  return [first.slice(0, sampleLength(first)), all];
+}
+
+export function toRow(line: number, cells: string[], missing: readonly string[] = []): Row {
+  const kinds = cells.map((cell): CellKind => {
+    if (looksNumeric(cell)) return 'number';
+    return isMissingWord(cell) || missing.includes(cell) ? 'missing' : 'text';
+  });
+  return { line, cells, kinds, numbers: kinds.filter((kind) => kind === 'number').length };
+}
+
+export async function rowsOf(sample: Line[], delimiter: string, reading: Reading): Promise<Row[]> {
+  const rows: Row[] = [];
+  for (const { number, text } of sample) {
+    const cells = COMMENT.test(text) ? [] : splitCells(text, delimiter);
+    if (filledWidth(cells) > 0) rows.push(toRow(number, cells, reading.options.missing));
+    await reading.pace();
+  }
+  return rows;
+}

@@ -1,0 +1,200 @@
+import type { Axis, NdArray } from '../../core/array.js';
+import { describeValue } from '../../core/describe.js';
+import { hintsAtAxis, namedAxis, namesAxis, splitUnit } from '../axis-names.js';
+import type { Contents } from '../dataset.js';
+import { ambiguous, listOf, optionName } from '../problems.js';
+import type { Reading } from '../reading.js';
+import { isMonotonic, standsOutAsAxis } from './axis-shape.js';
+import { restoreLabel } from './labels.js';
+import { foldLongTable } from './long-table.js';
+import { asYX, foldMap } from './maps.js';
+import { isMissingWord, parseEither, parseNumber } from './numbers.js';
+import { takeColumns, type Column, type Table } from './table.js';
+
+const ROWS_JUDGED = 100_000;
+const MIN_TRACE_POINTS = 8;
+
+/** A column that describes the rows. */
+type Described = Column & ({ values: number[]; cells?: undefined } | { cells: string[]; values?: undefined });
+
+function columnTop({ shape: [rows, columns], data }: NdArray, column: number): Float64Array {
+  return new Float64Array(Math.min(rows, ROWS_JUDGED)).map((_, row) => data[row * columns + column]);
+}
+
+/** Header cells as axis values, also where each carries the same unit, as in `254 nm`. */
+function numericTitles(columns: Column[], table: Table): Coordinates | undefined {
+  const titles = columns.map(({ title = '' }) => title);
+  const suffix = /\d ?(nm|cm-1|[µu]m)$/.exec(titles[0])?.[1] ?? '';
+  const values = titles.map((title) => {
+    const text = title.slice(0, title.length - suffix.length).trim();
+    return (title.endsWith(suffix) ? parseEither(text, table.mark) : undefined) ?? NaN;
+  });
+  return values.every(Number.isFinite) ? { ...namedAxis('', suffix), values } : undefined;
+}
+
+type Coordinates = Axis & { values: number[] };
+
+function isCoordinatePair([first, second]: Column[]): boolean {
+  const names = [first, second].map(({ title = '' }) => splitUnit(title).name.toLowerCase());
+  return ['x y', 'column row'].includes(names.sort().join(' '));
+}
+
+/** How many of the leading columns of numbers are axes. */
+function countAxisColumns(table: Table, reading: Reading): number {
+  const { grid, columns, firstLine } = table;
+  if (columns.length < 2) return 0;
+  const first = columnTop(grid, 0);
+  const neighbours = columns.slice(1, 5).map((_, index) => columnTop(grid, index + 1));
+  const standsOut = standsOutAsAxis(first, neighbours);
+  const labelled = table.labelColumns.some(({ position }) => position < columns[0].position);
+  const { title, position } = columns[0];
+  const option = optionName('labelColumns');
+  if (title === undefined) {
+    if (labelled || !standsOut) return 0;
+    if (columns.length === 2) return first.length >= MIN_TRACE_POINTS ? 1 : 0;
+    throw ambiguous(
+      `At line ${firstLine}, column ${position + 1}: the column runs steadily from ${first[0]} and has no header, ` +
+        `so it may be the row axis or data. Set ${option} to 1 if it is the axis, or to 0 if it is data.`,
+    );
+  }
+  if (columns.length > 2 && isCoordinatePair(columns)) {
+    const repeats = new Set(first).size < first.length;
+    if (repeats || numericTitles(columns.slice(2), table)) return 2;
+  }
+  const count = columns.findIndex((column) => column.title !== '' && !namesAxis(column.title ?? ''));
+  // A second nameless column is a coordinate only if the first has repeats, as on a grid.
+  if (count > 1 && columns[1].title === '' && isMonotonic(first)) return 1;
+  if (count !== 0) return Math.max(count, 1);
+
+  const rest = numericTitles(columns.slice(1), table);
+  const corner = parseEither(title, table.mark);
+  if (corner !== undefined) {
+    // A number in the corner is a mere filler if it breaks the run of the others, or is a zero above an axis.
+    const whole = rest && [corner, ...rest.values];
+    const breaks = whole && whole.length > 3 && (!isMonotonic(whole) || corner === 0);
+    return breaks &&
+      !labelled &&
+      isMonotonic(rest.values) &&
+      (standsOut || (isMonotonic(first) && whole[1] > 1))
+      ? 1
+      : 0;
+  }
+  const isAxis = hintsAtAxis(title) || (rest !== undefined && !labelled);
+  if ((isAxis && isMonotonic(first)) || (rest && isMissingWord(title))) return 1;
+  if (standsOut) {
+    reading.note(
+      `Column ${position + 1} (${describeValue(title)}) runs steadily, but was kept as data. If it is the row ` +
+        `axis, set ${option} to ${position + 1}.`,
+    );
+  }
+  return 0;
+}
+
+export function columnAxis(table: Table, columns: Column[], reading: Reading): Axis {
+  if (table.headerLine === undefined) return {};
+  const numeric = numericTitles(columns, table);
+  if (numeric) {
+    const { values } = numeric;
+    reading.note(`Line ${table.headerLine} was read as the column axis, ${values[0]} to ${values.at(-1)}.`);
+    return numeric;
+  }
+  const named = columns.findLastIndex(({ title = '' }) => parseEither(title) === undefined) + 1;
+  if (columns.length - named > named) {
+    const titles = columns.slice(0, named).map(({ title }) => describeValue(title));
+    reading.note(
+      `The data hold ${listOf(titles)} beside the numbered channels. To read the channels alone, with their ` +
+        `axis, set ${optionName('labelColumns')} to ${columns[named].position}.`,
+    );
+  }
+  return { labels: columns.map(({ title = '' }) => restoreLabel(title)) };
+}
+
+/** An empty corner, wavelengths across and rising times down: how ChemStation exports a diode-array run. */
+function isDiodeArrayRun({ title, values: times }: Described, { values: wavelengths }: Axis): boolean {
+  if (title !== '' || !times || !wavelengths?.every((value) => value >= 180 && value <= 1100)) return false;
+  const counts =
+    times[0] <= 1 && times.slice(0, ROWS_JUDGED).every((time, row) => time === Math.round(times[0]) + row);
+  return !counts && times[0] < 180 && times[1] > times[0] && isMonotonic(times);
+}
+
+function titleOf({ title, position }: Column): string {
+  return title ? restoreLabel(title) : `column ${position + 1}`;
+}
+
+function describeRows(
+  described: Described[],
+  reading: Reading,
+): Pick<Contents, 'annotations'> & { axis: Axis } {
+  const values = described.find((column) => column.values);
+  const labels = described.find((column) => column.cells);
+  const { title = '', unit } = values ?? labels ?? {};
+  let axis: Axis = {};
+  if (values)
+    axis = { ...namedAxis(parseEither(title) === undefined ? title : '', unit), values: values.values };
+  // The name 'time' promises numbers along an elution, which dates and clock times are not.
+  else if (title) axis.name = title === 'time' ? 'timestamp' : restoreLabel(title);
+  if (labels) axis.labels = labels.cells;
+  const others: [string, string[] | number[]][] = [];
+  for (const column of described) {
+    const role =
+      column === values ? 'the row axis' : column === labels ? 'row labels' : 'an annotation, not as data';
+    const name = column.title ? ` (${describeValue(column.title)})` : '';
+    reading.note(`Column ${column.position + 1}${name} was read as ${role}.`);
+    if (column !== values && column !== labels) others.push([titleOf(column), column.values ?? column.cells]);
+  }
+  return { axis, ...(others.length > 0 && { annotations: Object.fromEntries(others) }) };
+}
+
+/** Columns that the caller declared to be labels are axes if they hold numbers throughout. */
+async function asNumbers(
+  column: Column & { cells: string[] },
+  table: Table,
+  reading: Reading,
+): Promise<Described> {
+  const { cells, ...rest } = column;
+  const values: number[] = [];
+  await reading.inSlices(cells.length, 8, (start, end) => {
+    for (const cell of cells.slice(start, end)) {
+      values.push((table.mark ? parseNumber(cell, table.mark) : undefined) ?? parseEither(cell) ?? NaN);
+    }
+  });
+  return values.every(Number.isFinite) ? { ...rest, values } : column;
+}
+
+/** Decides which columns are axes, and gives the rest as data. */
+export async function withTableAxes(table: Table, reading: Reading): Promise<Contents> {
+  const given = reading.options.labelColumns !== undefined;
+  const long = given ? undefined : await foldLongTable(table, reading);
+  if (long) return long;
+  const count = given ? 0 : countAxisColumns(table, reading);
+  const taken = await takeColumns(table.grid, count, reading);
+  const described: Described[] = taken.map((values, index) => ({ ...table.columns[index], values }));
+  for (const column of table.labelColumns)
+    described.push(given ? await asNumbers(column, table, reading) : column);
+  described.sort((a, b) => a.position - b.position);
+  const columns = table.columns.slice(count);
+  const channels = columnAxis(table, columns, reading);
+  const { unit } = columns[0];
+  const common = unit && columns.every((column) => column.unit === unit) ? { unit } : {};
+
+  const coordinates = described.flatMap(({ title = '', values }) =>
+    values ? { ...namedAxis(title), values } : [],
+  );
+  if (described.length === 2 && coordinates.length === 2) {
+    if (isCoordinatePair(described) || described.every(({ title }) => title === '')) {
+      return { ...(await foldMap(table.grid, asYX(coordinates, 'y'), channels, reading)), ...common };
+    }
+  }
+  const { axis, ...annotations } = describeRows(described, reading);
+  if (described.length === 1 && isDiodeArrayRun(described[0], channels)) {
+    reading.note(
+      'The layout is that of a diode-array run: the rows were taken as times, the columns as wavelengths.',
+    );
+    const axes = [
+      { name: 'time', ...axis },
+      { name: 'wavelength', unit: 'nm', ...channels },
+    ];
+    return { ...table.grid, axes, ...common };
+  }
+  return { ...table.grid, axes: [axis, channels], ...annotations, ...common };
+}
