@@ -65,6 +65,11 @@ export function namedAxis(title: string, unitText = ''): Axis {
   return { ...(name && { name }), ...(unit && unit !== name && { unit }) };
 }
 
+/** The title that `namedAxis` reads back. */
+export function axisTitle({ name = '', unit }: Axis): string {
+  return unit ? `${name} (${unit})`.trim() : name;
+}
+
 /** Whether a column's title leaves no doubt that it is an axis. */
 export function namesAxis(title: string): boolean {
   const { name = '' } = namedAxis(title);

@@ -1,8 +1,22 @@
 import type { Axis, NdArray } from '../core/array.js';
 
-export const FORMATS = ['text', 'npy'] as const;
-
-export type Format = (typeof FORMATS)[number];
+export type Format =
+  | 'text'
+  | 'xlsx'
+  | 'npy'
+  | 'mat'
+  | 'andi'
+  | 'mzml'
+  | 'envi'
+  | 'jcamp'
+  | 'spc'
+  | 'chemstation'
+  | 'labsolutions'
+  | 'empower'
+  | 'chromeleon'
+  | 'labspec'
+  | 'witec'
+  | 'fluorescence';
 
 /** The contents of one file. */
 export interface Dataset extends NdArray {

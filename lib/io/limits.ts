@@ -13,8 +13,10 @@ export const readLimits = Object.freeze({
   binaryBytes: 4_000_000_000,
   /** A text or XML file after decompression. */
   textBytes: 16_000_000_000,
-  /** One sheet of a workbook after decompression. */
-  sheetBytes: 500_000_000,
+  /** A workbook after decompression. */
+  workbookBytes: 500_000_000,
+  /** Rows times columns of one sheet. */
+  sheetCells: 50_000_000,
   lineLength: 64_000_000,
   /** Structs and cells within one another. */
   nesting: 32,

@@ -19,14 +19,14 @@ async function readContents(path: string, options: CheckedOptions): Promise<Data
   throwIfAborted(options.signal);
   const reading = new Reading(options);
   return withSource(path, reading, async (source) => {
-    const reader = await findReader(source);
-    const contents = await reader.read(source, reading);
+    const reader = await findReader(source, reading);
+    const contents = await reader.read();
     const { shape, data, axes = shape.map(() => ({})), format = reader.format } = contents;
     if (data.length === 0) throw malformed(`The array is empty (${formatShape(shape)}). Check the export.`);
     // One set of options often serves files of several formats, so a needless one is no error.
     for (const [name, value] of Object.entries(options)) {
       if (value === undefined || ['signal', 'transpose', ...reader.options].includes(name)) continue;
-      reading.note(`The option ${optionName(name)} does not apply to this format.`);
+      reading.note(`The option ${optionName(name)} does not apply to this file.`);
     }
     const dataset = { ...contents, axes, path, format, notes: reading.notes };
     return options.transpose ? swapped(dataset) : dataset;

@@ -22,6 +22,10 @@ function flag(flags: string, description: string, parse?: ReadFlag['parse']): Re
 
 /** The options of `read` as the command offers them. */
 export const readFlags: ReadFlag[] = [
+  flag('--variable <name>', 'what to read of several: a MAT variable, a sheet, a block or a chromatogram'),
+  flag('--bin-width <m/z>', 'width of the bins for mass spectra (default: 1)', number),
+  flag('--ms-level <n>', 'keep only the mzML spectra of this level', number),
+  flag('--interpolate <yes|no>', 'bring runs with differing channel axes onto one', yesOrNo),
   flag('--encoding <name>', 'text encoding, such as windows-1251'),
   flag('--delimiter <char>', 'cell separator: a character, tab or space'),
   flag('--decimal <char>', 'decimal mark: . or ,'),

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { index, signalOption } from '../core/options.js';
+import { count, index, signalOption } from '../core/options.js';
 
 const DELIMITER_NAMES = new Map([
   ['tab', '\t'],
@@ -10,6 +10,14 @@ const DELIMITER_NAMES = new Map([
 ]);
 
 export const readOptions = z.strictObject({
+  /** What to read of several: a MAT variable, a sheet, a block or page, a section or a chromatogram. */
+  variable: z.string().optional(),
+  /** The width of the m/z bins. Default: 1. */
+  binWidth: z.number().positive().optional(),
+  /** Keeps only the mzML spectra of this level. Default: all. */
+  msLevel: count.optional(),
+  /** Brings runs with differing channel axes onto the first run's, within the range that all cover. */
+  interpolate: z.boolean().optional(),
   /** The text encoding, such as 'windows-1251'. Default: the byte-order mark, else UTF-8, else Windows-1252. */
   encoding: z.string().optional(),
   /** One character, or 'tab', 'space', 'comma' or 'semicolon'. Spaces count as one when they are in a row. */

@@ -1,18 +1,36 @@
-import { fileURLToPath } from 'node:url';
-import { describeValue } from '../core/describe.js';
-import { CurveresError } from '../core/errors.js';
 import { checkOptions } from '../core/options.js';
+import { CurveresError } from '../core/errors.js';
 import type { Dataset } from './dataset.js';
+import { checkPath, type Path } from './path.js';
 import { readFile } from './read-file.js';
 import { readOptions, type ReadOptions } from './read-options.js';
+import { isFolder, readAll } from './runs.js';
 
-function checkPath(path: unknown): string {
-  if (path instanceof URL && path.protocol === 'file:') return fileURLToPath(path);
-  if (typeof path === 'string' && path !== '') return path;
-  throw new CurveresError('INVALID_OPTION', `The path is ${describeValue(path)}. Give the path of a file.`);
+function isList(paths: Path | readonly Path[]): paths is readonly Path[] {
+  return Array.isArray(paths);
 }
 
-/** Reads a file as an array with its axes. The format is found from the content. */
-export async function read(path: string | URL, options?: ReadOptions): Promise<Dataset> {
+/**
+ * Reads a set of runs that share their channels: a list in the order given, a folder in natural order.
+ * Differing channel axes are refused, unless `interpolate` is set.
+ */
+export async function readRuns(paths: Path | readonly Path[], options?: ReadOptions): Promise<Dataset[]> {
+  const list = (isList(paths) ? paths : [paths]).map(checkPath);
+  if (list.length === 0)
+    throw new CurveresError('INVALID_OPTION', 'The list of files is empty. Name at least one.');
+  return readAll(list, checkOptions('readRuns', readOptions, options));
+}
+
+/**
+ * Reads a file as an array with its axes; the format is found from the content. A list or a folder gives a list
+ * of runs, as `readRuns` does. End a folder's path with a slash to have TypeScript know that.
+ */
+export function read(paths: readonly Path[] | `${string}/`, options?: ReadOptions): Promise<Dataset[]>;
+export function read(path: Path, options?: ReadOptions): Promise<Dataset>;
+export async function read(
+  path: Path | readonly Path[],
+  options?: ReadOptions,
+): Promise<Dataset | Dataset[]> {
+  if (isList(path) || (await isFolder(checkPath(path)))) return readRuns(path, options);
   return readFile(checkPath(path), checkOptions('read', readOptions, options));
 }

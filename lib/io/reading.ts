@@ -6,10 +6,17 @@ const SLICE_MS = 8;
 
 /** One call's options and notes, shared by the stages of a reader. */
 export class Reading {
-  readonly notes: string[] = [];
   #sliceStart = performance.now();
 
-  constructor(readonly options: CheckedOptions) {}
+  constructor(
+    readonly options: CheckedOptions,
+    readonly notes: string[] = [],
+  ) {}
+
+  /** The same call, with options that a format has settled. */
+  with(options: CheckedOptions): Reading {
+    return new Reading({ ...this.options, ...options }, this.notes);
+  }
 
   note(sentence: string): void {
     if (!this.notes.includes(sentence)) this.notes.push(sentence);

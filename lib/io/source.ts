@@ -8,7 +8,7 @@ import { damaged, systemCode } from './problems.js';
 import type { Reading } from './reading.js';
 
 const CHUNK_BYTES = 1 << 18;
-const HEAD_BYTES = 4096;
+const HEAD_BYTES = 16_384;
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'There is no such file. Check the path.',
@@ -84,7 +84,7 @@ export async function withSource<Result>(
   let gunzip: Readable | undefined;
   try {
     let [head, chunks] = await peekHead(guarded(file, reading));
-    if (head[0] === 0x1f && head[1] === 0x8b) {
+    if (head.toString('hex', 0, 3) === '1f8b08') {
       // A failure of either stream reaches the loop that reads the last one.
       gunzip = pipeline(Readable.from(chunks), createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined);
       [head, chunks] = await peekHead(guarded(gunzip, reading));

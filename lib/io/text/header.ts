@@ -1,6 +1,6 @@
 import { hintsAtAxis, isUnit, namesAxis, namesLabels } from '../axis-names.js';
 import { ambiguous, optionName } from '../problems.js';
-import { isMonotonic, standsOutAsAxis } from './axis-shape.js';
+import { isMonotonic, standsOutAsAxis } from '../axis-shape.js';
 import { filledWidth } from './cells.js';
 import { parseEither } from './numbers.js';
 import type { Row } from './sample.js';

@@ -2,7 +2,7 @@ import { describeValue, plural } from '../../core/describe.js';
 import { isUnit, namesLabels } from '../axis-names.js';
 import { ambiguous, malformed, optionName } from '../problems.js';
 import type { Reading } from '../reading.js';
-import { isMonotonic } from './axis-shape.js';
+import { isMonotonic } from '../axis-shape.js';
 import { COMMENT, filledWidth, splitCells } from './cells.js';
 import { isAxisRow, isUnitsRow, pickNames, spansTable } from './header.js';
 import type { Line } from './lines.js';

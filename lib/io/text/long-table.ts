@@ -4,8 +4,8 @@ import type { Contents } from '../dataset.js';
 import { allocate } from '../limits.js';
 import { malformed, optionName } from '../problems.js';
 import type { Reading } from '../reading.js';
-import { isMonotonic } from './axis-shape.js';
-import { asYX, foldMap } from './maps.js';
+import { isMonotonic } from '../axis-shape.js';
+import { asYX, foldMap } from '../maps.js';
 import type { Table } from './table.js';
 
 const MIN_CHANNELS_UNNAMED = 16;

@@ -4,10 +4,10 @@ import { hintsAtAxis, namedAxis, namesAxis, splitUnit } from '../axis-names.js';
 import type { Contents } from '../dataset.js';
 import { ambiguous, listOf, optionName } from '../problems.js';
 import type { Reading } from '../reading.js';
-import { isMonotonic, standsOutAsAxis } from './axis-shape.js';
+import { isMonotonic, standsOutAsAxis } from '../axis-shape.js';
 import { restoreLabel } from './labels.js';
 import { foldLongTable } from './long-table.js';
-import { asYX, foldMap } from './maps.js';
+import { asYX, foldMap } from '../maps.js';
 import { isMissingWord, parseEither, parseNumber } from './numbers.js';
 import { takeColumns, type Column, type Table } from './table.js';
 

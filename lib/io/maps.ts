@@ -1,7 +1,7 @@
-import type { Axis, NdArray } from '../../core/array.js';
-import type { Contents } from '../dataset.js';
-import { allocate } from '../limits.js';
-import type { Reading } from '../reading.js';
+import type { Axis, NdArray } from '../core/array.js';
+import type { Contents } from './dataset.js';
+import { allocate } from './limits.js';
+import type { Reading } from './reading.js';
 
 /** A position for each spectrum. */
 export type Coordinate = Axis & { values: number[] };
