@@ -56,7 +56,7 @@ export function isUnit(text: string): boolean {
 /** An axis under the usual spelling of its name and unit, from a file's title for it and its unit, if any. */
 export function namedAxis(title: string, unitText = ''): Axis {
   const parts = splitUnit(title.trim());
-  const bareUnit = !parts.unit && !knownName(title) && title.length > 1 && unitEntry(title) !== undefined;
+  const bareUnit = !knownName(title) && title.length > 1 && unitEntry(title) !== undefined;
   const given = bareUnit ? title : (parts.unit ?? unitText.replace(/^[([]|[)\]]$/g, '').trim());
   const entry = unitEntry(given);
   const vague = bareUnit || /^(?:|[txz]|x-axis)$/i.test(parts.name);
@@ -70,12 +70,17 @@ export function axisTitle({ name = '', unit }: Axis): string {
   return unit ? `${name} (${unit})`.trim() : name;
 }
 
+/** Whether a title names a time, a wavelength or the like. */
+export function namesQuantity(title: string): boolean {
+  const { name } = namedAxis(title);
+  return KNOWN_NAMES.some(([known]) => known === name);
+}
+
 /** Whether a column's title leaves no doubt that it is an axis. */
 export function namesAxis(title: string): boolean {
-  const { name = '' } = namedAxis(title);
   return (
-    KNOWN_NAMES.some(([known]) => known === name) ||
-    /^(?:index|row|scan|channel|pixel|point|x-axis|unnamed: 0)$/i.test(name)
+    namesQuantity(title) ||
+    /^(?:index|row|scan|channel|pixel|point|x-axis|unnamed: 0)$/i.test(splitUnit(title).name)
   );
 }
 

@@ -14,6 +14,13 @@ function runsOneWay(values: ArrayLike<number>): boolean {
   return distinct.length >= 0.98 * values.length && isMonotonic(distinct);
 }
 
+/** Whether nearly all steps go the same way, as in a smooth curve with little noise. */
+function trends(values: ArrayLike<number>): boolean {
+  let balance = 0;
+  for (let index = 1; index < values.length; index++) balance += Math.sign(values[index] - values[index - 1]);
+  return Math.abs(balance) > 0.7 * (values.length - 1);
+}
+
 /** Even up to the rounding of printed values. */
 function isEven(values: ArrayLike<number>): boolean {
   const last = values.length - 1;
@@ -41,5 +48,5 @@ export function standsOutAsAxis(values: ArrayLike<number>, neighbours: ArrayLike
   if (values.length < 5 || neighbours.length === 0 || !runsOneWay(values)) return false;
   if (isEven(values) && !neighbours.some(isEven)) return true;
   const counted = values.length >= 10 && Array.prototype.every.call(values, Number.isInteger);
-  return (counted || isGentle(values)) && !neighbours.some(isMonotonic);
+  return (counted || isGentle(values)) && !neighbours.some(trends);
 }

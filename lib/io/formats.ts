@@ -46,13 +46,14 @@ const LAYOUT: OptionName[] = ['skipLines', 'headerRows', 'labelColumns'];
 /** Formats that are recognised only to say how to get at their data. */
 const REFUSED: [start: string, message: string][] = [
   [
-    'MATLAB 7.3',
+    'MATLAB 7.',
     "MAT files of version 7.3 are HDF5 and are not read. Save it again with save('name.mat', '-v7').",
   ],
   [
     '\x89HDF',
     'HDF5 and netCDF-4 files are not read. Convert it with "nccopy -k classic", or export it as CSV.',
   ],
+  ['version https://git-lfs', 'This is a Git LFS pointer, not the data. Fetch them with "git lfs pull".'],
   ['CDF\x05', 'The CDF-5 form of netCDF is not read. Convert it with "nccopy -k classic".'],
   [
     '\xd0\xcf\x11\xe0',
@@ -80,7 +81,7 @@ async function findBinaryReader(
   const refused = REFUSED.find(([magic]) => start.startsWith(magic));
   if (refused) throw unsupported(refused[1]);
   if (start.startsWith(NPY_MAGIC)) return reader('npy', parseNpy);
-  if (start.startsWith('MATLAB 5.0') || start.endsWith('\0\x01IM') || start.endsWith('\x01\0MI')) {
+  if (start.startsWith('MATLAB 5') || start.endsWith('\0\x01IM') || start.endsWith('\x01\0MI')) {
     return reader('mat', parseMat, ['variable']);
   }
   if (start.startsWith('CDF\x01') || start.startsWith('CDF\x02'))
@@ -108,10 +109,11 @@ function findTextReader(source: Source, head: string, reading: Reading): Reader 
     reader(format, [...CELLS, ...LAYOUT], async () =>
       refine(await withTableAxes(await readTable(lines, reading), reading)),
     );
-  if (/^\s*<(?:\?xml|!|\w+[\s>])/.test(head)) {
-    if (!/<(?:\w+:)?(?:indexed)?mzML\b/.test(head))
-      throw unsupported('This XML file is not mzML. Convert it to mzML or CSV.');
+  if (/^\s*</.test(head) && /<(?:\w+:)?(?:indexed)?mzML\b/.test(head)) {
     return reader('mzml', ['encoding', 'variable', 'binWidth', 'msLevel'], () => readMzml(source, reading));
+  }
+  if (/^\s*<(?:\?xml|!doctype|html)/i.test(head)) {
+    throw unsupported('This XML or HTML file is not mzML. Convert it to mzML or CSV.');
   }
   if (ENVI_MAGIC.test(head)) return reader('envi', ['encoding'], () => readEnviByHeader(source, reading));
   if (JCAMP_MAGIC.test(head))

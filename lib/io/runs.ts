@@ -48,8 +48,8 @@ async function listFolder(folder: string): Promise<{ files: string[]; skipped: s
   // An ENVI header is read with its data file, and is no run of its own.
   const headers = new Set<string | undefined>();
   if (files.some((file) => /\.hdr$/i.test(file)))
-    for (const file of files) headers.add(await headerBeside(file));
-  return { files: files.filter((file) => !headers.has(file)), skipped };
+    for (const file of files) headers.add((await headerBeside(file))?.toLowerCase());
+  return { files: files.filter((file) => !headers.has(file.toLowerCase())), skipped };
 }
 
 /** A two-column file holds a spectrum as a column, whose channels would otherwise go unchecked. */

@@ -111,6 +111,17 @@ describe('axes or none', () => {
     expect((await readContent('time,a\n1/2/2024,5\n2/2/2024,3\n')).axes[0].name).toBe('timestamp');
   });
 
+  it('tells a signal from an identifier, and a time from the index before it', async () => {
+    expect(valuesOf(await readContent('Wavelength,Sample,Emission\n200,5,6\n201,3,2\n'))).toEqual([
+      5, 6, 3, 2,
+    ]);
+    expect(valuesOf(await readContent('Sample,Blank\n0.5,6\n0.25,2\n'))).toEqual([0.5, 6, 0.25, 2]);
+    expect((await readContent(',time,a\n0,0.5,6\n1,0.7,2\n')).axes[0]).toEqual({
+      name: 'time',
+      values: [0.5, 0.7],
+    });
+  });
+
   it('keeps label columns wherever they stand', async () => {
     const table = await readContent('run,time,a,remark\nA,0.5,1,ok\nB,0.5,2,"two\nlines"\n');
     expect(table.axes[0]).toEqual({ name: 'time', values: [0.5, 0.5], labels: ['A', 'B'] });

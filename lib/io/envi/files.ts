@@ -1,4 +1,4 @@
-import { readdir } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 
 export const ENVI_EXTENSIONS = [
@@ -15,17 +15,12 @@ export const ENVI_EXTENSIONS = [
   '',
 ];
 
-/** The first of the names that exists beside a file, in any letter case. */
+/** The first of the names that exists beside a file, with its extension in either letter case. */
 async function findBeside(path: string, names: string[]): Promise<string | undefined> {
-  const entries = await readdir(dirname(path), { withFileTypes: true }).catch(() => []);
-  const files = entries
-    .filter((entry) => !entry.isDirectory() && entry.name !== basename(path))
-    .map(({ name }) => name);
-  for (const name of names) {
-    const found = files.includes(name)
-      ? name
-      : files.find((file) => file.toLowerCase() === name.toLowerCase());
-    if (found) return join(dirname(path), found);
+  for (const name of names.flatMap((plain) => [plain, stemOf(plain) + extname(plain).toUpperCase()])) {
+    if (name.toLowerCase() === basename(path).toLowerCase()) continue;
+    const candidate = join(dirname(path), name);
+    if ((await stat(candidate).catch(() => undefined))?.isFile()) return candidate;
   }
   return undefined;
 }

@@ -26,6 +26,13 @@ function choose(spectra: Spectrum[], reading: Reading): Spectrum[] {
   }
   const sameUnit = spectra.every(({ channels }) => channels.unit === spectra[0].channels.unit);
   if (spectra.every(isMassPeaks) || (sameUnit && shareAbscissa(spectra))) return spectra;
+  const curves = spectra.filter(({ isPeakList }) => !isPeakList);
+  if (curves.length === 1) {
+    reading.note(
+      `Read the spectrum, and not the peak lists beside it; ${optionName('variable')} picks one by number.`,
+    );
+    return curves;
+  }
   throw ambiguous(
     `The spectra have different x axes. Set ${optionName('variable')} to one of: ${listOf(choices)}.`,
   );

@@ -17,9 +17,9 @@ for (const [form, letters, sign, from] of [
   );
 }
 
-// E and e are pseudo-digits too, so in a compressed table only a sign after them makes an exponent.
+// E and e are pseudo-digits too, so it takes a sign or a decimal point to make an exponent, and both when compressed.
 const COMPRESSED_TOKEN = /[+-]?[\d.]+(?:(?<=\.\d+)[Ee][+-]\d+)?|[@%A-Za-s][\d.]*|[^\s,;]/g;
-const PLAIN_TOKEN = /[+-]?[\d.]+(?:[Ee][+-]?\d+)?|[Ee][\d.]*|[^\s,;]/g;
+const PLAIN_TOKEN = /[+-]?[\d.]+(?:[Ee][+-]\d+|(?<=\.\d*)[Ee]\d+)?|[Ee][\d.]*|[^\s,;]/g;
 
 function toNumber(token: string, line: number): number {
   const value = Number(token);

@@ -19,7 +19,7 @@ import {
 import { RowStore } from './row-store.js';
 import { scanRow } from './scan.js';
 
-const MAX_FOOTER_LINES = 1000;
+const MAX_FOOTER_LINES = 20_000;
 
 const EVENTS = {
   comment: (count: number) => `Skipped ${plural(count, 'comment line')}`,
@@ -78,11 +78,9 @@ export class Body {
       if (this.#gap.length < MAX_FOOTER_LINES) this.#gap.push(number);
       return;
     }
-    const wordsOnly = cells.length !== roles.length && !cells.some(looksNumeric);
-    const paddedWords =
-      width === 1 && roles.length > 1 && roles[0] !== 'label' && /^\p{L}{4}/u.test(cells[0]);
-    if ((wordsOnly || paddedWords || SUMMARY.test(cells[0])) && this.#held.length < MAX_FOOTER_LINES) {
-      if (this.store.rows > 0) return void this.#held.push(line);
+    if (this.store.rows > 0 && this.#held.length < MAX_FOOTER_LINES && this.#mayBeFooter(cells, width)) {
+      this.#held.push(line);
+      return;
     }
     this.#release();
     this.#addCells(cells, number);
@@ -97,6 +95,16 @@ export class Body {
     for (const [event, { count, first }] of this.#events) {
       this.reading.note(`${EVENTS[event](count)}${count > 1 ? ', the first' : ''} at ${first}.`);
     }
+  }
+
+  #mayBeFooter(cells: string[], width: number): boolean {
+    const { roles } = this.layout;
+    if (SUMMARY.test(cells[0])) return true;
+    // Below an empty row and a line of words, instruments list their settings, numbers and all.
+    const inSettings = this.#held.length > 0 && this.#gap[0] < this.#held[0].number;
+    if (cells.length !== roles.length)
+      return (inSettings && width < roles.length) || !cells.some(looksNumeric);
+    return width === 1 && roles.length > 1 && roles[0] !== 'label' && /^\p{L}{4}/u.test(cells[0]);
   }
 
   #count(event: keyof typeof EVENTS, place: () => string): void {

@@ -79,7 +79,12 @@ export function spansTable(row: Row, numeric: number[], width: number): boolean 
   );
 }
 
+function startsWithAxisName({ cells: [title] }: Row): boolean {
+  return namesAxis(title) && !isUnit(title);
+}
+
 export function isUnitsRow(row: Row): boolean {
+  if (startsWithAxisName(row)) return false;
   const filled = row.cells.filter((cell, column) => row.kinds[column] !== 'missing' || cell === '-');
   const repeats = filled.length > 2 && new Set(filled).size <= 2;
   return repeats || filled.filter(isUnit).length * 2 > filled.length;
@@ -88,5 +93,8 @@ export function isUnitsRow(row: Row): boolean {
 /** Of adjacent header rows, the one that names the columns: group titles and units repeat, names do not. */
 export function pickNames(rows: Row[]): Row {
   const merit = (row: Row) => (isUnitsRow(row) ? 0 : new Set(row.cells.filter(Boolean)).size);
-  return rows.reduce((best, row) => (merit(row) >= Math.max(merit(best), 1) ? row : best));
+  return (
+    rows.findLast(startsWithAxisName) ??
+    rows.reduce((best, row) => (merit(row) >= Math.max(merit(best), 1) ? row : best))
+  );
 }

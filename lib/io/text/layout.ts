@@ -124,7 +124,8 @@ function findParts(sample: Line[], rows: Row[], columns: Columns, delimiter: str
     textsIn(row, columns) === 0 &&
     (row.numbers > 0 || (row.cells.length === width && !isUnitsRow(row))) &&
     row.kinds.slice(width).every((kind) => kind !== 'text');
-  while (start > 0 && isData(rows[start - 1])) start--;
+  const adjoins = (row: Row, next: Row) => row.line === next.line - 1 || row.cells.length >= width;
+  while (start > 0 && isData(rows[start - 1]) && adjoins(rows[start - 1], rows[start])) start--;
 
   const above = namesAbove(rows, start, columns, delimiter);
   const cornerless = aligned(rows[start], columns, delimiter);
@@ -194,7 +195,11 @@ function findRoles({ data, names }: Parts, width: number, labelColumns: number |
     if (labelColumns !== undefined && place <= labelColumns) return 'label';
     if (labelColumns === 0 && leads) return 'number';
     const { number, text } = tally(rows, column);
-    if (labelColumns === undefined && namesLabels(name) && width > 1) return 'label';
+    // Further right, "Sample" is as likely to be a signal as an identifier.
+    const identifies = namesLabels(name) && (leads || /id|name|label|date|stamp/i.test(name));
+    const counts = () =>
+      rows.every(({ cells, kinds }) => kinds[column] !== 'number' || /^\d+$/.test(cells[column]));
+    if (labelColumns === undefined && identifies && width > 1 && counts()) return 'label';
     return text > 0 && (number === 0 || (leads && text >= number)) ? 'label' : 'number';
   });
   return roles.slice(0, roles.findLastIndex((role) => role !== 'empty') + 1);

@@ -1,6 +1,6 @@
 import type { Axis, NdArray } from '../../core/array.js';
 import { describeValue } from '../../core/describe.js';
-import { hintsAtAxis, namedAxis, namesAxis, splitUnit } from '../axis-names.js';
+import { hintsAtAxis, namedAxis, namesAxis, namesQuantity, splitUnit } from '../axis-names.js';
 import type { Contents } from '../dataset.js';
 import { ambiguous, listOf, optionName } from '../problems.js';
 import type { Reading } from '../reading.js';
@@ -9,6 +9,7 @@ import { restoreLabel } from './labels.js';
 import { foldLongTable } from './long-table.js';
 import { asYX, foldMap } from '../maps.js';
 import { isMissingWord, parseEither, parseNumber } from './numbers.js';
+import { dropRepeatedAxis } from './paired-columns.js';
 import { takeColumns, type Column, type Table } from './table.js';
 
 const ROWS_JUDGED = 100_000;
@@ -61,10 +62,13 @@ function countAxisColumns(table: Table, reading: Reading): number {
     const repeats = new Set(first).size < first.length;
     if (repeats || numericTitles(columns.slice(2), table)) return 2;
   }
-  const count = columns.findIndex((column) => column.title !== '' && !namesAxis(column.title ?? ''));
+  if (namesQuantity(title)) return 1;
+  // A counter, such as a data frame's index, may stand before the true axis.
+  if (columns.length > 2 && (title === '' || namesAxis(title)) && namesQuantity(columns[1].title ?? ''))
+    return 2;
   // A second nameless column is a coordinate only if the first has repeats, as on a grid.
-  if (count > 1 && columns[1].title === '' && isMonotonic(first)) return 1;
-  if (count !== 0) return Math.max(count, 1);
+  if (title === '' && columns[1].title === '' && columns.length > 2 && !isMonotonic(first)) return 2;
+  if (title === '' || namesAxis(title)) return 1;
 
   const rest = numericTitles(columns.slice(1), table);
   const corner = parseEither(title, table.mark);
@@ -125,7 +129,8 @@ function describeRows(
   described: Described[],
   reading: Reading,
 ): Pick<Contents, 'annotations'> & { axis: Axis } {
-  const values = described.find((column) => column.values);
+  const numeric = described.filter((column) => column.values);
+  const values = numeric.find(({ title = '' }) => namesQuantity(title)) ?? numeric.at(0);
   const labels = described.find((column) => column.cells);
   const { title = '', unit } = values ?? labels ?? {};
   let axis: Axis = {};
@@ -166,6 +171,7 @@ export async function withTableAxes(table: Table, reading: Reading): Promise<Con
   const given = reading.options.labelColumns !== undefined;
   const long = given ? undefined : await foldLongTable(table, reading);
   if (long) return long;
+  if (!given) await dropRepeatedAxis(table, reading);
   const count = given ? 0 : countAxisColumns(table, reading);
   const taken = await takeColumns(table.grid, count, reading);
   const described: Described[] = taken.map((values, index) => ({ ...table.columns[index], values }));
@@ -173,9 +179,20 @@ export async function withTableAxes(table: Table, reading: Reading): Promise<Con
     described.push(given ? await asNumbers(column, table, reading) : column);
   described.sort((a, b) => a.position - b.position);
   const columns = table.columns.slice(count);
-  const channels = columnAxis(table, columns, reading);
   const { unit } = columns[0];
   const common = unit && columns.every((column) => column.unit === unit) ? { unit } : {};
+  const header = numericTitles(columns, table);
+  if (described.length === 1 && header && isDiodeArrayRun(described[0], header)) {
+    reading.note(
+      'The first column was read as times and the first row as wavelengths, as a diode array exports them.',
+    );
+    const axes = [
+      { name: 'time', values: described[0].values },
+      { name: 'wavelength', unit: 'nm', ...header },
+    ];
+    return { ...table.grid, axes, ...common };
+  }
+  const channels = columnAxis(table, columns, reading);
 
   const coordinates = described.flatMap(({ title = '', values }) =>
     values ? { ...namedAxis(title), values } : [],
@@ -186,15 +203,5 @@ export async function withTableAxes(table: Table, reading: Reading): Promise<Con
     }
   }
   const { axis, ...annotations } = describeRows(described, reading);
-  if (described.length === 1 && isDiodeArrayRun(described[0], channels)) {
-    reading.note(
-      'The layout is that of a diode-array run: the rows were taken as times, the columns as wavelengths.',
-    );
-    const axes = [
-      { name: 'time', ...axis },
-      { name: 'wavelength', unit: 'nm', ...channels },
-    ];
-    return { ...table.grid, axes, ...common };
-  }
   return { ...table.grid, axes: [axis, channels], ...annotations, ...common };
 }

@@ -28,7 +28,7 @@ export function asLabSpec(table: Contents, head: string): Contents {
 }
 
 /** Hitachi's 3-D scans, and Horiba Aqualog's row of excitation wavelengths over a lone unit. */
-export const LANDSCAPE_MAGIC = /^EX +Start WL:|^(?:Sample(?: - Blank)?|Blank)\t\d.*\s+nm\t\t/m;
+export const LANDSCAPE_MAGIC = /^Measurement type:\t3-D Scan|^(?:Sample(?: - Blank)?|Blank)\t\d.*\s+nm\t\t/m;
 
 export function asLandscape(table: Contents, head: string): Contents {
   const settings = settingsIn(head, /^[A-Z][^\t\r\n]*:\t.*/gm);
