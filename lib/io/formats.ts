@@ -29,7 +29,7 @@ import {
   LANDSCAPE_MAGIC,
 } from './vendors/plain-tables.js';
 import { asWitecSpectra, WITEC_MAGIC } from './vendors/witec.js';
-import { parseXlsx } from './xlsx.js';
+import { parseXlsx } from './xlsx/read-xlsx.js';
 
 type OptionName = keyof CheckedOptions;
 
@@ -86,7 +86,8 @@ async function findBinaryReader(
   }
   if (start.startsWith('CDF\x01') || start.startsWith('CDF\x02'))
     return reader('andi', parseAndi, ['binWidth']);
-  if (start.startsWith('PK\x03\x04')) return reader('xlsx', parseXlsx, [...LAYOUT, 'missing', 'variable']);
+  if (start.startsWith('PK\x03\x04'))
+    return reader('xlsx', parseXlsx, [...LAYOUT, 'decimal', 'missing', 'variable']);
   // An ENVI data file is bare numbers, which could pass for either of the formats with weak signatures below.
   const extension = extname(path).toLowerCase();
   const couldBeEnvi =

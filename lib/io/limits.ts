@@ -14,7 +14,7 @@ export const readLimits = Object.freeze({
   /** A text or XML file after decompression. */
   textBytes: 16_000_000_000,
   /** A workbook after decompression. */
-  workbookBytes: 500_000_000,
+  workbookBytes: 2_000_000_000,
   /** Rows times columns of one sheet. */
   sheetCells: 50_000_000,
   lineLength: 64_000_000,

@@ -1,5 +1,5 @@
 // Small writers of each format, laid out from the specifications, so that the readers are tried on all their forms.
-import { deflateRawSync, deflateSync } from 'node:zlib';
+import { crc32, deflateRawSync, deflateSync } from 'node:zlib';
 
 const SETTERS = {
   i1: 'setInt8',
@@ -273,7 +273,7 @@ export function zip(files) {
     const packed = deflateRawSync(text);
     const common = join(
       pack('u2', [20, 0, 8, 0, 0]),
-      pack('u4', [0, packed.length, Buffer.byteLength(text)]),
+      pack('u4', [crc32(text), packed.length, Buffer.byteLength(text)]),
       pack('u2', [name.length, 0]),
     );
     directory.push(
@@ -292,8 +292,8 @@ export function zip(files) {
   );
 }
 
-/** Sheets by name, each a list of rows, or its XML. */
-export function xlsx(sheets) {
+/** Sheets by name, each a list of rows, or its XML. Further parts are given by type. */
+export function xlsx(sheets, parts = {}) {
   const cell = (value, column, row) => {
     const place = `r="${String.fromCharCode(65 + column)}${row + 1}"`;
     if (value === null) return '';
@@ -313,8 +313,13 @@ export function xlsx(sheets) {
   const names = Object.keys(sheets);
   const schema = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
   return zip({
+    ...Object.fromEntries(Object.entries(parts).map(([type, xml]) => [`xl/${type}.xml`, xml])),
     'xl/workbook.xml': `<workbook xmlns:r="${schema}"><sheets>${names.map((name, id) => `<sheet name="${name}" sheetId="${id + 1}" r:id="r${id}"/>`).join('')}</sheets></workbook>`,
-    'xl/_rels/workbook.xml.rels': `<Relationships>${names.map((_, id) => `<Relationship Id="r${id}" Type="${schema}/worksheet" Target="worksheets/sheet${id}.xml"/>`).join('')}</Relationships>`,
+    'xl/_rels/workbook.xml.rels': `<Relationships>${Object.keys(parts)
+      .map((type) => `<Relationship Id="${type}" Type="${schema}/${type}" Target="/xl/${type}.xml"/>`)
+      .join(
+        '',
+      )}${names.map((_, id) => `<Relationship Id="r${id}" Type="${schema}/worksheet" Target="worksheets/sheet${id}.xml"/>`).join('')}</Relationships>`,
     ...Object.fromEntries(
       names.map((name, id) => [
         `xl/worksheets/sheet${id}.xml`,

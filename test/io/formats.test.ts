@@ -174,6 +174,28 @@ describe('xlsx', () => {
     Other: [['a'], [1], ['n.d.'], [2]],
   });
 
+  it('resolves shared strings, dates, formulas and errors', async () => {
+    const parts = {
+      sharedStrings:
+        '<sst><si><t>Date</t></si><si><r><t>SO</t></r><r><t>4</t></r><rPh><t>x</t></rPh></si></sst>',
+      styles:
+        '<s><numFmt numFmtId="164" formatCode="0.0 &quot;mg&quot;"/><xf/><cellXfs><xf numFmtId="164"/><xf numFmtId="22"/></cellXfs></s>',
+    };
+    const rows = [
+      '<c t="s"><v>0</v></c><c t="s"><v>1</v></c>',
+      '<c s="1"><v>43831.25</v></c><c s="0"><f>1+1</f><v>2</v></c>',
+      '<c s="1"><v>43832</v></c><c t="e"><v>#DIV/0!</v></c>',
+    ];
+    const { axes, data } = await readContent(
+      build.xlsx({ a: rows.map((row) => `<row>${row}</row>`).join('') }, parts),
+    );
+    expect(axes).toEqual([
+      { name: 'Date', labels: ['2020-01-01T06:00:00', '2020-01-02'] },
+      { labels: ['SO4'] },
+    ]);
+    expect([...data]).toEqual([2, NaN]);
+  });
+
   it('takes the first sheet with numbers, by the rules for tables', async () => {
     const { axes, data, notes } = await readContent(file);
     expect([axes[0].labels, axes[1].labels, [...data]]).toEqual([

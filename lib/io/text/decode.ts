@@ -61,7 +61,7 @@ export async function* decode(source: Source, reading: Reading, declared?: strin
     const length = wholeLength(bytes);
     held = bytes.subarray(length);
     const text = await toText(bytes.subarray(0, length));
-    yield atStart ? text.replace(/^\uFEFF/, '') : text;
+    yield atStart ? text.replace(/^(?:\uFEFF|ï»¿)/, '') : text;
     atStart = false;
   }
   yield (await toText(held)) + (decoder?.end() ?? '');

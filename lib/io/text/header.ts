@@ -11,7 +11,7 @@ function valuesAt(row: Row, columns: number[]): number[] {
   return columns.map((column) => parseEither(row.cells[column] ?? '') ?? NaN);
 }
 
-export function doubtfulHeader(row: Row, column: number, reason: string): Error {
+function doubtfulHeader(row: Row, column: number, reason: string): Error {
   return ambiguous(
     `At line ${row.line}, column ${column + 1}, ${reason}, so the line may be the column axis or data. ` +
       `Set ${optionName('headerRows')} to 1 if it is the axis, or to 0 if it is data.`,
@@ -40,7 +40,8 @@ export function isAxisRow(
   const titled = namesAxis(title) || namesLabels(title) || hintsAtAxis(title);
   if (named) return [hasWords, titled, standsOut].filter(Boolean).length >= 2;
   const monotonic = isMonotonic(values);
-  if (titled || hasWords) return titled || monotonic;
+  // A corner such as "<0.5" is more likely a mistyped value than a title.
+  if (titled || hasWords) return titled || (/\d[.,]\d/.test(title) ? standsOut : monotonic);
 
   const wholeAboveFractions =
     monotonic && values.every(Number.isInteger) && !neighbours.some((other) => other.every(Number.isInteger));
@@ -79,22 +80,25 @@ export function spansTable(row: Row, numeric: number[], width: number): boolean 
   );
 }
 
-function startsWithAxisName({ cells: [title] }: Row): boolean {
-  return namesAxis(title) && !isUnit(title);
+function startsWithName({ cells }: Row): boolean {
+  const title = cells.find(Boolean) ?? '';
+  return (namesAxis(title) || namesLabels(title)) && !isUnit(title);
 }
 
 export function isUnitsRow(row: Row): boolean {
-  if (startsWithAxisName(row)) return false;
-  const filled = row.cells.filter((cell, column) => row.kinds[column] !== 'missing' || cell === '-');
+  if (startsWithName(row)) return false;
+  if (row.cells.every((cell) => cell === '' || cell === '-')) return true;
+  const filled = row.cells.filter((_, column) => row.kinds[column] !== 'missing');
   const repeats = filled.length > 2 && new Set(filled).size <= 2;
   return repeats || filled.filter(isUnit).length * 2 > filled.length;
 }
 
 /** Of adjacent header rows, the one that names the columns: group titles and units repeat, names do not. */
 export function pickNames(rows: Row[]): Row {
-  const merit = (row: Row) => (isUnitsRow(row) ? 0 : new Set(row.cells.filter(Boolean)).size);
+  const merit = (row: Row) =>
+    isUnitsRow(row) ? 0 : new Set(row.cells.filter((_, column) => row.kinds[column] === 'text')).size;
   return (
-    rows.findLast(startsWithAxisName) ??
+    rows.findLast(startsWithName) ??
     rows.reduce((best, row) => (merit(row) >= Math.max(merit(best), 1) ? row : best))
   );
 }

@@ -5,6 +5,7 @@ import type { Reading } from '../reading.js';
 import { isMonotonic } from '../axis-shape.js';
 import { COMMENT, filledWidth, splitCells } from './cells.js';
 import { isAxisRow, isUnitsRow, pickNames, spansTable } from './header.js';
+import { SUMMARY } from './labels.js';
 import type { Line } from './lines.js';
 import { parseEither } from './numbers.js';
 import { rowsOf, toRow, type Row } from './sample.js';
@@ -25,6 +26,9 @@ interface Columns {
   numeric: number[];
   corner: number;
 }
+
+/** `stray` is a line below the names that is no units, and so must be data with a word in it. */
+type Header = Pick<Layout, 'names' | 'units'> & { stray?: number };
 
 type Parts = Omit<Layout, 'roles'>;
 
@@ -80,7 +84,7 @@ function aligned(row: Row, { width }: Columns, delimiter: string): Row {
 }
 
 /** The rows of names and units that stand directly above `rows[start]`. */
-function namesAbove(rows: Row[], start: number, columns: Columns, delimiter: string): Omit<Parts, 'data'> {
+function namesAbove(rows: Row[], start: number, columns: Columns, delimiter: string): Header {
   const block: Row[] = [];
   for (let index = start - 1; index >= Math.max(0, start - 3); index--) {
     const plain = rows[index];
@@ -93,7 +97,10 @@ function namesAbove(rows: Row[], start: number, columns: Columns, delimiter: str
   }
   if (block.length === 0) return {};
   const names = pickNames(block);
-  return { names, units: block.find((row) => row.line > names.line) };
+  const below = block.filter((row) => row.line > names.line);
+  const labelled = (row: Row) => columns.numeric[0] !== columns.corner && row.cells[columns.corner] !== '';
+  const stray = below.find((row) => row.numbers > 0 || (labelled(row) && !isUnitsRow(row)));
+  return { names, units: below[0] === stray ? undefined : below[0], stray: stray?.line };
 }
 
 /** A header that is one cell short is only believed if the first column could name the rows. */
@@ -127,7 +134,7 @@ function findParts(sample: Line[], rows: Row[], columns: Columns, delimiter: str
   const adjoins = (row: Row, next: Row) => row.line === next.line - 1 || row.cells.length >= width;
   while (start > 0 && isData(rows[start - 1]) && adjoins(rows[start - 1], rows[start])) start--;
 
-  const above = namesAbove(rows, start, columns, delimiter);
+  const { stray, ...above } = namesAbove(rows, start, columns, delimiter);
   const cornerless = aligned(rows[start], columns, delimiter);
   if (
     start < full &&
@@ -147,6 +154,7 @@ function findParts(sample: Line[], rows: Row[], columns: Columns, delimiter: str
     const skipped = below.findIndex((row) => row.numbers > 0 || isData(row));
     return { names: rows[full], units: skipped > 0 ? below[0] : undefined, data: below.slice(skipped) };
   }
+  if (stray) return { ...above, data: rows.filter(({ line }) => line >= stray) };
   // Without names, padded titles could pass for labelled rows with every value missing.
   while (!above.names && rows[start].numbers === 0 && rows[start].kinds[corner] === 'text') start++;
   return { ...above, data: rows.slice(start) };
@@ -185,7 +193,8 @@ function refuseDoubtfulTitles(titles: Row[], { data, names }: Parts, width: numb
   );
 }
 
-function findRoles({ data, names }: Parts, width: number, labelColumns: number | undefined): Role[] {
+function findRoles({ data: all, names }: Parts, width: number, labelColumns: number | undefined): Role[] {
+  const data = all.filter(({ cells }, index) => index === 0 || !SUMMARY.test(cells[0]));
   const rows = data.filter(({ numbers }) => numbers > 0);
   let place = 0;
   const roles = Array.from({ length: width }, (_, column): Role => {
@@ -199,7 +208,8 @@ function findRoles({ data, names }: Parts, width: number, labelColumns: number |
     const identifies = namesLabels(name) && (leads || /id|name|label|date|stamp/i.test(name));
     const counts = () =>
       rows.every(({ cells, kinds }) => kinds[column] !== 'number' || /^\d+$/.test(cells[column]));
-    if (labelColumns === undefined && identifies && width > 1 && counts()) return 'label';
+    if (labelColumns === undefined && identifies && width > 1 && (/date|stamp/i.test(name) || counts()))
+      return 'label';
     return text > 0 && (number === 0 || (leads && text >= number)) ? 'label' : 'number';
   });
   return roles.slice(0, roles.findLastIndex((role) => role !== 'empty') + 1);
