@@ -34,8 +34,10 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+export function abortError(signal: AbortSignal): CurveresError {
+  return new CurveresError('ABORTED', 'The call was cancelled by its signal.', { cause: signal.reason });
+}
+
 export function throwIfAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) {
-    throw new CurveresError('ABORTED', 'The call was cancelled by its signal.', { cause: signal.reason });
-  }
+  if (signal?.aborted) throw abortError(signal);
 }

@@ -1,0 +1,138 @@
+import { boundAt, type Box } from '../constraints/bounds.js';
+import { moveScale } from '../constraints/normalise.js';
+import { interchangeable, type Plan } from '../constraints/plan.js';
+import { shapeMisfit } from '../constraints/shapes.js';
+import { isTied } from '../constraints/side.js';
+import { fromRows, rowOf, rowsOf, transposed } from '../core/array.js';
+import { assign } from '../core/assignment.js';
+import { reorderComponents, SIDES, type Factors, type Side } from '../core/resolution.js';
+import { dot, maxAbs, minOf, range } from '../core/vectors.js';
+import { nnls } from '../engine/linalg.js';
+import type { ResidentMatrix } from '../engine/resident.js';
+import type { Start } from './start.js';
+
+// A start knows nothing of the constraints. Its signs, order and scale are arbitrary, and ALS would take long to
+// mend any of them, or never.
+
+/** From -1 for a profile that is all below zero to 1 for one that is all above. */
+function positivity(profile: Float64Array): number {
+  let balance = 0;
+  for (const value of profile) balance += value * Math.abs(value);
+  return balance / (dot(profile, profile) || 1);
+}
+
+function fixSigns(factors: Factors, plan: Plan): void {
+  for (const component of range(plan.components)) {
+    const votes = SIDES.filter((side) => plan[side].nonNegative.includes(component)).map((side) =>
+      positivity(rowOf(factors[side], component)),
+    );
+    if (votes.reduce((total, vote) => total + vote, 0) < 0) moveScale(factors, 'spectra', component, -1);
+  }
+}
+
+/** Sums over the points whose value is known. */
+function atKnownPoints(profile: Float64Array, { lower, upper }: Box) {
+  let [squares, product, knownSquares] = [0, 0, 0];
+  profile.forEach((value, point) => {
+    const known = boundAt(lower, point);
+    if (known !== boundAt(upper, point)) return;
+    squares += value * value;
+    product += value * known;
+    knownSquares += known * known;
+  });
+  return { squares, product, knownSquares };
+}
+
+/** The share of a profile that no scaling could bring to the known values, or that breaks the shape. */
+function misfit(profile: Float64Array, plan: Plan, side: Side, component: number): number {
+  const { boxes, shapes, borders, nonNegative } = plan[side];
+  const allowed = nonNegative.includes(component) ? profile.map((value) => Math.max(value, 0)) : profile;
+  const total = dot(profile, profile);
+  if (total === 0) return 1;
+  const { squares, product, knownSquares } = atKnownPoints(allowed, boxes[component]);
+  const explained = knownSquares > 0 ? Math.max(product, 0) ** 2 / knownSquares : 0;
+  // Where a component is known to be, an estimate that is absent there is a poor match too.
+  const unseen = knownSquares > 0 && squares < 1e-4 * maxAbs(profile) ** 2 ? 1 : 0;
+  const lost = total - dot(allowed, allowed);
+  return (squares - explained + lost) / total + unseen + shapeMisfit(shapes[component], allowed, borders);
+}
+
+function fixOrder(factors: Factors, plan: Plan): Factors {
+  const components = range(plan.components);
+  const costs = components.map((slot) =>
+    components.map((estimate) =>
+      SIDES.reduce((cost, side) => cost + misfit(rowOf(factors[side], estimate), plan, side, slot), 0),
+    ),
+  );
+  return reorderComponents(factors, assign(costs));
+}
+
+async function scaleToClosure(
+  factors: Factors,
+  plan: Plan,
+  side: Side,
+  matrix: ResidentMatrix,
+): Promise<void> {
+  const { closure } = plan[side];
+  if (!closure) return;
+  const profiles = closure.members.map((member) => rowOf(factors[side], member));
+  const { solution } = await nnls(transposed(fromRows(profiles)), closure.totals, matrix.execution);
+  closure.members.forEach((member, index) => {
+    // A member that the totals do not need still gets a share, so that its size is in proportion.
+    const share = (0.1 * maxAbs(closure.totals)) / maxAbs(profiles[index]);
+    moveScale(factors, side, member, solution.data[index] || share);
+  });
+}
+
+function scaleToBounds(factors: Factors, plan: Plan, side: Side, component: number): void {
+  const profile = rowOf(factors[side], component);
+  const box = plan[side].boxes[component];
+  const { known, capped } = plan[side].ties[component];
+  if (known) {
+    const { squares, knownSquares } = atKnownPoints(profile, box);
+    moveScale(factors, side, component, Math.sqrt(knownSquares / squares));
+  } else if (
+    capped &&
+    !SIDES.some((each) => plan[each].ties[component].known || plan[each].ties[component].closed)
+  ) {
+    const room = profile.map((value, point) => {
+      const cap = boundAt(box.upper, point);
+      return cap > 0 && value > cap ? cap / value : 1;
+    });
+    moveScale(factors, side, component, minOf(room));
+  }
+}
+
+function pinKnownValues(factors: Factors, plan: Plan, side: Side): void {
+  rowsOf(factors[side]).forEach((profile, component) => {
+    const { lower, upper } = plan[side].boxes[component];
+    for (let point = 0; point < profile.length; point++) {
+      if (boundAt(lower, point) === boundAt(upper, point)) profile[point] = boundAt(lower, point);
+    }
+  });
+}
+
+/** The start's side, with the signs, order and scale that the constraints call for. */
+export async function adaptStart(
+  start: Start,
+  plan: Plan,
+  matrix: ResidentMatrix,
+): Promise<Partial<Factors>> {
+  const { side, profiles, given } = start;
+  const plain =
+    interchangeable(plan) &&
+    SIDES.every((each) => !plan[each].ties.some(isTied)) &&
+    plan[side].nonNegative.length === plan.components &&
+    rowsOf(profiles).every((profile) => positivity(profile) > 0.5);
+  if (plain) return { [side]: profiles };
+
+  let factors = await matrix.complete(side, profiles);
+  fixSigns(factors, plan);
+  if (!given && !interchangeable(plan)) factors = fixOrder(factors, plan);
+  for (const each of SIDES) {
+    await scaleToClosure(factors, plan, each, matrix);
+    for (const component of range(plan.components)) scaleToBounds(factors, plan, each, component);
+  }
+  pinKnownValues(factors, plan, side);
+  return { [side]: factors[side] };
+}

@@ -1,0 +1,120 @@
+import { z } from 'zod';
+import { toFittedRows } from '../constraints/custom.js';
+import { formatShape, rowsOf, zeros, type ArrayInput, type NdArray } from '../core/array.js';
+import { requireFinite, toMatrix } from '../core/convert.js';
+import { CurveresError } from '../core/errors.js';
+import type { Layout } from '../core/layout.js';
+import { arrayOption } from '../core/options.js';
+import { Random } from '../core/random.js';
+import type { Side } from '../core/resolution.js';
+import { maxAbs, sum } from '../core/vectors.js';
+import type { ResidentMatrix } from '../engine/resident.js';
+import { selectByOpa } from '../explore/opa.js';
+import { principalFactors } from '../explore/pca.js';
+import { sideOf, type Selection } from '../explore/selection.js';
+import { selectBySimplisma } from '../explore/simplisma.js';
+
+/** First estimates of one side, one profile to a row. */
+export interface Start {
+  side: Side;
+  profiles: NdArray;
+  /** The caller gave them, in an order that means something. */
+  given: boolean;
+}
+
+type StartMethod = (
+  matrix: ResidentMatrix,
+  components: number,
+  random: Random,
+) => Promise<Omit<Start, 'given'>>;
+
+const selected = ({ lines, profiles }: Selection) => ({ side: sideOf(lines), profiles });
+
+const START_METHODS = {
+  'opa-spectra': async (matrix, components) => selected(await selectByOpa(matrix, 'rows', components)),
+  'opa-variables': async (matrix, components) => selected(await selectByOpa(matrix, 'columns', components)),
+  simplisma: async (matrix, components) => selected(await selectBySimplisma(matrix, 'columns', components)),
+  pca: async (matrix, components) => ({
+    side: 'spectra',
+    profiles: (await principalFactors(matrix, components)).spectra,
+  }),
+  random: (matrix, components, random) => {
+    const profiles = zeros(components, matrix.columns);
+    profiles.data.forEach((_, cell) => (profiles.data[cell] = random.uniform()));
+    return Promise.resolve({ side: 'spectra', profiles });
+  },
+} satisfies Record<string, StartMethod>;
+
+export type StartName = keyof typeof START_METHODS;
+export const START_NAMES = Object.keys(START_METHODS) as StartName[];
+
+/** Other keys are let through, so that any earlier result is a start. */
+export const startOption = z.union(
+  [
+    z.enum(START_NAMES),
+    z.object({ spectra: arrayOption }),
+    z.object({ concentrations: arrayOption, spectra: z.undefined().optional() }),
+  ],
+  { error: 'the name of a start, { spectra } or { concentrations }' },
+);
+type GivenStart = Exclude<z.output<typeof startOption>, string>;
+
+function givenSide(start: GivenStart): [Side, ArrayInput] {
+  return start.spectra === undefined ? ['concentrations', start.concentrations] : ['spectra', start.spectra];
+}
+
+/** The number of components: as asked, or as many as the given start has. */
+export function componentCount(
+  method: string,
+  components: number | undefined,
+  start: StartName | GivenStart,
+): number {
+  if (components !== undefined) return components;
+  if (typeof start === 'string') {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `${method}: option components is missing. Say how many compounds to find.`,
+    );
+  }
+  const [side, input] = givenSide(start);
+  return toMatrix(input, `start.${side}`).shape[side === 'spectra' ? 0 : 1];
+}
+
+/** Checks the caller's start, and copies it. */
+export function checkGivenStart(start: GivenStart, layout: Layout, components: number): Start {
+  const [side, input] = givenSide(start);
+  const name = `start.${side}`;
+  const matrix = toMatrix(input, name);
+  const [shape, meaning] =
+    side === 'spectra'
+      ? [[components, layout.channels], 'components x channels']
+      : [[sum(layout.runs), components], 'rows x components'];
+  if (formatShape(matrix.shape) !== formatShape(shape)) {
+    throw new CurveresError(
+      'INVALID_SHAPE',
+      `${name} is ${formatShape(matrix.shape)}. Give ${meaning}: ${formatShape(shape)}.`,
+    );
+  }
+  if (side === 'spectra' || !layout.kept) requireFinite(matrix, name);
+  const profiles =
+    side === 'spectra'
+      ? { shape, data: matrix.data.slice() }
+      : requireFinite(toFittedRows(matrix, layout.kept), name);
+  const empty = rowsOf(profiles).findIndex((profile) => maxAbs(profile) === 0);
+  if (empty >= 0) {
+    throw new CurveresError(
+      'INVALID_DATA',
+      `${name} is zero throughout for component ${empty}. Give it a rough shape.`,
+    );
+  }
+  return { side, profiles, given: true };
+}
+
+export async function findStart(
+  name: StartName,
+  matrix: ResidentMatrix,
+  components: number,
+  random: Random,
+): Promise<Start> {
+  return { ...(await START_METHODS[name](matrix, components, random)), given: false };
+}

@@ -1,0 +1,122 @@
+import { fromRows } from '../core/array.js';
+import { range } from '../core/vectors.js';
+import { SHAPES, type NativeSidePlan, type Shape } from '../engine/plans.js';
+import { compileBounds, type Box } from './bounds.js';
+import { compileClosure, impliedBox, type Closure } from './closure.js';
+import { Frame, type FrameSpec } from './frame.js';
+import type { SideConstraints } from './options.js';
+import { compileShapes, requireShapeFits } from './shapes.js';
+
+/** What, if anything, ties a profile to a scale. */
+export interface ScaleTies {
+  /** Some known value is not zero. */
+  known: boolean;
+  /** Some point that is not known has an upper bound other than zero. */
+  capped: boolean;
+  closed: boolean;
+}
+
+/** The checked constraints on one side of a model, over the points that are fitted. */
+export interface SidePlan {
+  frame: Frame;
+  options: SideConstraints;
+  boxes: Box[];
+  relaxedLower: Float64Array[];
+  nonNegative: number[];
+  shapes: Shape[];
+  closure?: Closure;
+  borders: number[];
+  ties: ScaleTies[];
+  warnings: string[];
+}
+
+export function isTied({ known, capped, closed }: ScaleTies): boolean {
+  return known || capped || closed;
+}
+
+export function isFixed({ lower, upper }: Box): boolean {
+  return lower.every((bound, point) => bound === upper[point]);
+}
+
+function tiesOf({ lower, upper }: Box, closed: boolean): ScaleTies {
+  return {
+    known: lower.some((bound, point) => bound === upper[point] && bound !== 0),
+    capped: upper.some((bound, point) => bound !== lower[point] && bound !== 0 && bound !== Infinity),
+    closed,
+  };
+}
+
+/** Checks the constraints on one set of profiles, refusing contradictions. Serves any alternating model. */
+export function compileSide(spec: FrameSpec, options: SideConstraints = {}): SidePlan {
+  const frame = new Frame(spec);
+  const { boxes: wholeBoxes, relaxedLower, nonNegative, warnings } = compileBounds(frame, options);
+  if (options.nonNegativeMethod !== undefined && nonNegative.length === 0) {
+    throw frame.invalid(
+      'nonNegativeMethod',
+      'has no non-negative profile to act on. Drop it, or nonNegative: false.',
+    );
+  }
+  const shapes = compileShapes(frame, options);
+  const closure = compileClosure(frame, options, wholeBoxes);
+  shapes.forEach((shape, component) => {
+    const box =
+      closure && shape !== 'free' ? impliedBox(closure, wholeBoxes, component) : wholeBoxes[component];
+    requireShapeFits(frame, component, shape, box);
+  });
+
+  const { kept } = spec;
+  const fitted = (values: Float64Array) =>
+    kept && values.length > 1 ? Float64Array.from(kept, (point) => values[point]) : values;
+  const boxes = wholeBoxes.map(({ lower, upper }) => ({ lower: fitted(lower), upper: fitted(upper) }));
+  const absent = boxes.findIndex((box) => isFixed(box) && box.lower.every((bound) => bound === 0));
+  if (absent >= 0) {
+    throw frame.conflict(
+      `component ${absent} is held at zero everywhere. Allow it somewhere, or ask for fewer components.`,
+    );
+  }
+  return {
+    frame,
+    options,
+    boxes,
+    relaxedLower: relaxedLower.map(fitted),
+    nonNegative,
+    shapes,
+    closure: closure && { members: closure.members, totals: fitted(closure.totals) },
+    borders: kept ? [0, kept.length] : frame.borders,
+    ties: boxes.map((box, component) => tiesOf(box, closure?.members.includes(component) ?? false)),
+    warnings,
+  };
+}
+
+/** Whether a half-step is repaired after its least squares, and so can make the fit worse. */
+export function isCorrective({ options }: SidePlan): boolean {
+  return (
+    (options.nonNegativeMethod ?? 'nnls') !== 'nnls' ||
+    (options.unimodalMethod ?? 'least-squares') !== 'least-squares' ||
+    options.custom !== undefined
+  );
+}
+
+export function toNativePlan(
+  plan: SidePlan,
+  extras: { anchored?: number[]; callback?: string } = {},
+): NativeSidePlan {
+  const { options, closure, boxes } = plan;
+  const { nonNegativeMethod = 'nnls', unimodalMethod = 'least-squares', unimodalTolerance = 1 } = options;
+  return {
+    lower: fromRows(boxes.map((box) => box.lower)),
+    upper: fromRows(boxes.map((box) => box.upper)),
+    members:
+      closure &&
+      Float64Array.from(range(boxes.length), (component) => Number(closure.members.includes(component))),
+    totals: closure && fromRows([closure.totals]),
+    negativeRule: nonNegativeMethod === 'nnls' ? 'exact' : nonNegativeMethod,
+    relaxedLower: nonNegativeMethod === 'nnls' ? undefined : fromRows(plan.relaxedLower),
+    shapes: Float64Array.from(plan.shapes, (shape) => SHAPES.indexOf(shape)),
+    borders: Float64Array.from(plan.borders),
+    unimodalRule: unimodalMethod,
+    unimodalTolerance,
+    anchored: Float64Array.from(extras.anchored ?? []),
+    callback: extras.callback,
+  };
+}

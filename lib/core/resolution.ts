@@ -1,0 +1,119 @@
+import { fromRows, rowsOf, transposed, withAxes, zeros, type NdArray } from './array.js';
+import { componentAxis, isTimeAxis, joinAxes, pickAxis, pointWidths } from './axes.js';
+import { fold, restoreRows } from './image.js';
+import type { Layout } from './layout.js';
+import { bordersOf, range, sum } from './vectors.js';
+
+/** The result of every curve-resolution method: concentrations times spectra is the fitted data. */
+export interface Resolution {
+  /** Components x channels; detectors side by side. */
+  spectra: NdArray;
+  /** Rows x components; runs stacked, pixels line by line. Masked rows are NaN. */
+  concentrations: NdArray;
+  /** Runs x components: the integral over a time axis, or else the sum over the rows. */
+  areas: NdArray;
+  /** For an image: components x height x width. */
+  maps?: NdArray;
+  /** Rows in each run. */
+  runs: number[];
+  /** Channels of each detector. */
+  detectors: number[];
+  /** The residual sum of squares. */
+  rss: number;
+  /** sqrt(rss / sum of squared data), a fraction. */
+  lackOfFit: number;
+  /** 1 - rss / sum of squared data, a fraction. */
+  explainedVariance: number;
+  /** What deserves a second look, in plain words. */
+  warnings: string[];
+}
+
+/** Both sides of a bilinear model with one profile to a row, as the solvers hold them. */
+export interface Factors {
+  /** Components x fitted rows. */
+  concentrations: NdArray;
+  /** Components x channels. */
+  spectra: NdArray;
+}
+
+export type Side = keyof Factors;
+export const SIDES = ['concentrations', 'spectra'] as const;
+
+export function otherSide(side: Side): Side {
+  return side === 'spectra' ? 'concentrations' : 'spectra';
+}
+
+export function reorderComponents(factors: Factors, order: readonly number[]): Factors {
+  const reorder = (profiles: NdArray) => {
+    const rows = rowsOf(profiles);
+    return fromRows(order.map((component) => rows[component]));
+  };
+  return { concentrations: reorder(factors.concentrations), spectra: reorder(factors.spectra) };
+}
+
+function areasOf(layout: Layout, concentrations: NdArray): NdArray {
+  const components = concentrations.shape[1];
+  const areas = zeros(layout.runs.length, components);
+  const borders = bordersOf(layout.runs);
+  layout.runs.forEach((rows, run) => {
+    const axis = layout.rowAxes[run];
+    const widths = isTimeAxis(axis) && layout.kind !== 'mixtures' ? pointWidths(axis.values) : undefined;
+    for (let row = 0; row < rows; row++) {
+      const width = widths ? widths[row] : 1;
+      for (let component = 0; component < components; component++) {
+        const value = concentrations.data[(borders[run] + row) * components + component];
+        if (!Number.isNaN(value)) areas.data[run * components + component] += value * width;
+      }
+    }
+  });
+  return areas;
+}
+
+/** Gives fitted factors the shapes and axes of the caller's data. */
+export function toResolution(
+  layout: Layout,
+  factors: Factors,
+  fit: { rss: number; sumOfSquares: number; warnings?: string[] },
+): Resolution {
+  const components = componentAxis(factors.spectra.shape[0]);
+  const fitted = transposed(factors.concentrations);
+  const concentrations = withAxes(layout.kept ? restoreRows(fitted, layout.kept, sum(layout.runs)) : fitted, [
+    joinAxes(layout.rowAxes),
+    components,
+  ]);
+  return {
+    spectra: withAxes(factors.spectra, [components, layout.channelAxis]),
+    concentrations,
+    areas: withAxes(areasOf(layout, concentrations), [layout.runAxis, components]),
+    ...(layout.image && { maps: fold(concentrations, layout.image) }),
+    runs: layout.runs,
+    detectors: layout.detectors,
+    rss: fit.rss,
+    lackOfFit: Math.sqrt(fit.rss / fit.sumOfSquares),
+    explainedVariance: 1 - fit.rss / fit.sumOfSquares,
+    warnings: fit.warnings ?? [],
+  };
+}
+
+function splitRows(matrix: NdArray, lengths: readonly number[]): NdArray[] {
+  const borders = bordersOf(lengths);
+  const width = matrix.shape[1];
+  return lengths.map((length, part) => {
+    const data = matrix.data.slice(borders[part] * width, borders[part + 1] * width);
+    const positions = range(length).map((offset) => borders[part] + offset);
+    return withAxes({ shape: [length, width], data }, [
+      pickAxis(matrix.axes?.[0], positions),
+      matrix.axes?.[1],
+    ]);
+  });
+}
+
+/** The concentrations of each run: rows x components. */
+export function splitRuns({ concentrations, runs }: Pick<Resolution, 'concentrations' | 'runs'>): NdArray[] {
+  return splitRows(concentrations, runs);
+}
+
+/** The spectra of each detector: components x channels. */
+export function splitDetectors({ spectra, detectors }: Pick<Resolution, 'spectra' | 'detectors'>): NdArray[] {
+  return splitRows(transposed(spectra), detectors).map(transposed);
+}

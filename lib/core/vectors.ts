@@ -1,0 +1,65 @@
+type Numbers = ArrayLike<number>;
+
+export function range(length: number): number[] {
+  return Array.from({ length }, (_, index) => index);
+}
+
+export function sum(values: Numbers): number {
+  let total = 0;
+  for (let index = 0; index < values.length; index++) total += values[index];
+  return total;
+}
+
+export function mean(values: Numbers): number {
+  return sum(values) / values.length;
+}
+
+export function dot(a: Numbers, b: Numbers): number {
+  let total = 0;
+  for (let index = 0; index < a.length; index++) total += a[index] * b[index];
+  return total;
+}
+
+export function norm(values: Numbers): number {
+  return Math.sqrt(dot(values, values));
+}
+
+/** The first index of the largest value. */
+export function argMax(values: Numbers): number {
+  let best = 0;
+  for (let index = 1; index < values.length; index++) if (values[index] > values[best]) best = index;
+  return best;
+}
+
+export function maxOf(values: Numbers): number {
+  return values[argMax(values)];
+}
+
+export function minOf(values: Numbers): number {
+  let least = Infinity;
+  for (let index = 0; index < values.length; index++) least = Math.min(least, values[index]);
+  return least;
+}
+
+export function maxAbs(values: Numbers): number {
+  return Math.max(maxOf(values), -minOf(values));
+}
+
+/** In place. */
+export function scale(values: Float64Array, factor: number): Float64Array {
+  for (let index = 0; index < values.length; index++) values[index] *= factor;
+  return values;
+}
+
+/** target += factor * values, in place. */
+export function addScaled(target: Float64Array, values: Numbers, factor: number): Float64Array {
+  for (let index = 0; index < target.length; index++) target[index] += factor * values[index];
+  return target;
+}
+
+/** 0, then the running totals: where each of several stacked parts begins and the last one ends. */
+export function bordersOf(lengths: readonly number[]): number[] {
+  const borders = [0];
+  for (const length of lengths) borders.push(borders[borders.length - 1] + length);
+  return borders;
+}

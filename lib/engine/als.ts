@@ -1,0 +1,34 @@
+import type { StopReason } from '../core/iteration.js';
+import type { Factors } from '../core/resolution.js';
+import { callIterative, type Execution, type Watch } from './call.js';
+import type { NativeSidePlan, StopRule } from './plans.js';
+import type { ResidentMatrix } from './resident.js';
+
+/** The spectra lead if they are given; concentrations beside them only warm the first step. */
+export interface AlsRequest extends Partial<Factors> {
+  components: number;
+  concentrationPlan: NativeSidePlan;
+  spectraPlan: NativeSidePlan;
+  stop: StopRule;
+  accelerate: boolean;
+}
+
+/** The factors are those of the best iteration. */
+export interface AlsOutcome extends Factors {
+  residualSum: number;
+  /** Of the fitted model. */
+  singularValues: Float64Array;
+  bestIteration: number;
+  history: Float64Array;
+  stopReason: StopReason;
+  /** Per component: how often it collapsed and was started again. */
+  restarts: Float64Array;
+}
+
+export function runAls(
+  data: ResidentMatrix,
+  request: AlsRequest,
+  options: Execution & Watch,
+): Promise<AlsOutcome> {
+  return callIterative<AlsOutcome>('als', { x: data.handle, ...request }, options);
+}

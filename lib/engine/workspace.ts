@@ -1,0 +1,148 @@
+import { totalmem } from 'node:os';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { NdArray } from '../core/array.js';
+import { formatIndex } from '../core/convert.js';
+import { formatBytes } from '../core/describe.js';
+import { CurveresError, throwIfAborted } from '../core/errors.js';
+import { describeCell, type Block, type Layout } from '../core/layout.js';
+import { addon, fromNativeError, type Handle } from './addon.js';
+import { callNative, type Execution } from './call.js';
+import { ResidentMatrix } from './resident.js';
+
+/** Values copied between two turns of the event loop: a few milliseconds' worth. */
+const VALUES_PER_TURN = 2 ** 21;
+/** Beyond these, products of sums of squares leave the range of a double. */
+const SUM_OF_SQUARES_RANGE = [1e-140, 1e140];
+
+interface Inspection {
+  sumOfSquares: number;
+  firstInfinite?: number;
+  firstMissing?: number;
+  missing?: number;
+  largest?: number;
+}
+
+interface Source {
+  name: string;
+  describeCell: (cell: number) => string;
+}
+
+export function requireMemory(bytes: number, purpose: string): void {
+  const limit = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  if (bytes <= limit) return;
+  throw new CurveresError(
+    'TOO_LARGE',
+    `${purpose} needs about ${formatBytes(bytes)}, but this process may use ${formatBytes(limit)}. ` +
+      'Crop, bin or mask the data.',
+  );
+}
+
+function requireUsable(found: Inspection, { name, describeCell }: Source): void {
+  const refuse = (message: string) => new CurveresError('INVALID_DATA', message);
+  if (found.firstInfinite !== undefined) {
+    throw refuse(
+      `${name} is infinite at ${describeCell(found.firstInfinite)}. Correct that value or remove its row.`,
+    );
+  }
+  if (found.firstMissing !== undefined) {
+    throw refuse(
+      `${name} has ${found.missing} missing (NaN), the first at ${describeCell(found.firstMissing)}. ` +
+        'This method needs every value: fill them in, or remove their rows.',
+    );
+  }
+  const [least, most] = SUM_OF_SQUARES_RANGE;
+  if (found.largest !== 0 && !(found.sumOfSquares >= least && found.sumOfSquares <= most)) {
+    const size = found.sumOfSquares < least ? 'small' : 'large';
+    throw refuse(
+      `The values of ${name} are too ${size} to square safely. Scale them to between 1e-60 and 1e60.`,
+    );
+  }
+}
+
+/** Owns the native copies that one call makes, and frees them when the call ends. */
+export class Workspace {
+  private readonly handles: Handle[] = [];
+
+  private constructor(readonly execution: Execution) {}
+
+  static async use<Result>(
+    execution: Execution,
+    work: (workspace: Workspace) => Promise<Result>,
+  ): Promise<Result> {
+    throwIfAborted(execution.signal);
+    const workspace = new Workspace({ threads: execution.threads, signal: execution.signal });
+    try {
+      return await work(workspace);
+    } finally {
+      for (const handle of workspace.handles) addon().release(handle);
+    }
+  }
+
+  /** Takes over a handle that an operation returned. */
+  adopt(handle: Handle): Handle {
+    this.handles.push(handle);
+    return handle;
+  }
+
+  /** Copies blocks into one native matrix, unchecked. */
+  async copy(blocks: readonly Block[], rows: number, columns: number): Promise<Handle> {
+    // The caller's copy is in memory too.
+    requireMemory(2 * 8 * rows * columns, `A matrix of ${rows} x ${columns}`);
+    let handle: Handle;
+    try {
+      handle = this.adopt(addon().allocate(rows, columns));
+    } catch (error) {
+      throw fromNativeError(error);
+    }
+    const lengths = blocks.map((block) => block.values.length);
+    let sinceTurn = 0;
+    for (const [index, { values, width, firstRow, firstColumn }] of blocks.entries()) {
+      const step = Math.ceil(VALUES_PER_TURN / width) * width;
+      for (let offset = 0; offset < lengths[index]; offset += step) {
+        if (sinceTurn >= VALUES_PER_TURN) {
+          await nextTurn();
+          throwIfAborted(this.execution.signal);
+          sinceTurn = 0;
+        }
+        if (values.length !== lengths[index]) {
+          throw new CurveresError(
+            'INVALID_DATA',
+            "The data's buffer was transferred during the call. Pass a copy.",
+          );
+        }
+        const slice = values.subarray(offset, offset + step);
+        addon().write(handle, slice, width, firstRow + offset / width, firstColumn);
+        sinceTurn += slice.length;
+      }
+    }
+    return handle;
+  }
+
+  /** Checks a native matrix for missing, infinite and extreme values. */
+  async check(handle: Handle, rows: number, columns: number, source: Source): Promise<ResidentMatrix> {
+    const found = await callNative<Inspection>('inspect', { x: handle }, this.execution);
+    requireUsable(found, source);
+    return new ResidentMatrix(handle, rows, columns, found.sumOfSquares, this.execution);
+  }
+
+  async matrix({ shape, data }: NdArray, name: string): Promise<ResidentMatrix> {
+    const [rows, columns] = shape;
+    const handle = await this.copy(
+      [{ values: data, width: columns, firstRow: 0, firstColumn: 0 }],
+      rows,
+      columns,
+    );
+    return this.check(handle, rows, columns, { name, describeCell: (cell) => formatIndex(shape, cell) });
+  }
+
+  /** The matrix that a curve-resolution method fits. */
+  async data({ layout, blocks }: { layout: Layout; blocks: Block[] }): Promise<ResidentMatrix> {
+    const handle = await this.copy(blocks, layout.rows, layout.channels);
+    const source = { name: 'data', describeCell: (cell: number) => describeCell(layout, cell) };
+    const matrix = await this.check(handle, layout.rows, layout.channels, source);
+    if (matrix.sumOfSquares === 0) {
+      throw new CurveresError('INVALID_DATA', 'The data are zero throughout. Check the range and the blank.');
+    }
+    return matrix;
+  }
+}

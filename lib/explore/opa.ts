@@ -1,0 +1,68 @@
+import { z } from 'zod';
+import type { NdArray } from '../core/array.js';
+import { layoutOptions, type DataInput } from '../core/layout.js';
+import { checkOptions, count, executionOptions } from '../core/options.js';
+import type { Resolution } from '../core/resolution.js';
+import { maxOf, scale } from '../core/vectors.js';
+import type { Lines, ResidentMatrix } from '../engine/resident.js';
+import { withData } from './prepare.js';
+import { resolveSelection, Span, type Selection } from './selection.js';
+
+const opaOptions = z.strictObject({
+  components: count,
+  /** Whether to pick the purest spectra (rows) or the purest variables (channels). */
+  on: z.enum(['spectra', 'variables']).default('spectra'),
+  ...layoutOptions,
+  ...executionOptions,
+});
+export type OpaOptions = z.input<typeof opaOptions>;
+
+export interface OpaResult extends Resolution {
+  /** The rows or channels picked, in order. */
+  selected: number[];
+  /** (Components + 1) x rows or channels. The last curve looks like noise if no component is left. */
+  dissimilarities: NdArray;
+}
+
+export async function selectByOpa(
+  matrix: ResidentMatrix,
+  lines: Lines,
+  components: number,
+): Promise<Selection> {
+  const [squares, meanLine] = await Promise.all([
+    matrix.squares(lines),
+    matrix.means(lines === 'rows' ? 'columns' : 'rows'),
+  ]);
+  const fromMean = new Span(matrix, lines, squares);
+  await fromMean.add(meanLine);
+  const curves = [fromMean.distances];
+  const span = new Span(matrix, lines, squares);
+  // det(Y Y') is the references' own determinant times the candidate's squared distance from their span.
+  let determinant = 1;
+  for (let step = 0; step < components; step++) {
+    // With one component, every line is parallel to the mean.
+    const criterion = step === 0 && maxOf(curves[0]) > 0 ? curves[0] : span.distances;
+    const { index, distance } = await span.pick(criterion, components);
+    determinant *= distance / squares[index];
+    curves.push(scale(span.distances.slice(), determinant));
+  }
+  return span.toSelection(curves);
+}
+
+/**
+ * The orthogonal projection approach (Cuesta Sánchez et al., Chemom. Intell. Lab. Syst. 1996). Each step picks the
+ * line with the greatest det(Y Y'), where Y holds that line and the references at unit length: first the mean
+ * line, then the lines already picked. The other factor follows by least squares.
+ */
+export async function opa(data: DataInput, options: OpaOptions): Promise<OpaResult> {
+  const settings = checkOptions('opa', opaOptions, options);
+  return withData(data, settings, async (matrix, layout) => {
+    const selection = await selectByOpa(
+      matrix,
+      settings.on === 'spectra' ? 'rows' : 'columns',
+      settings.components,
+    );
+    const { resolution, selected, curves } = await resolveSelection(matrix, layout, selection);
+    return { ...resolution, selected, dissimilarities: curves };
+  });
+}

@@ -1,0 +1,69 @@
+import { z } from 'zod';
+import { sizeOf, type ArrayInput, type NdArray } from '../core/array.js';
+import { axisTolerance, pickAxis } from '../core/axes.js';
+import { toArray } from '../core/convert.js';
+import { CurveresError } from '../core/errors.js';
+import { checkOptions } from '../core/options.js';
+import { maxOf, minOf, range } from '../core/vectors.js';
+
+/** Both ends are kept, and may come in either order. Null leaves an end open. */
+const interval = z.tuple([z.number().nullable(), z.number().nullable()]);
+export type Interval = z.output<typeof interval>;
+
+const cropOptions = z.strictObject({
+  /** On the last dimension but one. */
+  rows: interval.optional(),
+  /** On the last dimension. */
+  columns: interval.optional(),
+});
+export type CropOptions = z.input<typeof cropOptions>;
+
+/** The positions whose axis value lies in the interval. Without axis values, positions count from 0. */
+export function positionsWithin(
+  array: NdArray,
+  dimension: number,
+  [from, to]: Interval,
+  name: string,
+): number[] {
+  const axis = array.axes?.[dimension];
+  const values = axis?.values ?? range(array.shape[dimension]);
+  const ends = [from ?? -Infinity, to ?? Infinity];
+  const [low, high, tolerance] = [Math.min(...ends), Math.max(...ends), axisTolerance(values)];
+  const positions = range(values.length).filter(
+    (at) => values[at] >= low - tolerance && values[at] <= high + tolerance,
+  );
+  if (positions.length > 0) return positions;
+  const extent = `${minOf(values)} to ${maxOf(values)}${axis?.unit ? ` ${axis.unit}` : ''}`;
+  throw new CurveresError(
+    'INVALID_OPTION',
+    `No ${name} lie within ${from ?? ''}:${to ?? ''}. They ${axis?.values ? 'run from' : 'have no axis values, so they count from'} ` +
+      `${extent}; give a range in those units.`,
+  );
+}
+
+/** A new array with only the given positions of one dimension. */
+export function pickPositions(array: NdArray, dimension: number, positions: readonly number[]): NdArray {
+  const [outer, inner] = [sizeOf(array.shape.slice(0, dimension)), sizeOf(array.shape.slice(dimension + 1))];
+  const data = new Float64Array(outer * positions.length * inner);
+  let target = 0;
+  for (let slab = 0; slab < outer; slab++) {
+    for (const position of positions) {
+      const source = (slab * array.shape[dimension] + position) * inner;
+      for (let offset = 0; offset < inner; offset++) data[target++] = array.data[source + offset];
+    }
+  }
+  const axes = array.axes?.with(dimension, pickAxis(array.axes[dimension], positions));
+  return { shape: array.shape.with(dimension, positions.length), data, ...(axes && { axes }) };
+}
+
+/** The rows and columns whose axis values lie within the given ranges. */
+export function crop(data: ArrayInput, options: CropOptions): NdArray & { kind?: 'image' } {
+  const { rows, columns } = checkOptions('crop', cropOptions, options);
+  let array = toArray(data);
+  const last = array.shape.length - 1;
+  if (rows && last === 0)
+    throw new CurveresError('INVALID_SHAPE', 'crop: a single trace has no rows. Use columns.');
+  if (rows) array = pickPositions(array, last - 1, positionsWithin(array, last - 1, rows, 'rows'));
+  if (columns) array = pickPositions(array, last, positionsWithin(array, last, columns, 'columns'));
+  return 'kind' in data && data.kind === 'image' ? { ...array, kind: 'image' } : array;
+}

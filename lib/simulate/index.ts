@@ -1,0 +1,37 @@
+import type { z } from 'zod';
+import { describeValue } from '../core/describe.js';
+import { CurveresError } from '../core/errors.js';
+import { checkOptions } from '../core/options.js';
+import { dadRuns, dadRunsOptions } from './dad-runs.js';
+import { image, imageOptions } from './image.js';
+
+export type { DadRuns } from './dad-runs.js';
+export type { SimulatedImage } from './image.js';
+
+function design<Schema extends z.ZodType, Result>(
+  schema: Schema,
+  generate: (options: z.output<Schema>) => Result,
+) {
+  return (options?: z.input<Schema>) => generate(checkOptions('simulate', schema, options));
+}
+
+const DESIGNS = {
+  image: design(imageOptions, image),
+  dad_runs: design(dadRunsOptions, dadRuns),
+};
+type Designs = typeof DESIGNS;
+export type DesignName = keyof Designs;
+
+/** A seeded problem with a known answer: its `data`, and the truth beside them. */
+export function simulate<Name extends DesignName>(
+  name: Name,
+  options?: Parameters<Designs[Name]>[0],
+): ReturnType<Designs[Name]> {
+  if (!Object.hasOwn(DESIGNS, name)) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `simulate: there is no design ${describeValue(name)}. The designs are: ${Object.keys(DESIGNS).join(', ')}.`,
+    );
+  }
+  return (DESIGNS[name] as (given: unknown) => ReturnType<Designs[Name]>)(options);
+}

@@ -1,0 +1,38 @@
+#include "addon/operation.hpp"
+#include "addon/plans.hpp"
+#include "linalg/dense.hpp"
+#include "solvers/als.hpp"
+
+namespace curveres {
+namespace {
+
+const Operation kAls("als", [](Context& context, const Record& request) {
+  const Matrix& x = request.matrix("x");
+  const size_t components = request.count("components");
+  const AlsSettings settings{readSidePlan(request.record("concentrationPlan"), components, x.rows()),
+                             readSidePlan(request.record("spectraPlan"), components, x.columns()),
+                             readStopRule(request.record("stop")), request.flag("accelerate")};
+  Factors start;
+  if (request.has("spectra")) start.spectra = request.matrix("spectra");
+  if (request.has("concentrations")) start.concentrations = request.matrix("concentrations");
+  require(components > 0 && !(start.spectra.empty() && start.concentrations.empty()), "a start");
+  require((start.spectra.empty() || start.spectra.hasShape(components, x.columns())) &&
+              (start.concentrations.empty() || start.concentrations.hasShape(components, x.rows())),
+          "a start that matches the data");
+
+  Observations observations(context, x);
+  AlsResult fit = fitAls(context, observations, settings, std::move(start));
+  std::vector<double> strengths = productSingularValues(fit.factors.concentrations, fit.factors.spectra);
+  return Record()
+      .set("singularValues", std::move(strengths))
+      .set("concentrations", std::move(fit.factors.concentrations))
+      .set("spectra", std::move(fit.factors.spectra))
+      .set("residualSum", fit.residualSum)
+      .setCount("bestIteration", fit.bestIteration)
+      .set("history", std::move(fit.history))
+      .set("stopReason", std::move(fit.stopReason))
+      .set("restarts", std::move(fit.restarts));
+});
+
+}  // namespace
+}  // namespace curveres

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <napi.h>
+
+#include <memory>
+
+#include "addon/record.hpp"
+
+// Copies between JavaScript values and records. A job never reads JavaScript's memory, so a buffer that is
+// changed or transferred in mid-fit cannot harm it.
+namespace curveres {
+
+Record toRecord(const Napi::Object& object);
+Napi::Object toObject(Napi::Env env, const Record& record);
+Matrix toMatrix(const Napi::Object& array);
+Napi::Object toObject(Napi::Env env, const Matrix& matrix);
+
+// A handle keeps a matrix in native memory until it is released or collected. Running jobs share the
+// ownership.
+Napi::Value makeHandle(Napi::Env env, std::shared_ptr<Matrix> matrix);
+std::shared_ptr<Matrix>& heldMatrix(const Napi::Value& handle);
+
+Napi::Float64Array asDoubles(const Napi::Value& value);
+
+}  // namespace curveres

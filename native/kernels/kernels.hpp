@@ -1,0 +1,66 @@
+#pragma once
+
+// Included by the files built with wider instructions. It must pull in no inline function: the linker could
+// pick their copy of it for a CPU that cannot run it.
+#include <cstddef>
+
+namespace curveres {
+
+// Rows in the layout of Matrix: aligned, and padded with zeros up to `width`.
+struct Rows {
+  const double* data;
+  size_t stride;
+  size_t count;
+};
+
+// Coefficient (j, i) is data[j * stride + i * step].
+struct Coefficients {
+  const double* data;
+  size_t stride;
+  size_t step;
+  size_t count;
+};
+
+// A row per unknown (or Gram entry) and a column per problem; or, if `shared`, one column for all problems.
+struct PerProblem {
+  const double* data;
+  size_t stride;
+  bool shared;
+};
+
+inline constexpr size_t kMaxLaneUnknowns = 24;
+
+// Problems min x'Gx - 2b'x with lower <= x <= upper, and members'x = total if `members` is set.
+struct BoxProblems {
+  size_t unknowns;
+  PerProblem gram;  // the lower triangle, row by row
+  PerProblem rhs;
+  PerProblem lower;
+  PerProblem upper;
+  const double* members;
+  const double* totals;
+  double* x;  // the warm start, then the solution
+  size_t xStride;
+};
+
+struct Kernels {
+  const char* name;
+  // out(j, i) = basis row j . x row i
+  void (*project)(Rows x, Rows basis, size_t width, double* out, size_t outStride);
+  // out row j += sum over i of coefficient (j, i) times x row i
+  void (*accumulate)(Rows x, Coefficients coefficients, size_t width, double* out, size_t outStride);
+  double (*dot)(const double* a, const double* b, size_t width);
+  void (*multiply)(const double* a, const double* b, size_t width, double* out);
+  // Solves the eight problems from `first` on, one to a vector lane. Returns a bit for each that it left
+  // untouched because it is ill-conditioned or its pivoting did not settle.
+  unsigned (*solveBoxes)(const BoxProblems& problems, size_t first);
+};
+
+extern const Kernels kPortableKernels;
+extern const Kernels kAvx2Kernels;
+extern const Kernels kAvx512Kernels;
+
+// The path in use: the widest that the CPU runs, unless another was selected.
+const Kernels& kernels();
+
+}  // namespace curveres

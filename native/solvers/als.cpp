@@ -1,0 +1,174 @@
+#include "solvers/als.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+
+#include "kernels/passes.hpp"
+#include "solvers/anchors.hpp"
+#include "solvers/bounded.hpp"
+#include "solvers/half_step.hpp"
+#include "solvers/momentum.hpp"
+#include "solvers/reseed.hpp"
+
+namespace curveres {
+namespace {
+
+constexpr size_t kAcceleratedWindow = 5;
+constexpr double kMaxRestarts = 3;
+// The residual sum from the normal equations cancels: below this share of the data's, it is computed in full.
+constexpr double kCancellationLimit = 1e-7;
+// A component with less than this share of the data's sum of squares has collapsed.
+constexpr double kCollapsed = 1e-24;
+
+struct Point {
+  Factors factors;
+  double residualSum = std::numeric_limits<double>::infinity();
+  bool concentrationsFeasible = false;
+  bool spectraFeasible = false;
+  size_t iteration = 0;
+  std::vector<size_t> collapsed{};
+
+  bool feasible() const { return concentrationsFeasible && spectraFeasible; }
+  bool beats(const Point& other) const {
+    return feasible() && (!other.feasible() || residualSum <= other.residualSum);
+  }
+};
+
+class Als {
+ public:
+  Als(Context& context, Observations& observations, const AlsSettings& settings)
+      : context_(context), observations_(observations), settings_(settings) {}
+
+  AlsResult run(Factors start) {
+    begin(std::move(start));
+    Convergence convergence(context_, settings_.stop, settings_.accelerate ? kAcceleratedWindow : 1);
+    for (size_t iteration = 1;; ++iteration) {
+      iterate(iteration);
+      const double lackOfFit = std::sqrt(current_.residualSum / observations_.sumOfSquares());
+      if (lackOfFit > kExactFit && reseedCollapsed()) convergence.disturb();
+      if (!convergence.record(lackOfFit)) break;
+    }
+    Point& best = current_.beats(best_) ? current_ : best_;
+    if (!best.feasible()) {
+      throw Error(
+          "CONFLICTING_CONSTRAINTS",
+          "No profiles were found that meet closure and the shape constraints together. Drop one of them, "
+          "or check the totals against the known values and zero regions.");
+    }
+    const double residualSum = observations_.residualSum(best.factors.concentrations, best.factors.spectra);
+    return {std::move(best.factors),  residualSum, best.iteration, convergence.history(),
+            convergence.stopReason(), restarts_};
+  }
+
+ private:
+  void begin(Factors start) {
+    const Matrix& x = observations_.data();
+    Factors& factors = current_.factors = std::move(start);
+    if (factors.spectra.empty()) {
+      factors.spectra = Matrix(factors.concentrations.rows(), x.columns());
+      solveSpectra(current_, observations_.columnEquations(factors.concentrations));
+    } else if (factors.concentrations.empty()) {
+      factors.concentrations = Matrix(factors.spectra.rows(), x.rows());
+    }
+    restarts_.assign(factors.spectra.rows(), 0);
+  }
+
+  void iterate(size_t iteration) {
+    trial_ = current_;
+    trial_.iteration = iteration;
+    lead_ = current_.factors.spectra;
+    const bool extrapolated = settings_.accelerate && momentum_.extrapolate(lead_);
+    for (const auto& [component, seed] : seeds_) lead_.setBlock(component, 0, seed);
+    seeds_.clear();
+
+    const NormalEquations equations = solveSpectra(trial_, solveConcentrations(trial_));
+    evaluate(trial_, equations);
+
+    if (extrapolated && !trial_.beats(current_)) {
+      momentum_.reject();
+      return;
+    }
+    if (settings_.accelerate && iteration > 1) momentum_.advance(current_.factors.spectra);
+    if (!trial_.beats(current_) && current_.beats(best_)) best_ = current_;
+    std::swap(current_, trial_);
+  }
+
+  // Against the leading spectra. Returns the equations of the other side.
+  NormalEquations solveConcentrations(Point& point) {
+    const SidePlan& plan = settings_.concentrations;
+    Matrix& concentrations = point.factors.concentrations;
+    if (plan.separable()) {
+      point.concentrationsFeasible = true;
+      const auto solveRows = [&](const NormalEquations& equations, size_t begin, size_t end) {
+        solveBounded(equations, plan.region, begin, end, concentrations);
+      };
+      return observations_.fusedEquations(lead_, solveRows, concentrations);
+    }
+    NormalEquations& equations = observations_.rowEquations(lead_);
+    rescaleToAnchors(plan, equations, concentrations, point.factors.spectra);
+    const bool stillFeasible = point.concentrationsFeasible && plan.anchored.empty();
+    point.concentrationsFeasible = solveSide(context_, plan, equations, stillFeasible, concentrations);
+    return observations_.columnEquations(concentrations);
+  }
+
+  NormalEquations solveSpectra(Point& point, NormalEquations equations) {
+    const SidePlan& plan = settings_.spectra;
+    rescaleToAnchors(plan, equations, point.factors.spectra, point.factors.concentrations);
+    const bool stillFeasible = point.spectraFeasible && plan.anchored.empty();
+    point.spectraFeasible = solveSide(context_, plan, equations, stillFeasible, point.factors.spectra);
+    return equations;
+  }
+
+  void evaluate(Point& point, const NormalEquations& equations) const {
+    const auto& [concentrations, spectra] = point.factors;
+    const double total = observations_.sumOfSquares();
+    point.residualSum = total + equations.objective(spectra);
+    if (point.residualSum < kCancellationLimit * total) {
+      point.residualSum = observations_.residualSum(concentrations, spectra);
+    }
+    point.collapsed.clear();
+    for (size_t j = 0; j < spectra.rows(); ++j) {
+      double share = 0;
+      for (size_t i = 0; i < spectra.columns(); ++i)
+        share += equations.gramAt(j, j, i) * spectra(j, i) * spectra(j, i);
+      if (share <= kCollapsed * total) point.collapsed.push_back(j);
+    }
+  }
+
+  // One component at a time, or they would all go after the same residual.
+  bool reseedCollapsed() {
+    for (const size_t j : current_.collapsed) {
+      if (restarts_[j] >= kMaxRestarts) continue;
+      std::optional<Matrix> seed = seedFromResiduals(context_, observations_, settings_, current_.factors, j);
+      if (!seed) {
+        restarts_[j] = kMaxRestarts;
+        continue;
+      }
+      ++restarts_[j];
+      seeds_.emplace_back(j, std::move(*seed));
+      momentum_.forget();
+      return true;
+    }
+    return false;
+  }
+
+  Context& context_;
+  Observations& observations_;
+  const AlsSettings& settings_;
+  Point current_, trial_;
+  Point best_;  // kept only once the fit has got worse
+  Matrix lead_;
+  Momentum momentum_;
+  std::vector<std::pair<size_t, Matrix>> seeds_;
+  std::vector<double> restarts_;
+};
+
+}  // namespace
+
+AlsResult fitAls(Context& context, Observations& observations, const AlsSettings& settings, Factors start) {
+  return Als(context, observations, settings).run(std::move(start));
+}
+
+}  // namespace curveres

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "solvers/convergence.hpp"
+#include "solvers/observations.hpp"
+#include "solvers/side_plan.hpp"
+
+namespace curveres {
+
+struct AlsSettings {
+  SidePlan concentrations, spectra;
+  StopRule stop;
+  bool accelerate;
+};
+
+struct Factors {
+  Matrix concentrations;  // components x rows
+  Matrix spectra;         // components x columns
+};
+
+struct AlsResult {
+  Factors factors;  // of the best iteration
+  double residualSum;
+  size_t bestIteration;
+  std::vector<double> history;
+  std::string stopReason;
+  std::vector<double> restarts;  // per component: how often it collapsed and was started again
+};
+
+// Alternating least squares from the start's spectra or, if those are empty, from its concentrations.
+AlsResult fitAls(Context& context, Observations& observations, const AlsSettings& settings, Factors start);
+
+}  // namespace curveres
