@@ -25,3 +25,5 @@ export * from './explore/index.js';
 export * from './metrics/index.js';
 export * from './preprocess/index.js';
 export * from './simulate/index.js';
+export * from './io/index.js';
+export * from './workflows/index.js';

@@ -30,6 +30,10 @@ export interface AlsSettings {
   onProgress?: (progress: Progress) => void;
 }
 
+export function accelerates(plan: Plan, { acceleration }: AlsSettings): boolean {
+  return acceleration ?? !(isCorrective(plan.concentrations) || isCorrective(plan.spectra));
+}
+
 /** One fit from one start. */
 export function fitFrom(
   start: Partial<Factors>,
@@ -44,7 +48,7 @@ export function fitFrom(
     concentrationPlan: nativePlanOf(plan, 'concentrations'),
     spectraPlan: nativePlanOf(plan, 'spectra'),
     stop: { maxIterations, tolerance, target: targetLackOfFit },
-    accelerate: settings.acceleration ?? !(isCorrective(plan.concentrations) || isCorrective(plan.spectra)),
+    accelerate: accelerates(plan, settings),
   };
   const callbacks = {
     concentrations: customCallback('concentrations', plan.concentrations),

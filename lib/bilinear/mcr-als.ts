@@ -8,8 +8,8 @@ import { toResolution, type Resolution } from '../core/resolution.js';
 import { Workspace } from '../engine/workspace.js';
 import { adaptStart } from './adapt-start.js';
 import { diagnoseComponents } from './diagnose.js';
-import { alsOptions, fitFrom, present } from './fit.js';
-import { checkGivenStart, componentCount, findStart, startOption } from './start.js';
+import { accelerates, alsOptions, fitFrom, present } from './fit.js';
+import { checkGivenStart, componentCount, findStart, startOption, type StartName } from './start.js';
 
 const mcrAlsOptions = z.strictObject({
   ...alsOptions,
@@ -21,7 +21,17 @@ const mcrAlsOptions = z.strictObject({
 });
 export type McrAlsOptions = z.input<typeof mcrAlsOptions>;
 
-export interface McrAlsResult extends Resolution, IterationReport {}
+export interface McrAlsResult extends Resolution, IterationReport {
+  /** The defaults as they were filled in. With the options given, they repeat the fit if a default changes. */
+  settings: {
+    components: number;
+    start?: StartName;
+    acceleration: boolean;
+    maxIterations: number;
+    tolerance: number;
+    seed: number;
+  };
+}
 
 /**
  * Multivariate curve resolution by alternating least squares (Tauler, Smilde and Kowalski, J. Chemometr. 1995):
@@ -55,6 +65,13 @@ export async function mcrAls(data: DataInput, options: McrAlsOptions): Promise<M
       ...diagnoseComponents(outcome),
     ];
     const fit = { rss: outcome.residualSum, sumOfSquares: matrix.sumOfSquares };
-    return { ...toResolution(layout, outcome, fit), ...report, warnings };
+    const { maxIterations, tolerance, seed } = settings;
+    const used = { components, acceleration: accelerates(plan, settings), maxIterations, tolerance, seed };
+    return {
+      ...toResolution(layout, outcome, fit),
+      ...report,
+      warnings,
+      settings: { ...used, ...(typeof asked === 'string' && { start: asked }) },
+    };
   });
 }

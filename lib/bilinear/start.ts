@@ -5,7 +5,7 @@ import { requireFinite, toMatrix } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import type { Layout } from '../core/layout.js';
 import { arrayOption } from '../core/options.js';
-import { Random } from '../core/random.js';
+import type { Random } from '../core/random.js';
 import type { Side } from '../core/resolution.js';
 import { maxAbs, sum } from '../core/vectors.js';
 import type { ResidentMatrix } from '../engine/resident.js';

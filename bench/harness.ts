@@ -1,0 +1,107 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { engineInfo, type NdArray } from 'curveres';
+import { encodeNpy } from '../dist/io/npy.js';
+
+/** The system's Python has the distribution's NumPy, which uses the same OpenBLAS as the addon. */
+const PYTHON = process.env.PYTHON ?? (existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3');
+const PEER_TIMEOUT_MS = 20 * 60_000;
+
+/** What a script in peers/ prints, beside figures of its own. */
+interface PeerReport {
+  seconds: number;
+  version: string;
+}
+
+export type PeerResult<Figures> = Figures & PeerReport & { threads: number };
+
+export function duration(seconds: number): string {
+  return seconds >= 1 ? `${seconds.toPrecision(3)} s` : `${Number((1000 * seconds).toPrecision(3))} ms`;
+}
+
+/** The median time of several calls after one to warm up, and the last result. */
+export async function time<Result>(work: () => Promise<Result> | Result, repeats = 9) {
+  let result = await work();
+  const times: number[] = [];
+  for (let repeat = 0; repeat < repeats; repeat++) {
+    const began = performance.now();
+    result = await work();
+    times.push((performance.now() - began) / 1000);
+  }
+  return { seconds: times.sort((a, b) => a - b)[Math.floor(repeats / 2)], result };
+}
+
+export class Bench {
+  constructor(private readonly folder: string) {}
+
+  /** Writes an input that both sides then read. */
+  save(name: string, array: NdArray): string {
+    const path = join(this.folder, `${name}.npy`);
+    writeFileSync(path, encodeNpy(array));
+    return path;
+  }
+
+  /** Where a peer may leave an output. */
+  pathFor(name: string): string {
+    return join(this.folder, name);
+  }
+
+  private python<Report>(script: string, args: string[], threads: number): Report | { absent: string } {
+    const count = String(threads);
+    const { error, status, stdout, stderr } = spawnSync(
+      PYTHON,
+      ['-B', fileURLToPath(new URL(`peers/${script}`, import.meta.url)), ...args],
+      {
+        encoding: 'utf8',
+        timeout: PEER_TIMEOUT_MS,
+        env: { ...process.env, OPENBLAS_NUM_THREADS: count, OMP_NUM_THREADS: count },
+      },
+    );
+    if (error && 'code' in error && error.code === 'ENOENT') return { absent: `there is no ${PYTHON}` };
+    const missing = /ModuleNotFoundError: (.*)/.exec(stderr);
+    if (missing) return { absent: missing[1] };
+    if (status !== 0) throw new Error(`${script} failed:\n${error?.message ?? stderr}`);
+    return JSON.parse(stdout.trim().split('\n').at(-1) ?? '') as Report;
+  }
+
+  describePeers(): string {
+    const found = this.python<{ text: string }>('environment.py', [], 1);
+    return 'absent' in found ? `absent (${found.absent})` : found.text;
+  }
+
+  /** Runs a peer on one thread and on all, and returns the faster. Says so if it is absent. */
+  peer<Figures>(name: string, script: string, args: string[]): PeerResult<Figures> | undefined {
+    let best: PeerResult<Figures> | undefined;
+    for (const threads of new Set([1, engineInfo().threads])) {
+      const report = this.python<Figures & PeerReport>(script, args, threads);
+      if ('absent' in report) {
+        console.log(`  ${name} is absent (${report.absent}): install it, or put it on PYTHONPATH`);
+        return undefined;
+      }
+      if (!best || report.seconds < best.seconds) best = { ...report, threads };
+    }
+    return best;
+  }
+
+  heading(text: string): void {
+    console.log(`\n${text}`);
+  }
+
+  row(name: string, seconds: number, detail: string): void {
+    console.log(`  ${name.padEnd(40)} ${duration(seconds).padStart(9)}  ${detail}`);
+  }
+
+  peerRow(name: string, peer: PeerResult<unknown>, detail: string): void {
+    this.row(
+      `${name} ${peer.version}, ${peer.threads} thread${peer.threads > 1 ? 's' : ''}`,
+      peer.seconds,
+      detail,
+    );
+  }
+
+  ratio(what: string, theirs: number, ours: number): void {
+    console.log(`  => ${Number((theirs / ours).toPrecision(3))} times ${what}`);
+  }
+}

@@ -1,0 +1,37 @@
+// npm run bench [FAMILY...]: every file in families/ is one family, and exports `run`.
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { cpus, tmpdir, totalmem } from 'node:os';
+import { join } from 'node:path';
+import { engineInfo, version } from 'curveres';
+import { Bench } from './harness.js';
+
+const known = readdirSync(new URL('families', import.meta.url)).map((file) => file.replace(/\.ts$/, ''));
+const asked = process.argv.slice(2);
+const unknown = asked.find((name) => !known.includes(name));
+if (unknown !== undefined) {
+  console.error(`There is no benchmark "${unknown}". The families are: ${known.join(', ')}.`);
+  process.exit(2);
+}
+
+const folder = mkdtempSync(join(tmpdir(), 'curveres-bench-'));
+try {
+  const bench = new Bench(folder);
+  const engine = engineInfo();
+  console.log(
+    `machine   ${cpus()[0].model}, ${engine.threads} threads, ${Math.round(totalmem() / 2 ** 30)} GiB`,
+  );
+  console.log(`curveres  ${version} on Node ${process.versions.node}, vector path ${engine.vectorPath}`);
+  console.log(`BLAS      ${engine.blas}; kernel ${engine.blasKernel}`);
+  console.log(`peers     ${bench.describePeers()}`);
+  if (process.env.OPENBLAS_CORETYPE) {
+    console.log(
+      'OPENBLAS_CORETYPE is set, which may slow the peers. Unset it and OPENBLAS_L2_SIZE for this command.',
+    );
+  }
+  for (const name of asked.length > 0 ? asked : known) {
+    const family = (await import(`./families/${name}.js`)) as { run: (bench: Bench) => Promise<void> };
+    await family.run(bench);
+  }
+} finally {
+  rmSync(folder, { recursive: true, force: true });
+}

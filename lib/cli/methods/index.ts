@@ -1,0 +1,6 @@
+import { alsFamily } from './als.js';
+import { directFamily } from './direct.js';
+import type { MethodFamily } from './method.js';
+
+export const DEFAULT_METHOD = 'mcr-als';
+export const FAMILIES: MethodFamily[] = [alsFamily, directFamily];

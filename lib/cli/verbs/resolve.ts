@@ -1,0 +1,150 @@
+import { Option, type Command } from 'commander';
+import { START_NAMES } from '../../bilinear/start.js';
+import { rowOf } from '../../core/array.js';
+import { plural } from '../../core/describe.js';
+import { CurveresError } from '../../core/errors.js';
+import { writeFolderWhole } from '../../io/atomic.js';
+import { resultFiles } from '../../workflows/result-files.js';
+import { readJsonFile } from '../../workflows/stored-result.js';
+import { parseCount, parseNumber, parsePresence } from '../arguments.js';
+import { addInputFlags, loadInputs, protectInputs, type InputFlags } from '../inputs.js';
+import { DEFAULT_METHOD, FAMILIES } from '../methods/index.js';
+import type { LooseOptions, MethodOutcome } from '../methods/method.js';
+import { brief, columns, percent, print, printNotice, withProgress } from '../terminal.js';
+
+const MAX_LISTED_RUNS = 20;
+
+const METHODS = Object.fromEntries(FAMILIES.flatMap((family) => Object.entries(family.methods)));
+
+/** Each becomes the library option of the same name. */
+const METHOD_FLAGS = [
+  new Option('-k, --components <n>', 'how many compounds to find').argParser(parseCount),
+  new Option('--kind <kind>', 'what the rows are; image reads a cube as height x width x channels').choices([
+    'chromatography',
+    'image',
+    'mixtures',
+  ]),
+  new Option('--start <name>', `the first estimate: ${START_NAMES.join(', ')}`),
+  new Option('--unimodal', 'one peak per component in each run (default for runs with a time axis)'),
+  new Option('--no-unimodal', 'allow several peaks'),
+  new Option('--presence <table>', 'which components each run may hold, such as 100,010,111').argParser(
+    parsePresence,
+  ),
+  new Option('--max-iterations <n>', 'the cap on iterations').argParser(parseCount),
+  new Option('--tolerance <fraction>', 'the relative change of fit that counts as converged').argParser(
+    parseNumber,
+  ),
+  new Option('--seed <n>', 'fixes every random choice').argParser(parseNumber),
+  new Option('--threads <n>', 'the most threads to use').argParser(parseCount),
+  ...FAMILIES.flatMap((family) => family.flags),
+];
+
+interface ResolveFlags extends InputFlags, LooseOptions {
+  method?: string;
+  options?: string;
+  out: string;
+  json?: boolean;
+}
+
+/** A file of options, or an earlier result.json, which names its method too. */
+async function readOptionsFile(
+  path: string | undefined,
+): Promise<{ method?: string; options?: LooseOptions }> {
+  if (path === undefined) return {};
+  const contents = await readJsonFile(path);
+  if (typeof contents !== 'object' || contents === null || Array.isArray(contents)) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `${path} must hold a JSON object of options, such as { "components": 3 }.`,
+    );
+  }
+  return 'formatVersion' in contents
+    ? (contents as { method?: string })
+    : { options: contents as LooseOptions };
+}
+
+function summarise(
+  { result, summary = [] }: MethodOutcome,
+  method: string,
+  labels: string[] | undefined,
+): string[] {
+  const { areas, concentrations, spectra, iterations, stopReason } = result;
+  const [runs, components] = areas.shape;
+  const ending = iterations === undefined ? '' : ` after ${plural(iterations, 'iteration')} (${stopReason})`;
+  const areaRows = Array.from({ length: Math.min(runs, MAX_LISTED_RUNS) }, (_, run) => [
+    labels?.[run] ?? `run ${run}`,
+    ...Array.from(rowOf(areas, run), (area) => brief(area)),
+  ]);
+  return [
+    `${method}: ${plural(components, 'component')} in ${plural(runs, 'run')}, ` +
+      `${concentrations.shape[0]} rows x ${spectra.shape[1]} channels`,
+    `lack of fit ${percent(result.lackOfFit)}${ending}`,
+    ...summary,
+    '',
+    ...columns([['areas', ...(areas.axes?.[1].labels ?? [])], ...areaRows]),
+    ...(runs > MAX_LISTED_RUNS ? [`and ${runs - MAX_LISTED_RUNS} more`] : []),
+  ];
+}
+
+async function resolveFiles(files: string[], flags: ResolveFlags): Promise<void> {
+  const stored = await readOptionsFile(flags.options);
+  const method = flags.method ?? stored.method ?? DEFAULT_METHOD;
+  if (!Object.hasOwn(METHODS, method)) {
+    throw new CurveresError('INVALID_OPTION', `There is no method ${method}. Choose one with --method.`);
+  }
+  const names = METHOD_FLAGS.map((flag) => flag.attributeName());
+  const options = {
+    ...stored.options,
+    ...Object.fromEntries(Object.entries(flags).filter(([name]) => names.includes(name))),
+  };
+  if (options.components === undefined && typeof options.start !== 'object') {
+    throw new CurveresError('INVALID_OPTION', 'Say how many compounds to find with -k, such as -k 3.');
+  }
+
+  const inputs = await loadInputs(files, flags);
+  const data = inputs.arrays.length === 1 ? inputs.arrays[0] : inputs.arrays;
+  const outcome = await withProgress((onProgress) => METHODS[method]({ data, inputs, options, onProgress }));
+  const { result } = outcome;
+  const runLabels = result.runs.length === inputs.labels.length ? inputs.labels : undefined;
+  const outputs = resultFiles(result, { method, options: outcome.options, inputs: inputs.record, runLabels });
+  const written = Object.keys(outputs);
+  await protectInputs(inputs.paths, flags.out, written);
+  await writeFolderWhole(flags.out, outputs);
+
+  for (const warning of result.warnings) printNotice('warning', warning);
+  const { lackOfFit, explainedVariance, iterations, converged, stopReason, warnings } = result;
+  const [, components] = result.areas.shape;
+  print(
+    flags.json,
+    {
+      method,
+      components,
+      lackOfFit,
+      explainedVariance,
+      iterations,
+      converged,
+      stopReason,
+      warnings,
+      out: flags.out,
+      files: written,
+    },
+    [...summarise(outcome, method, runLabels), '', `wrote ${written.join(', ')} to ${flags.out}`],
+  );
+}
+
+export function addResolve(program: Command): void {
+  const command = program
+    .command('resolve')
+    .description('find the spectra and amounts of the compounds in one or more runs, or in an image')
+    .argument('<files...>', 'runs that share their compounds, or one cube')
+    .requiredOption('--out <folder>', 'where to write the tables and result.json')
+    .addOption(new Option('--method <name>', `default: ${DEFAULT_METHOD}`).choices(Object.keys(METHODS)));
+  for (const flag of METHOD_FLAGS) command.addOption(flag);
+  command
+    .option(
+      '--options <file>',
+      "any of the library's options as JSON, or a result.json whose options to reuse",
+    )
+    .option('--json', 'print a summary as JSON');
+  addInputFlags(command).action(resolveFiles);
+}
