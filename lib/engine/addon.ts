@@ -48,7 +48,7 @@ const REBUILD =
 function explainLoadFailure(reason: string): string {
   if (/openblas/i.test(reason)) {
     return (
-      'OpenBLAS is not installed. Install it with "sudo apt-get install libopenblas0" (Debian, Ubuntu), ' +
+      'OpenBLAS is missing or damaged. Install it with "sudo apt-get install libopenblas0" (Debian, Ubuntu), ' +
       '"sudo dnf install openblas" (Fedora, RHEL) or "brew install openblas" (macOS).'
     );
   }

@@ -11,6 +11,8 @@ struct Rows {
   const double* data;
   size_t stride;
   size_t count;
+  // Memory to draw into the cache meanwhile, half as much as these rows take; or null.
+  const double* upcoming = nullptr;
 };
 
 // Coefficient (j, i) is data[j * stride + i * step].

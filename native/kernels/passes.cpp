@@ -57,10 +57,10 @@ Matrix applyCrossProduct(const Context& context, const Matrix& x, const Matrix& 
   require(basis.columns() == x.columns(), "a basis as wide as the data");
   return sumOverBlocks(context, x, basis.rows(), x.columns(), [&](size_t begin, size_t end, Matrix& sum) {
     Matrix& scores = scratch(ScratchSlot::kCoefficients, basis.rows(), kBlockRows);
-    const Rows block = rowsOf(x, begin, end);
-    kernels().project(block, rowsOf(basis), x.stride(), scores.row(0), scores.stride());
-    kernels().accumulate(block, {scores.row(0), scores.stride(), 1, basis.rows()}, x.stride(), sum.row(0),
-                         sum.stride());
+    kernels().project(rowsFetching(x, begin, end, false), rowsOf(basis), x.stride(), scores.row(0),
+                      scores.stride());
+    kernels().accumulate(rowsFetching(x, begin, end, true), {scores.row(0), scores.stride(), 1, basis.rows()},
+                         x.stride(), sum.row(0), sum.stride());
   });
 }
 

@@ -17,6 +17,13 @@ inline Rows rowsOf(const Matrix& matrix, size_t begin, size_t end) {
   return {matrix.row(begin), matrix.stride(), end - begin};
 }
 inline Rows rowsOf(const Matrix& matrix) { return rowsOf(matrix, 0, matrix.rows()); }
+// For a block that is used twice: each use fetches one half of the next block.
+inline Rows rowsFetching(const Matrix& matrix, size_t begin, size_t end, bool secondHalf) {
+  const size_t count = end - begin;
+  const bool hasNext = end + count <= matrix.rows();
+  return {matrix.row(begin), matrix.stride(), count,
+          hasNext ? matrix.row(end + (secondHalf ? count / 2 : 0)) : nullptr};
+}
 inline Coefficients coefficientsOf(const Matrix& profiles, size_t firstColumn = 0) {
   return {profiles.row(0) + firstColumn, profiles.stride(), 1, profiles.rows()};
 }

@@ -16,6 +16,15 @@ class VectorProducts {
   static Vec load(const double* from) { return *reinterpret_cast<const Vec*>(from); }
   static void store(double* to, Vec value) { *reinterpret_cast<Vec*>(to) = value; }
 
+  // Paced by the arithmetic, so that main memory streams while the multipliers stay busy.
+  template <size_t kVectorsRead>
+  static void prefetch(const double*& upcoming) {
+    constexpr size_t kDoubles = kVectorsRead * kLanes / 2;
+#pragma GCC unroll 2
+    for (size_t offset = 0; offset < kDoubles; offset += 8) __builtin_prefetch(upcoming + offset, 0, 2);
+    upcoming += kDoubles;
+  }
+
   template <size_t N>
   struct Size {
     static constexpr size_t kValue = N;
@@ -39,9 +48,10 @@ class VectorProducts {
 
   template <size_t K, size_t R>
   static void projectTile(const double* x, size_t xStride, const double* basis, size_t basisStride,
-                          size_t width, double* out, size_t outStride) {
+                          size_t width, double* out, size_t outStride, const double*& upcoming) {
     Vec sums[K][R] = {};
     for (size_t column = 0; column < width; column += kLanes) {
+      prefetch<R>(upcoming);
       Vec rows[R];
 #pragma GCC unroll 8
       for (size_t r = 0; r < R; ++r) rows[r] = load(x + r * xStride + column);
@@ -61,7 +71,8 @@ class VectorProducts {
 
   template <size_t K, size_t V>
   static void accumulateTile(const double* x, size_t xStride, size_t rows, const double* coefficients,
-                             size_t stride, size_t step, double* out, size_t outStride) {
+                             size_t stride, size_t step, double* out, size_t outStride,
+                             const double*& upcoming) {
     Vec sums[K][V];
 #pragma GCC unroll 8
     for (size_t j = 0; j < K; ++j) {
@@ -69,6 +80,7 @@ class VectorProducts {
       for (size_t v = 0; v < V; ++v) sums[j][v] = load(out + j * outStride + v * kLanes);
     }
     for (size_t i = 0; i < rows; ++i) {
+      prefetch<V>(upcoming);
       Vec values[V];
 #pragma GCC unroll 8
       for (size_t v = 0; v < V; ++v) values[v] = load(x + i * xStride + v * kLanes);
@@ -92,13 +104,15 @@ class VectorProducts {
       constexpr size_t K = decltype(size)::kValue;
       const double* group = basis.data + first * basis.stride;
       double* target = out + first * outStride;
+      const double* upcoming = x.upcoming != nullptr ? x.upcoming : x.data;
       size_t i = 0;
       for (; i + kTile <= x.count; i += kTile) {
         projectTile<K, kTile>(x.data + i * x.stride, x.stride, group, basis.stride, width, target + i,
-                              outStride);
+                              outStride, upcoming);
       }
       for (; i < x.count; ++i) {
-        projectTile<K, 1>(x.data + i * x.stride, x.stride, group, basis.stride, width, target + i, outStride);
+        projectTile<K, 1>(x.data + i * x.stride, x.stride, group, basis.stride, width, target + i, outStride,
+                          upcoming);
       }
     });
   }
@@ -108,14 +122,15 @@ class VectorProducts {
       constexpr size_t K = decltype(size)::kValue;
       const double* group = coefficients.data + first * coefficients.stride;
       double* target = out + first * outStride;
+      const double* upcoming = x.upcoming != nullptr ? x.upcoming : x.data;
       size_t column = 0;
       for (; column + kTile * kLanes <= width; column += kTile * kLanes) {
         accumulateTile<K, kTile>(x.data + column, x.stride, x.count, group, coefficients.stride,
-                                 coefficients.step, target + column, outStride);
+                                 coefficients.step, target + column, outStride, upcoming);
       }
       for (; column < width; column += kLanes) {
         accumulateTile<K, 1>(x.data + column, x.stride, x.count, group, coefficients.stride,
-                             coefficients.step, target + column, outStride);
+                             coefficients.step, target + column, outStride, upcoming);
       }
     });
   }

@@ -16,14 +16,14 @@ void Observations::prepareRows(const Matrix& spectra) {
 }
 
 void Observations::projectBlock(const Matrix& spectra, size_t begin, size_t end) {
-  kernels().project(rowsOf(x_, begin, end), rowsOf(spectra), x_.stride(), rows_.rhs.row(0) + begin,
-                    rows_.rhs.stride());
+  kernels().project(rowsFetching(x_, begin, end, false), rowsOf(spectra), x_.stride(),
+                    rows_.rhs.row(0) + begin, rows_.rhs.stride());
 }
 
 void Observations::accumulateBlock(const Matrix& concentrations, size_t begin, size_t end,
                                    Matrix& sum) const {
-  kernels().accumulate(rowsOf(x_, begin, end), coefficientsOf(concentrations, begin), x_.stride(), sum.row(0),
-                       sum.stride());
+  kernels().accumulate(rowsFetching(x_, begin, end, true), coefficientsOf(concentrations, begin), x_.stride(),
+                       sum.row(0), sum.stride());
 }
 
 NormalEquations& Observations::rowEquations(const Matrix& spectra) {
