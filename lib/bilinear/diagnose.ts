@@ -1,3 +1,4 @@
+import { interchangeable, type Plan } from '../constraints/plan.js';
 import { rowsOf } from '../core/array.js';
 import { plural } from '../core/describe.js';
 import { maxAbs } from '../core/vectors.js';
@@ -8,7 +9,7 @@ const NOISE_EDGE_MARGIN = 1.1;
 const ROUNDING = 1e-9;
 
 /** Warnings about components that the data do not carry. They count from 1, like the components' labels. */
-export function diagnoseComponents(outcome: AlsOutcome): string[] {
+export function diagnoseComponents(outcome: AlsOutcome, plan: Plan): string[] {
   const { concentrations, spectra, singularValues, residualSum, restarts } = outcome;
   const [components, rows] = concentrations.shape;
   const channels = spectra.shape[1];
@@ -34,7 +35,8 @@ export function diagnoseComponents(outcome: AlsOutcome): string[] {
     ROUNDING * singularValues[0],
   );
   const supported = singularValues.filter((value) => value > edge).length;
-  if (supported < components - collapsed) {
+  // Constraints that tell the components apart can carry one that is lost in the noise.
+  if (supported < components - collapsed && interchangeable(plan)) {
     warnings.push(
       `The fit holds only ${plural(supported, 'independent component')} above the level of its residuals, not ` +
         `${components}. The others fit noise or split a compound: try fewer.`,

@@ -62,7 +62,7 @@ export async function mcrAls(data: DataInput, options: McrAlsOptions): Promise<M
       ...plan.concentrations.warnings,
       ...plan.spectra.warnings,
       ...report.warnings,
-      ...diagnoseComponents(outcome),
+      ...diagnoseComponents(outcome, plan),
     ];
     const fit = { rss: outcome.residualSum, sumOfSquares: matrix.sumOfSquares };
     const { maxIterations, tolerance, seed } = settings;

@@ -10,6 +10,9 @@ namespace {
 constexpr size_t kPatience = 20;
 // A fit this close to exact that stops improving has met rounding, not diverged.
 constexpr double kNearlyExact = 1e-9;
+// On noise-free data the lack of fit creeps towards zero for ever, so changes are measured against at least
+// this.
+constexpr double kSmallestReference = 1e-4;
 
 }  // namespace
 
@@ -35,7 +38,8 @@ const char* Convergence::reasonToStop() const {
     if (latest <= kExactFit) return "exact-fit";
     if (last >= judgedFrom_ + window_) {
       const auto [least, most] = std::minmax_element(&history_[last - window_], &history_[last] + 1);
-      if (*most - *least <= rule_.tolerance * static_cast<double>(window_) * *most) return "tolerance";
+      const double change = (*most - *least) / static_cast<double>(window_);
+      if (change <= rule_.tolerance * std::max(*most, kSmallestReference)) return "tolerance";
     }
     if (last >= std::max(bestIndex_, judgedFrom_) + kPatience)
       return latest < kNearlyExact ? "exact-fit" : "diverged";

@@ -12,7 +12,7 @@ namespace curveres {
 namespace {
 
 constexpr double kRefineBelow = 1e-4;
-constexpr int kRefinements = 2;
+constexpr int kRefinements = 4;
 
 // Judged on columns of unit length, since their scale costs no precision.
 bool illConditioned(const NormalEquations& equations) {

@@ -114,7 +114,7 @@ describe('the fit', () => {
 
   it('returns its best point when it gets worse, and says so', async () => {
     let calls = 0;
-    const spoil = ({ data }) => void (++calls > 3 && data.fill(0, 0, calls));
+    const spoil = ({ data }) => void (++calls > 3 && (data[15] += calls * data[5]));
     const fit = await mcrAls(problem.data, { components: 3, constraints: { spectra: { custom: spoil } } });
     expect(fit).toMatchObject({ converged: false, stopReason: 'diverged' });
     expect(fit.warnings.join()).toMatch(/got worse after iteration 3/);
@@ -196,11 +196,12 @@ describe('awkward data', () => {
     ).toBe(true);
   });
 
-  it.each([0, 1e-12, 1e-8])('with noise of %d fit down to it', async (noise) => {
+  it.each([0, 1e-12, 1e-8])('with noise of %d converge to a nearly exact fit', async (noise) => {
     const truth = peaks({ noise });
     const fit = await mcrAls(truth.data, { components: 3 });
     expect(fit).toMatchObject({ converged: true, warnings: [] });
-    expect(fit.lackOfFit).toBeLessThan(10 * noise + 1e-10);
+    expect(fit.lackOfFit).toBeLessThan(1e-6);
+    expect(fit.lackOfFit / lackOfFit(truth.data, fit)).toBeCloseTo(1, 6);
   });
 
   it('with fewer components than asked for get an error or a warning', async () => {
