@@ -114,7 +114,8 @@ describe('the fit', () => {
 
   it('returns its best point when it gets worse, and says so', async () => {
     let calls = 0;
-    const spoil = ({ data }) => void (++calls > 3 && (data[15] += calls * data[5]));
+    const spoil = (spectra) =>
+      ++calls > 3 ? mapValues(spectra, (value) => value * (1 + calls / 100)) : spectra;
     const fit = await mcrAls(problem.data, { components: 3, constraints: { spectra: { custom: spoil } } });
     expect(fit).toMatchObject({ converged: false, stopReason: 'diverged' });
     expect(fit.warnings.join()).toMatch(/got worse after iteration 3/);
