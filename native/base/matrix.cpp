@@ -17,6 +17,12 @@ namespace {
 constexpr size_t kHugePage = size_t{2} << 20;
 constexpr double kMaxBytes = 1e15;
 
+// Rows a multiple of 4 KiB apart would all compete for the same few places in the cache.
+size_t strideFor(size_t columns) {
+  const size_t stride = padded(columns);
+  return stride > 0 && stride % 512 == 0 ? stride + kRowAlignment : stride;
+}
+
 [[noreturn]] void refuse(size_t rows, size_t columns) {
   throw Error("TOO_LARGE", "There is not enough memory for a matrix of " + std::to_string(rows) + " x " +
                                std::to_string(columns) + ". Crop or bin the data, or free some memory.");
@@ -24,7 +30,7 @@ constexpr double kMaxBytes = 1e15;
 
 }  // namespace
 
-Matrix::Matrix(size_t rows, size_t columns) : rows_(rows), columns_(columns) {
+Matrix::Matrix(size_t rows, size_t columns) : rows_(rows), columns_(columns), stride_(strideFor(columns)) {
   if (empty()) return;
   if (static_cast<double>(rows) * static_cast<double>(columns) * sizeof(double) > kMaxBytes) {
     refuse(rows, columns);
@@ -78,6 +84,7 @@ Matrix::~Matrix() {
 void Matrix::swap(Matrix& other) noexcept {
   std::swap(rows_, other.rows_);
   std::swap(columns_, other.columns_);
+  std::swap(stride_, other.stride_);
   std::swap(data_, other.data_);
   std::swap(allocation_, other.allocation_);
   std::swap(mappedBytes_, other.mappedBytes_);

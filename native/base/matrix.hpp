@@ -24,7 +24,7 @@ class Matrix {
 
   size_t rows() const { return rows_; }
   size_t columns() const { return columns_; }
-  size_t stride() const { return padded(columns_); }
+  size_t stride() const { return stride_; }
   bool empty() const { return rows_ == 0 || columns_ == 0; }
   bool hasShape(size_t rows, size_t columns) const { return rows_ == rows && columns_ == columns; }
 
@@ -50,6 +50,7 @@ class Matrix {
 
   size_t rows_ = 0;
   size_t columns_ = 0;
+  size_t stride_ = 0;
   double* data_ = nullptr;
   void* allocation_ = nullptr;
   size_t mappedBytes_ = 0;

@@ -11,7 +11,7 @@
 namespace curveres {
 
 // Rows handled together, few enough to stay in the second-level cache between two uses.
-inline constexpr size_t kBlockRows = 32;
+inline constexpr size_t kBlockRows = 64;
 
 inline Rows rowsOf(const Matrix& matrix, size_t begin, size_t end) {
   return {matrix.row(begin), matrix.stride(), end - begin};
