@@ -9,8 +9,8 @@ const NOISE_EDGE_MARGIN = 1.1;
 const ROUNDING = 1e-9;
 
 /** Warnings about components that the data do not carry. They count from 1, like the components' labels. */
-export function diagnoseComponents(outcome: AlsOutcome, plan: Plan): string[] {
-  const { concentrations, spectra, singularValues, residualSum, restarts } = outcome;
+export function diagnoseComponents(outcome: AlsOutcome, plan: Plan, weighted: boolean): string[] {
+  const { concentrations, spectra, singularValues, loss, restarts } = outcome;
   const [components, rows] = concentrations.shape;
   const channels = spectra.shape[1];
   const [amounts, shapes] = [rowsOf(concentrations), rowsOf(spectra)];
@@ -29,7 +29,8 @@ export function diagnoseComponents(outcome: AlsOutcome, plan: Plan): string[] {
       );
     }
   }
-  const noise = Math.sqrt(residualSum / Math.max((rows - components) * (channels - components), 1));
+  // Under weights the noise has no one level, and only rounding is told from signal.
+  const noise = weighted ? 0 : Math.sqrt(loss / Math.max((rows - components) * (channels - components), 1));
   const edge = Math.max(
     NOISE_EDGE_MARGIN * noise * (Math.sqrt(rows) + Math.sqrt(channels)),
     ROUNDING * singularValues[0],

@@ -1,32 +1,35 @@
 import { z } from 'zod';
 import { customCallback } from '../constraints/custom.js';
-import { normalise } from '../constraints/normalise.js';
 import { constraintOptions } from '../constraints/options.js';
-import { interchangeable, nativePlanOf, type Plan } from '../constraints/plan.js';
+import { nativePlanOf, type Plan } from '../constraints/plan.js';
 import { isCorrective } from '../constraints/side.js';
-import { rowsOf } from '../core/array.js';
-import { layoutOptions, locate } from '../core/layout.js';
+import { layoutOptions } from '../core/layout.js';
 import { count, type Progress } from '../core/options.js';
-import { reorderComponents, type Factors } from '../core/resolution.js';
-import { argMax, range } from '../core/vectors.js';
-import { runAls, type AlsOutcome } from '../engine/als.js';
-import type { ResidentMatrix } from '../engine/resident.js';
+import type { Factors } from '../core/resolution.js';
+import { runAls, type AlsOutcome, type AlsRequest } from '../engine/als.js';
+import type { Execution } from '../engine/call.js';
+import { ROBUST_LIMIT } from '../engine/weights.js';
+import type { Problem } from './conclude.js';
+import { startOption, type Start, type StartName } from './start.js';
 
 /** Taken by every method that runs the ALS loop. */
 export const alsOptions = {
   /** How many compounds to find. A given start implies it. */
   components: count.optional(),
+  /** Default: 'opa-variables' for an image, else 'opa-spectra'. Any earlier result is a start too. */
+  start: startOption.optional(),
   ...constraintOptions,
   /** Extrapolates between iterations. Default: on, unless a constraint corrects its step afterwards. */
   acceleration: z.boolean().optional(),
   ...layoutOptions,
 };
 
-export interface AlsSettings {
+export interface AlsSettings extends Execution, Pick<AlsRequest, 'rowCounts' | 'pull'> {
   acceleration?: boolean;
   maxIterations: number;
   tolerance: number;
   targetLackOfFit?: number;
+  robust?: boolean;
   onProgress?: (progress: Progress) => void;
 }
 
@@ -37,38 +40,53 @@ export function accelerates(plan: Plan, { acceleration }: AlsSettings): boolean 
 /** One fit from one start. */
 export function fitFrom(
   start: Partial<Factors>,
-  matrix: ResidentMatrix,
-  plan: Plan,
+  { plan, data }: Problem,
   settings: AlsSettings,
 ): Promise<AlsOutcome> {
-  const { maxIterations, tolerance, targetLackOfFit, onProgress } = settings;
+  const { maxIterations, tolerance, targetLackOfFit, threads, signal, onProgress } = settings;
   const request = {
-    ...start,
+    spectra: start.spectra,
+    concentrations: start.concentrations,
     components: plan.components,
     concentrationPlan: nativePlanOf(plan, 'concentrations'),
     spectraPlan: nativePlanOf(plan, 'spectra'),
     stop: { maxIterations, tolerance, target: targetLackOfFit },
     accelerate: accelerates(plan, settings),
+    weights: data.weights?.handle,
+    robustLimit: settings.robust ? ROBUST_LIMIT : undefined,
+    rowCounts: settings.rowCounts,
+    pull: settings.pull,
   };
   const callbacks = {
     concentrations: customCallback('concentrations', plan.concentrations),
     spectra: customCallback('spectra', plan.spectra),
   };
-  return runAls(matrix, request, { ...matrix.execution, maxIterations, onProgress, callbacks });
+  return runAls(data.matrix, request, { threads, signal, maxIterations, onProgress, callbacks });
 }
 
-function elutionOrder({ concentrations }: Factors, plan: Plan): number[] {
-  const { borders } = plan.concentrations;
-  const runs = borders.slice(1).map((end, run) => end - borders[run]);
-  const peaks = rowsOf(concentrations).map((profile) => locate(runs, argMax(profile)).offset);
-  return range(plan.components).sort((a, b) => peaks[a] - peaks[b]);
+/** The defaults as they were filled in. With the options given, they repeat the fit if a default changes. */
+export interface UsedSettings {
+  components: number;
+  start?: StartName;
+  acceleration: boolean;
+  maxIterations: number;
+  tolerance: number;
+  seed: number;
 }
 
-/** Normalises, and numbers peaks in order of elution where nothing else has numbered them. */
-export function present(outcome: AlsOutcome, plan: Plan, startWasGiven: boolean): AlsOutcome {
-  if (plan.normalisation) normalise(outcome, plan.normalisation);
-  if (startWasGiven || plan.concentrations.shapes[0] !== 'unimodal' || !interchangeable(plan)) return outcome;
-  const order = elutionOrder(outcome, plan);
-  const restarts = Float64Array.from(order, (component) => outcome.restarts[component]);
-  return { ...outcome, ...reorderComponents(outcome, order), restarts };
+export function usedSettings(
+  plan: Plan,
+  start: StartName | Start,
+  settings: AlsSettings & { seed: number },
+): UsedSettings {
+  const { maxIterations, tolerance, seed } = settings;
+  const named = typeof start === 'string' && { start };
+  return {
+    components: plan.components,
+    ...named,
+    acceleration: accelerates(plan, settings),
+    maxIterations,
+    tolerance,
+    seed,
+  };
 }

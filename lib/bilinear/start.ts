@@ -95,26 +95,26 @@ export function checkGivenStart(start: GivenStart, layout: Layout, components: n
       `${name} is ${formatShape(matrix.shape)}. Give ${meaning}: ${formatShape(shape)}.`,
     );
   }
-  if (side === 'spectra' || !layout.kept) requireFinite(matrix, name);
-  const profiles =
-    side === 'spectra'
-      ? { shape, data: matrix.data.slice() }
-      : requireFinite(toFittedRows(matrix, layout.kept), name);
+  // An earlier result has NaN where nothing was observed.
+  const filled = { shape, data: matrix.data.map((value) => (Number.isNaN(value) ? 0 : value)) };
+  requireFinite(filled, name);
+  const profiles = side === 'spectra' ? filled : toFittedRows(filled, layout.kept);
   const empty = rowsOf(profiles).findIndex((profile) => maxAbs(profile) === 0);
   if (empty >= 0) {
     throw new CurveresError(
       'INVALID_DATA',
-      `${name} is zero throughout for component ${empty}. Give it a rough shape.`,
+      `${name} is zero or missing throughout for component ${empty}. Give it a rough shape.`,
     );
   }
   return { side, profiles, given: true };
 }
 
 export async function findStart(
-  name: StartName,
+  name: StartName | Start,
   matrix: ResidentMatrix,
   components: number,
   random: Random,
 ): Promise<Start> {
+  if (typeof name !== 'string') return name;
   return { ...(await START_METHODS[name](matrix, components, random)), given: false };
 }

@@ -3,10 +3,13 @@ import { otherSide, SIDES, type Factors, type Side } from '../core/resolution.js
 import { maxAbs, norm, range, scale } from '../core/vectors.js';
 import { isTied, type SidePlan } from './side.js';
 
+const area = (values: Float64Array) => values.reduce((total, value) => total + Math.abs(value), 0);
+
 const MEASURES = {
   length: norm,
-  area: (values: Float64Array) => values.reduce((total, value) => total + Math.abs(value), 0),
+  area,
   max: maxAbs,
+  mean: (values: Float64Array) => area(values) / values.length,
 };
 
 export interface Normalisation {

@@ -59,8 +59,8 @@ export const sideConstraints = z.strictObject({
     .optional(),
   /** Whole known profiles; NaN or null leaves a point free. */
   fixed: z.array(z.strictObject({ component: index, profile: arrayOption, ...within })).optional(),
-  /** Scales each profile to unit length, area or maximum, and its partner to match. Default: spectra to length. */
-  normalize: z.union([z.enum(['length', 'area', 'max']), z.literal(false)]).optional(),
+  /** Scales each profile to unit length, area, maximum or mean, and its partner to match. Default: spectra to length. */
+  normalize: z.union([z.enum(['length', 'area', 'max', 'mean']), z.literal(false)]).optional(),
   /** Your own constraint, called after each half-step and after all the others. */
   custom: functionOption<ConstraintFunction>().optional(),
 });

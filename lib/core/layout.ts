@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { formatShape, type ArrayInput, type Axis, type NdArray } from './array.js';
 import { joinAxes, requireSameAxis } from './axes.js';
 import { isList, isMatrixObject, isShaped, toArray, toMatrix } from './convert.js';
+import { describeValue } from './describe.js';
 import { CurveresError } from './errors.js';
 import { toMask, type MaskInput } from './image.js';
 import { arrayOption } from './options.js';
@@ -150,13 +151,20 @@ function keptRows(mask: MaskInput, { runs, image }: Detector): number[] {
 }
 
 /** Checks data of any accepted arrangement and lays them out as one matrix, without copying them. */
-export function layOut(data: DataInput, options: LayoutOptions): { layout: Layout; blocks: Block[] } {
+export function layOut(
+  data: DataInput,
+  options: LayoutOptions,
+  name = 'data',
+): { layout: Layout; blocks: Block[] } {
   const listed = typeof data === 'object' && data !== null && 'detectors' in data;
   const inputs = listed ? data.detectors : [data];
   if (!isList(inputs) || inputs.length === 0) {
-    throw new CurveresError('INVALID_SHAPE', 'data.detectors must be a list with the runs of each detector.');
+    throw new CurveresError(
+      'INVALID_SHAPE',
+      `${name}.detectors must be a list with the runs of each detector.`,
+    );
   }
-  const nameOf = (index: number) => (listed ? `data.detectors[${index}]` : 'data');
+  const nameOf = (index: number) => (listed ? `${name}.detectors[${index}]` : name);
   const kind = options.kind ?? markedKind(inputs[0]);
   const detectors = inputs.map((input, index) => toDetector(input, kind === 'image', nameOf(index)));
   requireSameRows(detectors);
@@ -211,7 +219,12 @@ export function describeCell(layout: Layout, cell: number): string {
     width ? `pixel [${Math.floor(row.offset / width)}][${row.offset % width}]` : `row ${row.offset}`,
     `channel ${channel.offset}`,
   ];
-  return `${parts.join(', ')} (counted from 0)`;
+  const labels = [
+    layout.rowAxes[row.part]?.labels?.[row.offset],
+    layout.channelAxis.labels?.[cell % layout.channels],
+  ];
+  const named = labels.flatMap((label) => (label === undefined ? [] : `, ${describeValue(label)}`));
+  return `${parts.join(', ')} (counted from 0${named.join('')})`;
 }
 
 export function requireComponentsFit({ rows, channels }: Layout, components: number): void {

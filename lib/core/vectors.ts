@@ -63,3 +63,11 @@ export function bordersOf(lengths: readonly number[]): number[] {
   for (const length of lengths) borders.push(borders[borders.length - 1] + length);
   return borders;
 }
+
+/** Of values sorted in rising order, interpolated linearly; NaN if there are none. */
+export function quantile(sorted: Numbers, share: number): number {
+  if (sorted.length === 0) return NaN;
+  const position = share * (sorted.length - 1);
+  const below = sorted[Math.floor(position)];
+  return below + (position % 1) * (sorted[Math.ceil(position)] - below);
+}

@@ -1,5 +1,7 @@
+import type { NdArray } from '../core/array.js';
 import type { StopReason } from '../core/iteration.js';
 import type { Factors } from '../core/resolution.js';
+import type { Handle } from './addon.js';
 import { callIterative, type Execution, type Watch } from './call.js';
 import type { NativeSidePlan, StopRule } from './plans.js';
 import type { ResidentMatrix } from './resident.js';
@@ -11,11 +13,27 @@ export interface AlsRequest extends Partial<Factors> {
   spectraPlan: NativeSidePlan;
   stop: StopRule;
   accelerate: boolean;
+  weights?: Handle;
+  /** The rest need weights. Scaled residuals beyond this limit are reweighted. */
+  robustLimit?: number;
+  /** How often each row counts. */
+  rowCounts?: Float64Array;
+  pull?: Pull;
+}
+
+/** A penalty of strength * (spectrum * mean concentration - target)^2; both are components x channels. */
+export interface Pull {
+  strength: NdArray;
+  target: NdArray;
 }
 
 /** The factors are those of the best iteration. */
 export interface AlsOutcome extends Factors {
-  residualSum: number;
+  /** The weighted residual sum of squares, or Huber's loss in a robust fit. */
+  loss: number;
+  penalty: number;
+  /** Of the data, weighted. */
+  sumOfSquares: number;
   /** Of the fitted model. */
   singularValues: Float64Array;
   bestIteration: number;

@@ -47,7 +47,7 @@ function requireUsable(found: Inspection, { name, describeCell }: Source): void 
   if (found.firstMissing !== undefined) {
     throw refuse(
       `${name} has ${found.missing} missing (NaN), the first at ${describeCell(found.firstMissing)}. ` +
-        'This method needs every value: fill them in, or remove their rows.',
+        'This method needs every value: fill them in, remove their rows, or use mcrAls or pmf.',
     );
   }
   const [least, most] = SUM_OF_SQUARES_RANGE;
@@ -120,7 +120,7 @@ export class Workspace {
 
   /** Checks a native matrix for missing, infinite and extreme values. */
   async check(handle: Handle, rows: number, columns: number, source: Source): Promise<ResidentMatrix> {
-    const found = await callNative<Inspection>('inspect', { x: handle }, this.execution);
+    const found = await this.inspect(handle);
     requireUsable(found, source);
     return new ResidentMatrix(handle, rows, columns, found.sumOfSquares, this.execution);
   }
@@ -135,14 +135,33 @@ export class Workspace {
     return this.check(handle, rows, columns, { name, describeCell: (cell) => formatIndex(shape, cell) });
   }
 
-  /** The matrix that a curve-resolution method fits. */
-  async data({ layout, blocks }: { layout: Layout; blocks: Block[] }): Promise<ResidentMatrix> {
-    const handle = await this.copy(blocks, layout.rows, layout.channels);
-    const source = { name: 'data', describeCell: (cell: number) => describeCell(layout, cell) };
-    const matrix = await this.check(handle, layout.rows, layout.channels, source);
-    if (matrix.sumOfSquares === 0) {
+  /** Checks the matrix that a curve-resolution method fits. If missing values are allowed and found: undefined. */
+  checkData(handle: Handle, layout: Layout): Promise<ResidentMatrix>;
+  checkData(
+    handle: Handle,
+    layout: Layout,
+    options: { allowMissing: true },
+  ): Promise<ResidentMatrix | undefined>;
+  async checkData(
+    handle: Handle,
+    layout: Layout,
+    options?: { allowMissing: true },
+  ): Promise<ResidentMatrix | undefined> {
+    const found = await this.inspect(handle);
+    if (options?.allowMissing && found.missing) return undefined;
+    requireUsable(found, { name: 'data', describeCell: (cell) => describeCell(layout, cell) });
+    if (found.sumOfSquares === 0) {
       throw new CurveresError('INVALID_DATA', 'The data are zero throughout. Check the range and the blank.');
     }
-    return matrix;
+    return new ResidentMatrix(handle, layout.rows, layout.channels, found.sumOfSquares, this.execution);
+  }
+
+  /** Complete data, copied and checked. */
+  async data({ layout, blocks }: { layout: Layout; blocks: Block[] }): Promise<ResidentMatrix> {
+    return this.checkData(await this.copy(blocks, layout.rows, layout.channels), layout);
+  }
+
+  private inspect(handle: Handle): Promise<Inspection> {
+    return callNative<Inspection>('inspect', { x: handle }, this.execution);
   }
 }

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "addon/operation.hpp"
+#include "addon/plans.hpp"
 #include "kernels/passes.hpp"
 #include "solvers/observations.hpp"
 
@@ -23,7 +24,7 @@ const Operation kInspect("inspect", [](Context& context, const Record& request) 
       const double value = x(i, j);
       if (std::isnan(value) && missing++ == 0) result.setCount("firstMissing", i * x.columns() + j);
       if (std::isinf(value)) return result.setCount("firstInfinite", i * x.columns() + j);
-      largest = std::max(largest, std::abs(value));
+      if (!std::isnan(value)) largest = std::max(largest, std::abs(value));
     }
   }
   return result.setCount("missing", missing).set("largest", largest);
@@ -66,9 +67,8 @@ const Operation kResidualSum("residualSum", [](Context& context, const Record& r
   const Matrix& x = request.matrix("x");
   const Matrix& left = request.matrix("left");
   const Matrix& right = request.matrix("right");
-  require(left.columns() == x.rows() && right.hasShape(left.rows(), x.columns()),
-          "factors that match the data");
-  return Record().set("result", Observations(context, x).residualSum(left, right));
+  requireFactorsOf(x, left, right);
+  return Record().set("result", Observations(context, x).loss(left, right));
 });
 
 const Operation kSubtractRow("subtractRow", [](Context&, const Record& request) {

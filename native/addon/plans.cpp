@@ -43,6 +43,19 @@ SidePlan readSidePlan(const Record& record, size_t components, size_t length) {
   return plan;
 }
 
+Weighting readWeighting(const Record& record) {
+  Weighting weighting;
+  if (record.has("weights")) weighting.weights = &record.matrix("weights");
+  if (record.has("rowCounts")) weighting.rowCounts = record.numbers("rowCounts");
+  if (record.has("robustLimit")) weighting.robustLimit = record.number("robustLimit");
+  return weighting;
+}
+
+void requireFactorsOf(const Matrix& x, const Matrix& left, const Matrix& right) {
+  require(left.columns() == x.rows() && right.hasShape(left.rows(), x.columns()),
+          "factors that match the data");
+}
+
 StopRule readStopRule(const Record& record) {
   return {record.count("maxIterations"), record.number("tolerance"),
           record.has("target") ? record.number("target") : 0};

@@ -54,6 +54,8 @@ std::vector<size_t> Record::counts(const std::string& name) const {
 
 const Matrix& Record::matrix(const std::string& name) const { return *get<SharedMatrix>(name); }
 
+Matrix& Record::writable(const std::string& name) const { return *get<SharedMatrix>(name); }
+
 // A nested object is held as a list of one.
 const Record& Record::record(const std::string& name) const {
   require(records(name).size() == 1, "one nested object");
@@ -70,7 +72,7 @@ Record& Record::setCount(std::string name, size_t count) {
 }
 
 Record& Record::set(std::string name, Matrix matrix) {
-  return set(std::move(name), Value(std::make_shared<const Matrix>(std::move(matrix))));
+  return set(std::move(name), Value(std::make_shared<Matrix>(std::move(matrix))));
 }
 
 Record& Record::setResident(std::string name, Matrix matrix) {

@@ -14,7 +14,7 @@ namespace curveres {
 // A request or a result: plain data that any thread may hold, mirroring a JavaScript object.
 class Record {
  public:
-  using SharedMatrix = std::shared_ptr<const Matrix>;
+  using SharedMatrix = std::shared_ptr<Matrix>;
   // A matrix that stays in native memory; JavaScript gets a handle to it.
   struct Resident {
     std::shared_ptr<Matrix> matrix;
@@ -39,6 +39,8 @@ class Record {
   std::vector<size_t> counts(const std::string& name) const;
   // Sent by value or as a handle.
   const Matrix& matrix(const std::string& name) const;
+  // For a handle that no other job is using.
+  Matrix& writable(const std::string& name) const;
   const Record& record(const std::string& name) const;
   const std::vector<Record>& records(const std::string& name) const;
 

@@ -26,7 +26,7 @@ Record::Value toValue(const Napi::Value& value) {
       records.push_back(toRecord(object.Get(index).ToObject()));
     }
   } else if (object.Has("shape") && object.Has("data")) {
-    return std::make_shared<const Matrix>(toMatrix(object));
+    return std::make_shared<Matrix>(toMatrix(object));
   } else {
     records.push_back(toRecord(object));
   }

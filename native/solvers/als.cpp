@@ -24,7 +24,7 @@ constexpr double kCollapsed = 1e-24;
 
 struct Point {
   Factors factors;
-  double residualSum = std::numeric_limits<double>::infinity();
+  double objective = std::numeric_limits<double>::infinity();
   bool concentrationsFeasible = false;
   bool spectraFeasible = false;
   size_t iteration = 0;
@@ -32,7 +32,7 @@ struct Point {
 
   bool feasible() const { return concentrationsFeasible && spectraFeasible; }
   bool beats(const Point& other) const {
-    return feasible() && (!other.feasible() || residualSum <= other.residualSum);
+    return feasible() && (!other.feasible() || objective <= other.objective);
   }
 };
 
@@ -46,7 +46,7 @@ class Als {
     Convergence convergence(context_, settings_.stop, settings_.accelerate ? kAcceleratedWindow : 1);
     for (size_t iteration = 1;; ++iteration) {
       iterate(iteration);
-      const double lackOfFit = std::sqrt(current_.residualSum / observations_.sumOfSquares());
+      const double lackOfFit = std::sqrt(current_.objective / observations_.sumOfSquares());
       if (lackOfFit > kExactFit && reseedCollapsed()) convergence.disturb();
       if (!convergence.record(lackOfFit)) break;
     }
@@ -57,8 +57,9 @@ class Als {
           "No profiles were found that meet closure and the shape constraints together. Drop one of them, "
           "or check the totals against the known values and zero regions.");
     }
-    const double residualSum = observations_.residualSum(best.factors.concentrations, best.factors.spectra);
-    return {std::move(best.factors),  residualSum, best.iteration, convergence.history(),
+    const double loss = observations_.loss(best.factors.concentrations, best.factors.spectra);
+    const double penalty = settings_.pull.value(best.factors.concentrations, best.factors.spectra);
+    return {std::move(best.factors),  loss,     penalty, best.iteration, convergence.history(),
             convergence.stopReason(), restarts_};
   }
 
@@ -71,6 +72,10 @@ class Als {
       solveSpectra(current_, observations_.columnEquations(factors.concentrations));
     } else if (factors.concentrations.empty()) {
       factors.concentrations = Matrix(factors.spectra.rows(), x.rows());
+    } else if (observations_.robust()) {
+      // A whole model is given, so its outliers are known from the first step on.
+      observations_.loss(factors.concentrations, factors.spectra);
+      observations_.adoptWeights();
     }
     restarts_.assign(factors.spectra.rows(), 0);
   }
@@ -93,20 +98,24 @@ class Als {
     if (settings_.accelerate && iteration > 1) momentum_.advance(current_.factors.spectra);
     if (!trial_.beats(current_) && current_.beats(best_)) best_ = current_;
     std::swap(current_, trial_);
+    observations_.adoptWeights();
   }
 
   // Against the leading spectra. Returns the equations of the other side.
   NormalEquations solveConcentrations(Point& point) {
     const SidePlan& plan = settings_.concentrations;
     Matrix& concentrations = point.factors.concentrations;
+    const std::vector<Pull::RowTerm> pulls = settings_.pull.rowTerms(concentrations, lead_);
     if (plan.separable()) {
       point.concentrationsFeasible = true;
-      const auto solveRows = [&](const NormalEquations& equations, size_t begin, size_t end) {
+      const auto solveRows = [&](NormalEquations& equations, size_t begin, size_t end) {
+        Pull::addToRows(pulls, concentrations, begin, end, equations);
         solveBounded(equations, plan.region, begin, end, concentrations);
       };
       return observations_.fusedEquations(lead_, solveRows, concentrations);
     }
     NormalEquations& equations = observations_.rowEquations(lead_);
+    Pull::addToRows(pulls, concentrations, 0, concentrations.columns(), equations);
     rescaleToAnchors(plan, equations, concentrations, point.factors.spectra);
     const bool stillFeasible = point.concentrationsFeasible && plan.anchored.empty();
     point.concentrationsFeasible = solveSide(context_, plan, equations, stillFeasible, concentrations);
@@ -117,17 +126,22 @@ class Als {
     const SidePlan& plan = settings_.spectra;
     rescaleToAnchors(plan, equations, point.factors.spectra, point.factors.concentrations);
     const bool stillFeasible = point.spectraFeasible && plan.anchored.empty();
-    point.spectraFeasible = solveSide(context_, plan, equations, stillFeasible, point.factors.spectra);
+    NormalEquations pulled;
+    if (settings_.pull.active()) {
+      pulled = equations;
+      settings_.pull.addToColumns(point.factors.concentrations, pulled);
+    }
+    point.spectraFeasible = solveSide(context_, plan, settings_.pull.active() ? pulled : equations,
+                                      stillFeasible, point.factors.spectra);
     return equations;
   }
 
-  void evaluate(Point& point, const NormalEquations& equations) const {
+  void evaluate(Point& point, const NormalEquations& equations) {
     const auto& [concentrations, spectra] = point.factors;
     const double total = observations_.sumOfSquares();
-    point.residualSum = total + equations.objective(spectra);
-    if (point.residualSum < kCancellationLimit * total) {
-      point.residualSum = observations_.residualSum(concentrations, spectra);
-    }
+    double loss = observations_.robust() ? 0 : total + equations.objective(spectra);
+    if (loss < kCancellationLimit * total) loss = observations_.loss(concentrations, spectra);
+    point.objective = loss + settings_.pull.value(concentrations, spectra);
     point.collapsed.clear();
     for (size_t j = 0; j < spectra.rows(); ++j) {
       double share = 0;

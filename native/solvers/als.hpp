@@ -5,6 +5,7 @@
 
 #include "solvers/convergence.hpp"
 #include "solvers/observations.hpp"
+#include "solvers/pull.hpp"
 #include "solvers/side_plan.hpp"
 
 namespace curveres {
@@ -13,6 +14,7 @@ struct AlsSettings {
   SidePlan concentrations, spectra;
   StopRule stop;
   bool accelerate;
+  Pull pull{};
 };
 
 struct Factors {
@@ -22,7 +24,7 @@ struct Factors {
 
 struct AlsResult {
   Factors factors;  // of the best iteration
-  double residualSum;
+  double loss, penalty;
   size_t bestIteration;
   std::vector<double> history;
   std::string stopReason;

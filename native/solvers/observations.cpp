@@ -1,59 +1,174 @@
 #include "solvers/observations.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "kernels/passes.hpp"
 
+// With weights, every row and column has a Gram matrix of its own. Each entry of those is a product of the
+// weights with the product of two profiles, so the same skinny kernels form them.
 namespace curveres {
+namespace {
 
-Observations::Observations(const Context& context, const Matrix& x) : context_(context), x_(x) {
+// A row left out of a bootstrap sample keeps a trace of weight, so that its concentrations are still solved.
+constexpr double kLeastCount = 1e-9;
+
+void multiplyPairs(const Matrix& profiles, size_t begin, size_t width, Matrix& pairs) {
+  for (size_t i = 0; i < profiles.rows(); ++i) {
+    for (size_t j = 0; j <= i; ++j) {
+      kernels().multiply(profiles.row(i) + begin, profiles.row(j) + begin, width, pairs.row(pairIndex(i, j)));
+    }
+  }
+}
+
+double countOf(const Weighting& weighting, size_t row) {
+  return weighting.rowCounts.empty() ? 1 : std::max(weighting.rowCounts[row], kLeastCount);
+}
+
+}  // namespace
+
+Observations::Observations(const Context& context, const Matrix& x, const Weighting& weighting)
+    : context_(context), x_(x), weighting_(weighting) {
+  const bool adjusts = robust() || !weighting.rowCounts.empty();
+  require(weighting.weights == nullptr ? !adjusts : weighting.weights->hasShape(x.rows(), x.columns()),
+          "a weight for each cell");
+  require(weighting.rowCounts.empty() || weighting.rowCounts.size() == x.rows(), "a count for each row");
+  if (adjusts) {
+    adjusted_ = *weighting.weights;
+    for (size_t row = 0; row < weighting.rowCounts.size(); ++row)
+      adjusted_.scaleRow(row, countOf(weighting, row));
+  }
+  if (robust()) proposed_ = Matrix(x.rows(), x.columns());
   sumOfSquares_ = sumOverBlocks(context, x, 1, 1, [&](size_t begin, size_t end, Matrix& sum) {
-    sum(0, 0) += kernels().dot(x.row(begin), x.row(begin), (end - begin) * x.stride());
+    sum(0, 0) += kernels().dot(weightedBlock(begin, end).data, x.row(begin), (end - begin) * x.stride());
   })(0, 0);
 }
 
+Rows Observations::weightedBlock(size_t begin, size_t end) const {
+  Rows block = rowsFetching(x_, begin, end, false);
+  if (weights() == nullptr) return block;
+  Matrix& product = scratch(ScratchSlot::kBlock, end - begin, x_.columns());
+  kernels().multiply(weights()->row(begin), block.data, block.count * block.stride, product.row(0));
+  block.data = product.row(0);
+  return block;
+}
+
 void Observations::prepareRows(const Matrix& spectra) {
-  if (rows_.rhs.rows() != spectra.rows()) rows_.rhs = Matrix(spectra.rows(), x_.rows());
-  rows_.gram = packedGram(spectra);
+  const size_t components = spectra.rows();
+  if (rows_.rhs.rows() != components) {
+    rows_.rhs = Matrix(components, x_.rows());
+    if (weights() != nullptr) {
+      rows_.gram = Matrix(pairCount(components), x_.rows());
+      spectraPairs_ = Matrix(pairCount(components), x_.columns());
+    }
+  }
+  if (weights() == nullptr) {
+    rows_.gram = packedGram(spectra);
+  } else {
+    multiplyPairs(spectra, 0, spectra.stride(), spectraPairs_);
+  }
 }
 
-void Observations::projectBlock(const Matrix& spectra, size_t begin, size_t end) {
-  kernels().project(rowsFetching(x_, begin, end, false), rowsOf(spectra), x_.stride(),
-                    rows_.rhs.row(0) + begin, rows_.rhs.stride());
+void Observations::projectBlock(Rows block, const Matrix& spectra, size_t begin, size_t end) {
+  kernels().project(block, rowsOf(spectra), x_.stride(), rows_.rhs.row(0) + begin, rows_.rhs.stride());
+  if (weights() == nullptr) return;
+  kernels().project(rowsFetching(*weights(), begin, end, false), rowsOf(spectraPairs_), x_.stride(),
+                    rows_.gram.row(0) + begin, rows_.gram.stride());
 }
 
-void Observations::accumulateBlock(const Matrix& concentrations, size_t begin, size_t end,
+// The sums hold the right-hand sides, and below them any Gram entries.
+size_t Observations::sumRows(size_t components) const {
+  return components + (weights() == nullptr ? 0 : pairCount(components));
+}
+
+void Observations::accumulateBlock(Rows block, const Matrix& concentrations, size_t begin, size_t end,
                                    Matrix& sum) const {
-  kernels().accumulate(rowsFetching(x_, begin, end, true), coefficientsOf(concentrations, begin), x_.stride(),
-                       sum.row(0), sum.stride());
+  kernels().accumulate(block, coefficientsOf(concentrations, begin), x_.stride(), sum.row(0), sum.stride());
+  if (weights() == nullptr) return;
+  const size_t components = concentrations.rows();
+  Matrix& pairs = scratch(ScratchSlot::kCoefficients, pairCount(components), kBlockRows);
+  multiplyPairs(concentrations, begin, padded(end - begin), pairs);
+  kernels().accumulate(rowsFetching(*weights(), begin, end, true),
+                       {pairs.row(0), pairs.stride(), 1, pairCount(components)}, x_.stride(),
+                       sum.row(components), sum.stride());
+}
+
+NormalEquations Observations::toColumnEquations(const Matrix& concentrations, Matrix sums) const {
+  if (weights() == nullptr) return {packedGram(concentrations), std::move(sums)};
+  const size_t components = concentrations.rows();
+  return {sums.block(components, pairCount(components), 0, x_.columns()),
+          sums.block(0, components, 0, x_.columns())};
 }
 
 NormalEquations& Observations::rowEquations(const Matrix& spectra) {
   prepareRows(spectra);
-  sumOverBlocks(context_, x_, 0, 0,
-                [&](size_t begin, size_t end, Matrix&) { projectBlock(spectra, begin, end); });
+  sumOverBlocks(context_, x_, 0, 0, [&](size_t begin, size_t end, Matrix&) {
+    projectBlock(weightedBlock(begin, end), spectra, begin, end);
+  });
   return rows_;
 }
 
 NormalEquations Observations::columnEquations(const Matrix& concentrations) const {
-  return {packedGram(concentrations), combineRows(context_, x_, concentrations)};
+  const auto visit = [&](size_t begin, size_t end, Matrix& sum) {
+    accumulateBlock(weightedBlock(begin, end), concentrations, begin, end, sum);
+  };
+  return toColumnEquations(concentrations,
+                           sumOverBlocks(context_, x_, sumRows(concentrations.rows()), x_.columns(), visit));
 }
 
 NormalEquations Observations::fusedEquations(const Matrix& spectra, const RowSolver& solve,
                                              const Matrix& concentrations) {
   prepareRows(spectra);
-  Matrix rhs =
-      sumOverBlocks(context_, x_, spectra.rows(), x_.columns(), [&](size_t begin, size_t end, Matrix& sum) {
-        projectBlock(spectra, begin, end);
-        solve(rows_, begin, end);
-        accumulateBlock(concentrations, begin, end, sum);
-      });
-  return {packedGram(concentrations), std::move(rhs)};
+  const auto visit = [&](size_t begin, size_t end, Matrix& sum) {
+    Rows block = weightedBlock(begin, end);
+    projectBlock(block, spectra, begin, end);
+    solve(rows_, begin, end);
+    block.upcoming = rowsFetching(x_, begin, end, true).upcoming;
+    accumulateBlock(block, concentrations, begin, end, sum);
+  };
+  return toColumnEquations(concentrations,
+                           sumOverBlocks(context_, x_, sumRows(spectra.rows()), x_.columns(), visit));
 }
 
-double Observations::residualSum(const Matrix& concentrations, const Matrix& spectra) const {
+// Weighting a residual r beyond the limit by limit / |r| makes each least-squares step descend on Huber's
+// loss.
+double Observations::reweightRow(size_t row, const double* misfit) {
+  const double limit = weighting_.robustLimit;
+  const double count = countOf(weighting_, row);
+  const double* given = weighting_.weights->row(row);
+  double* proposed = proposed_.row(row);
+  double loss = 0;
+  for (size_t column = 0; column < x_.columns(); ++column) {
+    const double square = given[column] * misfit[column] * misfit[column];
+    proposed[column] = count * given[column];
+    if (square <= limit * limit) {
+      loss += square;
+    } else {
+      const double size = std::sqrt(square);
+      proposed[column] *= limit / size;
+      loss += limit * (2 * size - limit);
+    }
+  }
+  return count * loss;
+}
+
+double Observations::loss(const Matrix& concentrations, const Matrix& spectra) {
   return sumOverBlocks(context_, x_, 1, 1, [&](size_t begin, size_t end, Matrix& sum) {
-    const Matrix& misfit = misfitBlock(x_, concentrations, spectra, begin, end);
-    sum(0, 0) += kernels().dot(misfit.row(0), misfit.row(0), (end - begin) * x_.stride());
+    Matrix& misfit = misfitBlock(x_, concentrations, spectra, begin, end);
+    const size_t cells = (end - begin) * x_.stride();
+    if (robust()) {
+      for (size_t row = begin; row < end; ++row) sum(0, 0) += reweightRow(row, misfit.row(row - begin));
+    } else if (weights() != nullptr) {
+      kernels().multiply(misfit.row(0), misfit.row(0), cells, misfit.row(0));
+      sum(0, 0) += kernels().dot(misfit.row(0), weights()->row(begin), cells);
+    } else {
+      sum(0, 0) += kernels().dot(misfit.row(0), misfit.row(0), cells);
+    }
   })(0, 0);
+}
+
+void Observations::adoptWeights() {
+  if (robust()) std::swap(adjusted_, proposed_);
 }
 
 }  // namespace curveres

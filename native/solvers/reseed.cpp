@@ -16,8 +16,11 @@ std::optional<Matrix> seedFromResiduals(const Context& context, const Observatio
   const auto isOpen = [component](const Region& region, size_t i) {
     return valueFor(region.lower, component, i) < valueFor(region.upper, component, i);
   };
-  const auto unexplained = [&](double misfit, size_t column) {
-    if (!isOpen(columns, column)) return 0.0;
+  const auto weightAt = [weights = observations.weights()](size_t row, size_t column) {
+    return weights == nullptr ? 1 : (*weights)(row, column);
+  };
+  const auto unexplained = [&](double misfit, size_t row, size_t column) {
+    if (!isOpen(columns, column) || weightAt(row, column) == 0) return 0.0;
     return valueFor(columns.lower, component, column) < 0 ? -misfit : std::max(-misfit, 0.0);
   };
 
@@ -27,8 +30,8 @@ std::optional<Matrix> seedFromResiduals(const Context& context, const Observatio
     for (size_t i = begin; i < end; ++i) {
       if (!isOpen(rows, i)) continue;
       for (size_t column = 0; column < x.columns(); ++column) {
-        const double value = unexplained(misfit(i - begin, column), column);
-        sizes[i] += value * value;
+        const double value = unexplained(misfit(i - begin, column), i, column);
+        sizes[i] += weightAt(i, column) * value * value;
       }
     }
   });
@@ -40,11 +43,11 @@ std::optional<Matrix> seedFromResiduals(const Context& context, const Observatio
   for (size_t j = 0; j < factors.spectra.rows(); ++j) {
     longest = std::max(longest, dotRows(factors.spectra, j, factors.spectra, j));
   }
-  const double scale = longest > 0 ? std::sqrt(longest) / std::sqrt(sizes[row]) : 1;
   const Matrix& misfit = misfitBlock(x, factors.concentrations, factors.spectra, row, row + 1);
   Matrix seed(1, x.columns());
   for (size_t column = 0; column < x.columns(); ++column)
-    seed(0, column) = scale * unexplained(misfit(0, column), column);
+    seed(0, column) = unexplained(misfit(0, column), row, column);
+  if (longest > 0) seed.scaleRow(0, std::sqrt(longest) / std::sqrt(dotRows(seed, 0, seed, 0)));
   return seed;
 }
 

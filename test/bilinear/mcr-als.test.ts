@@ -172,9 +172,9 @@ describe('starts', () => {
       /components x channels: 3 x 30/,
     );
     await expectError(
-      mcrAls(problem.data, { start: { spectra: mapValues(problem.spectra, () => NaN) } }),
+      mcrAls(problem.data, { start: { spectra: mapValues(problem.spectra, () => Infinity) } }),
       'INVALID_DATA',
-      /start.spectra\[0\]\[0\] is NaN/,
+      /start.spectra\[0\]\[0\] is Infinity/,
     );
     await expectError(
       mcrAls(problem.data, { start: 'best', components: 3 }),

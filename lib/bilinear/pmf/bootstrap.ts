@@ -1,0 +1,117 @@
+import { z } from 'zod';
+import { rowOf, zeros, type NdArray } from '../../core/array.js';
+import { CurveresError } from '../../core/errors.js';
+import { count } from '../../core/options.js';
+import { Random } from '../../core/random.js';
+import type { Factors } from '../../core/resolution.js';
+import { quantile, range } from '../../core/vectors.js';
+import type { Pull } from '../../engine/als.js';
+import { runBatch } from '../../engine/batch.js';
+import { arrange } from '../conclude.js';
+import { fitFrom } from '../fit.js';
+import { mapperTo } from './mapping.js';
+import type { PmfRun } from './run.js';
+
+/** Keeps the resampling's random numbers apart from those of the starts. */
+const FIRST_STREAM = 2 ** 20;
+/** The US EPA's guide asks for at least this share of the replicates to map to each factor. */
+const WELL_MAPPED = 0.8;
+
+const replicateCount = z.int().min(2).max(100_000);
+const bootstrapSettings = z.strictObject({
+  replicates: replicateCount.default(100),
+  /** Neighbouring rows drawn together. Default: the cube root of the number of rows. */
+  blockSize: count.optional(),
+  /** The share of the replicates between the ends of an interval. */
+  level: z.number().gt(0).lt(1).default(0.95),
+  /** A factor maps to a base factor if their concentrations correlate at least this well. */
+  minCorrelation: z.number().min(0).max(1).default(0.6),
+});
+export const bootstrapOption = z.union([z.boolean(), replicateCount, bootstrapSettings]);
+type BootstrapSettings = Required<z.output<typeof bootstrapSettings>>;
+
+export interface Bootstrap extends BootstrapSettings {
+  /** Per component: the replicates in which a factor mapped to it. Only those enter its interval. */
+  mapped: number[];
+  /** Percentiles of the spectra, components x channels, scaled as the result's are. NaN if nothing mapped. */
+  lower: NdArray;
+  median: NdArray;
+  upper: NdArray;
+}
+
+export function checkBootstrap(
+  option: z.output<typeof bootstrapOption> | undefined,
+  rows: number,
+): BootstrapSettings | undefined {
+  if (!option) return undefined;
+  const given =
+    typeof option === 'object'
+      ? option
+      : bootstrapSettings.parse(option === true ? {} : { replicates: option });
+  const blockSize = given.blockSize ?? Math.round(Math.cbrt(rows));
+  if (2 * blockSize <= rows) return { ...given, blockSize };
+  throw new CurveresError(
+    'INVALID_OPTION',
+    `bootstrap.blockSize is ${blockSize}, but ${rows} rows must hold at least two blocks.`,
+  );
+}
+
+/** How often each row is drawn. Blocks wrap around within their run, so that all rows are equally likely. */
+function drawRows(random: Random, borders: readonly number[], blockSize: number): Float64Array {
+  const counts = new Float64Array(borders[borders.length - 1]);
+  for (let run = 0; run + 1 < borders.length; run++) {
+    const length = borders[run + 1] - borders[run];
+    for (let drawn = 0, first = 0; drawn < length; drawn++) {
+      if (drawn % blockSize === 0) first = random.below(length);
+      counts[borders[run] + ((first + (drawn % blockSize)) % length)]++;
+    }
+  }
+  return counts;
+}
+
+/** The circular block bootstrap over the rows. Each replicate starts from the base fit, under its constraints. */
+export async function bootstrap(
+  base: Factors,
+  run: PmfRun,
+  options: BootstrapSettings & { seed: number; pull?: Pull },
+): Promise<Bootstrap> {
+  const { seed, pull, ...settings } = options;
+  const { components, concentrations: rowPlan } = run.plan;
+  const mapToBase = mapperTo(base);
+  const replicates = await runBatch(settings.replicates, run.settings, async (index, execution) => {
+    const rowCounts = drawRows(new Random(seed, FIRST_STREAM + index), rowPlan.borders, settings.blockSize);
+    const outcome = arrange(
+      await fitFrom(base, run, { ...run.settings, ...execution, rowCounts, pull }),
+      run,
+      true,
+    );
+    run.step(outcome.loss);
+    const { order, correlations } = mapToBase(outcome);
+    return order.map((found, factor) =>
+      correlations[factor] >= settings.minCorrelation ? rowOf(outcome.spectra, found) : undefined,
+    );
+  });
+
+  const [lower, median, upper] = range(3).map(() => zeros(...base.spectra.shape));
+  const mapped = range(components).map((factor) => {
+    const spectra = replicates.flatMap((replicate) => (replicate[factor] ? [replicate[factor]] : []));
+    for (let channel = 0; channel < run.layout.channels; channel++) {
+      const sorted = Float64Array.from(spectra, (spectrum) => spectrum[channel]).sort();
+      rowOf(lower, factor)[channel] = quantile(sorted, (1 - settings.level) / 2);
+      rowOf(median, factor)[channel] = quantile(sorted, 0.5);
+      rowOf(upper, factor)[channel] = quantile(sorted, (1 + settings.level) / 2);
+    }
+    return spectra.length;
+  });
+  return { ...settings, mapped, lower, median, upper };
+}
+
+export function bootstrapWarnings({ mapped, replicates }: Bootstrap): string[] {
+  return mapped.flatMap((times, factor) =>
+    times < WELL_MAPPED * replicates
+      ? [
+          `Component ${factor + 1} came back in only ${times} of ${replicates} bootstrap replicates. Try fewer components.`,
+        ]
+      : [],
+  );
+}

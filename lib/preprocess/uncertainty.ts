@@ -1,0 +1,166 @@
+import { z } from 'zod';
+import { formatShape, type ArrayInput } from '../core/array.js';
+import { requireSameAxis } from '../core/axes.js';
+import { isList, isMatrixObject, isShaped, toArray } from '../core/convert.js';
+import { CurveresError } from '../core/errors.js';
+import { layOut, type Block, type DataInput, type Layout, type LayoutOptions } from '../core/layout.js';
+import { arrayOption } from '../core/options.js';
+import { sum } from '../core/vectors.js';
+import type { WeightRule } from '../engine/weights.js';
+
+/** One number for all channels, or one for each. */
+const perChannel = z.union([z.number(), arrayOption]);
+const likeData = z.custom<DataInput>(
+  (value) =>
+    isList(value) ||
+    isShaped(value) ||
+    isMatrixObject(value) ||
+    Object.hasOwn(Object(value) as object, 'detectors'),
+  { error: 'an array' },
+);
+
+/** Standard deviations: a constant, one per channel, one per cell, or a model of the values. */
+export const uncertaintyOption = z.union([
+  z.number(),
+  likeData,
+  z.strictObject({
+    /** absolute + proportional |value| */
+    absolute: perChannel.optional(),
+    proportional: perChannel.optional(),
+    /** sqrt(value), at least 1. A number gives the units to one count. */
+    counts: z.union([z.literal(true), perChannel]).optional(),
+    /** sqrt((errorFraction value)^2 + (limit / 2)^2); a value up to the limit becomes limit / 2, with 5/6 of it. */
+    detectionLimit: perChannel.optional(),
+    errorFraction: perChannel.optional(),
+  }),
+]);
+
+export const weightingOptions = {
+  uncertainty: uncertaintyOption.optional(),
+  /** Factors on the squared residuals, per channel or per cell. A cell with the weight 0 counts as missing. */
+  weights: likeData.optional(),
+};
+export type WeightingOptions = z.output<z.ZodObject<typeof weightingOptions>>;
+
+/** How to weigh the cells, checked against the data's layout. */
+export interface WeightSource extends WeightRule {
+  /** The option that messages name. */
+  name: 'uncertainty' | 'weights';
+  /** A figure for each cell. */
+  blocks?: Block[];
+}
+
+function invalid(message: string): CurveresError {
+  return new CurveresError('INVALID_OPTION', message);
+}
+
+function channelValues(input: number | ArrayInput, name: string, channels: number): Float64Array {
+  const values =
+    typeof input === 'number' ? new Float64Array(channels).fill(input) : toArray(input, name).data.slice();
+  if (values.length !== channels) {
+    throw new CurveresError(
+      'INVALID_SHAPE',
+      `${name} has ${values.length} values. Give one, or one for each of the ${channels} channels.`,
+    );
+  }
+  const bad = values.findIndex((value) => !(value >= 0 && value < Infinity));
+  if (bad < 0) return values;
+  const place = typeof input === 'number' ? '' : ` at channel ${bad} (counted from 0)`;
+  throw new CurveresError(
+    'INVALID_DATA',
+    `${name} is ${values[bad]}${place}. Give a finite number that is not negative.`,
+  );
+}
+
+export function equalWeights(channels: number): WeightSource {
+  return {
+    name: 'weights',
+    rule: 'weights',
+    first: new Float64Array(channels).fill(1),
+    second: new Float64Array(channels),
+  };
+}
+
+type Model = Exclude<z.output<typeof uncertaintyOption>, number | DataInput>;
+
+function fromModel(model: Model, channels: number): WeightRule {
+  const { absolute, proportional, counts, detectionLimit, errorFraction } = model;
+  const chosen = [absolute ?? proportional, counts, detectionLimit ?? errorFraction].filter(
+    (part) => part !== undefined,
+  );
+  if (chosen.length !== 1) {
+    throw invalid(
+      'uncertainty must be one model: { absolute, proportional }, { counts } or { detectionLimit, errorFraction }.',
+    );
+  }
+  const values = (name: keyof Model) => {
+    const given = model[name] ?? 0;
+    return channelValues(given === true ? 1 : given, `uncertainty.${name}`, channels);
+  };
+  if (counts !== undefined) return { rule: 'counts', first: values('counts'), second: values('absolute') };
+  if (absolute !== undefined || proportional !== undefined) {
+    return { rule: 'linear', first: values('absolute'), second: values('proportional') };
+  }
+  if (detectionLimit === undefined || errorFraction === undefined) {
+    throw invalid('uncertainty needs both detectionLimit and errorFraction (a fraction: 0.1 is 10 %).');
+  }
+  return { rule: 'detection-limit', first: values('detectionLimit'), second: values('errorFraction') };
+}
+
+/** A vector, or a matrix of one row. */
+function asOneRow(input: DataInput, name: string): Float64Array | undefined {
+  if ('detectors' in input) return undefined;
+  if (Array.isArray(input) && typeof input[0] !== 'number' && !(input.length === 1 && isList(input[0])))
+    return undefined;
+  const { shape, data } = toArray(input as ArrayInput, name);
+  return shape.length === 1 || (shape.length === 2 && shape[0] === 1) ? data : undefined;
+}
+
+function cellBlocks(input: DataInput, name: string, layout: Layout): Block[] {
+  const describe = ({ runs, channels, image }: Layout) =>
+    image ? formatShape([image.height, image.width, channels]) : `${runs.join(' + ')} x ${channels}`;
+  const arrange = (options: LayoutOptions) =>
+    layOut(input, { kind: layout.kind ?? 'mixtures', ...options }, name);
+  const { layout: own, blocks } = arrange({});
+  // One matrix may stand for the data as they are unfolded.
+  const unfolded =
+    own.runs.length === 1 && !own.image && own.rows === sum(layout.runs) && own.channels === layout.channels;
+  if (!unfolded && describe(own) !== describe(layout)) {
+    throw new CurveresError(
+      'INVALID_SHAPE',
+      `${name} is ${describe(own)}, but the data are ${describe(layout)}. Give a figure for each cell, or for each channel.`,
+    );
+  }
+  requireSameAxis(layout.channelAxis, own.channelAxis, ['the data', name]);
+  if (!layout.kept) return blocks;
+  const mask = new Float64Array(own.rows);
+  for (const row of layout.kept) mask[row] = 1;
+  return arrange({ mask }).blocks;
+}
+
+export function checkWeighting(
+  { uncertainty, weights }: WeightingOptions,
+  layout: Layout,
+): WeightSource | undefined {
+  if (uncertainty !== undefined && weights !== undefined) {
+    throw invalid('Give uncertainty or weights, not both: a weight is 1 / uncertainty^2.');
+  }
+  const input = uncertainty ?? weights;
+  if (input === undefined) return undefined;
+  const name = weights === undefined ? 'uncertainty' : 'weights';
+  const none = new Float64Array(layout.channels);
+  if (typeof input === 'object' && !likeData.safeParse(input).success) {
+    return { name, ...fromModel(input as Model, layout.channels) };
+  }
+  const row = typeof input === 'number' ? input : asOneRow(input as DataInput, name);
+  if (row === undefined) {
+    const rule = name === 'weights' ? 'given-weights' : 'given';
+    return { name, rule, first: none, second: none, blocks: cellBlocks(input as DataInput, name, layout) };
+  }
+  return {
+    name,
+    rule: name === 'weights' ? 'weights' : 'linear',
+    first: channelValues(row, name, layout.channels),
+    second: none,
+  };
+}
