@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { engineInfo, type NdArray } from 'curveres';
+import { engineInfo, read, type Dataset, type NdArray, type ReadOptions } from 'curveres';
 import { encodeNpy } from '../dist/io/npy.js';
 
 /** The system's Python has the distribution's NumPy, which uses the same OpenBLAS as the addon. */
@@ -31,6 +31,24 @@ export async function time<Result>(work: () => Promise<Result> | Result, repeats
     times.push((performance.now() - began) / 1000);
   }
   return { seconds: times.sort((a, b) => a - b)[Math.floor(repeats / 2)], result };
+}
+
+/** From the difference of two fits, which leaves out the copy of the data and the start. */
+export async function timePerIteration(
+  fit: (iterations: number) => Promise<unknown>,
+  iterations: number,
+): Promise<number> {
+  const few = 10;
+  const [short, long] = [await time(() => fit(few), 5), await time(() => fit(few + iterations), 5)];
+  return (long.seconds - short.seconds) / iterations;
+}
+
+/** A file of the public data beside the checkout. Says so if it is absent. */
+export async function readShared(name: string, options?: ReadOptions): Promise<Dataset | undefined> {
+  const path = fileURLToPath(new URL(`../../shared/data/${name}`, import.meta.url));
+  if (existsSync(path)) return read(path, options);
+  console.log(`  ../shared/data/${name} is absent`);
+  return undefined;
 }
 
 export class Bench {

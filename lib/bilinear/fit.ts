@@ -76,7 +76,7 @@ export interface UsedSettings {
 
 export function usedSettings(
   plan: Plan,
-  start: StartName | Start,
+  start: StartName | Start | undefined,
   settings: AlsSettings & { seed: number },
 ): UsedSettings {
   const { maxIterations, tolerance, seed } = settings;

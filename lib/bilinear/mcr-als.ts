@@ -12,7 +12,7 @@ import { checkRequest } from './check.js';
 import { arrange, conclude } from './conclude.js';
 import { alsOptions, fitFrom, usedSettings, type UsedSettings } from './fit.js';
 import { findStart } from './start.js';
-import { fillForStart } from './subspace.js';
+import { matrixForStarts } from './subspace.js';
 
 const mcrAlsOptions = z.strictObject({
   ...alsOptions,
@@ -37,9 +37,9 @@ export async function mcrAls(input: DataInput, options: McrAlsOptions): Promise<
   return Workspace.use(settings, async (workspace) => {
     const data = await observe(workspace, laidOut, weighting);
     const problem = { layout: laidOut.layout, plan, data };
-    await fillForStart(data, plan.components);
-    const start = await findStart(asked, data.matrix, plan.components, new Random(settings.seed));
-    const outcome = await fitFrom(await adaptStart(start, plan, data.matrix), problem, settings);
+    const rough = await matrixForStarts(workspace, data, plan.components);
+    const start = await findStart(asked, rough, plan.components, new Random(settings.seed));
+    const outcome = await fitFrom(await adaptStart(start, plan, rough), problem, settings);
     const result = await conclude(arrange(outcome, problem, start.given), problem, settings);
     return { ...result, settings: usedSettings(plan, asked, settings) };
   });

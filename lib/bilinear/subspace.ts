@@ -1,7 +1,10 @@
 import { compileSide, toNativePlan } from '../constraints/side.js';
 import type { Factors } from '../core/resolution.js';
 import { runAls } from '../engine/als.js';
-import { unobservedCells, type Observed, type WeightedData } from '../explore/observed.js';
+import type { ResidentMatrix } from '../engine/resident.js';
+import { ROBUST_LIMIT } from '../engine/weights.js';
+import type { Workspace } from '../engine/workspace.js';
+import type { Observed, WeightedData } from '../explore/observed.js';
 import { principalFactors } from '../explore/pca.js';
 
 /** Few, since a free fit run to its end can swing wildly where nothing was observed. */
@@ -11,7 +14,7 @@ const ITERATIONS = 12;
 export async function fitSubspace(
   { matrix, weights }: WeightedData,
   components: number,
-  from?: Factors,
+  { from, robust }: { from?: Factors; robust?: boolean },
 ): Promise<Factors> {
   const free = (length: number) =>
     toNativePlan(
@@ -28,13 +31,22 @@ export async function fitSubspace(
     stop: { maxIterations: ITERATIONS, tolerance: 1e-4 },
     accelerate: false,
     weights: weights.handle,
+    robustLimit: robust ? ROBUST_LIMIT : undefined,
   };
   return runAls(matrix, request, { ...matrix.execution, maxIterations: ITERATIONS });
 }
 
-/** The methods that find a start read every cell, so the missing ones first get a low-rank model's values. */
-export async function fillForStart(data: Observed, components: number): Promise<void> {
-  const { weights, coverage } = data;
-  if (!weights || !coverage || unobservedCells(data) === 0) return;
-  await weights.fillUnobserved(await fitSubspace({ ...data, weights, coverage }, components));
+/**
+ * The matrix in which to look for a start. The methods that do so read every cell alike, and would pick missing,
+ * uncertain and outlying values as the purest; so weighted data are replaced by their rough fit.
+ */
+export async function matrixForStarts(
+  workspace: Workspace,
+  data: Observed,
+  components: number,
+  robust = false,
+): Promise<ResidentMatrix> {
+  const { matrix, weights, coverage } = data;
+  if (!weights || !coverage) return matrix;
+  return workspace.model(await fitSubspace({ matrix, weights, coverage }, components, { robust }));
 }

@@ -1,13 +1,13 @@
 import { realpath } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
-import type { NdArray } from '../core/array.js';
-import { requireSameAxis } from '../core/axes.js';
+import { fromRows, type NdArray } from '../core/array.js';
+
 import { CurveresError } from '../core/errors.js';
 import type { Dataset } from '../io/dataset.js';
 import { readFlags } from '../io/read-flags.js';
 import type { ReadOptions } from '../io/read-options.js';
-import { read } from '../io/read.js';
+import { readRuns } from '../io/read.js';
 import { subtractBlank } from '../preprocess/blank.js';
 import { crop, type Interval } from '../preprocess/crop.js';
 import { parseInterval } from './arguments.js';
@@ -46,13 +46,15 @@ export function addInputFlags(command: Command): Command {
 }
 
 export interface Inputs {
-  /** One for each file, cropped and corrected. */
-  arrays: (NdArray & { kind?: 'image' })[];
+  /** One for each run, cropped and corrected. */
+  arrays: Dataset[];
   labels: string[];
   /** For result.json. */
   record: Record<string, unknown>;
   /** Every file that was read. */
   paths: string[];
+  /** Reads a table that goes with a run, cropped as the run is. One without axes borrows the run's. */
+  loadCompanion: (path: string, run: number) => Promise<NdArray>;
 }
 
 /** Says which file a problem lies in. */
@@ -65,51 +67,71 @@ function about<Result>(path: string, work: () => Result): Result {
   }
 }
 
-function requireSameChannels(arrays: NdArray[], paths: string[]): void {
-  const [first] = arrays;
-  arrays.forEach((array, index) => {
-    if (array.shape.at(-1) !== first.shape.at(-1)) {
-      throw new CurveresError(
-        'AXIS_MISMATCH',
-        `${paths[index]} has ${array.shape.at(-1)} channels but ${paths[0]} has ${first.shape.at(-1)}. ` +
-          'Choose a range that they share with --columns.',
-      );
-    }
-    requireSameAxis(first.axes?.at(-1), array.axes?.at(-1), [paths[0], paths[index]]);
-  });
+/** Instruments often give every export the same name, in a folder of its own. */
+function labelsOf(runs: Dataset[]): string[] {
+  const names = runs.map(({ path }) => basename(path));
+  return new Set(names).size === names.length ? names : runs.map(({ path }) => path);
+}
+
+/** Files of one spectrum each are the rows of one matrix. */
+function stackSpectra(runs: Dataset[]): Dataset[] {
+  if (runs.length === 1 || !runs.every(({ shape }) => shape.length === 2 && shape[0] === 1)) return runs;
+  const axes = [{ name: 'file', labels: labelsOf(runs) }, runs[0].axes[1]];
+  return [{ ...runs[0], ...fromRows(runs.map(({ data }) => data)), axes, path: 'spectra' }];
 }
 
 export async function loadInputs(files: string[], flags: InputFlags): Promise<Inputs> {
   const { rows, columns, blank: blankPath } = flags;
   const options = readOptionsOf(flags);
   const told = new Set<string>();
-  const load = async (path: string): Promise<Dataset> => {
-    const dataset = await read(path, options);
-    for (const note of dataset.notes) {
-      if (!told.has(note)) printNotice('note', `${basename(path)}: ${note}`);
-      told.add(note);
+  const paths: string[] = [];
+  const load = async (names: string[]): Promise<Dataset[]> => {
+    const datasets = await readRuns(names, options);
+    for (const { path, notes } of datasets) {
+      paths.push(path);
+      for (const note of notes) if (!told.has(note)) printNotice('note', `${basename(path)}: ${note}`);
+      for (const note of notes) told.add(note);
     }
+    return datasets;
+  };
+  const loadOne = async (path: string): Promise<Dataset> => {
+    const [dataset, ...more] = await load([path]);
+    if (more.length > 0)
+      throw new CurveresError('INVALID_OPTION', `${path} holds several files. Name one of them.`);
     return dataset;
   };
-  let blank: NdArray | undefined;
-  if (blankPath !== undefined) {
-    const dataset = await load(blankPath);
-    blank = about(blankPath, () => crop(dataset, { columns }));
-  }
-  const arrays: Inputs['arrays'] = [];
-  for (const path of files) {
-    const dataset = await load(path);
-    const cropped = about(path, () => crop(dataset, { rows, columns }));
-    arrays.push({ ...cropped, ...(blank && about(path, () => subtractBlank(cropped, blank))) });
-  }
-  requireSameChannels(arrays, files);
-  // Instruments often give every export the same name, in a folder of its own.
-  const names = files.map((path) => basename(path));
+
+  // Interpolation must bring the blank onto the same channels as the runs.
+  const together = blankPath !== undefined && options.interpolate === true;
+  const loaded = await load(together ? [...files, blankPath] : files);
+  const wholeBlank = blankPath === undefined ? undefined : together ? loaded.pop() : await loadOne(blankPath);
+  const blank = wholeBlank && about(wholeBlank.path, () => crop(wholeBlank, { columns }));
+  const runs = stackSpectra(loaded);
+  const arrays = runs.map((run) =>
+    about(run.path, () => {
+      const cropped = crop(run, { rows, columns });
+      return { ...run, ...(blank ? subtractBlank(cropped, blank) : cropped) };
+    }),
+  );
+
+  const wholeAxes = runs.map(({ shape, axes }) => ({ shape, axes }));
+  const loadCompanion = async (path: string, run: number): Promise<NdArray> => {
+    const { shape, data, axes: own } = await loadOne(path);
+    const whole = wholeAxes[Math.min(run, wholeAxes.length - 1)];
+    const axes = own.map((axis, dimension) => {
+      const fromEnd = dimension - shape.length;
+      const fits = whole.shape.at(fromEnd) === shape[dimension];
+      return fits && !axis.values && !axis.labels ? { ...whole.axes.at(fromEnd) } : axis;
+    });
+    const oneRow = (shape.at(-2) ?? 1) === 1;
+    return about(path, () => crop({ shape, data, axes }, { rows: oneRow ? undefined : rows, columns }));
+  };
   return {
     arrays,
-    labels: new Set(names).size === names.length ? names : files,
+    labels: labelsOf(runs),
     record: { files, rows, columns, blank: blankPath, read: options },
-    paths: blankPath === undefined ? files : [...files, blankPath],
+    paths,
+    loadCompanion,
   };
 }
 

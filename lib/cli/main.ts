@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { CurveresError } from '../core/errors.js';
 import { version } from '../core/version.js';
 import { printable } from './terminal.js';
+import { addConvert } from './verbs/convert.js';
 import { addDemo } from './verbs/demo.js';
 import { addDoctor } from './verbs/doctor.js';
 import { addInfo } from './verbs/info.js';
@@ -25,6 +26,6 @@ const program = new Command('curveres')
   .version(version)
   .showHelpAfterError('Add --help for the usage.')
   .exitOverride();
-for (const addVerb of [addDemo, addDoctor, addInfo, addResolve]) addVerb(program);
+for (const addVerb of [addDemo, addDoctor, addInfo, addConvert, addResolve]) addVerb(program);
 
 program.parseAsync().catch((error: unknown) => (process.exitCode = exitStatusOf(error)));

@@ -74,11 +74,6 @@ export class Weights {
     ).result;
   }
 
-  /** Replaces the stand-ins by a model's values. */
-  async fillUnobserved({ concentrations, spectra }: Factors): Promise<void> {
-    await this.call('fillUnobserved', { left: concentrations, right: spectra });
-  }
-
   residuals(
     { concentrations, spectra }: Factors,
     options: { keepScaled?: boolean; execution?: Execution } = {},

@@ -5,6 +5,7 @@ import { formatIndex } from '../core/convert.js';
 import { formatBytes } from '../core/describe.js';
 import { CurveresError, throwIfAborted } from '../core/errors.js';
 import { describeCell, type Block, type Layout } from '../core/layout.js';
+import type { Factors } from '../core/resolution.js';
 import { addon, fromNativeError, type Handle } from './addon.js';
 import { callNative, type Execution } from './call.js';
 import { ResidentMatrix } from './resident.js';
@@ -133,6 +134,19 @@ export class Workspace {
       columns,
     );
     return this.check(handle, rows, columns, { name, describeCell: (cell) => formatIndex(shape, cell) });
+  }
+
+  /** Concentrations times spectra, as a native matrix. */
+  async model({ concentrations, spectra }: Factors): Promise<ResidentMatrix> {
+    const { result } = await callNative<{ result: Handle }>(
+      'model',
+      { left: concentrations, right: spectra },
+      this.execution,
+    );
+    return this.check(this.adopt(result), concentrations.shape[1], spectra.shape[1], {
+      name: 'the model',
+      describeCell: String,
+    });
   }
 
   /** Checks the matrix that a curve-resolution method fits. If missing values are allowed and found: undefined. */

@@ -14,10 +14,6 @@ export interface Observed {
 }
 export type WeightedData = Required<Observed>;
 
-export function unobservedCells({ matrix, coverage }: Observed): number {
-  return coverage ? matrix.rows * matrix.columns - sum(coverage.observedInRows) : 0;
-}
-
 function badFigure({ name, rule }: WeightSource, value: number, place: string): CurveresError {
   const remedy =
     name === 'weights'

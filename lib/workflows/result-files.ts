@@ -13,7 +13,7 @@ interface LabelColumn {
 }
 
 /** An axis's labels or values; positions from 0 where it has neither. */
-function axisColumn(axis: Axis | undefined, fallback: string, positions: number[]): LabelColumn {
+export function axisColumn(axis: Axis | undefined, fallback: string, positions: number[]): LabelColumn {
   const title = `${axis?.name || fallback}${axis?.unit ? ` (${axis.unit})` : ''}`;
   return { title, cells: axis?.labels ?? axis?.values ?? positions };
 }

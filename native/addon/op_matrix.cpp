@@ -4,6 +4,7 @@
 #include "addon/operation.hpp"
 #include "addon/plans.hpp"
 #include "kernels/passes.hpp"
+#include "linalg/dense.hpp"
 #include "solvers/observations.hpp"
 
 // Single passes over a resident matrix, from which TypeScript builds the simpler methods.
@@ -69,6 +70,11 @@ const Operation kResidualSum("residualSum", [](Context& context, const Record& r
   const Matrix& right = request.matrix("right");
   requireFactorsOf(x, left, right);
   return Record().set("result", Observations(context, x).loss(left, right));
+});
+
+const Operation kModel("model", [](Context&, const Record& request) {
+  return Record().setResident("result",
+                              multiply(request.matrix("left"), request.matrix("right"), Op::kTransposed));
 });
 
 const Operation kSubtractRow("subtractRow", [](Context&, const Record& request) {

@@ -34,23 +34,13 @@ const Operation kScaleWeights("scaleWeights", [](Context&, const Record& request
   return Record();
 });
 
-const Matrix& weightsOf(const Record& request) {
+const Operation kResiduals("residuals", [](Context& context, const Record& request) {
   const Matrix& x = request.matrix("x");
   requireFactorsOf(x, request.matrix("left"), request.matrix("right"));
   require(request.matrix("weights").hasShape(x.rows(), x.columns()), "a weight for each cell");
-  return request.matrix("weights");
-}
-
-const Operation kFillUnobserved("fillUnobserved", [](Context& context, const Record& request) {
-  fillUnobserved(context, weightsOf(request), request.matrix("left"), request.matrix("right"),
-                 request.writable("x"));
-  return Record();
-});
-
-const Operation kResiduals("residuals", [](Context& context, const Record& request) {
   Residuals found =
-      residualsOf(context, request.matrix("x"), weightsOf(request), request.matrix("left"),
-                  request.matrix("right"), request.number("robustLimit"), request.flag("keepScaled"));
+      residualsOf(context, x, request.matrix("weights"), request.matrix("left"), request.matrix("right"),
+                  request.number("robustLimit"), request.flag("keepScaled"));
   return Record()
       .set("qOfRows", std::move(found.qOfRows))
       .set("qOfColumns", std::move(found.qOfColumns))

@@ -84,16 +84,6 @@ Weighed weigh(const Context& context, const UncertaintyModel& model, Matrix& x, 
   return found;
 }
 
-void fillUnobserved(const Context& context, const Matrix& weights, const Matrix& left, const Matrix& right,
-                    Matrix& x) {
-  sumOverBlocks(context, x, 0, 0, [&](size_t begin, size_t end, Matrix&) {
-    const Matrix& misfit = misfitBlock(x, left, right, begin, end);
-    for (size_t i = begin; i < end; ++i) {
-      for (size_t j = 0; j < x.columns(); ++j) x(i, j) += weights(i, j) > 0 ? 0 : misfit(i - begin, j);
-    }
-  });
-}
-
 Residuals residualsOf(const Context& context, const Matrix& x, const Matrix& weights, const Matrix& left,
                       const Matrix& right, double robustLimit, bool keepScaled) {
   enum Sum : size_t { kQ, kSquares, kDataSquares, kRobust, kSums };

@@ -39,10 +39,6 @@ struct Weighed {
 // stand-in.
 Weighed weigh(const Context& context, const UncertaintyModel& model, Matrix& x, Matrix& table);
 
-// Gives the cells without weight the model's values. No fit reads them, but the methods that find a start do.
-void fillUnobserved(const Context& context, const Matrix& weights, const Matrix& left, const Matrix& right,
-                    Matrix& x);
-
 // Sums over the observed cells.
 struct Residuals {
   std::vector<double> qOfRows, qOfColumns;

@@ -13,7 +13,7 @@ import { mapperTo } from './mapping.js';
 import type { PmfRun } from './run.js';
 
 /** Keeps the resampling's random numbers apart from those of the starts. */
-const FIRST_STREAM = 2 ** 20;
+const FIRST_STREAM = 2 ** 30;
 /** The US EPA's guide asks for at least this share of the replicates to map to each factor. */
 const WELL_MAPPED = 0.8;
 

@@ -32,7 +32,7 @@ async function estimateUncertainty(data: WeightedData, components: number): Prom
   let deviations = new Float64Array(matrix.columns).fill(1);
   let factors: Factors | undefined;
   for (let round = 0; round < ROUNDS; round++) {
-    factors = await fitSubspace(data, components, factors);
+    factors = await fitSubspace(data, components, { from: factors });
     const { squaresOfColumns, dataSquaresOfColumns } = await weights.residuals(factors);
     const absorbed = await leverages(factors, deviations, data);
     const overall = sum(dataSquaresOfColumns) / sum(coverage.observedInColumns);

@@ -1,6 +1,6 @@
 import { fromRows, rowsOf } from '../../core/array.js';
 import type { Factors } from '../../core/resolution.js';
-import { addScaled, mean, sum } from '../../core/vectors.js';
+import { addScaled, mean, scale, sum } from '../../core/vectors.js';
 import type { AlsOutcome, Pull } from '../../engine/als.js';
 import { fitFrom } from '../fit.js';
 import { meanContributions, stiffnessOf } from './pulls.js';
@@ -21,12 +21,14 @@ export async function rotateByFpeak(
   const present = meanContributions(base);
   const profiles = rowsOf(present);
   const share = (ROTATION * fpeak) / (profiles.length - 1);
-  const rotated = profiles.map((own) =>
-    profiles.reduce(
+  // The mean contributions add up to the mean spectrum, before the rotation and after it.
+  const rotated = profiles.map((own) => {
+    const rest = profiles.reduce(
       (profile, other) => (other === own ? profile : addScaled(profile, other, -share)),
       own.slice(),
-    ),
-  );
+    );
+    return scale(rest, 1 / (1 - ROTATION * fpeak));
+  });
   const target = fromRows(rotated);
   const strength = await stiffnessOf(base, run.data);
   // Staying put then costs exactly the budget, so no optimum can cost Q more.

@@ -12,7 +12,8 @@ import { uncertaintyOption } from '../../preprocess/uncertainty.js';
 import { checkRequest } from '../check.js';
 import { arrange, conclude } from '../conclude.js';
 import { alsOptions, usedSettings, type UsedSettings } from '../fit.js';
-import { fillForStart } from '../subspace.js';
+import type { Start, StartName } from '../start.js';
+import { matrixForStarts } from '../subspace.js';
 import {
   bootstrap,
   bootstrapOption,
@@ -42,8 +43,10 @@ export const pmfOptions = z.strictObject({
   uncertainty: uncertaintyOption.optional(),
   /** Weak channels get three times their uncertainty, and bad ones are dropped. 'auto' goes by signal-to-noise. */
   categories: categoriesOption.optional(),
-  /** The first is `start`, and the rest are random. Default: 20, or 1 if you give first estimates. */
+  /** First `start`, or else both kinds of OPA; the rest are random. Default: 20, or 1 if you give first estimates. */
   starts: count.max(100_000).optional(),
+  /** While most starts disagree: up to this many rounds, each of as many restarts from the best of them. */
+  restartRounds: z.int().min(0).max(1000).default(4),
   /** Gives scaled residuals beyond 4 less weight. */
   robust: z.boolean().default(false),
   /** Rotates the best fit: above 0 towards sharper spectra, below 0 towards sharper concentrations. */
@@ -51,7 +54,7 @@ export const pmfOptions = z.strictObject({
   /** True, a number of replicates, or settings. */
   bootstrap: bootstrapOption.optional(),
   displacement: displacementOption.optional(),
-  ...iterationOptions({ maxIterations: 5000, tolerance: 1e-8 }),
+  ...iterationOptions({ maxIterations: 5000, tolerance: 1e-7 }),
 });
 export type PmfOptions = z.input<typeof pmfOptions>;
 
@@ -72,7 +75,12 @@ export interface PmfResult extends Resolution, IterationReport, QStatistics {
   displacement?: Displacement;
   /** What was done that you did not spell out, in plain words. */
   notes: string[];
-  settings: UsedSettings & { starts: number; robust: boolean };
+  settings: UsedSettings & { starts: number; restartRounds: number; robust: boolean };
+}
+
+/** Unasked, both kinds of OPA are tried, the usual one for the data first. */
+function openings(usual: StartName | Start): (StartName | Start)[] {
+  return [usual, usual === 'opa-spectra' ? 'opa-variables' : 'opa-spectra'];
 }
 
 function checkFpeak({ fpeak, displacement }: z.output<typeof pmfOptions>, components: number): void {
@@ -105,7 +113,13 @@ export async function pmf(input: DataInput, options: PmfOptions): Promise<PmfRes
   const { onProgress, ...given } = checkOptions('pmf', pmfOptions, options);
   const { laidOut, plan, start, weighting } = checkRequest('pmf', input, given);
   const { layout } = laidOut;
-  const { seed, robust, fpeak, starts: startCount = typeof start === 'string' ? DEFAULT_STARTS : 1 } = given;
+  const {
+    seed,
+    robust,
+    fpeak,
+    restartRounds,
+    starts: startCount = typeof start === 'string' ? DEFAULT_STARTS : 1,
+  } = given;
   checkFpeak(given, plan.components);
   const resampling = checkBootstrap(given.bootstrap, layout.rows);
 
@@ -115,15 +129,27 @@ export async function pmf(input: DataInput, options: PmfOptions): Promise<PmfRes
     const isFitted = (channel: number) =>
       categories[channel] !== 'bad' && data.coverage.observedInColumns[channel] > 0;
     const displacing = checkDisplacement(given.displacement, layout, isFitted);
-    await fillForStart(data, plan.components);
+    const rough = await matrixForStarts(workspace, data, plan.components, robust);
 
     const steps =
-      startCount + (resampling?.replicates ?? 0) + plan.components * (displacing?.channels.length ?? 0);
+      startCount * (1 + restartRounds) +
+      (resampling?.replicates ?? 0) +
+      plan.components * (displacing?.channels.length ?? 0);
     let done = 0;
-    const step = (q: number) => reportProgress({ onProgress, maxIterations: steps }, ++done, q);
-    const run: PmfRun = { layout, plan, data, settings: given, step };
+    const step = (q: number, fits = 1) =>
+      reportProgress({ onProgress, maxIterations: steps }, (done += fits), q);
+    const run: PmfRun = { layout, plan, data, rough, settings: given, step };
 
-    const { outcome: lowest, bestStart, starts } = await fitStarts(run, start, startCount, seed);
+    const {
+      outcome: lowest,
+      bestStart,
+      starts,
+      unconfirmed,
+    } = await fitStarts(run, given.start === undefined ? openings(start) : [start], {
+      starts: startCount,
+      restartRounds,
+      seed,
+    });
     const rotation = fpeak === 0 ? undefined : await rotateByFpeak(lowest, fpeak, run);
     const outcome = arrange(rotation?.outcome ?? lowest, run, typeof start !== 'string');
     const resampled =
@@ -143,9 +169,7 @@ export async function pmf(input: DataInput, options: PmfOptions): Promise<PmfRes
       warnings: [
         ...(estimated ? [estimateNote] : []),
         ...result.warnings,
-        ...(foundBest === 1 && startCount > 1
-          ? [`Only one of ${startCount} starts reached the lowest Q. More starts may find a lower one.`]
-          : []),
+        ...(unconfirmed ? ['The lowest Q was reached only once. More starts may find a lower one.'] : []),
         ...(resampled ? bootstrapWarnings(resampled) : []),
         ...(displaced ? displacementWarnings(displaced) : []),
       ],
@@ -159,7 +183,12 @@ export async function pmf(input: DataInput, options: PmfOptions): Promise<PmfRes
       ...(rotation && { fpeakRise: outcome.loss - lowest.loss }),
       ...(resampled && { bootstrap: resampled }),
       ...(displaced && { displacement: displaced }),
-      settings: { ...usedSettings(plan, start, given), starts: startCount, robust },
+      settings: {
+        ...usedSettings(plan, given.start === undefined ? undefined : start, given),
+        starts: startCount,
+        restartRounds,
+        robust,
+      },
     };
   });
 }

@@ -22,6 +22,10 @@ export interface MethodOutcome {
   options: LooseOptions;
   /** Lines for the terminal, beyond the common summary. */
   summary?: string[];
+  /** The same for --json. */
+  figures?: Record<string, unknown>;
+  /** More files for the output folder, by name. */
+  files?: Record<string, string>;
 }
 
 /** The methods of one family, as `curveres resolve --method` offers them. */

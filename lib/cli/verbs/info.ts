@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { formatShape, type Axis } from '../../core/array.js';
-import { read } from '../../io/read.js';
+import type { Dataset } from '../../io/dataset.js';
+import { readRuns } from '../../io/read.js';
 import { addReadFlags, readOptionsOf } from '../inputs.js';
 import { brief, columns, print } from '../terminal.js';
 
@@ -24,10 +25,10 @@ function describeAxis({ name, unit, values, labels }: Axis): string {
   return `${name ? `${name}, ` : ''}${extent}${unit ? ` ${unit}` : ''}`;
 }
 
-async function info(file: string, flags: { json?: boolean }): Promise<void> {
-  const { data, ...dataset } = await read(file, readOptionsOf(flags));
+function describe({ data, ...dataset }: Dataset) {
   const statistics = statisticsOf(data);
   const rows = [
+    ['file', dataset.path],
     ['format', dataset.format],
     ['shape', `${formatShape(dataset.shape)}${dataset.kind ? ` (${dataset.kind})` : ''}`],
     ...dataset.axes.map((axis, dimension) => [`axis ${dimension}`, describeAxis(axis)]),
@@ -40,14 +41,25 @@ async function info(file: string, flags: { json?: boolean }): Promise<void> {
     ...(dataset.variables ? [['variables', dataset.variables.join(', ')]] : []),
     ...dataset.notes.map((note) => ['note', note]),
   ];
-  print(flags.json, { ...dataset, ...statistics }, columns(rows));
+  return { json: { ...dataset, ...statistics }, lines: columns(rows) };
+}
+
+async function info(files: string[], flags: { json?: boolean }): Promise<void> {
+  const descriptions = [];
+  for (const file of files) descriptions.push(...(await readRuns(file, readOptionsOf(flags))).map(describe));
+  const json = descriptions.length === 1 ? descriptions[0].json : descriptions.map((each) => each.json);
+  print(
+    flags.json,
+    json,
+    descriptions.flatMap(({ lines }, index) => (index > 0 ? ['', ...lines] : lines)),
+  );
 }
 
 export function addInfo(program: Command): void {
   const command = program
     .command('info')
     .description("show a file's format, shape, axes and the sum of its values")
-    .argument('<file>')
+    .argument('<files...>', 'files, or a folder of runs; several give a list with --json')
     .option('--json', 'print as JSON');
   addReadFlags(command).action(info);
 }

@@ -106,7 +106,8 @@ async function resolveFiles(files: string[], flags: ResolveFlags): Promise<void>
   const outcome = await withProgress((onProgress) => METHODS[method]({ data, inputs, options, onProgress }));
   const { result } = outcome;
   const runLabels = result.runs.length === inputs.labels.length ? inputs.labels : undefined;
-  const outputs = resultFiles(result, { method, options: outcome.options, inputs: inputs.record, runLabels });
+  const provenance = { method, options: outcome.options, inputs: inputs.record, runLabels };
+  const outputs = { ...resultFiles(result, provenance), ...outcome.files };
   const written = Object.keys(outputs);
   await protectInputs(inputs.paths, flags.out, written);
   await writeFolderWhole(flags.out, outputs);
@@ -124,6 +125,7 @@ async function resolveFiles(files: string[], flags: ResolveFlags): Promise<void>
       iterations,
       converged,
       stopReason,
+      ...outcome.figures,
       warnings,
       out: flags.out,
       files: written,
@@ -136,7 +138,7 @@ export function addResolve(program: Command): void {
   const command = program
     .command('resolve')
     .description('find the spectra and amounts of the compounds in one or more runs, or in an image')
-    .argument('<files...>', 'runs that share their compounds, or one cube')
+    .argument('<files...>', 'runs that share their compounds, a folder of them, or one cube')
     .requiredOption('--out <folder>', 'where to write the tables and result.json')
     .addOption(new Option('--method <name>', `default: ${DEFAULT_METHOD}`).choices(Object.keys(METHODS)));
   for (const flag of METHOD_FLAGS) command.addOption(flag);
