@@ -3,10 +3,12 @@ import { Command, CommanderError } from 'commander';
 import { CurveresError } from '../core/errors.js';
 import { version } from '../core/version.js';
 import { printable } from './terminal.js';
+import { addCalibrate } from './verbs/calibrate.js';
 import { addConvert } from './verbs/convert.js';
 import { addDemo } from './verbs/demo.js';
 import { addDoctor } from './verbs/doctor.js';
 import { addInfo } from './verbs/info.js';
+import { addPeaks } from './verbs/peaks.js';
 import { addResolve } from './verbs/resolve.js';
 
 const [FAILURE, WRONG_CALL] = [1, 2];
@@ -26,6 +28,7 @@ const program = new Command('curveres')
   .version(version)
   .showHelpAfterError('Add --help for the usage.')
   .exitOverride();
-for (const addVerb of [addDemo, addDoctor, addInfo, addConvert, addResolve]) addVerb(program);
+for (const addVerb of [addDemo, addDoctor, addInfo, addConvert, addResolve, addPeaks, addCalibrate])
+  addVerb(program);
 
 program.parseAsync().catch((error: unknown) => (process.exitCode = exitStatusOf(error)));

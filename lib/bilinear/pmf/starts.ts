@@ -138,7 +138,9 @@ export async function fitStarts(
   // Where rotations fit equally well, the last digits of Q favour those that follow the noise. A start taken
   // from the data is then nearer the truth than a random one, so it wins a tie; pure variables before pure rows.
   const tied = ({ q, outcome }: Solution) => outcome && search.isBest(q);
-const informed = solutions.find((solution, index) => openings[index] === 'opa-variables' && tied(solution)) ?? solutions.find(tied);
+  const informed =
+    solutions.find((solution, index) => openings[index] === 'opa-variables' && tied(solution)) ??
+    solutions.find(tied);
   return {
     outcome: informed?.outcome ?? leader.outcome,
     bestStart: solutions.findIndex(({ serial }) => serial === (informed ?? leader).serial),

@@ -8,7 +8,7 @@ import { resultFiles } from '../../workflows/result-files.js';
 import { readJsonFile } from '../../workflows/stored-result.js';
 import { parseCount, parseNumber, parsePresence } from '../arguments.js';
 import { addInputFlags, loadInputs, protectInputs, type InputFlags } from '../inputs.js';
-import { DEFAULT_METHOD, FAMILIES } from '../methods/index.js';
+import { DEFAULT_METHOD, FAMILIES, METHODS_THAT_FIND_THE_RANK } from '../methods/index.js';
 import type { LooseOptions, MethodOutcome } from '../methods/method.js';
 import { brief, columns, percent, print, printNotice, withProgress } from '../terminal.js';
 
@@ -97,7 +97,11 @@ async function resolveFiles(files: string[], flags: ResolveFlags): Promise<void>
     ...stored.options,
     ...Object.fromEntries(Object.entries(flags).filter(([name]) => names.includes(name))),
   };
-  if (options.components === undefined && typeof options.start !== 'object') {
+  if (
+    !METHODS_THAT_FIND_THE_RANK.includes(method) &&
+    options.components === undefined &&
+    typeof options.start !== 'object'
+  ) {
     throw new CurveresError('INVALID_OPTION', 'Say how many compounds to find with -k, such as -k 3.');
   }
 

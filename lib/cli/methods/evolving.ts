@@ -1,0 +1,3 @@
+import type { MethodFamily } from './method.js';
+
+export const evolvingFamily: MethodFamily = { flags: [], methods: {} };

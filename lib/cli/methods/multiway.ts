@@ -1,0 +1,3 @@
+import type { MethodFamily } from './method.js';
+
+export const multiwayFamily: MethodFamily = { flags: [], methods: {} };
