@@ -29,6 +29,12 @@ export const sideConstraints = z.strictObject({
   unimodalMethod: z.enum(['least-squares', 'vertical', 'horizontal']).optional(),
   /** For 'vertical' and 'horizontal': the ratio to its inner neighbour up to which a value is left alone. */
   unimodalTolerance: z.number().min(1).optional(),
+  /** One shape in all runs, with a height for each. */
+  trilinear: selection.optional(),
+  /** Lets that shape shift between runs: true for up to a quarter of a run, or the most rows either way. */
+  trilinearShift: z.union([z.boolean(), z.number().min(0)]).optional(),
+  /** The most components present at a point: one number, or one for each point. NaN or null sets no limit. */
+  localRank: z.union([count, arrayOption]).optional(),
   /** Never falling within a run. */
   increasing: selection.optional(),
   /** Never rising within a run. */

@@ -82,8 +82,9 @@ export function nativePlanOf(plan: Plan, side: Side): NativeSidePlan {
 export function interchangeable(plan: Plan): boolean {
   const same = (a: Float64Array, b: Float64Array) => a.every((value, point) => value === b[point]);
   return [plan.concentrations, plan.spectra].every(
-    ({ boxes, shapes, ties, options }) =>
+    ({ boxes, shapes, ties, options, trilinear }) =>
       options.custom === undefined &&
+      (!trilinear || trilinear.components.length === plan.components) &&
       boxes.every(
         (box, component) =>
           same(box.lower, boxes[0].lower) &&

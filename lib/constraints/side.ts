@@ -4,8 +4,10 @@ import { SHAPES, type NativeSidePlan, type Shape } from '../engine/plans.js';
 import { compileBounds, type Box } from './bounds.js';
 import { compileClosure, impliedBox, type Closure } from './closure.js';
 import { Frame, type FrameSpec } from './frame.js';
+import { compileLocalRanks } from './local-rank.js';
 import type { SideConstraints } from './options.js';
 import { compileShapes, requireShapeFits } from './shapes.js';
+import { compileTrilinearity, type Trilinearity } from './trilinear.js';
 
 /** What, if anything, ties a profile to a scale. */
 export interface ScaleTies {
@@ -25,6 +27,8 @@ export interface SidePlan {
   nonNegative: number[];
   shapes: Shape[];
   closure?: Closure;
+  trilinear?: Trilinearity;
+  localRanks?: Float64Array;
   borders: number[];
   ties: ScaleTies[];
   warnings: string[];
@@ -64,6 +68,8 @@ export function compileSide(spec: FrameSpec, options: SideConstraints = {}): Sid
     requireShapeFits(frame, component, shape, box);
   });
 
+  const localRanks = compileLocalRanks(frame, options, wholeBoxes, closure);
+
   const { kept } = spec;
   const fitted = (values: Float64Array) =>
     kept && values.length > 1 ? Float64Array.from(kept, (point) => values[point]) : values;
@@ -74,16 +80,19 @@ export function compileSide(spec: FrameSpec, options: SideConstraints = {}): Sid
       `component ${absent} is held at zero everywhere. Allow it somewhere, or ask for fewer components.`,
     );
   }
+  const ties = boxes.map((box, component) => tiesOf(box, closure?.members.includes(component) ?? false));
   return {
     frame,
     options,
+    trilinear: compileTrilinearity(frame, options, ties),
+    localRanks: localRanks && fitted(localRanks),
     boxes,
     relaxedLower: relaxedLower.map(fitted),
     nonNegative,
     shapes,
     closure: closure && { members: closure.members, totals: fitted(closure.totals) },
     borders: kept ? [0, kept.length] : frame.borders,
-    ties: boxes.map((box, component) => tiesOf(box, closure?.members.includes(component) ?? false)),
+    ties,
     warnings,
   };
 }
@@ -116,6 +125,9 @@ export function toNativePlan(
     borders: Float64Array.from(plan.borders),
     unimodalRule: unimodalMethod,
     unimodalTolerance,
+    trilinear: plan.trilinear && Float64Array.from(plan.trilinear.components),
+    maxShift: plan.trilinear?.maxShift,
+    localRanks: plan.localRanks,
     anchored: Float64Array.from(extras.anchored ?? []),
     callback: extras.callback,
   };

@@ -21,6 +21,11 @@ export interface NativeSidePlan {
   borders: Float64Array;
   unimodalRule: 'least-squares' | 'vertical' | 'horizontal';
   unimodalTolerance: number;
+  /** Components with one shape in all runs, and how many points it may shift. */
+  trilinear?: Float64Array;
+  maxShift?: number;
+  /** The most components that may be other than zero, for each point. */
+  localRanks?: Float64Array;
   /** Components whose scale rests on a few known values alone. */
   anchored: Float64Array;
   /** The name under which the call's `callbacks` hold the user's function. */

@@ -31,6 +31,11 @@ SidePlan readSidePlan(const Record& record, size_t components, size_t length) {
   for (const size_t code : record.counts("shapes")) plan.shapes.push_back(static_cast<Shape>(code));
   plan.borders = record.counts("borders");
   plan.anchored = record.counts("anchored");
+  if (record.has("trilinear")) {
+    plan.trilinear = record.counts("trilinear");
+    plan.maxShift = record.number("maxShift");
+  }
+  if (record.has("localRanks")) plan.localRanks = record.counts("localRanks");
   if (record.has("callback")) plan.callback = record.text("callback");
 
   require(plan.shapes.size() == components, "a shape for each component");
@@ -40,6 +45,10 @@ SidePlan readSidePlan(const Record& record, size_t components, size_t length) {
           "runs that cover the profiles");
   for (const size_t component : plan.anchored)
     require(component < components, "anchors on existing components");
+  for (const size_t component : plan.trilinear)
+    require(component < components, "trilinearity of existing components");
+  require(plan.maxShift >= 0 && plan.maxShift <= static_cast<double>(length), "a shift within the profiles");
+  require(plan.localRanks.empty() || plan.localRanks.size() == length, "a local rank for each point");
   return plan;
 }
 

@@ -52,10 +52,10 @@ class Als {
     }
     Point& best = current_.beats(best_) ? current_ : best_;
     if (!best.feasible()) {
-      throw Error(
-          "CONFLICTING_CONSTRAINTS",
-          "No profiles were found that meet closure and the shape constraints together. Drop one of them, "
-          "or check the totals against the known values and zero regions.");
+      throw Error("CONFLICTING_CONSTRAINTS",
+                  "No profiles were found that meet closure, the shapes and the local rank together. Drop "
+                  "one of them, "
+                  "or check the totals against the known values and zero regions.");
     }
     const double loss = observations_.loss(best.factors.concentrations, best.factors.spectra);
     const double penalty = settings_.pull.value(best.factors.concentrations, best.factors.spectra);

@@ -11,7 +11,7 @@
 namespace curveres {
 namespace {
 
-PerProblem perProblem(const Matrix& table) { return {table.row(0), table.stride(), table.columns() == 1}; }
+PerProblem viewOf(const Matrix& table) { return {table.row(0), table.stride(), table.columns() == 1}; }
 
 }  // namespace
 
@@ -19,10 +19,10 @@ size_t solveBounded(const NormalEquations& equations, const Region& region, size
                     Matrix& x) {
   const size_t unknowns = equations.unknowns();
   const BoxProblems problems{unknowns,
-                             perProblem(equations.gram),
-                             perProblem(equations.rhs),
-                             perProblem(region.lower),
-                             perProblem(region.upper),
+                             viewOf(equations.gram),
+                             viewOf(equations.rhs),
+                             viewOf(region.lower),
+                             viewOf(region.upper),
                              region.closed() ? region.members.data() : nullptr,
                              region.totals.row(0),
                              x.row(0),

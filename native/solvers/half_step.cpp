@@ -5,7 +5,10 @@
 #include <numeric>
 
 #include "solvers/bounded.hpp"
+#include "solvers/local_rank.hpp"
 #include "solvers/shaped_step.hpp"
+#include "solvers/sweep.hpp"
+#include "solvers/trilinear_step.hpp"
 
 namespace curveres {
 namespace {
@@ -29,13 +32,14 @@ void repairNegatives(const SidePlan& plan, Matrix& x) {
   }
 }
 
-}  // namespace
+// Whether anything remains to be done once each point has been solved on its own.
+bool isCoupled(const SidePlan& plan) {
+  return plan.shaped() || !plan.trilinear.empty() || (plan.corrective() && plan.region.closed());
+}
 
-bool solveSide(Context& context, const SidePlan& plan, const NormalEquations& equations, bool xFeasible,
-               Matrix& x) {
-  const bool coupled = plan.shaped() || (plan.corrective() && plan.region.closed());
-  const bool keepPrevious = coupled && xFeasible && plan.callback.empty();
-  const Matrix previous = keepPrevious ? x : Matrix();
+// Everything but the local rank and the caller's function.
+bool solveConstrained(const Context& context, const SidePlan& plan, const NormalEquations& equations,
+                      const Matrix* previous, Matrix& x) {
   if (plan.negativeRule == NegativeRule::kExact) {
     solveBounded(context, equations, plan.region, x);
   } else {
@@ -43,8 +47,46 @@ bool solveSide(Context& context, const SidePlan& plan, const NormalEquations& eq
     solveBounded(context, equations, relaxed, x);
     repairNegatives(plan, x);
   }
-  const bool feasible =
-      !coupled || imposeShapes(context, plan, equations, keepPrevious ? &previous : nullptr, x);
+  if (plan.trilinear.empty()) return !isCoupled(plan) || imposeShapes(context, plan, equations, previous, x);
+  imposeTrilinearity(context, plan, equations, previous, x);
+  return true;
+}
+
+bool withinBox(const Region& region, const Matrix& x) {
+  for (size_t j = 0; j < x.rows(); ++j) {
+    for (size_t i = 0; i < x.columns(); ++i) {
+      if (x(j, i) < valueFor(region.lower, j, i) || x(j, i) > valueFor(region.upper, j, i)) return false;
+    }
+  }
+  return true;
+}
+
+bool solveWithLocalRank(const Context& context, const SidePlan& plan, const NormalEquations& equations,
+                        const Matrix* previous, Matrix& x) {
+  solveConstrained(context, plan, equations, nullptr, x);
+  bool feasible = false;
+  if (isCoupled(plan) || plan.corrective()) {
+    // Shaped profiles are smooth, so their largest contributions form unbroken windows.
+    const SidePlan narrowed = withLargestOnly(plan, equations, x);
+    feasible = solveConstrained(context, narrowed, equations, nullptr, x) && withinBox(narrowed.region, x);
+  } else {
+    feasible = limitLocalRank(context, plan, equations, x);
+  }
+  if (previous == nullptr || plan.corrective() || (feasible && !isBetter(equations, *previous, x)))
+    return feasible;
+  x = *previous;
+  return solveConstrained(context, withLargestOnly(plan, equations, x), equations, previous, x);
+}
+
+}  // namespace
+
+bool solveSide(Context& context, const SidePlan& plan, const NormalEquations& equations, bool xFeasible,
+               Matrix& x) {
+  const bool ranked = !plan.localRanks.empty();
+  const bool keepPrevious = (ranked || isCoupled(plan)) && xFeasible && plan.callback.empty();
+  const Matrix previous = keepPrevious ? x : Matrix();
+  const auto solve = ranked ? solveWithLocalRank : solveConstrained;
+  const bool feasible = solve(context, plan, equations, keepPrevious ? &previous : nullptr, x);
   if (!plan.callback.empty()) {
     Matrix answer = context.callBack(plan.callback, x);
     require(answer.hasShape(x.rows(), x.columns()), "a constraint function to keep the profiles' shape");

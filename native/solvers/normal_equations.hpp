@@ -15,6 +15,15 @@ inline double valueFor(const Matrix& table, size_t row, size_t problem) {
   return table(row, table.columns() == 1 ? 0 : problem);
 }
 
+// Some columns of such a table, with one for each problem.
+inline Matrix perProblem(const Matrix& table, size_t begin, size_t count) {
+  Matrix values(table.rows(), count);
+  for (size_t j = 0; j < table.rows(); ++j) {
+    for (size_t i = 0; i < count; ++i) values(j, i) = valueFor(table, j, begin + i);
+  }
+  return values;
+}
+
 // Many small problems min x'Gx - 2b'x, one to a column. Unweighted problems share one G.
 struct NormalEquations {
   Matrix gram;  // packed pairs x (problems or 1)

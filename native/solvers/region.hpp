@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "base/matrix.hpp"
+#include "solvers/normal_equations.hpp"
 
 namespace curveres {
 
@@ -14,6 +14,11 @@ struct Region {
   Matrix totals;                // 1 x problems
 
   bool closed() const { return !members.empty(); }
+  // With bounds of their own for each of the problems.
+  Region slice(size_t begin, size_t count) const {
+    return {perProblem(lower, begin, count), perProblem(upper, begin, count), members,
+            perProblem(totals, begin, count)};
+  }
 };
 
 }  // namespace curveres

@@ -11,6 +11,13 @@ constexpr double kInfeasible = std::numeric_limits<double>::infinity();
 
 }  // namespace
 
+void Profile::assign(const Profile& whole, size_t begin, size_t count) {
+  for (const auto part : {&Profile::values, &Profile::weights, &Profile::lower, &Profile::upper}) {
+    const double* first = (whole.*part).data() + begin;
+    (this->*part).assign(first, first + count);
+  }
+}
+
 template <bool kBackward>
 void ShapeProjector::fitRises(const Profile& profile, std::vector<Level>& levels) {
   const size_t size = profile.values.size();

@@ -12,6 +12,8 @@ enum class Shape { kFree, kUnimodal, kIncreasing, kDecreasing };
 // A stretch of one profile: a target, a positive weight and a box for each point.
 struct Profile {
   std::vector<double> values, weights, lower, upper;
+
+  void assign(const Profile& whole, size_t begin, size_t count);
 };
 
 // Exact weighted least-squares projection on a shape within a box, in linear time: pooling of adjacent

@@ -5,26 +5,16 @@
 #include <cmath>
 
 #include "solvers/bounded.hpp"
+#include "solvers/sweep.hpp"
 
 namespace curveres {
 namespace {
 
-constexpr size_t kMaxSweeps = 8;
-// Sweeps end when one gains less than this share of what the first gained.
-constexpr double kWorthwhileSweep = 0.05;
 constexpr size_t kMaxSplittingSteps = 200;
 constexpr size_t kMaxReconcilingSteps = 5000;
 constexpr double kClosureTarget = 1e-13;
 constexpr double kClosureAccepted = 1e-9;
 constexpr size_t kCellsWorthAThread = 512;
-
-Matrix perPoint(const Matrix& table, size_t begin, size_t count) {
-  Matrix values(table.rows(), count);
-  for (size_t j = 0; j < table.rows(); ++j) {
-    for (size_t i = 0; i < count; ++i) values(j, i) = valueFor(table, j, begin + i);
-  }
-  return values;
-}
 
 // The equations of min |x - target|, less their right-hand side.
 Matrix identityGram(size_t unknowns) {
@@ -41,9 +31,7 @@ class RunStep {
       : context_(context),
         plan_(plan),
         equations_(equations.slice(begin, count)),
-        region_{perPoint(plan.region.lower, begin, count), perPoint(plan.region.upper, begin, count),
-                plan.region.members,
-                plan.region.closed() ? plan.region.totals.block(0, 1, begin, count) : Matrix()},
+        region_(plan.region.slice(begin, count)),
         components_(equations.unknowns()),
         count_(count) {}
 
@@ -62,36 +50,17 @@ class RunStep {
       sweep(x);
       if (previous != nullptr) sweep(*previous);
     }
-    if (previous != nullptr && (!feasible || isBetter(*previous, x))) {
+    if (previous != nullptr && (!feasible || isBetter(equations_, *previous, x))) {
       x = *previous;
       feasible = true;
     }
-    if (!region_.closed()) descend(x);
+    if (!region_.closed()) descend([&] { return sweep(x); });
     return feasible;
   }
 
  private:
-  // From the difference, since the two objectives may agree in all but their last digits.
-  bool isBetter(const Matrix& a, const Matrix& b) const {
-    std::vector<double> slopeA(count_), slopeB(count_);
-    double gain = 0;
-    for (size_t j = 0; j < components_; ++j) {
-      equations_.descent(a, j, 0, slopeA);
-      equations_.descent(b, j, 0, slopeB);
-      for (size_t i = 0; i < count_; ++i) gain += (a(j, i) - b(j, i)) * (slopeA[i] + slopeB[i]);
-    }
-    return gain > 0;
-  }
-
-  void loadProfile(size_t j, const Matrix& x) {
-    profile_.values.assign(x.row(j), x.row(j) + count_);
-    profile_.weights.assign(count_, 1.0);
-    profile_.lower.assign(region_.lower.row(j), region_.lower.row(j) + count_);
-    profile_.upper.assign(region_.upper.row(j), region_.upper.row(j) + count_);
-  }
-
   void project(size_t j, Matrix& x) {
-    loadProfile(j, x);
+    loadProfile(region_, x, j, profile_);
     projector_.project(plan_.shapes[j], profile_);
     std::copy(profile_.values.begin(), profile_.values.end(), x.row(j));
   }
@@ -107,38 +76,17 @@ class RunStep {
     project(j, x);
   }
 
-  // Gives each profile in turn its exact optimum with the others held (Bro and Sidiropoulos, J. Chemometr.
-  // 1998). Returns the weighted squared distance moved.
+  // Gives each profile in turn its exact optimum. Returns the weighted squared distance moved.
   double sweep(Matrix& x) {
     double moved = 0;
-    slope_.resize(count_);
     for (size_t j = 0; j < components_; ++j) {
-      loadProfile(j, x);
+      loadProfile(region_, x, j, profile_);
       if (profile_.lower == profile_.upper) continue;
-      equations_.descent(x, j, 0, slope_);
-      double heaviest = 0;
-      for (size_t i = 0; i < count_; ++i) heaviest = std::max(heaviest, equations_.gramAt(j, j, i));
-      for (size_t i = 0; i < count_ && heaviest > 0; ++i) {
-        // A point that was not observed follows its neighbours.
-        const double curvature = std::max(equations_.gramAt(j, j, i), 1e-12 * heaviest);
-        profile_.weights[i] = curvature / heaviest;
-        profile_.values[i] += slope_[i] / curvature;
-      }
+      const double weight = aimAtOptimum(equations_, x, j, profile_);
       projector_.project(plan_.shapes[j], profile_);
-      for (size_t i = 0; i < count_; ++i) {
-        const double change = profile_.values[i] - x(j, i);
-        moved += heaviest * profile_.weights[i] * change * change;
-        x(j, i) = profile_.values[i];
-      }
+      moved += weight * storeProfile(profile_, j, x);
     }
     return moved;
-  }
-
-  void descend(Matrix& x) {
-    const double first = sweep(x);
-    for (size_t round = 1; round < kMaxSweeps && first > 0; ++round) {
-      if (sweep(x) <= kWorthwhileSweep * first) break;
-    }
   }
 
   // Closure ties the profiles together, so none can move alone. ADMM alternates between the closed problems
@@ -159,13 +107,13 @@ class RunStep {
       context_.throwIfCancelled();
       double gap = 0, size = 0;
       for (size_t j = 0; j < components_; ++j) {
-        slope_.assign(x.row(j), x.row(j) + count_);
+        before_.assign(x.row(j), x.row(j) + count_);
         for (size_t i = 0; i < count_; ++i) x(j, i) = closed(j, i) + dual(j, i);
         project(j, x);
         for (size_t i = 0; i < count_; ++i) {
           dual(j, i) += closed(j, i) - x(j, i);
           pulled.rhs(j, i) = equations_.rhs(j, i) + penalty * (x(j, i) - dual(j, i));
-          gap = std::max({gap, std::abs(closed(j, i) - x(j, i)), std::abs(slope_[i] - x(j, i))});
+          gap = std::max({gap, std::abs(closed(j, i) - x(j, i)), std::abs(before_[i] - x(j, i))});
           size = std::max(size, std::abs(x(j, i)));
         }
       }
@@ -207,7 +155,7 @@ class RunStep {
   size_t components_, count_;
   ShapeProjector projector_;
   Profile profile_;
-  std::vector<double> slope_;
+  std::vector<double> before_;
 };
 
 }  // namespace

@@ -24,6 +24,12 @@ struct SidePlan {
   UnimodalRule unimodalRule = UnimodalRule::kLeastSquares;
   double unimodalTolerance = 1;
 
+  // Components with one shape in all runs, which may be shifted by up to `maxShift` points.
+  std::vector<size_t> trilinear;
+  double maxShift = 0;
+  // The most components that may be other than zero at each point; empty for no limit.
+  std::vector<size_t> localRanks;
+
   // Components whose scale rests on a few known values alone.
   std::vector<size_t> anchored;
   // The name of the caller's function, if there is one.
@@ -37,7 +43,10 @@ struct SidePlan {
     return negativeRule != NegativeRule::kExact || unimodalRule != UnimodalRule::kLeastSquares;
   }
   // Each problem can be solved without the others, as soon as its equations are known.
-  bool separable() const { return !shaped() && !corrective() && anchored.empty() && callback.empty(); }
+  bool separable() const {
+    return !shaped() && !corrective() && trilinear.empty() && localRanks.empty() && anchored.empty() &&
+           callback.empty();
+  }
 };
 
 }  // namespace curveres
