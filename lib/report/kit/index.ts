@@ -1,0 +1,3 @@
+export type * from './blocks.js';
+export { formatNumber } from '../browser/numbers.js';
+export { renderPage } from './page.js';

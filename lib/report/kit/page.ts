@@ -1,0 +1,80 @@
+import { createHash } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { version } from '../../core/version.js';
+import type { WirePage } from '../browser/wire.js';
+import { pageAssets } from './assets.js';
+import type { MapPlot, Page, Plot } from './blocks.js';
+import { encodeMap, encodePlot, type Detail } from './encode.js';
+import { blocksMarkup, escaped } from './markup.js';
+import { ArrayStore } from './pack.js';
+
+/** A page this large still goes by mail. */
+const MOST_BYTES = 4_800_000;
+
+/** Tried in turn until the page is small enough. */
+const DETAILS: Detail[] = [
+  { points: 20_000, cells: 512 ** 2, series: 'f32', maps: 'u16' },
+  { points: 20_000, cells: 256 ** 2, series: 'u16', maps: 'u16' },
+  { points: 5000, cells: 256 ** 2, series: 'u16', maps: 'u8' },
+  { points: 1500, cells: 128 ** 2, series: 'u16', maps: 'u8' },
+  { points: 400, cells: 64 ** 2, series: 'u16', maps: 'u8' },
+];
+
+async function encodePlots(plots: readonly (Plot | MapPlot)[], detail: Detail): Promise<string> {
+  const store = new ArrayStore();
+  const wire: WirePage = { arrays: store.arrays, plots: [] };
+  for (const plot of plots) {
+    wire.plots.push(plot.type === 'map' ? encodeMap(plot, store, detail) : encodePlot(plot, store, detail));
+    await nextTurn();
+  }
+  // Without a "<", no label can close the element that holds this.
+  return JSON.stringify(wire).replaceAll('<', '\\u003c');
+}
+
+/** One HTML file that needs nothing else. blocks.ts says how to describe a page. */
+export async function renderPage(page: Page): Promise<string> {
+  const { script, style } = await pageAssets();
+  const plots: (Plot | MapPlot)[] = [];
+  const sections = page.sections
+    .map(({ title, blocks }, at) => ({
+      id: `part-${at}`,
+      title: escaped(title),
+      content: blocksMarkup(blocks, plots),
+    }))
+    .filter(({ content }) => content);
+  const hash = createHash('sha256').update(script).digest('base64');
+  const head = `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'sha256-${hash}'; style-src 'unsafe-inline'; img-src data:">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>${escaped(page.title)}</title>
+<style>${style}</style>
+</head>
+<body>
+<header>
+<h1>${escaped(page.title)}</h1>
+${page.subtitle ? `<p class="muted">${escaped(page.subtitle)}</p>` : ''}
+<nav>${sections.map(({ id, title }) => `<a href="#${id}">${title}</a>`).join('')}</nav>
+<noscript><p class="warning">The plots need JavaScript.</p></noscript>
+</header>
+<main>
+${sections.map(({ id, title, content }) => `<section id="${id}"><h2>${title}</h2>\n${content}\n</section>`).join('\n')}
+</main>
+`;
+  let html = '';
+  for (const detail of DETAILS) {
+    html = `${head}<footer>Drag over a plot to zoom, double-click to go back, and click a legend's entry to hide it.
+Series of more than ${detail.points} points and maps of more than ${detail.cells} cells are thinned to their extremes.
+Made by curveres ${version}.</footer>
+<script type="application/json" id="plots">${await encodePlots(plots, detail)}</script>
+<script>${script}</script>
+</body>
+</html>
+`;
+    if (Buffer.byteLength(html) <= MOST_BYTES) break;
+  }
+  return html;
+}

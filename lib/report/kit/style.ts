@@ -1,0 +1,47 @@
+export const STYLE = `
+* { box-sizing: border-box; }
+html { overflow-y: scroll; }
+body { margin: 0 auto; padding: 24px 24px 48px; max-width: 1180px; color: #1f2933; background: #fff;
+  font: 15px/1.45 system-ui, "Segoe UI", Helvetica, Arial, sans-serif; overflow-wrap: anywhere; }
+h1 { margin: 0; font-size: 24px; }
+h2 { margin: 28px 0 12px; padding-bottom: 4px; font-size: 18px; border-bottom: 1px solid #d9dee3; }
+h3 { margin: 0 0 4px; font-size: 14px; }
+p, ul { margin: 4px 0; }
+ul { padding-left: 20px; }
+nav { display: flex; flex-wrap: wrap; gap: 2px 18px; margin-top: 8px; font-size: 14px; }
+a { color: #0b63a5; text-decoration: none; }
+a:hover { text-decoration: underline; }
+.muted, figcaption, footer { color: #616e7c; font-size: 13px; }
+footer { margin-top: 32px; }
+figure, .list { margin: 14px 0; min-width: 0; }
+figure { break-inside: avoid; }
+.warning { padding: 8px 12px; border-left: 4px solid #e69f00; background: #fff8e8; }
+.alert { color: #b42318; }
+.facts { display: flex; flex-wrap: wrap; gap: 10px; margin: 12px 0; }
+.facts div { display: flex; flex-direction: column-reverse; justify-content: flex-end; min-width: 120px;
+  padding: 8px 14px; border-radius: 6px; background: #f3f5f7; }
+.facts dt { color: #52606d; font-size: 13px; }
+.facts dd { margin: 0; font-size: 20px; font-weight: 600; }
+.grid { display: grid; gap: 0 20px; }
+.grid > figure { margin: 8px 0; }
+.of-2 { grid-template-columns: repeat(auto-fill, minmax(min(100%, 440px), 1fr)); }
+.of-3 { grid-template-columns: repeat(auto-fill, minmax(min(100%, 320px), 1fr)); }
+.scroll { max-height: 480px; overflow: auto; }
+table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
+th, td { padding: 4px 12px; text-align: left; vertical-align: top; border-bottom: 1px solid #e8ebee; }
+th { position: sticky; top: 0; background: #f3f5f7; }
+.number { text-align: right; }
+td.number, .named { white-space: nowrap; }
+.swatch { display: inline-block; width: 10px; height: 10px; margin-right: 6px; border-radius: 2px; print-color-adjust: exact; }
+details { margin: 8px 0; padding: 6px 12px; border: 1px solid #d9dee3; border-radius: 6px; }
+summary { cursor: pointer; font-size: 14px; font-weight: 600; }
+.uplot { font-family: inherit; overflow-wrap: normal; }
+.u-legend { font-size: 13px; }
+.u-legend th { position: static; padding: 0 2px; border: 0; background: none; font-weight: 400; }
+.u-legend.u-inline tr.unlisted { display: none; }
+.u-legend .u-marker { width: 11px; height: 11px; border-radius: 2px; print-color-adjust: exact; }
+.u-select { background: rgb(80 120 170 / 25%); }
+.hover { position: absolute; z-index: 9; padding: 4px 8px; border: 1px solid #cbd2d9; border-radius: 4px;
+  background: rgb(255 255 255 / 95%); font-size: 12px; white-space: nowrap; pointer-events: none; }
+@media print { nav { display: none; } .scroll { max-height: none; } canvas { max-width: 100%; } }
+`;
