@@ -4,9 +4,18 @@ import { CurveresError } from '../core/errors.js';
 import { checkOptions } from '../core/options.js';
 import { dadRuns, dadRunsOptions } from './dad-runs.js';
 import { image, imageOptions } from './image.js';
+import {
+  kinetics,
+  kineticsOptions,
+  shiftedGcms,
+  shiftedGcmsOptions,
+  trilinear,
+  trilinearOptions,
+} from './multiway.js';
 
 export type { DadRuns } from './dad-runs.js';
 export type { SimulatedImage } from './image.js';
+export type { SimulatedRuns, SimulatedTrilinear } from './multiway.js';
 
 function design<Schema extends z.ZodType, Result>(
   schema: Schema,
@@ -18,6 +27,9 @@ function design<Schema extends z.ZodType, Result>(
 const DESIGNS = {
   image: design(imageOptions, image),
   dad_runs: design(dadRunsOptions, dadRuns),
+  kinetics: design(kineticsOptions, kinetics),
+  trilinear: design(trilinearOptions, trilinear),
+  shifted_gcms: design(shiftedGcmsOptions, shiftedGcms),
 };
 type Designs = typeof DESIGNS;
 export type DesignName = keyof Designs;
