@@ -33,6 +33,13 @@ target_compile_definitions(curveres PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS N
 target_compile_options(curveres PRIVATE -Wall -Wextra -ffp-contract=fast -fno-math-errno)
 target_link_libraries(curveres PRIVATE ${OPENBLAS_LIBRARY} Threads::Threads ${CMAKE_JS_LIB})
 
+option(CURVERES_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+if(CURVERES_SANITIZE)
+  target_compile_definitions(curveres PRIVATE _GLIBCXX_ASSERTIONS)
+  target_compile_options(curveres PRIVATE -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_link_options(curveres PRIVATE -fsanitize=address,undefined)
+endif()
+
 if(NOT APPLE)
   # The pool's threads outlive the worker thread that loaded the addon, so its code must stay mapped.
   target_link_options(curveres PRIVATE "LINKER:-z,nodelete")

@@ -1,6 +1,6 @@
 import { compileSide, toNativePlan } from '../constraints/side.js';
 import type { Factors } from '../core/resolution.js';
-import { runAls } from '../engine/als.js';
+import { requireAlsMemory, runAls } from '../engine/als.js';
 import type { ResidentMatrix } from '../engine/resident.js';
 import { ROBUST_LIMIT } from '../engine/weights.js';
 import type { Workspace } from '../engine/workspace.js';
@@ -16,6 +16,7 @@ export async function fitSubspace(
   components: number,
   { from, robust }: { from?: Factors; robust?: boolean },
 ): Promise<Factors> {
+  requireAlsMemory(matrix, components, true);
   const free = (length: number) =>
     toNativePlan(
       compileSide(

@@ -9,10 +9,16 @@ export interface Handle {
   readonly [handleBrand]: true;
 }
 
+/** A large matrix of a result, whose values are still in native memory. */
+export interface Unfilled {
+  array: NdArray;
+  handle: Handle;
+}
+
 export type NativeEvent =
   | [kind: 'progress', iteration: number, value: number]
   | [kind: 'call', name: string, argument: NdArray]
-  | [kind: 'done', result: unknown]
+  | [kind: 'done', result: unknown, unfilled: Unfilled[]]
   | [kind: 'error', code: ErrorCode, message: string];
 
 export interface EngineInfo {
@@ -37,6 +43,7 @@ interface Addon {
   ): () => void;
   allocate(rows: number, columns: number): Handle;
   write(handle: Handle, values: Float64Array, width: number, firstRow: number, firstColumn: number): void;
+  read(handle: Handle, values: Float64Array, firstRow: number): void;
   release(handle: Handle): void;
   describe(): EngineInfo;
   selectVectorPath(name: string): boolean;

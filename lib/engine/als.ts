@@ -3,6 +3,7 @@ import type { StopReason } from '../core/iteration.js';
 import type { Factors } from '../core/resolution.js';
 import type { Handle } from './addon.js';
 import { callIterative, type Execution, type Watch } from './call.js';
+import { requireMemory } from './memory.js';
 import type { NativeSidePlan, StopRule } from './plans.js';
 import type { ResidentMatrix } from './resident.js';
 
@@ -43,10 +44,33 @@ export interface AlsOutcome extends Factors {
   restarts: Float64Array;
 }
 
+/** Counts copies of both factors, the normal equations with their partial sums, and any weights that a fit adjusts. */
+export function requireAlsMemory(
+  { rows, columns }: ResidentMatrix,
+  components: number,
+  weighted: boolean,
+  weightCopies = 0,
+): void {
+  const equations = components + (weighted ? (components * (components + 1)) / 2 : 0);
+  const partialSums = Math.min(Math.ceil((rows * columns) / 2 ** 16), 64);
+  const values =
+    6 * components * (rows + columns) +
+    equations * (rows + (partialSums + 2) * columns) +
+    weightCopies * rows * columns;
+  requireMemory(8 * values, `A fit of ${components} components`);
+}
+
 export function runAls(
   data: ResidentMatrix,
   request: AlsRequest,
   options: Execution & Watch,
 ): Promise<AlsOutcome> {
+  const { components, weights, robustLimit, rowCounts } = request;
+  requireAlsMemory(
+    data,
+    components,
+    weights !== undefined,
+    robustLimit ? 2 : Number(rowCounts !== undefined),
+  );
   return callIterative<AlsOutcome>('als', { x: data.handle, ...request }, options);
 }

@@ -2,6 +2,7 @@ import type { NdArray } from '../core/array.js';
 import { abortError, CurveresError, messageOf } from '../core/errors.js';
 import type { Progress } from '../core/options.js';
 import { addon, fromNativeError, type NativeEvent } from './addon.js';
+import { copyOut } from './transfer.js';
 
 /** How a call runs. A method's checked options can be passed as they are. */
 export interface Execution {
@@ -70,7 +71,7 @@ export function callNative<Result>(
         else if (event[0] === 'error') fail(new CurveresError(event[1], event[2]));
         else {
           unsubscribe?.();
-          resolve(event[1] as Result);
+          resolve(copyOut(event[2], signal).then(() => event[1] as Result));
         }
       } catch (cause) {
         fail(callbackError(`custom ${String(event[1])}`, cause));

@@ -1,17 +1,17 @@
-import { totalmem } from 'node:os';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { NdArray } from '../core/array.js';
 import { formatIndex } from '../core/convert.js';
-import { formatBytes } from '../core/describe.js';
+
 import { CurveresError, throwIfAborted } from '../core/errors.js';
 import { describeCell, type Block, type Layout } from '../core/layout.js';
 import type { Factors } from '../core/resolution.js';
 import { addon, fromNativeError, type Handle } from './addon.js';
 import { callNative, type Execution } from './call.js';
+import { withMemory } from './memory.js';
 import { ResidentMatrix } from './resident.js';
+import { copyIn } from './transfer.js';
 
-/** Values copied between two turns of the event loop: a few milliseconds' worth. */
-const VALUES_PER_TURN = 2 ** 21;
+export { requireMemory } from './memory.js';
+
 /** Beyond these, products of sums of squares leave the range of a double. */
 const SUM_OF_SQUARES_RANGE = [1e-140, 1e140];
 
@@ -26,16 +26,6 @@ interface Inspection {
 interface Source {
   name: string;
   describeCell: (cell: number) => string;
-}
-
-export function requireMemory(bytes: number, purpose: string): void {
-  const limit = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  if (bytes <= limit) return;
-  throw new CurveresError(
-    'TOO_LARGE',
-    `${purpose} needs about ${formatBytes(bytes)}, but this process may use ${formatBytes(limit)}. ` +
-      'Crop, bin or mask the data.',
-  );
 }
 
 function requireUsable(found: Inspection, { name, describeCell }: Source): void {
@@ -87,36 +77,16 @@ export class Workspace {
 
   /** Copies blocks into one native matrix, unchecked. */
   async copy(blocks: readonly Block[], rows: number, columns: number): Promise<Handle> {
-    // The caller's copy is in memory too.
-    requireMemory(2 * 8 * rows * columns, `A matrix of ${rows} x ${columns}`);
-    let handle: Handle;
-    try {
-      handle = this.adopt(addon().allocate(rows, columns));
-    } catch (error) {
-      throw fromNativeError(error);
-    }
-    const lengths = blocks.map((block) => block.values.length);
-    let sinceTurn = 0;
-    for (const [index, { values, width, firstRow, firstColumn }] of blocks.entries()) {
-      const step = Math.ceil(VALUES_PER_TURN / width) * width;
-      for (let offset = 0; offset < lengths[index]; offset += step) {
-        if (sinceTurn >= VALUES_PER_TURN) {
-          await nextTurn();
-          throwIfAborted(this.execution.signal);
-          sinceTurn = 0;
-        }
-        if (values.length !== lengths[index]) {
-          throw new CurveresError(
-            'INVALID_DATA',
-            "The data's buffer was transferred during the call. Pass a copy.",
-          );
-        }
-        const slice = values.subarray(offset, offset + step);
-        addon().write(handle, slice, width, firstRow + offset / width, firstColumn);
-        sinceTurn += slice.length;
+    return withMemory(8 * rows * columns, `A matrix of ${rows} x ${columns}`, async () => {
+      let handle: Handle;
+      try {
+        handle = this.adopt(addon().allocate(rows, columns));
+      } catch (error) {
+        throw fromNativeError(error);
       }
-    }
-    return handle;
+      await copyIn(blocks, handle, this.execution.signal);
+      return handle;
+    });
   }
 
   /** Checks a native matrix for missing, infinite and extreme values. */

@@ -108,13 +108,14 @@ class Job final : public Context, public std::enable_shared_from_this<Job> {
   static Message success(Record result) {
     return [result = std::move(result)](Napi::Env env, const Napi::Function& listener) {
       Napi::Value object;
+      const auto unfilled = Napi::Array::New(env);
       try {
-        object = toObject(env, result);
+        object = toObject(env, result, unfilled);
       } catch (const Napi::Error&) {
         failure("TOO_LARGE", "The result does not fit in memory. Ask for fewer components.")(env, listener);
         return;
       }
-      listener({Napi::String::New(env, "done"), object});
+      listener({Napi::String::New(env, "done"), object, unfilled});
     };
   }
 

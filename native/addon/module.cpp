@@ -37,6 +37,15 @@ Napi::Value write(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+// read(handle, values, firstRow) fills `values` with whole rows.
+Napi::Value read(const Napi::CallbackInfo& info) {
+  const size_t firstRow = countAt(info, 2);
+  const std::shared_ptr<Matrix>& matrix = heldMatrix(info[0]);
+  require(matrix != nullptr, "a matrix to read");
+  copyRows(*matrix, firstRow, asDoubles(info[1]));
+  return info.Env().Undefined();
+}
+
 Napi::Value release(const Napi::CallbackInfo& info) {
   heldMatrix(info[0]).reset();
   return info.Env().Undefined();
@@ -105,6 +114,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("start", Napi::Function::New<guarded<startJob>>(env));
   exports.Set("allocate", Napi::Function::New<guarded<allocate>>(env));
   exports.Set("write", Napi::Function::New<guarded<write>>(env));
+  exports.Set("read", Napi::Function::New<guarded<read>>(env));
   exports.Set("release", Napi::Function::New<guarded<release>>(env));
   exports.Set("describe", Napi::Function::New<guarded<describe>>(env));
   exports.Set("selectVectorPath", Napi::Function::New<guarded<selectVectorPath>>(env));

@@ -5,6 +5,7 @@
 namespace curveres {
 namespace {
 
+constexpr size_t kCellsAtOnce = size_t{1} << 20;
 constexpr napi_type_tag kHandleTag{0x6375727665726573, 0x6d61747269780001};
 
 Record::Value toValue(const Napi::Value& value) {
@@ -33,12 +34,31 @@ Record::Value toValue(const Napi::Value& value) {
   return records;
 }
 
+Napi::Object emptyArray(Napi::Env env, const Matrix& matrix) {
+  auto shape = Napi::Array::New(env, 2);
+  shape.Set(0U, static_cast<double>(matrix.rows()));
+  shape.Set(1U, static_cast<double>(matrix.columns()));
+  auto array = Napi::Object::New(env);
+  array.Set("shape", shape);
+  array.Set("data", Napi::Float64Array::New(env, matrix.rows() * matrix.columns()));
+  return array;
+}
+
 struct ToJavaScript {
   Napi::Env env;
+  const Napi::Array& unfilled;
 
   Napi::Value operator()(double number) const { return Napi::Number::New(env, number); }
   Napi::Value operator()(const std::string& text) const { return Napi::String::New(env, text); }
-  Napi::Value operator()(const Record::SharedMatrix& matrix) const { return toObject(env, *matrix); }
+  Napi::Value operator()(const Record::SharedMatrix& matrix) const {
+    if (matrix->cells().size() <= kCellsAtOnce) return toObject(env, *matrix);
+    const Napi::Object array = emptyArray(env, *matrix);
+    auto entry = Napi::Object::New(env);
+    entry.Set("array", array);
+    entry.Set("handle", makeHandle(env, matrix));
+    unfilled.Set(unfilled.Length(), entry);
+    return array;
+  }
   Napi::Value operator()(const Record::Resident& resident) const { return makeHandle(env, resident.matrix); }
   Napi::Value operator()(const std::vector<double>& numbers) const {
     auto values = Napi::Float64Array::New(env, numbers.size());
@@ -47,7 +67,7 @@ struct ToJavaScript {
   }
   Napi::Value operator()(const std::vector<Record>& records) const {
     auto list = Napi::Array::New(env);
-    for (const Record& record : records) list.Set(list.Length(), toObject(env, record));
+    for (const Record& record : records) list.Set(list.Length(), toObject(env, record, unfilled));
     return list;
   }
 };
@@ -70,9 +90,10 @@ Record toRecord(const Napi::Object& object) {
   return record;
 }
 
-Napi::Object toObject(Napi::Env env, const Record& record) {
+Napi::Object toObject(Napi::Env env, const Record& record, const Napi::Array& unfilled) {
   auto object = Napi::Object::New(env);
-  for (const auto& [name, value] : record.fields()) object.Set(name, std::visit(ToJavaScript{env}, value));
+  for (const auto& [name, value] : record.fields())
+    object.Set(name, std::visit(ToJavaScript{env, unfilled}, value));
   return object;
 }
 
@@ -88,17 +109,17 @@ Matrix toMatrix(const Napi::Object& array) {
   return matrix;
 }
 
+void copyRows(const Matrix& matrix, size_t firstRow, Napi::Float64Array values) {
+  const size_t rows = matrix.empty() ? 0 : values.ElementLength() / matrix.columns();
+  require(firstRow + rows <= matrix.rows(), "rows inside the matrix");
+  double* target = values.Data();
+  for (size_t row = 0; row < rows; ++row)
+    target = std::copy_n(matrix.row(firstRow + row), matrix.columns(), target);
+}
+
 Napi::Object toObject(Napi::Env env, const Matrix& matrix) {
-  auto values = Napi::Float64Array::New(env, matrix.rows() * matrix.columns());
-  for (size_t row = 0; row < matrix.rows(); ++row) {
-    std::copy_n(matrix.row(row), matrix.columns(), values.Data() + row * matrix.columns());
-  }
-  auto shape = Napi::Array::New(env, 2);
-  shape.Set(0U, static_cast<double>(matrix.rows()));
-  shape.Set(1U, static_cast<double>(matrix.columns()));
-  auto array = Napi::Object::New(env);
-  array.Set("shape", shape);
-  array.Set("data", values);
+  const Napi::Object array = emptyArray(env, matrix);
+  copyRows(matrix, 0, asDoubles(array.Get("data")));
   return array;
 }
 

@@ -11,9 +11,13 @@
 namespace curveres {
 
 Record toRecord(const Napi::Object& object);
-Napi::Object toObject(Napi::Env env, const Record& record);
+// A large matrix is left unfilled, and listed in `unfilled` as { array, handle } to be copied in slices.
+Napi::Object toObject(Napi::Env env, const Record& record, const Napi::Array& unfilled);
 Matrix toMatrix(const Napi::Object& array);
 Napi::Object toObject(Napi::Env env, const Matrix& matrix);
+
+// As many whole rows as `values` holds.
+void copyRows(const Matrix& matrix, size_t firstRow, Napi::Float64Array values);
 
 // A handle keeps a matrix in native memory until it is released or collected. Running jobs share the
 // ownership.

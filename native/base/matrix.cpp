@@ -1,6 +1,9 @@
 #include "base/matrix.hpp"
 
 #include <sys/mman.h>
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#endif
 
 #include <algorithm>
 #include <cmath>
@@ -16,6 +19,12 @@ namespace {
 
 constexpr size_t kHugePage = size_t{2} << 20;
 constexpr double kMaxBytes = 1e15;
+#ifdef __SANITIZE_ADDRESS__
+// The sanitizer guards the heap, not mappings.
+constexpr bool kMapLarge = false;
+#else
+constexpr bool kMapLarge = true;
+#endif
 
 // Rows a multiple of 4 KiB apart would all compete for the same few places in the cache.
 size_t strideFor(size_t columns) {
@@ -38,7 +47,7 @@ Matrix::Matrix(size_t rows, size_t columns) : rows_(rows), columns_(columns), st
   const size_t bytes = rows * stride() * sizeof(double);
   // Large matrices are mapped: huge pages make them far cheaper to touch, and they go straight back to the
   // system.
-  const bool mapped = bytes >= 2 * kHugePage;
+  const bool mapped = kMapLarge && bytes >= 2 * kHugePage;
   const size_t alignment = mapped ? kHugePage : kRowAlignment * sizeof(double);
   size_t space = (ceilDivide(bytes, alignment) + 1) * alignment;
   if (mapped) {
@@ -54,6 +63,9 @@ Matrix::Matrix(size_t rows, size_t columns) : rows_(rows), columns_(columns), st
   }
   void* start = allocation_;
   data_ = static_cast<double*>(std::align(alignment, bytes, start, space));
+#ifdef __SANITIZE_ADDRESS__
+  ASAN_POISON_MEMORY_REGION(static_cast<char*>(start) + bytes, space - bytes);
+#endif
 }
 
 Matrix::Matrix(const Matrix& other) : Matrix(other.rows_, other.columns_) {

@@ -56,6 +56,8 @@ struct Kernels {
   // Solves the eight problems from `first` on, one to a vector lane. Returns a bit for each that it left
   // untouched because it is ill-conditioned or its pivoting did not settle.
   unsigned (*solveBoxes)(const BoxProblems& problems, size_t first);
+  // Independent multiply-adds in registers, as fast as the CPU can. Returns how many operations that was.
+  double (*peakArithmetic)(size_t rounds);
 };
 
 extern const Kernels kPortableKernels;

@@ -8,8 +8,13 @@ namespace curveres {
 template <class Path>
 constexpr Kernels kernelsFor(const char* name) {
   using Products = VectorProducts<Path>;
-  return {name,          Products::project,  Products::accumulate,
-          Products::dot, Products::multiply, solveBoxesInLanes<Path>};
+  return {name,
+          Products::project,
+          Products::accumulate,
+          Products::dot,
+          Products::multiply,
+          solveBoxesInLanes<Path>,
+          Products::peakArithmetic};
 }
 
 }  // namespace curveres

@@ -146,6 +146,22 @@ class VectorProducts {
     return Path::sumLanes((sums[0] + sums[1]) + (sums[2] + sums[3]));
   }
 
+  static double peakArithmetic(size_t rounds) {
+    constexpr size_t kChains = 12;
+    Vec chains[kChains];
+    for (size_t chain = 0; chain < kChains; ++chain) chains[chain] = Vec{} + static_cast<double>(chain);
+    const volatile double opaque = 0.5;
+    const Vec factor = Vec{} + opaque;
+    for (size_t round = 0; round < rounds; ++round) {
+#pragma GCC unroll 12
+      for (Vec& chain : chains) chain = chain * factor + factor;
+    }
+    // Every chain has settled at 1, so their sum counts the lanes.
+    double lanes = 0;
+    for (const Vec& chain : chains) lanes += Path::sumLanes(chain);
+    return 2 * lanes * static_cast<double>(rounds);
+  }
+
   static void multiply(const double* a, const double* b, size_t width, double* out) {
     for (size_t column = 0; column < width; column += kLanes) {
       store(out + column, load(a + column) * load(b + column));
