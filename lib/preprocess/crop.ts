@@ -7,7 +7,7 @@ import { checkOptions } from '../core/options.js';
 import { maxOf, minOf, range } from '../core/vectors.js';
 
 /** Both ends are kept, and may come in either order. Null leaves an end open. */
-const interval = z.tuple([z.number().nullable(), z.number().nullable()]);
+export const interval = z.tuple([z.number().nullable(), z.number().nullable()]);
 export type Interval = z.output<typeof interval>;
 
 const cropOptions = z.strictObject({

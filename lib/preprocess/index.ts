@@ -1,2 +1,33 @@
+export { align, type Alignment, type AlignOptions } from './align/align.js';
+export {
+  separateBaseline,
+  type SeparateBaselineOptions,
+  type SeparatedBaseline,
+} from './baseline-components.js';
+export { baseline, type BaselineOptions, type BaselineResult } from './baseline.js';
 export { subtractBlank } from './blank.js';
 export { crop, type CropOptions, type Interval } from './crop.js';
+export { noiseLevel, type NoiseLevelOptions } from './noise.js';
+export { resample, type ResampleOptions } from './resample.js';
+export {
+  normalize,
+  standardize,
+  type NormalizeOptions,
+  type Standardized,
+  type StandardizeOptions,
+} from './scaling.js';
+export {
+  findPeaks,
+  integrate,
+  type FindPeaksOptions,
+  type FoundPeak,
+  type IntegrateOptions,
+} from './single-channel/detect.js';
+export {
+  fitPeaks,
+  type FitPeaksOptions,
+  type FittedPeak,
+  type PeakFit,
+  type PeakParameters,
+} from './single-channel/fit.js';
+export { savitzkyGolay, type SavitzkyGolayOptions } from './smooth.js';

@@ -1,0 +1,85 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { rowsOf, type NdArray } from '../../core/array.js';
+import { argMax, mean, range, sum } from '../../core/vectors.js';
+import { runBatch } from '../../engine/batch.js';
+import type { Execution } from '../../engine/call.js';
+import { correlationWarps, type CowSetting } from '../../engine/signals.js';
+import { typicalWidth } from '../single-channel/detect.js';
+import { blurColumns } from '../smooth.js';
+import { areaChangeOf, similarityOf, totalOf, warpRun } from './warp.js';
+
+/** The settings are tried on this many runs, and a reference is compared with this many. */
+const [TRIAL_RUNS, COMPARED_RUNS] = [5, 40];
+const SEGMENTS_IN_WIDTHS = [3, 6, 12];
+const SLACK_SHARES = [0.03, 0.07, 0.15];
+/** A setting loses this much similarity for each unit of relative change of the worst area. */
+const AREA_PENALTY = 0.3;
+
+/** At most `most` of the items, evenly spread, with the first and the last. */
+export function spreadOver<Item>(items: readonly Item[], most: number): Item[] {
+  if (items.length <= most) return [...items];
+  return range(most).map((pick) => items[Math.round((pick * (items.length - 1)) / (most - 1))]);
+}
+
+/** The run most like the others. Blurring makes the similarity fall with the shift, so it lies among them too. */
+export async function chooseReference(runs: readonly NdArray[], reach: number): Promise<number> {
+  const totals: NdArray[] = [];
+  for (const run of runs) {
+    totals.push(blurColumns(totalOf(run), reach / 10).blurred);
+    await nextTurn();
+  }
+  const [others, scores] = [spreadOver(totals, COMPARED_RUNS), [] as number[]];
+  for (const total of totals) {
+    // Rounded, so that a tie goes to the first run whatever the data's scale.
+    scores.push(Math.round(1e9 * sum(others.map((other) => similarityOf(total, other)))));
+    await nextTurn();
+  }
+  return argMax(scores);
+}
+
+function candidates(reference: NdArray, given: Partial<CowSetting>): CowSetting[] {
+  const [points] = reference.shape;
+  const width = typicalWidth([totalOf(reference).data]) ?? points / 100;
+  const least = Math.max(8, 2 * (given.slack ?? 0));
+  const lengths = SEGMENTS_IN_WIDTHS.map((widths) =>
+    Math.max(Math.round(Math.min(widths * width, points / 3)), least),
+  );
+  return [...new Set(given.segment ? [given.segment] : lengths)].flatMap((segment) => {
+    const slacks = SLACK_SHARES.map((share) => Math.min(Math.max(Math.round(share * segment), 1), 15));
+    return [...new Set(given.slack ? [given.slack] : slacks)].map((slack) => ({ segment, slack }));
+  });
+}
+
+/** The segment and slack that align a few of the runs best, less what they do to the areas. */
+export async function chooseCowSetting(
+  reference: NdArray,
+  runs: readonly NdArray[],
+  { reach, stiffness, ...given }: Partial<CowSetting> & { reach: number; stiffness: number },
+  execution: Execution,
+): Promise<CowSetting> {
+  const settings = candidates(reference, given);
+  const trials = spreadOver(
+    runs.filter((run) => run !== reference),
+    TRIAL_RUNS,
+  );
+  if (settings.length === 1 || trials.length === 0) return settings[0];
+  const outcomes = await runBatch(trials.length, execution, async (trial, each) => {
+    const run = trials[trial];
+    const figures = [];
+    for (const warp of rowsOf(
+      await correlationWarps({ reference, run, reach }, { settings, stiffness }, each),
+    )) {
+      const warped = warpRun(run, warp);
+      figures.push({
+        similarity: similarityOf(reference, warped),
+        change: Math.abs(areaChangeOf(run, warped)),
+      });
+      await nextTurn();
+    }
+    return figures;
+  });
+  const merit = (setting: number) =>
+    mean(outcomes.map((figures) => figures[setting].similarity)) -
+    AREA_PENALTY * Math.max(...outcomes.map((figures) => figures[setting].change));
+  return settings[argMax(range(settings.length).map(merit))];
+}

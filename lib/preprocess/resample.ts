@@ -1,0 +1,57 @@
+import { z } from 'zod';
+import type { ArrayInput, NdArray } from '../core/array.js';
+import { toArray } from '../core/convert.js';
+import { CurveresError } from '../core/errors.js';
+import { checkOptions } from '../core/options.js';
+import { range } from '../core/vectors.js';
+import { requireMemory } from '../engine/workspace.js';
+import { indexOfValue, Traces, valueAt } from './traces.js';
+
+/** The new axis values, or an even step over the present range. */
+const grid = z.union([z.array(z.number()).min(1), z.strictObject({ step: z.number().gt(0) })]);
+
+const resampleOptions = z.strictObject({
+  /** On the last dimension but one. */
+  rows: grid.optional(),
+  /** On the last dimension. */
+  columns: grid.optional(),
+});
+export type ResampleOptions = z.input<typeof resampleOptions>;
+
+/** This share of a step beyond an end, or beside a point, is still that point. */
+const GRACE = { end: 0.01, point: 1e-9 };
+
+function resampleTraces(traces: Traces, wanted: z.output<typeof grid>): NdArray {
+  traces.requirePoints('resample', 2);
+  const positions = traces.positions();
+  const span = positions[positions.length - 1] - positions[0];
+  const points = Array.isArray(wanted)
+    ? wanted.length
+    : Math.floor(Math.abs(span) / wanted.step + GRACE.point) + 1;
+  requireMemory(8 * points * (traces.count + 16), `Resampling to ${points} points`);
+  const values = Array.isArray(wanted)
+    ? wanted
+    : range(points).map((point) => positions[0] + Math.sign(span) * point * wanted.step);
+  const places = values.map((value) => {
+    const place = indexOfValue(positions, value);
+    if (place < -GRACE.end || place > positions.length - 1 + GRACE.end) return NaN;
+    return Math.abs(place - Math.round(place)) < GRACE.point ? Math.round(place) : place;
+  });
+  const { name, unit } = traces.axis ?? {};
+  return traces.map((trace) => places.map((place) => (Number.isNaN(place) ? NaN : valueAt(trace, place))), {
+    ...(name && { name }),
+    ...(unit && { unit }),
+    values,
+  });
+}
+
+/** Interpolates linearly onto other axis values. Those outside the data's range get NaN. */
+export function resample(data: ArrayInput, options: ResampleOptions): NdArray {
+  const { rows, columns } = checkOptions('resample', resampleOptions, options);
+  let array = toArray(data);
+  if (rows && array.shape.length === 1) {
+    throw new CurveresError('INVALID_SHAPE', 'resample: a single trace has no rows. Use columns.');
+  }
+  if (rows) array = resampleTraces(new Traces(array, 'columns'), rows);
+  return columns ? resampleTraces(new Traces(array, 'rows'), columns) : array;
+}

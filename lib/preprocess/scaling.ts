@@ -1,0 +1,91 @@
+import { z } from 'zod';
+import { sizeOf, type ArrayInput, type NdArray } from '../core/array.js';
+import { pointWidths } from '../core/axes.js';
+import { toArray } from '../core/convert.js';
+import { CurveresError } from '../core/errors.js';
+import { checkOptions } from '../core/options.js';
+import { maxOf, mean, minOf, norm, range, sum } from '../core/vectors.js';
+import { interval, positionsWithin } from './crop.js';
+import { noiseOf } from './noise.js';
+import { observed, refuseInfinity, Traces } from './traces.js';
+
+const normalizeOptions = z.strictObject({
+  /** What becomes 1 in each sample. 'standard' is the area within `region`. */
+  to: z.enum(['area', 'length', 'max', 'standard']).default('area'),
+  /** Where the internal standard elutes, in the units of the second dimension's axis. */
+  region: interval.optional(),
+  /** For runs x rows x channels: the standard's channels. Default: all. */
+  channels: interval.optional(),
+});
+export type NormalizeOptions = z.input<typeof normalizeOptions>;
+
+/** Divides each sample (a trace, a row of a matrix or a run of a cube) by its size, and returns the divisors. */
+export function normalize(
+  data: ArrayInput,
+  options?: NormalizeOptions,
+): { normalized: NdArray; divisors: number[] } {
+  const { to, region, channels } = checkOptions('normalize', normalizeOptions, options);
+  const array = refuseInfinity(toArray(data), 'data');
+  if ((to === 'standard') !== (region !== undefined) || (channels && (!region || array.shape.length !== 3))) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      "normalize: to: 'standard' and a region go together, and channels needs both and runs x rows x channels.",
+    );
+  }
+  const along = Math.min(1, array.shape.length - 1);
+  const [size, inner] = [sizeOf(array.shape.slice(along)), sizeOf(array.shape.slice(along + 1))];
+  const widths = pointWidths(array.axes?.[along].values ?? range(array.shape[along]));
+  const points = region ? positionsWithin(array, along, region, 'points') : range(widths.length);
+  const kept = channels ? positionsWithin(array, 2, channels, 'channels') : range(inner);
+  const sizeOfSample = (values: Float64Array) => {
+    if (to === 'length') return norm(observed(values));
+    if (to === 'max') return maxOf(observed(values));
+    return sum(points.map((point) => widths[point] * sum(kept.map((at) => values[point * inner + at] || 0))));
+  };
+  const divisors = range(array.data.length / size).map((sample) => {
+    const divisor = sizeOfSample(array.data.subarray(sample * size, (sample + 1) * size));
+    if (divisor > 0) return divisor;
+    throw new CurveresError(
+      'INVALID_DATA',
+      `normalize: the ${to} of sample ${sample} is not above zero. Remove that sample, or correct its baseline.`,
+    );
+  });
+  const scaled = array.data.map((value, cell) => value / divisors[Math.floor(cell / size)]);
+  return { normalized: { ...array, data: scaled }, divisors };
+}
+
+const standardizeOptions = z.strictObject({
+  center: z.boolean().default(true),
+  /** What each column is divided by: its standard deviation, the root of that, its range, its noise, or nothing. */
+  scale: z.enum(['deviation', 'pareto', 'range', 'noise', 'none']).default('deviation'),
+});
+export type StandardizeOptions = z.input<typeof standardizeOptions>;
+
+export interface Standardized {
+  /** (data - centers) / scales. */
+  standardized: NdArray;
+  centers: number[];
+  scales: number[];
+}
+
+/** Centres and scales each channel (the last dimension) over all the rest. A constant channel is not scaled. */
+export function standardize(data: ArrayInput, options?: StandardizeOptions): Standardized {
+  const { center, scale } = checkOptions('standardize', standardizeOptions, options);
+  const array = toArray(data);
+  const width = array.shape.length === 1 ? 1 : array.shape[array.shape.length - 1];
+  const columns = new Traces({ shape: [array.data.length / width, width], data: array.data }, 'columns');
+  const [centers, scales]: number[][] = [[], []];
+  const changed = columns.map((column) => {
+    const values = observed(column);
+    const middle = mean(values) || 0;
+    const extent = maxOf(values) - minOf(values);
+    const deviation = norm(values.map((value) => value - middle)) / Math.sqrt(values.length - 1);
+    const sizes = { deviation, pareto: Math.sqrt(deviation), range: extent, none: 1 };
+    const divisor = (extent > 0 && (scale === 'noise' ? noiseOf(column) : sizes[scale])) || 1;
+    const offset = center ? middle : 0;
+    centers.push(offset);
+    scales.push(divisor);
+    return column.map((value) => (value - offset) / divisor);
+  });
+  return { standardized: { ...array, data: changed.data }, centers, scales };
+}

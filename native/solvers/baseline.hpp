@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "base/context.hpp"
+#include "base/matrix.hpp"
+
+namespace curveres {
+
+// How the peaks are kept out of the next fit.
+enum class PeakRule { kNone, kAsymmetric, kLogistic, kClip };
+
+struct BaselinePlan {
+  PeakRule rule = PeakRule::kNone;
+  // Point i is a sum of the coefficients from first[i] on, with the factors in row i of `basis`. Without a
+  // basis, each point is its own coefficient: Whittaker's smoother.
+  Matrix basis;
+  std::vector<size_t> first;
+  // Times the sum of the coefficients' squared differences of this order.
+  double lambda = 0;
+  size_t differences = 2;
+  double asymmetry = 0;
+  // Of each point, in all traces.
+  std::vector<double> weights;
+  size_t maxIterations = 0;
+  double tolerance = 0;
+};
+
+struct Baselines {
+  Matrix values;
+  // The largest relative change among the traces, in each iteration.
+  std::vector<double> history;
+  size_t unsettled = 0;
+};
+
+// A baseline for each column of x. NaN has no weight; a column with too few values gets NaN.
+Baselines fitBaselines(Context& context, const Matrix& x, const BaselinePlan& plan);
+
+}  // namespace curveres
