@@ -10,8 +10,13 @@ export function isMonotonic(values: ArrayLike<number>): boolean {
 
 /** Monotonic but for a few repeats, as where a spectrum was stitched from several windows. */
 function runsOneWay(values: ArrayLike<number>): boolean {
-  const distinct = Array.from(values).filter((value, index) => value !== values[index - 1]);
-  return distinct.length >= 0.98 * values.length && isMonotonic(distinct);
+  let [rises, falls] = [0, 0];
+  for (let index = 1; index < values.length; index++) {
+    if (values[index] > values[index - 1]) rises++;
+    else if (values[index] < values[index - 1]) falls++;
+    else if (values[index] !== values[index - 1]) return false;
+  }
+  return rises > 0 !== falls > 0 && 1 + rises + falls >= 0.98 * values.length;
 }
 
 /** Whether nearly all steps go the same way, as in a smooth curve with little noise. */

@@ -36,7 +36,7 @@ export async function foldMap(
   const finite = y.values.every(Number.isFinite) && x.values.every(Number.isFinite);
   if (!finite || height * width !== count || new Set(places).size !== count) {
     reading.note(
-      `The ${count} positions do not fill a grid (${height} x ${width} distinct coordinates), so the spectra ` +
+      `The ${count} positions do not fill a grid (${new Set(y.values).size} x ${new Set(x.values).size} distinct coordinates), so the spectra ` +
         `are listed as rows, with their coordinates as annotations.`,
     );
     return { ...spectra, axes: [{}, channels], annotations: { y: y.values, x: x.values } };

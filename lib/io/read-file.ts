@@ -25,7 +25,8 @@ async function readContents(path: string, options: CheckedOptions): Promise<Data
     if (data.length === 0) throw malformed(`The array is empty (${formatShape(shape)}). Check the export.`);
     // One set of options often serves files of several formats, so a needless one is no error.
     for (const [name, value] of Object.entries(options)) {
-      if (value === undefined || ['signal', 'transpose', ...reader.options].includes(name)) continue;
+      if (value === undefined || ['signal', 'survey', 'transpose', ...reader.options].includes(name))
+        continue;
       reading.note(`The option ${optionName(name)} does not apply to this file.`);
     }
     const dataset = { ...contents, axes, path, format, notes: reading.notes };

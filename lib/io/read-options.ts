@@ -41,4 +41,7 @@ export const readOptions = z.strictObject({
 });
 
 export type ReadOptions = z.input<typeof readOptions>;
-export type CheckedOptions = z.output<typeof readOptions>;
+export type CheckedOptions = z.output<typeof readOptions> & {
+  /** For `info`: sum up every array of a MAT file, and return the largest even where that is not the obvious one. */
+  survey?: boolean;
+};

@@ -5,6 +5,7 @@ import { checkPath, type Path } from './path.js';
 import { readFile } from './read-file.js';
 import { readOptions, type ReadOptions } from './read-options.js';
 import { isFolder, readAll } from './runs.js';
+import type { ArraySummary } from './statistics.js';
 
 function isList(paths: Path | readonly Path[]): paths is readonly Path[] {
   return Array.isArray(paths);
@@ -33,4 +34,12 @@ export async function read(
 ): Promise<Dataset | Dataset[]> {
   if (isList(path) || (await isFolder(checkPath(path)))) return readRuns(path, options);
   return readFile(checkPath(path), checkOptions('read', readOptions, options));
+}
+
+export type Survey = Dataset & { arrays?: ArraySummary[] };
+
+/** As `readRuns`, but a MAT file of several arrays is no error: all are summed up, beside the largest. */
+export async function surveyRuns(path: Path, options?: ReadOptions): Promise<Survey[]> {
+  const checked = checkOptions('readRuns', readOptions, options);
+  return readAll([checkPath(path)], { ...checked, survey: checked.variable === undefined });
 }

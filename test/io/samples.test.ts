@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { read, readRuns } from '../../lib/io/index.js';
+import { curveres } from '../support/processes.js';
 import { describeWithData, sharedFile } from '../support/shared-data.js';
 
 const sumOf = ({ data }) => data.reduce((sum, value) => sum + (value || 0), 0);
@@ -90,6 +91,18 @@ describeWithData('public samples', () => {
     const axis = (await sample(path)).axes[dimension];
     expect([axis.name, axis.unit]).toEqual([name, unit]);
     expect([axis.values[0], axis.values.at(-1)]).toEqual([expect.closeTo(first, 4), expect.closeTo(last, 4)]);
+  });
+
+  it.each([
+    ['hplc-dad/als2004dataset.MAT', [204, 96], 1950.74753, { name: 'spure', shape: [4, 96] }, 2363257.93],
+    ['mat/corn.mat', [80, 700], 21784.3756, { name: 'propvals', shape: [80, 4] }, 6967.666],
+  ])('lists the arrays of %s', async (path, shape, sum, other, otherSum) => {
+    const info = JSON.parse((await curveres('info', sharedFile(path), '--json')).stdout);
+    expect(info).toMatchObject({ shape, sum: expect.closeTo(sum, 3) });
+    expect(info.arrays).toContainEqual(
+      expect.objectContaining({ ...other, sum: expect.closeTo(otherSum, 1) }),
+    );
+    await expect(sample(path)).rejects.toMatchObject({ code: 'AMBIGUOUS_FILE' });
   });
 
   it('gives one cube for the three interleaves', async () => {

@@ -1,23 +1,9 @@
 import type { Command } from 'commander';
 import { formatShape, type Axis } from '../../core/array.js';
-import type { Dataset } from '../../io/dataset.js';
-import { readRuns } from '../../io/read.js';
+import { surveyRuns, type Survey } from '../../io/read.js';
+import { statisticsOf } from '../../io/statistics.js';
 import { addReadFlags, readOptionsOf } from '../inputs.js';
 import { brief, columns, print } from '../terminal.js';
-
-function statisticsOf(data: Float64Array) {
-  let [sum, min, max, missing] = [0, Infinity, -Infinity, 0];
-  for (let cell = 0; cell < data.length; cell++) {
-    const value = data[cell];
-    if (Number.isNaN(value)) missing++;
-    else {
-      sum += value;
-      min = Math.min(min, value);
-      max = Math.max(max, value);
-    }
-  }
-  return { sum, min, max, missing };
-}
 
 function describeAxis({ name, unit, values, labels }: Axis): string {
   const entries = values ?? labels;
@@ -25,7 +11,7 @@ function describeAxis({ name, unit, values, labels }: Axis): string {
   return `${name ? `${name}, ` : ''}${extent}${unit ? ` ${unit}` : ''}`;
 }
 
-function describe({ data, ...dataset }: Dataset) {
+function describe({ data, ...dataset }: Survey) {
   const statistics = statisticsOf(data);
   const rows = [
     ['file', dataset.path],
@@ -38,15 +24,22 @@ function describe({ data, ...dataset }: Dataset) {
       `${brief(statistics.min, 6)} to ${brief(statistics.max, 6)}${dataset.unit ? ` ${dataset.unit}` : ''}`,
     ],
     ...(statistics.missing > 0 ? [['missing', String(statistics.missing)]] : []),
-    ...(dataset.variables ? [['variables', dataset.variables.join(', ')]] : []),
+    ...(dataset.variables && !dataset.arrays ? [['variables', dataset.variables.join(', ')]] : []),
     ...dataset.notes.map((note) => ['note', note]),
   ];
-  return { json: { ...dataset, ...statistics }, lines: columns(rows) };
+  const arrays = dataset.arrays?.map(({ name, shape, sum }) => [
+    name,
+    formatShape(shape),
+    sum === undefined ? '' : brief(sum, 12),
+  ]);
+  const listing = arrays ? ['', ...columns([['variable', 'shape', 'sum'], ...arrays])] : [];
+  return { json: { ...dataset, ...statistics }, lines: [...columns(rows), ...listing] };
 }
 
 async function info(files: string[], flags: { json?: boolean }): Promise<void> {
   const descriptions = [];
-  for (const file of files) descriptions.push(...(await readRuns(file, readOptionsOf(flags))).map(describe));
+  for (const file of files)
+    descriptions.push(...(await surveyRuns(file, readOptionsOf(flags))).map(describe));
   const json = descriptions.length === 1 ? descriptions[0].json : descriptions.map((each) => each.json);
   print(
     flags.json,

@@ -1,9 +1,11 @@
 import { formatShape, sizeOf, type Axis } from '../../core/array.js';
+import { messageOf } from '../../core/errors.js';
 import { namedAxis, namesAxis } from '../axis-names.js';
 import { isMonotonic } from '../axis-shape.js';
 import type { Contents } from '../dataset.js';
 import { ambiguous, listOf, optionName, unsupported } from '../problems.js';
 import type { Reading } from '../reading.js';
+import { statisticsOf, type ArraySummary } from '../statistics.js';
 import { chosenNote, noSuchVariable } from '../variables.js';
 import { dataOf, withDataSetAxes } from './eigenvector.js';
 import { isLevel4, parseLevel4 } from './level4.js';
@@ -35,7 +37,7 @@ function* entriesOf(name: string, value: MatValue): Generator<Entry> {
 }
 
 function choose(entries: Entry[], variables: MatFields, reading: Reading): Entry {
-  const { variable } = reading.options;
+  const { variable, survey } = reading.options;
   const choices = (list: Entry[]) =>
     list.map(({ name, numbers }) => `${name} (${formatShape(numbers.shape)})`);
   if (entries.length === 0 || variables.get(variable ?? '')?.kind === 'opaque') {
@@ -61,9 +63,12 @@ function choose(entries: Entry[], variables: MatFields, reading: Reading): Entry
   if (
     others.some((other) => size(other) * DOMINANCE > size(largest) && (isMatrix(other) || !isMatrix(largest)))
   ) {
-    throw ambiguous(
-      `There are several arrays. Set ${optionName('variable')} to one of: ${listOf(choices(candidates))}.`,
+    const remedy = `Set ${optionName('variable')} to one of: ${listOf(choices(candidates))}.`;
+    if (!survey) throw ambiguous(`There are several arrays. ${remedy}`);
+    reading.note(
+      `"${largest.name}" is the largest of several arrays. To work with one, set ${optionName('variable')}.`,
     );
+    return largest;
   }
   if (entries.length > 1)
     reading.note(
@@ -106,5 +111,14 @@ export async function parseMat(buffer: Buffer, reading: Reading): Promise<Conten
   const contents = entry.dataSet
     ? await withDataSetAxes(array, entry.dataSet, reading)
     : { ...array, axes: await axesBeside(entry, entries, reading) };
-  return { ...contents, variables: entries.map(({ name }) => name) };
+  const arrays: ArraySummary[] = [];
+  for (const { name, numbers } of reading.options.survey ? entries : []) {
+    // An array that cannot be read, such as a complex one, must not hide the others.
+    const data =
+      name === entry.name
+        ? array.data
+        : await numbers.load().catch((error) => reading.note(`${name}: ${messageOf(error)}`));
+    arrays.push({ name, shape: numbers.shape, ...(data && statisticsOf(data)) });
+  }
+  return { ...contents, variables: entries.map(({ name }) => name), ...(arrays.length > 1 && { arrays }) };
 }

@@ -71,12 +71,20 @@ export async function takeColumns(grid: NdArray, count: number, reading: Reading
   const [rows, columns] = grid.shape;
   const { data } = grid;
   const kept = columns - count;
-  const taken = Array.from({ length: count }, () => new Array<number>(rows));
+  const taken: number[][] = [];
   if (count === 0) return taken;
+  while (taken.length < count) {
+    // Begun with a fraction, the list holds doubles from the start; `new Array(rows)` would be copied at the first.
+    const values = [0.5];
+    values.length = rows;
+    taken.push(values);
+    await reading.pace();
+  }
   await reading.inSlices(rows, columns, (start, end) => {
     for (let row = start; row < end; row++) {
       for (let column = 0; column < count; column++) taken[column][row] = data[row * columns + column];
-      data.copyWithin(row * kept, row * columns + count, (row + 1) * columns);
+      for (let column = 0; column < kept; column++)
+        data[row * kept + column] = data[row * columns + count + column];
     }
   });
   grid.shape = [rows, kept];
