@@ -1,0 +1,195 @@
+import type { NdArray } from '../core/array.js';
+import type { StopReason } from '../core/iteration.js';
+import type { Factors } from '../core/resolution.js';
+import type { Handle } from './addon.js';
+import { callIterative, callNative, type Execution, type Watch } from './call.js';
+import type { NativeSidePlan, StopRule } from './plans.js';
+
+/** A matrix for each mode, with one profile or basis vector to a row. */
+export type Loadings = NdArray[];
+
+/** An array of three or more modes, as a matrix with a column for each position of the last. */
+export interface Tensor {
+  x: Handle | NdArray;
+  sizes: number[];
+  weights?: Handle;
+}
+
+/** An array as a small core, and an orthonormal basis for each mode with its strongest direction first. */
+export interface Compressed {
+  core: Tensor & { x: NdArray };
+  bases: Loadings;
+}
+
+interface Iterations {
+  history: Float64Array;
+  stopReason: StopReason;
+}
+
+/** The loadings are those of the best iteration. */
+export interface MultiwayOutcome extends Iterations {
+  loadings: Loadings;
+  /** The weighted residual sum of squares, with any penalty. */
+  loss: number;
+  /** Of the data, weighted. */
+  sumOfSquares: number;
+  bestIteration: number;
+}
+
+// A list crosses to the addon as a list of objects.
+type Listed = { rows: NdArray }[];
+type WithListed<Result> = Omit<Result, 'loadings'> & { loadings: Listed };
+const listed = (loadings: Loadings): Listed => loadings.map((rows) => ({ rows }));
+const unlisted = (list: Listed): Loadings => list.map(({ rows }) => rows);
+const native = ({ x, sizes, weights }: Tensor) => ({ x, weights, sizes: Float64Array.from(sizes) });
+
+interface NativeTucker {
+  core: NdArray;
+  bases: Listed;
+}
+
+function toCompressed({ core, bases }: NativeTucker, ranks: number[]): Compressed {
+  return { core: { x: core, sizes: ranks }, bases: unlisted(bases) };
+}
+
+export async function compressModes(
+  data: Tensor,
+  ranks: number[],
+  execution: Execution,
+): Promise<Compressed> {
+  const request = { ...native(data), ranks: Float64Array.from(ranks) };
+  return toCompressed(await callNative('compressModes', request, execution), ranks);
+}
+
+/** The rows of a matrix on nearly its leading right singular vectors. A workspace must adopt the coordinates. */
+export function compressChannels(x: Handle, rank: number, execution: Execution) {
+  return callNative<{ coordinates: Handle; basis: NdArray }>('compressChannels', { x, rank }, execution);
+}
+
+/** The data with each mode multiplied by its matrix; all have as many rows. */
+export async function projectModes(data: Tensor, loadings: Loadings, execution: Execution): Promise<NdArray> {
+  const request = { ...native(data), loadings: listed(loadings) };
+  return (await callNative<{ core: NdArray }>('projectModes', request, execution)).core;
+}
+
+export async function runTucker(
+  data: Tensor,
+  { ranks, stop }: { ranks: number[]; stop: StopRule },
+  options: Execution & Watch,
+): Promise<Compressed & Iterations> {
+  const request = { ...native(data), ranks: Float64Array.from(ranks), stop };
+  const outcome = await callIterative<NativeTucker & Iterations>('tucker', request, options);
+  return { ...outcome, ...toCompressed(outcome, ranks) };
+}
+
+/** As DirectRequest and DirectResult in native/solvers/direct_trilinear.hpp. */
+export interface DirectRequest {
+  components: number;
+  rowMode: number;
+  columnMode: number;
+  allSlabs: boolean;
+}
+
+export interface DirectOutcome {
+  loadings: Loadings;
+  complex: number;
+  separation: number;
+}
+
+export async function runDirect(
+  core: Tensor,
+  request: DirectRequest,
+  execution: Execution,
+): Promise<DirectOutcome> {
+  const outcome = await callNative<WithListed<DirectOutcome>>(
+    'directTrilinear',
+    { ...native(core), ...request },
+    execution,
+  );
+  return { ...outcome, loadings: unlisted(outcome.loadings) };
+}
+
+async function runLoop(
+  operation: string,
+  request: object,
+  options: Execution & Watch,
+): Promise<MultiwayOutcome> {
+  const outcome = await callIterative<WithListed<MultiwayOutcome>>(
+    operation,
+    { outside: 0, ...request },
+    options,
+  );
+  return { ...outcome, loadings: unlisted(outcome.loadings) };
+}
+
+export interface ParafacRequest {
+  loadings: Loadings;
+  /** One for each mode; none for a fit without constraints. */
+  plans?: NativeSidePlan[];
+  accelerate: boolean;
+  stop: StopRule;
+  robustLimit?: number;
+  /** If the data are a core: its bases, which let the profiles keep their full length. */
+  bases?: Loadings;
+  /** The sum of squares that a compression left out. */
+  outside?: number;
+}
+
+export function runParafac(data: Tensor, request: ParafacRequest, options: Execution & Watch) {
+  const { loadings, bases } = request;
+  const lists = { loadings: listed(loadings), bases: bases && listed(bases) };
+  return runLoop('parafac', { ...native(data), ...request, ...lists }, options);
+}
+
+/** The best profiles of the first mode, given those of the others. */
+export async function solveFirstMode(
+  data: Tensor,
+  loadings: Loadings,
+  plan: NativeSidePlan,
+  execution: Execution,
+): Promise<NdArray> {
+  const request = { ...native(data), loadings: listed(loadings), plan };
+  return (await callNative<{ scores: NdArray }>('solveFirstMode', request, execution)).scores;
+}
+
+/** The sum of squared residuals of each row, unweighted, over the observed cells. */
+export async function rowMisfits(
+  { x, weights }: Pick<Tensor, 'x' | 'weights'>,
+  { concentrations, spectra }: Factors,
+  execution: Execution,
+): Promise<Float64Array> {
+  const request = { x, weights, left: concentrations, right: spectra };
+  return (await callNative<{ squares: Float64Array }>('rowMisfits', request, execution)).squares;
+}
+
+/** As Parafac2Set in native/solvers/parafac2.hpp. The amounts and the overlap (H) follow from the rest if absent. */
+export interface Parafac2Model extends Factors {
+  amounts?: NdArray;
+  overlap?: NdArray;
+}
+
+export interface Parafac2Request {
+  amountPlan: NativeSidePlan;
+  spectraPlan: NativeSidePlan;
+  /** Its borders give the runs. Its constraints hold only with a `coupling`. */
+  concentrationPlan: NativeSidePlan;
+  coupling?: number;
+  holdModel: boolean;
+  accelerate: boolean;
+  stop: StopRule;
+  basis?: NdArray;
+  outside?: number;
+}
+
+export type Parafac2Outcome = Omit<MultiwayOutcome, 'loadings'> & { model: Required<Parafac2Model> };
+
+export async function runParafac2(
+  data: Pick<Tensor, 'x' | 'weights'>,
+  start: Parafac2Model,
+  request: Parafac2Request,
+  options: Execution & Watch,
+): Promise<Parafac2Outcome> {
+  const { loadings, ...outcome } = await runLoop('parafac2', { ...data, ...start, ...request }, options);
+  const [amounts, overlap, spectra, concentrations] = loadings;
+  return { ...outcome, model: { amounts, overlap, spectra, concentrations } };
+}

@@ -1,0 +1,127 @@
+import { boundAt } from '../constraints/bounds.js';
+import { normalise } from '../constraints/normalise.js';
+import { shapeMisfit } from '../constraints/shapes.js';
+import type { SidePlan } from '../constraints/side.js';
+import { rowOf, transposed } from '../core/array.js';
+import { assign } from '../core/assignment.js';
+import { addScaled, dot, maxAbs, norm, range, scale } from '../core/vectors.js';
+import type { Execution } from '../engine/call.js';
+import { leastSquares } from '../engine/linalg.js';
+import type { Loadings } from '../engine/multiway.js';
+import { componentSizes, descendingOrder, pickRows } from './model.js';
+import { isReversible, isScalable, treatsAllAlike } from './modes.js';
+
+// The signs, scales and order of a multilinear model are arbitrary. These functions choose them, in place.
+
+export function pointsDown(profile: Float64Array): boolean {
+  return dot(profile, profile.map(Math.abs)) < 0;
+}
+
+/** Multiplies one of a component's profiles, and divides another. */
+function shift(loadings: Loadings, component: number, [mode, carrier]: number[], factor: number): void {
+  if (factor === 0 || !Number.isFinite(factor)) return;
+  scale(rowOf(loadings[mode], component), factor);
+  scale(rowOf(loadings[carrier], component), 1 / factor);
+}
+
+/** Turns the profiles of some modes upwards, at the expense of the first of them. */
+function turnUp(loadings: Loadings, component: number, [carrier, ...modes]: number[]): void {
+  for (const mode of modes) {
+    if (pointsDown(rowOf(loadings[mode], component))) shift(loadings, component, [mode, carrier], -1);
+  }
+}
+
+/** The conventions of a result: profiles point up and have unit length, and the largest component comes first. */
+export function arrange(loadings: Loadings, plans: SidePlan[], keepOrder = false): Loadings {
+  const modes = range(plans.length);
+  for (const component of range(loadings[0].shape[0])) {
+    const reversible = modes.filter((mode) => isReversible(plans[mode], component));
+    turnUp(loadings, component, reversible);
+    const scalable = modes.filter((mode) => isScalable(plans[mode], component));
+    const carrier = scalable.find((mode) => !plans[mode].options.normalize) ?? 0;
+    for (const mode of scalable) {
+      const measure = plans[mode].options.normalize ?? 'length';
+      if (mode === carrier || !measure) continue;
+      const pair = { concentrations: loadings[carrier], spectra: loadings[mode] };
+      normalise(pair, { side: 'spectra', measure, components: [component] });
+    }
+  }
+  if (keepOrder || !plans.every(treatsAllAlike)) return loadings;
+  const order = descendingOrder(componentSizes(loadings));
+  return loadings.map((profiles) => pickRows(profiles, order));
+}
+
+/** The factor that takes a profile to its known values or, without any, below its upper bounds. */
+function factorToBounds(profile: Float64Array, plan: SidePlan, slot: number): number {
+  const { lower, upper } = plan.boxes[slot];
+  const points = range(profile.length);
+  if (!plan.ties[slot].known) {
+    const excess = (point: number) =>
+      boundAt(upper, point) > 0 ? profile[point] / boundAt(upper, point) : 0;
+    return 1 / points.reduce((most, point) => Math.max(most, excess(point)), 1);
+  }
+  const pinned = points.filter((point) => boundAt(lower, point) === boundAt(upper, point));
+  const [own, known] = [pinned.map((point) => profile[point]), pinned.map((point) => boundAt(lower, point))];
+  return ((Math.sign(dot(own, known)) || 1) * norm(known)) / (norm(own) || norm(profile) || 1);
+}
+
+/** How badly an estimate suits the constraints on one component: 0 if it meets them. */
+function unsuitability(estimate: Float64Array, plan: SidePlan, slot: number): number {
+  const { lower, upper } = plan.boxes[slot];
+  const profile = scale(estimate.slice(), factorToBounds(estimate, plan, slot));
+  const allowed = profile.map((value, at) =>
+    Math.min(Math.max(value, boundAt(lower, at)), boundAt(upper, at)),
+  );
+  const size = Math.max(norm(profile), norm(allowed)) || 1;
+  const distance = norm(addScaled(profile, allowed, -1)) / size;
+  return distance ** 2 + shapeMisfit(plan.shapes[slot], allowed, plan.borders);
+}
+
+async function factorsToClosure(profiles: Loadings[number], { closure }: SidePlan, execution: Execution) {
+  if (!closure) return [];
+  const { members, totals } = closure;
+  const sizes = members.map((member) => maxAbs(rowOf(profiles, member)) || 1);
+  const even = pickRows(profiles, members);
+  sizes.forEach((size, at) => scale(rowOf(even, at), 1 / size));
+  const { solution } = await leastSquares(transposed(even), totals, execution);
+  // A member that the totals do not need still gets a share, so that its size is in proportion.
+  const share = (at: number) => (solution.data[at] > 0 ? solution.data[at] : 0.1 * maxAbs(totals));
+  return members.map((member, at) => ({ member, factor: share(at) / sizes[at] }));
+}
+
+/** Gives a start that knows nothing of the constraints the signs, order and scales that they call for. */
+export async function suitConstraints(
+  start: Loadings,
+  plans: SidePlan[],
+  keepOrder: boolean,
+  execution: Execution,
+): Promise<Loadings> {
+  const [modes, components] = [range(plans.length), range(start[0].shape[0])];
+  const freestFirst = (able: (plan: SidePlan) => boolean) =>
+    modes.toSorted((a, b) => Number(able(plans[b])) - Number(able(plans[a])));
+  for (const component of components) {
+    turnUp(
+      start,
+      component,
+      freestFirst((plan) => isReversible(plan, component)),
+    );
+  }
+  let loadings = start;
+  if (!keepOrder && !plans.every(treatsAllAlike)) {
+    const cost = (slot: number, estimate: number) =>
+      plans.reduce((total, plan, mode) => total + unsuitability(rowOf(start[mode], estimate), plan, slot), 0);
+    const order = assign(components.map((slot) => components.map((estimate) => cost(slot, estimate))));
+    loadings = start.map((profiles) => pickRows(profiles, order));
+  }
+  const carriers = components.map((component) => freestFirst((plan) => isScalable(plan, component))[0]);
+  for (const [mode, plan] of plans.entries()) {
+    for (const { member, factor } of await factorsToClosure(loadings[mode], plan, execution)) {
+      shift(loadings, member, [mode, carriers[member]], factor);
+    }
+    for (const component of components) {
+      const factor = factorToBounds(rowOf(loadings[mode], component), plan, component);
+      shift(loadings, component, [mode, carriers[component]], factor);
+    }
+  }
+  return loadings;
+}

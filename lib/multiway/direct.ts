@@ -1,0 +1,172 @@
+import { z } from 'zod';
+import { formatShape, multiply, rowsOf, sizeOf } from '../core/array.js';
+import { plural } from '../core/describe.js';
+import { CurveresError } from '../core/errors.js';
+import type { DataInput } from '../core/layout.js';
+import { checkOptions, count, executionOptions } from '../core/options.js';
+import { range, sum } from '../core/vectors.js';
+import type { Execution } from '../engine/call.js';
+import { compressModes, runDirect, solveFirstMode } from '../engine/multiway.js';
+import type { Compressed, DirectOutcome, Loadings, Tensor } from '../engine/multiway.js';
+import { Workspace } from '../engine/workspace.js';
+import { arrange } from './arrange.js';
+import { layOutCube, tensorOf, type Cube } from './cube.js';
+import { descendingOrder, fitFigures, toFactors, unfolded, type MultilinearFit } from './model.js';
+import { compileModes, simplePlan } from './modes.js';
+import { componentWarnings } from './warnings.js';
+
+/** Directions kept beyond the number of components, so that noise pushes none of theirs out. */
+export const SPARE_DIRECTIONS = 4;
+/** Of the sum of squares: a direction with less holds only rounding. */
+const EMPTY_DIRECTION = 1e-26;
+const INSEPARABLE = 1e-6;
+
+export function compressFor(components: number, data: Tensor, execution: Execution): Promise<Compressed> {
+  const ranks = data.sizes.map((size) => Math.min(size, components + SPARE_DIRECTIONS));
+  return compressModes(data, ranks, execution);
+}
+
+export function expand(coordinates: Loadings, { bases }: Compressed): Loadings {
+  return coordinates.map((rows, mode) => multiply(rows, bases[mode]));
+}
+
+export function allowsDirect(sizes: readonly number[], components: number): boolean {
+  return sizes.filter((size) => size >= components).length >= 2;
+}
+
+/** For each mode, the sum of squares along the weakest direction that the components need; -1 if it is too short. */
+function weakestDirections({ core: { x, sizes } }: Compressed, components: number): number[] {
+  return sizes.map((size, mode) => {
+    const step = sizeOf(sizes.slice(mode + 1));
+    const along = x.data.filter((_, cell) => Math.floor(cell / step) % size === components - 1);
+    return size < components ? -1 : sum(along.map((value) => value * value));
+  });
+}
+
+interface Variant {
+  allSlabs?: boolean;
+  /** Otherwise the slabs lie along whichever mode tells the components apart least well. */
+  slabsAreSamples?: boolean;
+}
+
+/** The decomposition, and the sum of squares along the weakest direction on which it rests. */
+export async function decompose(
+  compressed: Compressed,
+  components: number,
+  { allSlabs = false, slabsAreSamples = false }: Variant,
+  execution: Execution,
+): Promise<DirectOutcome & { support: number }> {
+  const strengths = weakestDirections(compressed, components);
+  if (slabsAreSamples) strengths[0] = -1;
+  const [rowMode, columnMode] = descendingOrder(strengths)
+    .slice(0, 2)
+    .sort((a, b) => a - b);
+  const outcome = await runDirect(compressed.core, { components, rowMode, columnMode, allSlabs }, execution);
+  const support = Math.min(strengths[rowMode], strengths[columnMode]);
+  return { ...outcome, loadings: expand(outcome.loadings, compressed), support };
+}
+
+function eigenvalueWarnings({ complex, separation }: DirectOutcome): string[] {
+  if (complex > 0) {
+    return [
+      `${plural(complex, 'component')} came out complex, and real mixtures stand in for them. The data are too ` +
+        'noisy, not trilinear, or hold fewer components; parafac may still resolve them.',
+    ];
+  }
+  if (separation > INSEPARABLE) return [];
+  return [
+    'Two components vary alike from slab to slab, so their profiles are one answer of many. Add samples in which their ratio differs.',
+  ];
+}
+
+const directOptions = z.strictObject({ components: count, ...executionOptions });
+export type DirectTrilinearOptions = z.input<typeof directOptions>;
+
+async function fitDirectly(
+  method: string,
+  cube: Cube,
+  { components, ...execution }: z.output<typeof directOptions>,
+  variant: Variant,
+): Promise<MultilinearFit> {
+  const { sizes } = cube;
+  const refuse = (reason: string) =>
+    new CurveresError('RANK_DEFICIENT', `${method}: ${reason}. Ask for fewer components, or use parafac.`);
+  if (!allowsDirect(sizes.slice(variant.slabsAreSamples ? 1 : 0), components)) {
+    throw refuse(
+      `${components} components need two modes of that length, but the data are ${formatShape(sizes)}`,
+    );
+  }
+  return Workspace.use(execution, async (workspace) => {
+    const matrix = await workspace.data(cube);
+    const data = tensorOf({ matrix }, sizes);
+    const outcome = await decompose(
+      await compressFor(components, data, execution),
+      components,
+      variant,
+      execution,
+    );
+    if (outcome.support <= EMPTY_DIRECTION * matrix.sumOfSquares) {
+      throw refuse(`the data do not hold ${components} independent profiles in two of their modes`);
+    }
+    const scores = await solveFirstMode(
+      data,
+      outcome.loadings,
+      simplePlan(components, [sizes[0]], false),
+      execution,
+    );
+    const loadings = arrange([scores, ...outcome.loadings.slice(1)], compileModes(sizes, components, {}));
+    const doubts = eigenvalueWarnings(outcome);
+    return {
+      factors: toFactors(loadings, cube.axes),
+      ...fitFigures(await matrix.rss(unfolded(loadings)), matrix.sumOfSquares),
+      warnings: doubts.length > 0 ? doubts : componentWarnings(loadings),
+    };
+  });
+}
+
+/**
+ * Direct trilinear decomposition (Sanchez and Kowalski, J. Chemometr. 1990): one eigenproblem on the two strongest
+ * combinations of the slabs. Exact on trilinear data, but not least squares on noisy ones.
+ */
+export async function dtld(data: DataInput, options: DirectTrilinearOptions): Promise<MultilinearFit> {
+  const settings = checkOptions('dtld', directOptions, options);
+  return fitDirectly('dtld', layOutCube('dtld', data), settings, {});
+}
+
+/**
+ * Projective rotation, after Burdick et al. (J. Chemometr. 1990): all samples are projected on common row and column
+ * bases, and the eigenvectors of their summed squared ratios to an average sample turn those bases into pure profiles.
+ */
+export async function projectiveRotation(
+  data: DataInput,
+  options: DirectTrilinearOptions,
+): Promise<MultilinearFit> {
+  const method = 'projectiveRotation';
+  const settings = checkOptions(method, directOptions, options);
+  return fitDirectly(method, layOutCube(method, data), settings, { allSlabs: true, slabsAreSamples: true });
+}
+
+export interface GramResult extends MultilinearFit {
+  /** For each component, its amount in the first matrix over that in the second: near 0 if the first lacks it. */
+  ratios: number[];
+}
+
+/**
+ * The generalised rank annihilation method (Sanchez and Kowalski, Anal. Chem. 1986) on two matrices, such as
+ * `[standard, sample]`. Either may hold compounds that the other lacks.
+ */
+export async function gram(data: DataInput, options: DirectTrilinearOptions): Promise<GramResult> {
+  const settings = checkOptions('gram', directOptions, options);
+  const cube = layOutCube('gram', data);
+  if (cube.sizes.length !== 3 || cube.sizes[0] !== 2) {
+    throw new CurveresError(
+      'INVALID_SHAPE',
+      `gram: the data are ${formatShape(cube.sizes)}. Pass exactly two matrices; for more use dtld.`,
+    );
+  }
+  const fit = await fitDirectly('gram', cube, settings, { slabsAreSamples: true });
+  const [first, second] = rowsOf(fit.factors[0]);
+  // An amount of exactly zero is taken as rounding, so that the ratio survives JSON.
+  const ratio = (at: number) => first[at] / (second[at] || Number.EPSILON * first[at] || 1);
+  return { ...fit, ratios: range(settings.components).map(ratio) };
+}

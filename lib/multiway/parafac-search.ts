@@ -1,0 +1,158 @@
+import { customCallback } from '../constraints/custom.js';
+import { toNativePlan, type SidePlan } from '../constraints/side.js';
+import { matrixForStarts } from '../bilinear/subspace.js';
+import { multiply, rowOf, transposed } from '../core/array.js';
+import { Random } from '../core/random.js';
+import { dot, range } from '../core/vectors.js';
+import { runBatch } from '../engine/batch.js';
+import type { Execution, Watch } from '../engine/call.js';
+import { runParafac } from '../engine/multiway.js';
+import type { Compressed, Loadings, MultiwayOutcome, ParafacRequest, Tensor } from '../engine/multiway.js';
+import type { StopRule } from '../engine/plans.js';
+import { ROBUST_LIMIT } from '../engine/weights.js';
+import type { Workspace } from '../engine/workspace.js';
+import type { Observed } from '../explore/observed.js';
+import { suitConstraints } from './arrange.js';
+import { tensorOf } from './cube.js';
+import { compressFor, decompose, expand } from './direct.js';
+import { isUnconstrained } from './modes.js';
+import { distinctMinima, randomProfiles, reportStarts, type StartReport } from './starts.js';
+
+export type StartKind = 'dtld' | 'svd' | 'random' | 'given';
+
+const FREE_SEARCH = { maxIterations: 150, tolerance: 1e-7 };
+const CONSTRAINED_SEARCH = { maxIterations: 600, tolerance: 1e-7 };
+/** A core stands in poorly for weighted data, so its best minima each get a trial on the data themselves. */
+const WEIGHTED_TRIAL = { maxIterations: 40, tolerance: 1e-5 };
+const WEIGHTED_FINALISTS = 3;
+
+export interface ParafacProblem {
+  data: Observed;
+  sizes: number[];
+  components: number;
+  plans: SidePlan[];
+  starts: StartKind[];
+  given?: Loadings;
+  compression: boolean;
+  acceleration: boolean;
+  robust: boolean;
+  seed: number;
+  stop: StopRule;
+}
+
+/** One constrained fit of the data, or of their core. */
+function fit(
+  { plans, acceleration }: ParafacProblem,
+  tensor: Tensor,
+  request: Omit<ParafacRequest, 'plans' | 'accelerate'>,
+  options: Execution & Pick<Watch, 'onProgress'>,
+): Promise<MultiwayOutcome> {
+  const nameOf = (plan: SidePlan) => plan.frame.spec.path;
+  const nativePlans = plans.every(isUnconstrained)
+    ? undefined
+    : plans.map((plan) => toNativePlan(plan, { callback: plan.options.custom && nameOf(plan) }));
+  const callbacks = Object.fromEntries(
+    plans.map((plan) => [nameOf(plan), customCallback('concentrations', plan)]),
+  );
+  const watch = { ...options, callbacks, maxIterations: request.stop.maxIterations };
+  return runParafac(tensor, { ...request, plans: nativePlans, accelerate: acceleration }, watch);
+}
+
+function fitInFull(
+  problem: ParafacProblem,
+  loadings: Loadings,
+  stop: StopRule,
+  options: Parameters<typeof fit>[3],
+) {
+  const robustLimit = problem.robust ? ROBUST_LIMIT : undefined;
+  return fit(problem, tensorOf(problem.data, problem.sizes), { loadings, stop, robustLimit }, options);
+}
+
+type Core = Compressed & { outside: number };
+
+async function compress(
+  workspace: Workspace,
+  { data, sizes, components, robust }: ParafacProblem,
+): Promise<Core> {
+  const rank = Math.min(components, data.matrix.rows, data.matrix.columns);
+  const matrix = await matrixForStarts(workspace, data, rank, robust);
+  const compressed = await compressFor(components, tensorOf({ matrix }, sizes), workspace.execution);
+  const { data: cells } = compressed.core.x;
+  return { ...compressed, outside: Math.max(matrix.sumOfSquares - dot(cells, cells), 0) };
+}
+
+async function firstLoadings(
+  problem: ParafacProblem,
+  index: number,
+  core: Core | undefined,
+  execution: Execution,
+) {
+  const { starts, given, components, sizes, seed } = problem;
+  if (given && starts[index] === 'given') return given;
+  if (core && starts[index] === 'dtld') return (await decompose(core, components, {}, execution)).loadings;
+  const random = new Random(seed, index);
+  const loadings = sizes.map((size) => randomProfiles(random, components, size));
+  if (starts[index] === 'svd') {
+    // A mode with fewer singular vectors than components keeps random profiles for the rest.
+    core?.bases.forEach((basis, mode) => {
+      for (const row of range(Math.min(components, basis.shape[0])))
+        rowOf(loadings[mode], row).set(rowOf(basis, row));
+    });
+  }
+  return loadings;
+}
+
+async function fitCoreFreely(problem: ParafacProblem, start: Loadings, core: Core, execution: Execution) {
+  const loadings = start.map((profiles, mode) => multiply(profiles, transposed(core.bases[mode])));
+  const request = { loadings, accelerate: problem.acceleration, stop: FREE_SEARCH, outside: core.outside };
+  const outcome = await runParafac(core.core, request, { ...execution, ...FREE_SEARCH });
+  return { ...outcome, loadings: expand(outcome.loadings, core) };
+}
+
+function suit({ plans, starts }: ParafacProblem, index: number, loadings: Loadings, execution: Execution) {
+  if (plans.every(isUnconstrained)) return loadings;
+  return suitConstraints(loadings, plans, starts[index] === 'given', execution);
+}
+
+async function tryOnCore(problem: ParafacProblem, index: number, core: Core, execution: Execution) {
+  let loadings = await firstLoadings(problem, index, core, execution);
+  if (problem.plans.every(isUnconstrained)) return fitCoreFreely(problem, loadings, core, execution);
+  // The free optimum is the quickest way through a swamp, but a poor start if it is degenerate: half go by it.
+  if (index % 2 === 0 && problem.starts[index] !== 'given') {
+    ({ loadings } = await fitCoreFreely(problem, loadings, core, execution));
+  }
+  loadings = await suit(problem, index, loadings, execution);
+  const { bases, outside } = core;
+  return fit(problem, core.core, { loadings, bases, outside, stop: CONSTRAINED_SEARCH }, execution);
+}
+
+async function bestOnCore(problem: ParafacProblem, tried: MultiwayOutcome[], execution: Execution) {
+  const minima = distinctMinima(tried).slice(0, problem.data.weights ? WEIGHTED_FINALISTS : 1);
+  if (minima.length === 1) return minima[0];
+  const trials = await runBatch(minima.length, execution, (index, each) =>
+    fitInFull(problem, minima[index].loadings, WEIGHTED_TRIAL, each),
+  );
+  return distinctMinima(trials)[0];
+}
+
+/** Tries every start, and finishes the best on the full data. */
+export async function searchParafac(
+  workspace: Workspace,
+  problem: ParafacProblem,
+  onProgress: Watch['onProgress'],
+): Promise<{ outcome: MultiwayOutcome; report: StartReport }> {
+  const { starts, compression, stop } = problem;
+  const { execution } = workspace;
+  const algebraic = starts.includes('dtld') || starts.includes('svd');
+  const core = compression || algebraic ? await compress(workspace, problem) : undefined;
+  const alone = !compression && starts.length === 1;
+  const tried = await runBatch(starts.length, execution, async (index, each) => {
+    if (core && compression) return tryOnCore(problem, index, core, each);
+    const loadings = await suit(problem, index, await firstLoadings(problem, index, core, each), each);
+    return fitInFull(problem, loadings, stop, alone ? { ...each, onProgress } : each);
+  });
+  const report = reportStarts(starts, tried);
+  if (alone) return { outcome: tried[0], report };
+  const best = compression ? await bestOnCore(problem, tried, execution) : distinctMinima(tried)[0];
+  return { outcome: await fitInFull(problem, best.loadings, stop, { ...execution, onProgress }), report };
+}

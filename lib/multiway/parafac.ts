@@ -1,0 +1,186 @@
+import { z } from 'zod';
+import { boundAt } from '../constraints/bounds.js';
+import { isCorrective, type SidePlan } from '../constraints/side.js';
+import { formatShape, rowsOf } from '../core/array.js';
+import { plural } from '../core/describe.js';
+import { CurveresError } from '../core/errors.js';
+import { toIterationReport, type IterationReport } from '../core/iteration.js';
+import type { DataInput } from '../core/layout.js';
+import { arrayOption, checkOptions, count, iterationOptions } from '../core/options.js';
+import { range, sum } from '../core/vectors.js';
+import type { Loadings } from '../engine/multiway.js';
+import { Workspace } from '../engine/workspace.js';
+import { observe, type Observed } from '../explore/observed.js';
+import { checkWeighting, weightingOptions } from '../preprocess/uncertainty.js';
+import { arrange } from './arrange.js';
+import { asRuns, layOutCube, mostComponents, observedCounts } from './cube.js';
+import { allowsDirect } from './direct.js';
+import { fitFigures, loadingsOf, requireSizes, toFactors, unfolded, type MultilinearFit } from './model.js';
+import { compileModes, modeConstraints, modeSelection } from './modes.js';
+import { searchParafac, type StartKind } from './parafac-search.js';
+import type { StartReport } from './starts.js';
+import { componentWarnings } from './warnings.js';
+
+const DEFAULT_STARTS = 6;
+
+export const parafacOptions = z.strictObject({
+  /** How many compounds to find. A given start implies it. */
+  components: count.max(200).optional(),
+  /** Default: no mode. */
+  nonNegative: modeSelection.optional(),
+  constraints: modeConstraints.optional(),
+  /** The first start; any others are random. Default: 'dtld' where the sizes allow it. An earlier fit is one too. */
+  start: z
+    .union([z.enum(['dtld', 'svd', 'random']), z.object({ factors: z.array(arrayOption) })], {
+      error: "'dtld', 'svd', 'random' or { factors }",
+    })
+    .optional(),
+  /** Default: 6, or 1 if `start` is set. */
+  starts: count.max(10_000).optional(),
+  /** Tries the starts on a small core of the data. Default: on, unless the start is given as factors. */
+  compression: z.boolean().optional(),
+  /** Gauss-Newton steps and extrapolation. Default: on, unless a constraint corrects its step afterwards. */
+  acceleration: z.boolean().optional(),
+  ...weightingOptions,
+  /** Residuals beyond four uncertainties lose weight. */
+  robust: z.boolean().default(false),
+  ...iterationOptions({ maxIterations: 5000, tolerance: 1e-8 }),
+});
+export type ParafacOptions = z.input<typeof parafacOptions>;
+type Settings = z.output<typeof parafacOptions>;
+
+export interface ParafacResult extends MultilinearFit, IterationReport, StartReport {
+  /** With uncertainties or weights: the weighted sum of squared residuals, and its degrees of freedom. */
+  qTrue?: number;
+  qExpected?: number;
+  /** The defaults as they were filled in. With the options given, they repeat the fit if a default changes. */
+  settings: Pick<Settings, 'maxIterations' | 'tolerance' | 'seed'> & {
+    components: number;
+    nonNegative: boolean | number[];
+    starts: number;
+    compression: boolean;
+    acceleration: boolean;
+  };
+  /** The components whose amounts were kept from going below zero; new samples are scored alike. */
+  nonNegativeScores: number[];
+}
+
+function invalid(problem: string): CurveresError {
+  return new CurveresError('INVALID_OPTION', `parafac: ${problem}`);
+}
+
+function checkStart({ start, starts, components: asked }: Settings, sizes: number[]) {
+  const given = typeof start === 'object' ? loadingsOf(start, 'start') : undefined;
+  const components = asked ?? given?.[0].shape[0];
+  if (components === undefined)
+    throw invalid('option components is missing. Say how many compounds to find.');
+  if (given) requireSizes(given, sizes, 'start');
+  if (given && given[0].shape[0] !== components) {
+    throw invalid(`start has ${plural(given[0].shape[0], 'component')}, not ${components}. Drop components.`);
+  }
+  if (components > mostComponents(sizes)) {
+    throw new CurveresError(
+      'RANK_DEFICIENT',
+      `${components} components cannot be found in ${formatShape(sizes)} values. Ask for at most ${mostComponents(sizes)}.`,
+    );
+  }
+  const direct = allowsDirect(sizes, components);
+  if (start === 'dtld' && !direct) {
+    throw invalid(
+      `the start 'dtld' needs two modes of at least ${components} positions. Choose 'svd' or 'random'.`,
+    );
+  }
+  const first = typeof start === 'object' ? 'given' : (start ?? (direct ? 'dtld' : 'svd'));
+  const kinds = range(starts ?? (start ? 1 : DEFAULT_STARTS)).map((at): StartKind =>
+    at > 0 ? 'random' : first,
+  );
+  return { components, given, starts: kinds };
+}
+
+/** Sets the profiles, in place, wherever nothing was observed and no constraint gives the value. */
+function fillGaps(loadings: Loadings, plans: SidePlan[], counts: Float64Array[], value: number): void {
+  counts.forEach((observed, mode) => {
+    rowsOf(loadings[mode]).forEach((profile, component) => {
+      const { lower, upper } = plans[mode].boxes[component];
+      const open = (point: number) => observed[point] === 0 && boundAt(lower, point) < boundAt(upper, point);
+      for (const point of range(profile.length).filter(open)) profile[point] = value;
+    });
+  });
+}
+
+function gapWarnings(counts: Float64Array[]): string[] {
+  return counts.flatMap((observed, mode) => {
+    const empty = observed.filter((values) => values === 0).length;
+    if (empty === 0) return [];
+    return `Nothing was observed at ${plural(empty, 'position')} of mode ${mode} (counted from 0): the factors there are NaN.`;
+  });
+}
+
+async function measureFit({ matrix, weights }: Observed, loadings: Loadings) {
+  const model = unfolded(loadings);
+  if (!weights) return { figures: fitFigures(await matrix.rss(model), matrix.sumOfSquares), q: NaN };
+  const { squaresOfColumns, dataSquaresOfColumns, qOfColumns } = await weights.residuals(model);
+  return { figures: fitFigures(sum(squaresOfColumns), sum(dataSquaresOfColumns)), q: sum(qOfColumns) };
+}
+
+/**
+ * Parallel factor analysis (Harshman, UCLA Working Papers in Phonetics 1970) of three or more modes: minimises the
+ * weighted sum of squares of the data minus a sum of outer products, under the constraints.
+ */
+export async function parafac(input: DataInput, options: ParafacOptions): Promise<ParafacResult> {
+  const settings = checkOptions('parafac', parafacOptions, options);
+  const { maxIterations, tolerance, seed, robust, nonNegative = false } = settings;
+  const cube = layOutCube('parafac', input);
+  const { sizes } = cube;
+  const { components, given, starts } = checkStart(settings, sizes);
+  const plans = compileModes(sizes, components, settings);
+  const weighting = checkWeighting(
+    {
+      uncertainty: asRuns(settings.uncertainty, 'uncertainty'),
+      weights: asRuns(settings.weights, 'weights'),
+    },
+    { ...cube.layout, kind: undefined },
+  );
+  if (robust && !weighting)
+    throw invalid('robust judges residuals by their uncertainty. Give one, or drop robust.');
+  const { compression = !given, acceleration = !plans.some(isCorrective) } = settings;
+  const search = { sizes, components, plans, starts, given, compression, acceleration, robust, seed };
+
+  return Workspace.use(settings, async (workspace) => {
+    const data = await observe(workspace, cube, weighting);
+    const problem = { ...search, data, stop: { maxIterations, tolerance } };
+    const { outcome, report } = await searchParafac(workspace, problem, settings.onProgress);
+    const counts = observedCounts(data, sizes) ?? [];
+    fillGaps(outcome.loadings, plans, counts, 0);
+    const loadings = arrange(outcome.loadings, plans, given !== undefined);
+    const { figures, q } = await measureFit(data, loadings);
+    const iterations = toIterationReport(outcome, settings);
+    const warnings = [
+      ...plans.flatMap((plan) => plan.warnings),
+      ...gapWarnings(counts),
+      ...iterations.warnings,
+      ...componentWarnings(loadings),
+    ];
+    fillGaps(loadings, plans, counts, NaN);
+    const parameters = components * (sum(sizes) - sizes.length + 1);
+    return {
+      factors: toFactors(loadings, cube.axes),
+      ...figures,
+      ...(weighting && { qTrue: q, qExpected: sum(counts[0]) - parameters }),
+      ...iterations,
+      ...report,
+      warnings,
+      nonNegativeScores: plans[0].nonNegative,
+      settings: {
+        components,
+        nonNegative,
+        starts: starts.length,
+        compression,
+        acceleration,
+        maxIterations,
+        tolerance,
+        seed,
+      },
+    };
+  });
+}

@@ -1,0 +1,69 @@
+import { z } from 'zod';
+import { formatShape, sizeOf, transposed, withAxes, type NdArray } from '../core/array.js';
+import { CurveresError } from '../core/errors.js';
+import { toIterationReport, type IterationReport } from '../core/iteration.js';
+import type { DataInput } from '../core/layout.js';
+import { checkOptions, count, iterationOptions } from '../core/options.js';
+import { runTucker } from '../engine/multiway.js';
+import { Workspace } from '../engine/workspace.js';
+import { layOutCube, tensorOf } from './cube.js';
+import { fitFigures } from './model.js';
+
+const tucker3Options = z.strictObject({
+  /** How many directions to keep: one number for all modes, or one for each. */
+  components: z.union([count, z.array(count)], { error: 'a whole number, or a list with one for each mode' }),
+  ...iterationOptions({ maxIterations: 500, tolerance: 1e-8 }),
+});
+export type Tucker3Options = z.input<typeof tucker3Options>;
+
+export interface Tucker3Result extends IterationReport {
+  /** One for each mode, size x components, with orthonormal columns in order of their weight in the core. */
+  factors: NdArray[];
+  /** The weight of each combination of one column from every factor. */
+  core: NdArray;
+  rss: number;
+  lackOfFit: number;
+  explainedVariance: number;
+}
+
+function checkRanks(components: number | number[], sizes: number[]): number[] {
+  const ranks = typeof components === 'number' ? sizes.map(() => components) : components;
+  if (ranks.length !== sizes.length) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `tucker3: components has ${ranks.length} entries. Give one for each of the ${sizes.length} modes.`,
+    );
+  }
+  const most = ranks.map((rank, mode) => Math.min(sizes[mode], sizeOf(ranks) / rank));
+  const mode = ranks.findIndex((rank, at) => rank > most[at]);
+  if (mode < 0) return ranks;
+  throw new CurveresError(
+    'RANK_DEFICIENT',
+    `tucker3: a core of ${formatShape(ranks)} does not suit data of ${formatShape(sizes)}. Ask for at most ${most[mode]} ` +
+      `in mode ${mode}: no mode can have more components than positions, or than the product of the others'.`,
+  );
+}
+
+/**
+ * The Tucker3 model, for three or more modes, by alternating SVDs (Kroonenberg and de Leeuw, Psychometrika 1980):
+ * the least-squares product of a small core with an orthonormal basis in every mode.
+ */
+export async function tucker3(input: DataInput, options: Tucker3Options): Promise<Tucker3Result> {
+  const settings = checkOptions('tucker3', tucker3Options, options);
+  const { maxIterations, tolerance } = settings;
+  const cube = layOutCube('tucker3', input);
+  const ranks = checkRanks(settings.components, cube.sizes);
+  return Workspace.use(settings, async (workspace) => {
+    const matrix = await workspace.data(cube);
+    const request = { ranks, stop: { maxIterations, tolerance } };
+    const outcome = await runTucker(tensorOf({ matrix }, cube.sizes), request, settings);
+    const bestIteration = outcome.history.length;
+    const rss = outcome.history[bestIteration - 1] ** 2 * matrix.sumOfSquares;
+    return {
+      factors: outcome.bases.map((basis, mode) => withAxes(transposed(basis), [cube.axes[mode], {}])),
+      core: { shape: [...ranks], data: outcome.core.x.data },
+      ...fitFigures(rss, matrix.sumOfSquares),
+      ...toIterationReport({ ...outcome, bestIteration }, settings),
+    };
+  });
+}

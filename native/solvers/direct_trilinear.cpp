@@ -1,0 +1,147 @@
+#include "solvers/direct_trilinear.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <numbers>
+
+#include "linalg/dense.hpp"
+
+// Each slab is P D Q' with a diagonal D of its own, so one slab times the inverse of another has the columns
+// of P as its eigenvectors.
+namespace curveres {
+namespace {
+
+constexpr int kTrialAngles = 8;
+
+// A row for each slab, holding its leading components x components corner.
+Matrix slabsOf(const Tensor& core, const DirectRequest& request) {
+  const size_t k = request.components;
+  const size_t width = core.cells.columns();
+  const size_t cells = core.cells.rows() * width;
+  Matrix slabs(cells / (core.sizes[request.rowMode] * core.sizes[request.columnMode]), k * k);
+  Sizes at(core.sizes.size());
+  for (size_t cell = 0; cell < cells; ++cell) {
+    size_t slab = 0;
+    for (size_t mode = 0; mode < at.size(); ++mode) {
+      if (mode != request.rowMode && mode != request.columnMode) slab = slab * core.sizes[mode] + at[mode];
+    }
+    if (at[request.rowMode] < k && at[request.columnMode] < k)
+      slabs(slab, at[request.rowMode] * k + at[request.columnMode]) = core.cells(cell / width, cell % width);
+    for (size_t mode = at.size(); mode-- > 0 && ++at[mode] == core.sizes[mode];) at[mode] = 0;
+  }
+  return slabs;
+}
+
+Matrix folded(const double* values, size_t rows, size_t columns) {
+  Matrix matrix(rows, columns);
+  for (size_t i = 0; i < rows; ++i) std::copy_n(values + i * columns, columns, matrix.row(i));
+  return matrix;
+}
+
+struct Pencil {
+  Matrix ratio;        // has the columns of P as its eigenvectors
+  Matrix denominator;  // a slab that holds every component
+};
+
+// Of the two strongest combinations of slabs, the best conditioned blend is inverted.
+Pencil twoSlabPencil(const Matrix& strongest, size_t k) {
+  const auto blend = [&](double angle) {
+    std::vector<double> values(k * k);
+    for (size_t cell = 0; cell < values.size(); ++cell) {
+      values[cell] = std::cos(angle) * strongest(0, cell) +
+                     (strongest.rows() > 1 ? std::sin(angle) * strongest(1, cell) : 0);
+    }
+    return folded(values.data(), k, k);
+  };
+  double bestAngle = 0, bestValue = -1;
+  for (int trial = 0; trial < kTrialAngles; ++trial) {
+    const double angle = std::numbers::pi * trial / kTrialAngles;
+    const double smallest = thinSvd(blend(angle)).values.back();
+    if (smallest <= bestValue) continue;
+    bestValue = smallest;
+    bestAngle = angle;
+  }
+  Matrix denominator = blend(bestAngle);
+  return {multiply(blend(bestAngle + std::numbers::pi / 2), pseudoInverse(denominator).matrix),
+          std::move(denominator)};
+}
+
+// The sum of squares of each other combination of slabs relative to the strongest, which is near their mean.
+Pencil allSlabPencil(const Svd& combinations, size_t k) {
+  Pencil pencil{Matrix(k, k), folded(combinations.vt.row(0), k, k)};
+  const Matrix inverse = pseudoInverse(pencil.denominator).matrix;
+  for (size_t slab = 1; slab < combinations.values.size() && combinations.values[slab] > 0; ++slab) {
+    const Matrix ratio = multiply(folded(combinations.vt.row(slab), k, k), inverse);
+    const Matrix square = multiply(ratio, ratio);
+    const double weight = std::pow(combinations.values[slab] / combinations.values[1], 2);
+    for (size_t cell = 0; cell < square.cells().size(); ++cell)
+      pencil.ratio.cells()[cell] += weight * square.cells()[cell];
+  }
+  return pencil;
+}
+
+double separationOf(const GeneralEigen& eigen) {
+  double least = 1;
+  for (size_t i = 0; i < eigen.real.size(); ++i) {
+    for (size_t j = 0; j < i; ++j) {
+      const std::complex a(eigen.real[i], eigen.imaginary[i]), b(eigen.real[j], eigen.imaginary[j]);
+      least = std::min(least, std::abs(a - b) / std::sqrt((1 + std::norm(a)) * (1 + std::norm(b))));
+    }
+  }
+  return least;
+}
+
+// Splits each component's weights over the slabs into a profile for each of the modes that count them.
+void splitWeights(const Matrix& weights, const Sizes& sizes, const DirectRequest& request,
+                  Loadings& loadings) {
+  for (size_t j = 0; j < request.components; ++j) {
+    std::vector<double> rest(weights.span(j).begin(), weights.span(j).end());
+    size_t remaining = sizes.size() - 2;
+    for (size_t mode = 0; mode < sizes.size(); ++mode) {
+      if (mode == request.rowMode || mode == request.columnMode) continue;
+      if (--remaining == 0) {
+        std::copy(rest.begin(), rest.end(), loadings[mode].row(j));
+        break;
+      }
+      const Svd svd = thinSvd(folded(rest.data(), sizes[mode], rest.size() / sizes[mode]));
+      for (size_t i = 0; i < sizes[mode]; ++i) loadings[mode](j, i) = svd.u(i, 0) * svd.values[0];
+      rest.assign(svd.vt.span(0).begin(), svd.vt.span(0).end());
+    }
+  }
+}
+
+}  // namespace
+
+DirectResult directTrilinear(const Context& context, const Tensor& core, const DirectRequest& request) {
+  const size_t k = request.components;
+  require(request.rowMode != request.columnMode && core.sizes.at(request.rowMode) >= k &&
+              core.sizes.at(request.columnMode) >= k,
+          "two modes with room for every component");
+  const Matrix slabs = slabsOf(core, request);
+  const Svd combinations = thinSvd(slabs);
+  context.throwIfCancelled();
+  const Pencil pencil = request.allSlabs ? allSlabPencil(combinations, k) : twoSlabPencil(combinations.vt, k);
+  const GeneralEigen eigen = generalEigen(pencil.ratio);
+
+  // Slabs that are all proportional hold no second combination, only rounding.
+  const bool proportional =
+      k > 1 && (combinations.values.size() < 2 || combinations.values[1] <= 1e-13 * combinations.values[0]);
+  DirectResult result{{}, 0, proportional ? 0 : separationOf(eigen)};
+  Loadings pair{eigen.realVectors};
+  for (size_t j = 0; j < k; ++j) {
+    if (eigen.imaginary[j] != 0) ++result.complex;
+    if (eigen.imaginary[j] < 0) std::copy_n(eigen.imaginaryVectors.row(j), k, pair[0].row(j));
+  }
+  pair.push_back(multiply(pseudoInverse(pair[0]).matrix, pencil.denominator, Op::kTransposed));
+  context.throwIfCancelled();
+
+  for (const size_t size : core.sizes) result.loadings.emplace_back(k, size);
+  result.loadings[request.rowMode].setBlock(0, 0, pair[0]);
+  result.loadings[request.columnMode].setBlock(0, 0, pair[1]);
+  splitWeights(multiply(slabs, pseudoInverse(khatriRao(pair, k)).matrix).transposed(), core.sizes, request,
+               result.loadings);
+  return result;
+}
+
+}  // namespace curveres

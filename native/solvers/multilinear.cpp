@@ -1,0 +1,80 @@
+#include "solvers/multilinear.hpp"
+
+#include <algorithm>
+
+#include "kernels/passes.hpp"
+#include "linalg/dense.hpp"
+
+namespace curveres {
+namespace {
+
+// Below this share of the data's sum of squares, the loss from the normal equations has lost its digits.
+constexpr double kCancellationLimit = 1e-7;
+
+Matrix pairProducts(const Matrix& profiles) {
+  Matrix pairs(pairCount(profiles.rows()), profiles.columns());
+  for (size_t i = 0; i < profiles.rows(); ++i) {
+    for (size_t j = 0; j <= i; ++j)
+      kernels().multiply(profiles.row(i), profiles.row(j), profiles.stride(), pairs.row(pairIndex(i, j)));
+  }
+  return pairs;
+}
+
+std::span<const Matrix> leading(const Loadings& loadings) { return {loadings.data(), loadings.size() - 1}; }
+
+}  // namespace
+
+Matrix gramWithout(const Loadings& loadings, size_t mode, size_t otherMode) {
+  const size_t components = loadings[0].rows();
+  Matrix product(pairCount(components), 1);
+  for (size_t i = 0; i < components; ++i) {
+    for (size_t j = 0; j <= i; ++j) {
+      double entry = 1;
+      for (size_t each = 0; each < loadings.size(); ++each) {
+        if (each != mode && each != otherMode) entry *= dotRows(loadings[each], i, loadings[each], j);
+      }
+      product(pairIndex(i, j), 0) = entry;
+    }
+  }
+  return product;
+}
+
+double lossFrom(const Observations& observations, const NormalEquations& equations, const Matrix& solution,
+                const std::function<double()>& inFull) {
+  const double total = observations.sumOfSquares();
+  const double loss = observations.robust() ? 0 : total + equations.objective(solution);
+  return loss < kCancellationLimit * total && inFull ? inFull() : std::max(loss, 0.0);
+}
+
+NormalEquations Multilinear::equations(const Loadings& loadings, size_t mode) {
+  Loadings projected;
+  for (size_t each = 0; each < bases_.size(); ++each)
+    projected.push_back(multiply(loadings[each], bases_[each], Op::kPlain, Op::kTransposed));
+  const Loadings& seen = bases_.empty() ? loadings : projected;
+  const bool weighted = observations_.weights() != nullptr;
+
+  NormalEquations result;
+  if (mode + 1 == seen.size()) {
+    result = observations_.columnEquations(khatriRao(leading(seen), seen[0].rows()));
+  } else {
+    if (mode == 0) rows_ = &observations_.rowEquations(seen.back());
+    result.rhs = contractAllBut(rows_->rhs, leading(seen), mode);
+    if (weighted) {
+      Loadings pairs;
+      for (const Matrix& profiles : leading(seen)) pairs.push_back(pairProducts(profiles));
+      result.gram = contractAllBut(rows_->gram, pairs, mode);
+    }
+  }
+  if (!weighted) result.gram = gramWithout(loadings, mode, mode);
+  if (!bases_.empty()) result.rhs = multiply(result.rhs, bases_[mode]);
+  return result;
+}
+
+double Multilinear::loss(const Loadings& loadings, size_t mode, const NormalEquations& equations) {
+  if (!bases_.empty()) return outside_ + lossFrom(observations_, equations, loadings[mode], {});
+  return outside_ + lossFrom(observations_, equations, loadings[mode], [&] {
+           return observations_.loss(khatriRao(leading(loadings), loadings[0].rows()), loadings.back());
+         });
+}
+
+}  // namespace curveres
