@@ -1,0 +1,51 @@
+import { toFittedRows } from '../../constraints/custom.js';
+import type { Plan } from '../../constraints/plan.js';
+import { multiply, transposed } from '../../core/array.js';
+import type { DataInput, Layout } from '../../core/layout.js';
+import type { Factors, Resolution } from '../../core/resolution.js';
+import type { Execution } from '../../engine/call.js';
+import { Workspace } from '../../engine/workspace.js';
+import { observe } from '../../explore/observed.js';
+import { checkRequest } from '../check.js';
+import { fitSubspace } from '../subspace.js';
+import { principalFactors } from '../../explore/pca.js';
+import { withoutGaps } from './noise.js';
+
+export interface Projection {
+  /** Over the rows that are fitted. */
+  factors: Factors;
+  rss: number;
+  sumOfSquares: number;
+  plan: Plan;
+  layout: Layout;
+}
+
+/**
+ * The factors of the best unconstrained fit that lie nearest to a constrained one. Their noise is whole, not cut
+ * off at a bound, and on exact data they are exact however early the fit stopped.
+ */
+export function projectFit(
+  method: string,
+  input: DataInput,
+  settings: Parameters<typeof checkRequest>[2] & Execution,
+  fit: Resolution,
+): Promise<Projection> {
+  const { laidOut, plan, weighting } = checkRequest(method, input, settings);
+  const { layout } = laidOut;
+  return Workspace.use(settings, async (workspace) => {
+    const { matrix, weights, coverage } = await observe(workspace, laidOut, weighting);
+    const from = {
+      spectra: withoutGaps(fit.spectra),
+      concentrations: toFittedRows(withoutGaps(fit.concentrations), layout.kept),
+    };
+    const model =
+      weights && coverage
+        ? await workspace.model(await fitSubspace({ matrix, weights, coverage }, plan.components, { from }))
+        : matrix;
+    const { spectra: basis } = await principalFactors(model, plan.components);
+    const spectra = multiply(multiply(from.spectra, transposed(basis)), basis);
+    const factors = await model.complete('spectra', spectra);
+    const rss = weights ? fit.rss : await matrix.rss(factors);
+    return { factors, rss, sumOfSquares: matrix.sumOfSquares, plan, layout };
+  });
+}

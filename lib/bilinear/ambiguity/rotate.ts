@@ -1,0 +1,103 @@
+import { z } from 'zod';
+import type { Plan } from '../../constraints/plan.js';
+import { transposed } from '../../core/array.js';
+import { CurveresError } from '../../core/errors.js';
+import { restoreRows } from '../../core/image.js';
+import type { DataInput } from '../../core/layout.js';
+import { checkOptions } from '../../core/options.js';
+import { SIDES, type Side } from '../../core/resolution.js';
+import { sum } from '../../core/vectors.js';
+import { CRITERIA, findRotation } from '../../engine/ambiguity.js';
+import { checkRequest } from '../check.js';
+import { mcrAls, type McrAlsResult } from '../mcr-als.js';
+import { describeSet, requireAllLive } from './feasible-set.js';
+import { slackOptions } from './figures.js';
+import { fitOptions, onlyFitOptions } from './fit-options.js';
+import { noiseOf, propagateNoise } from './noise.js';
+import { projectFit } from './project.js';
+
+/** Enough to meet the constraints again, and too few to drift from the rotation. */
+const FINISH = { maxIterations: 2, tolerance: 0, acceleration: false };
+
+const rotationOptions = z.strictObject({
+  ...fitOptions,
+  criterion: z.enum(CRITERIA).default('sparsest'),
+  /** The profiles that the criterion looks at. */
+  side: z.enum(SIDES).default('spectra'),
+  noise: slackOptions.noise,
+  /** How many of its own standard deviations a profile may miss a constraint by. Default: 4 for the noise-aware criteria, else 2. */
+  slack: z.number().min(0).optional(),
+});
+export type RotationOptions = z.input<typeof rotationOptions>;
+type Settings = z.output<typeof rotationOptions>;
+export type RotationCriterion = (typeof CRITERIA)[number];
+
+export interface RotationResult extends McrAlsResult {
+  /** The criterion at the first fit and at the chosen rotation; lower is better. */
+  rotation: { criterion: RotationCriterion; side: Side; before: number; after: number; steps: number };
+}
+
+function requireNonNegative(plan: Plan): void {
+  if (SIDES.every((side) => plan[side].boxes.every((box) => box.lower.every(Number.isFinite)))) return;
+  throw new CurveresError(
+    'CONFLICTING_CONSTRAINTS',
+    'chooseRotation: the criteria have no best answer unless both sides are non-negative. Drop nonNegative: false.',
+  );
+}
+
+/** Rotates a fit that `mcrAls` made of the same data with the same settings. */
+export async function rotateFit(
+  input: DataInput,
+  settings: Settings,
+  fit: McrAlsResult,
+): Promise<RotationResult> {
+  const { criterion, side } = settings;
+  requireAllLive('chooseRotation', { spectra: fit.spectra, concentrations: transposed(fit.concentrations) });
+  const { factors, rss, plan, layout } = await projectFit('chooseRotation', input, settings, fit);
+  const {
+    noise = noiseOf(factors, rss),
+    slack = criterion === 'sparsest' || criterion === 'minimum-volume' ? 4 : 2,
+  } = settings;
+  const set = await describeSet({ factors, plan, noise, slack }, settings);
+  const request = { criterion, side, noise: await propagateNoise(factors, side, noise, settings) };
+  const { spectra, concentrations, before, after, steps, converged } = await findRotation(
+    set,
+    request,
+    settings,
+  );
+
+  // The criterion presses its own side against zero. The other has lost nothing to that, so it leads.
+  const amounts = transposed(concentrations);
+  const start =
+    side === 'spectra'
+      ? { concentrations: layout.kept ? restoreRows(amounts, layout.kept, sum(layout.runs)) : amounts }
+      : { spectra };
+  const finished = await mcrAls(input, {
+    ...onlyFitOptions(settings),
+    ...FINISH,
+    start,
+    onProgress: undefined,
+  });
+  const { iterations, stopReason, history, settings: used } = fit;
+  const unsettled = `The rotation was still improving after ${steps} steps. Pass this result as the start to go on.`;
+  return {
+    ...finished,
+    iterations,
+    converged: fit.converged,
+    stopReason,
+    history,
+    settings: used,
+    warnings: [...new Set([...fit.warnings, ...finished.warnings, ...(converged ? [] : [unsettled])])],
+    rotation: { criterion, side, before, after, steps },
+  };
+}
+
+/**
+ * Fits the data as `mcrAls` does, then picks among the answers that fit equally well under the same constraints
+ * the one that is best by a criterion.
+ */
+export async function chooseRotation(input: DataInput, options: RotationOptions): Promise<RotationResult> {
+  const settings = checkOptions('chooseRotation', rotationOptions, options);
+  requireNonNegative(checkRequest('chooseRotation', input, settings).plan);
+  return rotateFit(input, settings, await mcrAls(input, onlyFitOptions(settings)));
+}

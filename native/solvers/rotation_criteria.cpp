@@ -1,0 +1,284 @@
+#include "solvers/rotation_criteria.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+#include "linalg/dense.hpp"
+
+namespace curveres::ambiguity {
+namespace {
+
+constexpr SearchRule kRule{600, 1e-9, true};
+constexpr SearchRule kFirstPass{300, 1e-6, true};
+
+// Sums over points are taken on at most this many, evenly spread.
+constexpr size_t kMostPoints = 4096;
+// Against the mean of a profile. Less blur would make exact data as stiff as their constraints already are.
+constexpr double kLeastNoise = 2e-3;
+// Keeps the slope of an entropy finite at zero.
+constexpr double kEntropyFloor = 1e-3;
+
+// The priors are mixtures, on a profile of mean 1 and on steps of mean size 1.
+struct Term {
+  double weight, scale;
+};
+const std::vector<Term> kEvenValues{{1, 1}};
+const std::vector<Term> kSparseValues{{0.3, 2.7}, {0.35, 0.47}, {0.35, 0.063}};
+const std::vector<Term> kSparseSteps{{0.2, 0.015}, {0.2, 0.06}, {0.2, 0.25}, {0.2, 1}, {0.2, 3.5}};
+// Steps count for more than values: the tails of bands lift a spectrum off zero, but hardly tilt it.
+constexpr double kStepWeight = 3;
+// Neighbours of unrelated values differ by about their mean, and then steps say nothing new.
+constexpr double kRoughest = 0.6;
+
+// A cost of one value, and its slopes with the value and with the variance of its noise.
+struct Cost {
+  double value = 0, byValue = 0, byVariance = 0;
+};
+using PointCost = std::function<Cost(double value, double variance)>;
+
+// Minus the log density of a mixture of exponentials plus normal noise.
+Cost blurredExponentials(const std::vector<Term>& prior, double value, double variance) {
+  const double deviation = std::sqrt(variance), standard = value / deviation;
+  const double rootOfTurn = std::sqrt(2 * std::numbers::pi);
+  // Below zero, the normal factor is kept apart so that nothing underflows.
+  const double shift = value < 0 ? standard * standard / 2 : 0;
+  const double normal = standard > 9 ? 0 : std::exp(shift - standard * standard / 2) / rootOfTurn;
+  double density = 0, slope = 0, curve = 0;
+  for (const auto& [weight, scale] : prior) {
+    const double rate = 1 / scale, z = standard - rate * deviation;
+    const double tail = z < -20 ? normal * (1 - (1 - 3 / (z * z)) / (z * z)) / -z
+                                : std::exp(shift + rate * (rate * variance / 2 - value)) *
+                                      (z > 7 ? 1 : std::erfc(-z / std::numbers::sqrt2) / 2);
+    const double part = weight * rate * tail, edge = weight * rate * normal / deviation;
+    density += part;
+    slope += edge - rate * part;
+    curve += rate * (rate * part - edge) - edge * value / variance;
+  }
+  if (!(density > 0)) return {value / prior[0].scale, 1 / prior[0].scale, 0};
+  return {shift - std::log(density), -slope / density, -curve / density / 2};
+}
+
+// Minus the log density of a mixture of normals, widest last, plus normal noise.
+Cost blurredNormals(const std::vector<Term>& prior, double value, double variance) {
+  const double shift = value * value / (2 * (prior.back().scale * prior.back().scale + variance));
+  double density = 0, slope = 0, curve = 0;
+  for (const auto& [weight, scale] : prior) {
+    const double precision = 1 / (scale * scale + variance), power = shift - value * value * precision / 2;
+    if (power < -40) continue;
+    const double part = weight * std::sqrt(precision) * std::exp(power);
+    density += part;
+    slope -= part * value * precision;
+    curve += part * precision * (value * value * precision - 1);
+  }
+  return {shift - std::log(density), -slope / density, -curve / density / 2};
+}
+
+// Points of the fitted profiles, or differences between neighbours, one to a column.
+struct Sample {
+  Matrix points;
+  double noiseGain = 1;
+};
+
+Sample sampleOf(const FittedSide& side, bool steps) {
+  std::vector<size_t> usable;
+  for (size_t run = 0; run + 1 < side.plan.borders.size(); ++run) {
+    for (size_t i = side.plan.borders[run] + (steps ? 1 : 0); i < side.plan.borders[run + 1]; ++i) {
+      const Vector values = side.at(i);
+      // A point without any signal, such as a blanked channel, holds no noise either.
+      if (dot(values, values) > 0 && (!steps || side.observed[i - 1])) usable.push_back(i);
+    }
+  }
+  Sample sample{Matrix(side.profiles.rows(), std::min(usable.size(), kMostPoints)), steps ? 2.0 : 1.0};
+  for (size_t i = 0; i < sample.points.columns(); ++i) {
+    const size_t point = usable[i * usable.size() / sample.points.columns()];
+    for (size_t j = 0; j < sample.points.rows(); ++j) {
+      sample.points(j, i) = side.profiles(j, point) - (steps ? side.profiles(j, point - 1) : 0);
+    }
+  }
+  return sample;
+}
+
+// The criteria look at profiles of mean 1, so that none depends on a scale.
+class Criteria {
+ public:
+  Criteria(const FeasibleSet& set, const Criterion& criterion)
+      : side_(set.side(criterion.side)),
+        index_(criterion.side),
+        noise_(criterion.noise),
+        k_(set.components()),
+        values_(sampleOf(side_, false)) {
+    for (size_t i = 0; i < side_.points(); ++i) count_ += dot(side_.at(i), side_.at(i)) > 0 ? 1 : 0;
+  }
+
+  Objective entropy() const {
+    return scaleFree([this](const Matrix& weights, Matrix& slopes) {
+      return meanCost(values_, 1, weights, slopes, [](double value, double) {
+        const double size = std::hypot(value, kEntropyFloor), log = std::log(size);
+        return Cost{-size * log, -(log + 1) * value / size};
+      });
+    });
+  }
+
+  // Over the root of the number of points, so that a flat profile has 1.
+  Objective areaToNorm() const {
+    return scaleFree([this](const Matrix& weights, Matrix& slopes) {
+      double sum = 0;
+      for (size_t j = 0; j < k_; ++j) {
+        const double ratio = std::sqrt(count_) / side_.length(weights.span(j));
+        addLogLengthSlopes(weights, j, -ratio, slopes);
+        sum += ratio;
+      }
+      return sum;
+    });
+  }
+
+  // Minus the log of the volume that the profiles span at unit length.
+  Objective similarity() const {
+    double fitted = 0;
+    for (const double value : thinSvd(side_.profiles).values) fitted += std::log(value);
+    return scaleFree([this, fitted](const Matrix& weights, Matrix& slopes) {
+      double sum = volumeCost(weights, 1, slopes) - fitted;
+      for (size_t j = 0; j < k_; ++j) {
+        addLogLengthSlopes(weights, j, 1, slopes);
+        sum += std::log(side_.length(weights.span(j)));
+      }
+      return sum;
+    });
+  }
+
+  // Minus the log likelihood, per point, of independent profiles. `steps` may be empty.
+  Objective likelihood(const std::vector<Term>& prior, Sample steps = {}) const {
+    return scaleFree([this, &prior, steps = std::move(steps)](const Matrix& weights, Matrix& slopes) {
+      const double cost = volumeCost(weights, 1, slopes) +
+                          meanCost(values_, 1, weights, slopes, [&](double value, double variance) {
+                            return blurredExponentials(prior, value, variance);
+                          });
+      if (steps.points.empty()) return cost;
+      return cost + volumeCost(weights, kStepWeight, slopes) +
+             meanCost(steps, kStepWeight, weights, slopes, [](double value, double variance) {
+               return blurredNormals(kSparseSteps, value, variance);
+             });
+    });
+  }
+
+  // The steps between neighbours, scaled to a mean size of 1 at this rotation. None if the profiles are
+  // rough.
+  Sample stepsAt(const Rotation& at) const {
+    Sample steps = sampleOf(side_, true);
+    if (steps.points.empty()) return {};
+    const Matrix mixed = multiply(unitMean(at), steps.points);
+    double size = 0;
+    for (const double value : mixed.cells()) size += std::abs(value);
+    size /= static_cast<double>(k_ * mixed.columns());
+    if (!(size > 0 && size < kRoughest)) return {};
+    for (double& value : steps.points.cells()) value /= size;
+    steps.noiseGain /= size * size;
+    return steps;
+  }
+
+ private:
+  double meanOf(const Rotation& at, size_t j) const {
+    return dot(at[index_].span(j), side_.areas.span(j)) / count_;
+  }
+
+  Matrix unitMean(const Rotation& at) const {
+    Matrix weights = at[index_];
+    for (size_t j = 0; j < k_; ++j) weights.scaleRow(j, 1 / meanOf(at, j));
+    return weights;
+  }
+
+  Objective scaleFree(std::function<double(const Matrix& weights, Matrix& slopes)> cost) const {
+    return [this, cost = std::move(cost)](const Rotation& at, Vector& slopes) {
+      const Matrix weights = unitMean(at);
+      if (!weights.allFinite()) return std::numeric_limits<double>::infinity();
+      Matrix own(k_, k_);
+      const double value = cost(weights, own);
+      for (size_t j = 0; j < k_; ++j) {
+        addScaled(own.span(j), side_.areas.span(j), -dot(own.span(j), weights.span(j)) / count_);
+        own.scaleRow(j, 1 / meanOf(at, j));
+        addSlopes(at, index_, j, own.span(j), slopes);
+      }
+      return value;
+    };
+  }
+
+  void addLogLengthSlopes(const Matrix& weights, size_t j, double factor, Matrix& slopes) const {
+    const double length = side_.length(weights.span(j));
+    for (size_t l = 0; l < k_; ++l) {
+      slopes(j, l) += factor * dot(side_.gram.span(l), weights.span(j)) / (length * length);
+    }
+  }
+
+  // Minus `factor` times the log determinant.
+  double volumeCost(const Matrix& weights, double factor, Matrix& slopes) const {
+    const PseudoInverse inverse = pseudoInverse(weights, 0);
+    addScaled(slopes.cells(), inverse.matrix.transposed().cells(), -factor);
+    double sum = 0;
+    for (const double value : inverse.singularValues) sum -= factor * std::log(value);
+    return sum;
+  }
+
+  // `factor` times the sum, over the profiles, of the mean cost of a point.
+  double meanCost(const Sample& sample, double factor, const Matrix& weights, Matrix& slopes,
+                  const PointCost& costOf) const {
+    Matrix mixed = multiply(weights, sample.points);
+    const Matrix spread = multiply(weights, noise_);
+    const double share = factor / static_cast<double>(mixed.columns());
+    double sum = 0;
+    for (size_t j = 0; j < k_; ++j) {
+      const double variance =
+          sample.noiseGain * (dot(spread.span(j), weights.span(j)) + kLeastNoise * kLeastNoise);
+      double byVariance = 0;
+      for (double& value : mixed.span(j)) {
+        const Cost cost = costOf(value, variance);
+        sum += cost.value;
+        byVariance += cost.byVariance;
+        value = cost.byValue;
+      }
+      addScaled(slopes.span(j), spread.span(j), 2 * sample.noiseGain * byVariance * share);
+    }
+    addScaled(slopes.cells(), multiply(mixed, sample.points, Op::kPlain, Op::kTransposed).cells(), share);
+    return share * sum;
+  }
+
+  const FittedSide& side_;
+  size_t index_;
+  const Matrix& noise_;
+  size_t k_;
+  Sample values_;
+  double count_ = 0;
+};
+
+}  // namespace
+
+Choice chooseRotation(const Context& context, const FeasibleSet& set, const Criterion& criterion) {
+  const Criteria criteria(set, criterion);
+  const std::string& name = criterion.name;
+  SearchResult search{set.origin(), 0, 0, false};
+  const auto descend = [&](const Objective& objective, const SearchRule& rule) {
+    const size_t earlier = search.steps;
+    search = minimise(context, set, objective, std::move(search.rotation), rule);
+    search.steps += earlier;
+  };
+  Objective objective;
+  if (name == "entropy")
+    objective = criteria.entropy();
+  else if (name == "area-to-norm")
+    objective = criteria.areaToNorm();
+  else if (name == "dissimilarity")
+    objective = criteria.similarity();
+  else
+    objective = criteria.likelihood(kEvenValues);
+  if (name == "sparsest") {
+    // The sharper prior has many local minima, so the blunt one leads the way.
+    descend(objective, kFirstPass);
+    objective = criteria.likelihood(kSparseValues, criteria.stepsAt(search.rotation));
+  }
+  descend(objective, kRule);
+  Vector unused(set.components() * set.components());
+  return {std::move(search), objective(set.origin(), unused)};
+}
+
+}  // namespace curveres::ambiguity
