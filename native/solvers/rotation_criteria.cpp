@@ -28,7 +28,7 @@ const std::vector<Term> kEvenValues{{1, 1}};
 const std::vector<Term> kSparseValues{{0.3, 2.7}, {0.35, 0.47}, {0.35, 0.063}};
 const std::vector<Term> kSparseSteps{{0.2, 0.015}, {0.2, 0.06}, {0.2, 0.25}, {0.2, 1}, {0.2, 3.5}};
 // Steps count for more than values: the tails of bands lift a spectrum off zero, but hardly tilt it.
-constexpr double kStepWeight = 3;
+constexpr double kStepWeight = 5;
 // Neighbours of unrelated values differ by about their mean, and then steps say nothing new.
 constexpr double kRoughest = 0.6;
 
@@ -100,7 +100,7 @@ Sample sampleOf(const FittedSide& side, bool steps) {
   return sample;
 }
 
-// The criteria look at profiles of mean 1, so that none depends on a scale.
+// The criteria look at profiles of mean 1, so that none depends on the scale of the data.
 class Criteria {
  public:
   Criteria(const FeasibleSet& set, const Criterion& criterion)
@@ -148,34 +148,42 @@ class Criteria {
     });
   }
 
-  // Minus the log likelihood, per point, of independent profiles. `steps` may be empty.
-  Objective likelihood(const std::vector<Term>& prior, Sample steps = {}) const {
-    return scaleFree([this, &prior, steps = std::move(steps)](const Matrix& weights, Matrix& slopes) {
-      const double cost = volumeCost(weights, 1, slopes) +
-                          meanCost(values_, 1, weights, slopes, [&](double value, double variance) {
-                            return blurredExponentials(prior, value, variance);
-                          });
-      if (steps.points.empty()) return cost;
-      return cost + volumeCost(weights, kStepWeight, slopes) +
-             meanCost(steps, kStepWeight, weights, slopes, [](double value, double variance) {
-               return blurredNormals(kSparseSteps, value, variance);
-             });
+  // Minus the log likelihood, per point, of independent profiles.
+  Objective likelihood(const std::vector<Term>& prior) const {
+    return scaleFree([this, &prior](const Matrix& weights, Matrix& slopes) {
+      return volumeCost(weights, 1, slopes) +
+             meanCost(values_, 1, weights, slopes,
+                      [&](double value, double variance) { return blurredExponentials(prior, value, variance); });
     });
   }
 
-  // The steps between neighbours, scaled to a mean size of 1 at this rotation. None if the profiles are
-  // rough.
-  Sample stepsAt(const Rotation& at) const {
+  // Adds the same for the steps between neighbours, unless the profiles are rough at `start`. Narrow bands have
+  // larger steps than broad ones, so here each profile's scale is left for the search to fit.
+  Objective withSteps(Objective ofValues, const Rotation& start) const {
     Sample steps = sampleOf(side_, true);
-    if (steps.points.empty()) return {};
-    const Matrix mixed = multiply(unitMean(at), steps.points);
+    if (steps.points.empty()) return ofValues;
+    const Matrix mixed = multiply(unitMean(start), steps.points);
     double size = 0;
     for (const double value : mixed.cells()) size += std::abs(value);
     size /= static_cast<double>(k_ * mixed.columns());
-    if (!(size > 0 && size < kRoughest)) return {};
+    if (!(size > 0 && size < kRoughest)) return ofValues;
     for (double& value : steps.points.cells()) value /= size;
     steps.noiseGain /= size * size;
-    return steps;
+    Vector units(k_);
+    for (size_t j = 0; j < k_; ++j) units[j] = 1 / meanOf(start, j);
+    return [this, units, steps = std::move(steps), ofValues = std::move(ofValues)](const Rotation& at, Vector& slopes) {
+      Matrix weights = at[index_], own(k_, k_);
+      for (size_t j = 0; j < k_; ++j) weights.scaleRow(j, units[j]);
+      const double cost = volumeCost(weights, kStepWeight, own) +
+                          meanCost(steps, kStepWeight, weights, own, [](double value, double variance) {
+                            return blurredNormals(kSparseSteps, value, variance);
+                          });
+      for (size_t j = 0; j < k_; ++j) {
+        own.scaleRow(j, units[j]);
+        addSlopes(at, index_, j, own.span(j), slopes);
+      }
+      return cost + ofValues(at, slopes);
+    };
   }
 
  private:
@@ -274,7 +282,7 @@ Choice chooseRotation(const Context& context, const FeasibleSet& set, const Crit
   if (name == "sparsest") {
     // The sharper prior has many local minima, so the blunt one leads the way.
     descend(objective, kFirstPass);
-    objective = criteria.likelihood(kSparseValues, criteria.stepsAt(search.rotation));
+    objective = criteria.withSteps(criteria.likelihood(kSparseValues), search.rotation);
   }
   descend(objective, kRule);
   Vector unused(set.components() * set.components());
