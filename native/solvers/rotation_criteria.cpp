@@ -152,13 +152,14 @@ class Criteria {
   Objective likelihood(const std::vector<Term>& prior) const {
     return scaleFree([this, &prior](const Matrix& weights, Matrix& slopes) {
       return volumeCost(weights, 1, slopes) +
-             meanCost(values_, 1, weights, slopes,
-                      [&](double value, double variance) { return blurredExponentials(prior, value, variance); });
+             meanCost(values_, 1, weights, slopes, [&](double value, double variance) {
+               return blurredExponentials(prior, value, variance);
+             });
     });
   }
 
-  // Adds the same for the steps between neighbours, unless the profiles are rough at `start`. Narrow bands have
-  // larger steps than broad ones, so here each profile's scale is left for the search to fit.
+  // Adds the same for the steps between neighbours, unless the profiles are rough at `start`. Narrow bands
+  // have larger steps than broad ones, so here each profile's scale is left for the search to fit.
   Objective withSteps(Objective ofValues, const Rotation& start) const {
     Sample steps = sampleOf(side_, true);
     if (steps.points.empty()) return ofValues;
@@ -171,7 +172,8 @@ class Criteria {
     steps.noiseGain /= size * size;
     Vector units(k_);
     for (size_t j = 0; j < k_; ++j) units[j] = 1 / meanOf(start, j);
-    return [this, units, steps = std::move(steps), ofValues = std::move(ofValues)](const Rotation& at, Vector& slopes) {
+    return [this, units, steps = std::move(steps), ofValues = std::move(ofValues)](const Rotation& at,
+                                                                                   Vector& slopes) {
       Matrix weights = at[index_], own(k_, k_);
       for (size_t j = 0; j < k_; ++j) weights.scaleRow(j, units[j]);
       const double cost = volumeCost(weights, kStepWeight, own) +

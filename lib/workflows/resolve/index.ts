@@ -1,1 +1,4 @@
-export {};
+export type { ResolveOptions } from './options.js';
+export type { Step as ResolveStep } from './recipe.js';
+export { resolve, type ResolveResult } from './resolve.js';
+export type { RunStructure } from './runs.js';

@@ -1,0 +1,154 @@
+import { ambiguityOf, type ComponentAmbiguity } from '../../bilinear/ambiguity/figures.js';
+import type { RotationResult } from '../../bilinear/ambiguity/rotate.js';
+import { checkRequest } from '../../bilinear/check.js';
+import type { McrAlsOptions, McrAlsResult } from '../../bilinear/mcr-als.js';
+import { componentCount } from '../../bilinear/start.js';
+import { CurveresError } from '../../core/errors.js';
+import { toFlags } from '../../core/image.js';
+import { layOut, type DataInput } from '../../core/layout.js';
+import { checkOptions } from '../../core/options.js';
+import { estimateRank, type RankEstimate } from '../../explore/rank/estimate-rank.js';
+import { chooseKind, type Kind } from './kind.js';
+import { resolveOptions, type ResolveOptions, type Settings } from './options.js';
+import { Fitter, spellCall, type Candidate, type Step } from './recipe.js';
+import { rotateUnordered } from './rotation.js';
+import { chooseModel, requireRuns, type RunStructure } from './runs.js';
+import { attempt, fitFromBestStart } from './starts.js';
+
+/** A search among rotations has an unknown for each pair of components, and beyond this takes minutes. */
+const MOST_SEARCHED = 12;
+/** Profiles this far apart (the sine of about 9 degrees) would be read differently. */
+const AMBIGUOUS = 0.15;
+
+export interface ResolveResult extends McrAlsResult, Partial<Pick<RotationResult, 'rotation'>> {
+  kind: Kind;
+  /** What was chosen and why, in plain words. The last gives `call`. */
+  decisions: string[];
+  /** JavaScript that repeats the fit with no choice left, given the same `data` and `options`. */
+  call: string;
+  /** The same as data: each step takes the result of the one before as its `start`. */
+  steps: Step[];
+  /** For each component, under the constraints alone. Absent beyond 12 components. */
+  ambiguity?: ComponentAmbiguity[];
+  /** If the number of components was estimated. */
+  rankEstimate?: RankEstimate;
+  /** If several runs were tested. */
+  structure?: RunStructure;
+}
+
+async function chooseRank(data: DataInput, settings: Settings) {
+  const { components, start, presence, kind, mask, seed, threads, signal } = settings;
+  const known = (count: number, source: string) => ({
+    components: count,
+    decision: `Components: ${count}, ${source}.`,
+  });
+  if (components !== undefined) return known(components, 'as given');
+  if (typeof start === 'object') return known(componentCount('resolve', undefined, start), 'as in the start');
+  const listed = presence && toFlags(presence, 'presence').shape.at(-1);
+  if (listed) return known(listed, 'as in the presence table');
+  const estimate = await estimateRank(data, { kind, mask, seed, threads, signal });
+  if (estimate.rank > 0) {
+    return {
+      components: estimate.rank,
+      decision: `Components: ${estimate.rank}. ${estimate.reason}`,
+      estimate,
+    };
+  }
+  throw new CurveresError(
+    'RANK_DEFICIENT',
+    'resolve: nothing stands above the noise. Check the range and the blank, or say how many components to find.',
+  );
+}
+
+function describeConstraints({ kind, constraints, presence }: McrAlsOptions): string {
+  const unimodal = kind === 'chromatography' && constraints?.concentrations?.unimodal === undefined;
+  const parts = [
+    constraints ? 'those given, and non-negativity unless they lift it' : 'non-negative spectra and amounts',
+    ...(unimodal ? ['one peak for each component in each run'] : []),
+    ...(presence ? ['the presence table'] : []),
+  ];
+  return `Constraints: ${parts.join('; ')}.`;
+}
+
+async function chooseFit(
+  fitter: Fitter,
+  runs: number[],
+  { model, rotate }: Settings,
+): Promise<{ best: Candidate; decisions: string[]; structure?: RunStructure }> {
+  const { kind, components, constraints } = fitter.shared;
+  const custom = constraints?.concentrations?.custom ?? constraints?.spectra?.custom;
+  const rotates =
+    rotate && !custom && components > 1 && components <= MOST_SEARCHED && kind !== 'chromatography';
+  const stays = 'Rotation: none; the constraints alone decide.';
+  const alone = runs.length === 1 && rotates ? await rotateUnordered(fitter) : undefined;
+  if (alone) return alone;
+  const started = await fitFromBestStart(fitter);
+  if (runs.length === 1) return { best: started.best, decisions: [started.decision, stays] };
+  const { best, structure, decision } = await chooseModel(fitter, started.best, model);
+  const free = model === 'bilinear' || structure?.verdict === 'neither';
+  const rotated = free && rotates ? await rotateUnordered(fitter) : undefined;
+  if (rotated) return { best: rotated.best, structure, decisions: [decision, ...rotated.decisions] };
+  return { best, structure, decisions: [started.decision, decision, stays] };
+}
+
+function ambiguityWarnings(figures: ComponentAmbiguity[] | undefined, rotated: boolean): string[] {
+  if (!figures)
+    return ['The ambiguity was not measured, so other answers may fit equally well. See ambiguityOf.'];
+  const open = figures.flatMap(({ figure }, index) =>
+    figure > AMBIGUOUS ? `${index + 1} (${figure.toFixed(2)})` : [],
+  );
+  if (open.length === 0) return [];
+  return [
+    `The answer is ambiguous for component${open.length > 1 ? 's' : ''} ${open.join(', ')}, where 0 is unique and ` +
+      `1 wholly open: other profiles fit equally well${rotated ? ', and these rest on the criterion of the rotation' : ''}. ` +
+      'Standards, more runs or known spectra would narrow it.',
+  ];
+}
+
+/**
+ * Curve resolution with the choices an expert would make: the number of components, the start, the constraints, the
+ * model for several runs and the rotation. Whatever the options give is kept.
+ */
+export async function resolve(data: DataInput, options?: ResolveOptions): Promise<ResolveResult> {
+  const settings = checkOptions('resolve', resolveOptions, options);
+  const { threads, signal, onProgress, model, rotate, ...given } = settings;
+  const { layout } = layOut(data, settings);
+  requireRuns(model, layout.runs);
+  const rank = await chooseRank(data, settings);
+  const shared = { ...given, components: rank.components };
+  checkRequest('resolve', data, shared);
+  const undecided = new Fitter(data, shared, { threads, signal, onProgress });
+  const { kind, decision } = await chooseKind(undecided, layout);
+  const fitter = undecided.with({ kind });
+  const { best, decisions, structure } = await chooseFit(fitter, layout.runs, { ...settings, rotate });
+
+  const { fit, steps } = best;
+  const { constraints, presence } = steps[steps.length - 1].options as McrAlsOptions;
+  const ambiguity =
+    rank.components > MOST_SEARCHED
+      ? undefined
+      : await attempt(ambiguityOf(fit, { kind, constraints, presence, threads, signal }));
+  const estimate = 'estimate' in rank ? rank.estimate : undefined;
+  const call = spellCall(steps);
+  return {
+    ...fit,
+    kind,
+    decisions: [
+      rank.decision,
+      decision,
+      describeConstraints(fitter.shared),
+      ...decisions,
+      `To repeat the fit: ${call}`,
+    ],
+    call,
+    steps,
+    ...(ambiguity && { ambiguity }),
+    ...(estimate && { rankEstimate: estimate }),
+    ...(structure && { structure }),
+    warnings: [
+      ...(estimate?.warnings ?? []),
+      ...fit.warnings,
+      ...ambiguityWarnings(ambiguity, 'rotation' in fit),
+    ],
+  };
+}

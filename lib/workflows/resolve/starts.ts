@@ -1,0 +1,43 @@
+import type { StartName } from '../../bilinear/start.js';
+import { CurveresError, type ErrorCode } from '../../core/errors.js';
+import { lossOf, percent } from './evidence.js';
+import type { Candidate, Fitter } from './recipe.js';
+
+/** A residual that is only a little lower comes from following the noise, and says nothing for its spectra. */
+const CLEARLY_LOWER = 0.8;
+/** Losses below this are those of exact data, and differ only in how far the fit was run. */
+export const NEGLIGIBLE_LOSS = 1e-8;
+
+const OTHER_STARTS: StartName[] = ['opa-variables', 'simplisma'];
+const DOES_NOT_APPLY: ErrorCode[] = ['CONFLICTING_CONSTRAINTS', 'RANK_DEFICIENT', 'NUMERICAL_FAILURE'];
+
+/** For a fit that is only one of the things to try: undefined if these data or constraints do not allow it. */
+export async function attempt<Result>(work: Promise<Result>): Promise<Result | undefined> {
+  try {
+    return await work;
+  } catch (error) {
+    if (error instanceof CurveresError && DOES_NOT_APPLY.includes(error.code)) return undefined;
+    throw error;
+  }
+}
+
+export function clearlyBetter(rival: Candidate | undefined, holder: Candidate): rival is Candidate {
+  return rival !== undefined && lossOf(rival.fit) < CLEARLY_LOWER * lossOf(holder.fit) - NEGLIGIBLE_LOSS;
+}
+
+/** The fit from the purest rows, unless another start shows that it is stuck. */
+export async function fitFromBestStart(fitter: Fitter): Promise<{ best: Candidate; decision: string }> {
+  const first = await fitter.als({ start: 'opa-spectra' });
+  if (fitter.shared.start) return { best: first, decision: 'Start: as given.' };
+  let best = first;
+  for (const start of OTHER_STARTS) {
+    const rival = await attempt(fitter.als({ start }));
+    if (clearlyBetter(rival, best)) best = rival;
+  }
+  const decision =
+    best === first
+      ? 'Start: the purest rows by OPA. No other start fitted clearly better.'
+      : `Start: '${best.fit.settings.start}', which left a lack of fit of ${percent(best.fit.lackOfFit)} where the ` +
+        `purest rows left ${percent(first.fit.lackOfFit)}.`;
+  return { best, decision };
+}
