@@ -1,0 +1,218 @@
+import { z } from 'zod';
+import { fromRows, rowsOf, withAxes, type ArrayInput, type NdArray } from '../core/array.js';
+import { CurveresError } from '../core/errors.js';
+import { toIterationReport, type IterationReport } from '../core/iteration.js';
+import { checkOptions, iterationOptions } from '../core/options.js';
+import { dot, maxAbs, mean, norm, sum } from '../core/vectors.js';
+import { reportProgress, type Execution } from '../engine/call.js';
+import { backgroundOptions } from './bilinear/background.js';
+import { cleanSignals, estimateMatrix } from './bilinear/model.js';
+import { estimatorOf } from './direct/model.js';
+import { unitSignals, withConstant } from './direct/standards.js';
+import { fLimit } from './distributions.js';
+import { noiseOf, requireNonNegative } from './grey/feasible.js';
+import { noiseOption, requireChannels, toGreyEstimate, toProblem } from './grey/model.js';
+import { combine, project, quadraticForm, remainder } from './linear-fit.js';
+import { intervalOptions, ROUNDING, toPrediction, type Estimate, type Prediction } from './prediction.js';
+import { toTraining, type SamplesInput } from './samples.js';
+import { search } from './search.js';
+
+/** The one sample of a series of additions, and each analyte's signal in that sample's own matrix. */
+export interface AdditionResult extends Omit<Prediction, 'iterations' | 'converged'> {
+  /** Analytes x channels, or analytes x rows x channels. */
+  spectra: NdArray;
+  iterations?: number;
+  converged?: boolean;
+}
+
+const dilution = {
+  /** The volume at each step, if the additions dilute the sample. `added` and the result are then amounts. */
+  volumes: z.array(z.number().min(1e-30).max(1e30)).optional(),
+};
+
+async function fitSeries(
+  method: string,
+  [x, added]: [SamplesInput, ArrayInput],
+  order: 1 | 2,
+  settings: Execution & { volumes?: number[] },
+) {
+  const set = toTraining(method, x, added, { order, name: 'added' });
+  const { volumes } = settings;
+  if (volumes && volumes.length !== set.x.shape[0]) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `${method}: volumes has ${volumes.length} entries. Give one for each of the ${set.x.shape[0]} measurements.`,
+    );
+  }
+  const undiluted = volumes
+    ? fromRows(rowsOf(set.x).map((row, step) => row.map((value) => value * volumes[step])))
+    : set.x;
+  const fit = await unitSignals(method, undiluted, withConstant(set.y), settings);
+  const slopes = rowsOf(fit.signals).slice(0, -1);
+  const { responses, sampleShape, channelAxis } = set.frame;
+  const spectra = withAxes({ shape: [slopes.length, ...sampleShape], data: fromRows(slopes).data }, [
+    { labels: responses },
+    ...(order === 2 ? [{}] : []),
+    channelAxis,
+  ]);
+  /** The variance of the series, extrapolated back to where these amounts are gone. */
+  const varianceAt = (amounts: ArrayLike<number>) =>
+    quadraticForm(fit.design, [...Array.from(amounts, (amount) => -amount), 1]);
+  return {
+    ...fit,
+    slopes,
+    spectra,
+    responses,
+    sampleShape,
+    sample: rowsOf(fit.signals)[slopes.length],
+    varianceAt,
+    ownVariance: varianceAt(slopes.map(() => 0)),
+    conclude: (estimate: Estimate, confidence = 0.95): AdditionResult => ({
+      ...toPrediction([estimate], { responses, sampleAxis: {}, confidence }),
+      iterations: estimate.search?.iterations,
+      converged: estimate.search?.converged,
+      spectra,
+    }),
+  };
+}
+
+const additionOptions = z.strictObject({ ...dilution, ...intervalOptions });
+export type StandardAdditionOptions = z.input<typeof additionOptions>;
+
+/**
+ * Generalised standard addition (Saxberg and Kowalski, Anal. Chem. 1979). `x` has a spectrum for each step, and
+ * `added` the total of each analyte added by then. Every compound that gives a signal must be among them.
+ */
+export async function standardAddition(
+  x: SamplesInput,
+  added: ArrayInput,
+  options?: StandardAdditionOptions,
+): Promise<AdditionResult> {
+  const settings = checkOptions('standardAddition', additionOptions, options);
+  const series = await fitSeries('standardAddition', [x, added], 1, settings);
+  const { slopes, sample } = series;
+  const estimator = await estimatorOf('standardAddition', slopes, settings);
+  const values = project(estimator, sample);
+  const left = remainder(sample, values, series.spectra);
+  const leverage = series.varianceAt(values);
+  const [misfit, spare] = [dot(left, left) / leverage, sample.length - slopes.length];
+  const [scatter, repeats] = [sum(series.rss), series.spare * sample.length];
+  const variance = spare + repeats > 0 ? (misfit + scatter) / (spare + repeats) : NaN;
+  const beyond =
+    spare > 0 &&
+    repeats > 0 &&
+    misfit / spare > (scatter / repeats) * fLimit(settings.significance, spare, repeats);
+  const estimate = {
+    values,
+    spread: {
+      errors: rowsOf(estimator).map((row) => norm(row) * Math.sqrt(variance * leverage)),
+      degrees: spare + repeats,
+    },
+    leverage,
+    highLeverage: false,
+    residual: norm(left) / Math.sqrt(left.length),
+    highResidual: beyond && misfit > ROUNDING * dot(sample, sample),
+  };
+  return series.conclude(estimate, settings.confidence);
+}
+
+/** In standard deviations. */
+const NOISE_ALLOWANCE = 2.5;
+const FAINT_SIGNAL = 0.01;
+const PROGRESS_STEP = 100;
+
+const targetOptions = z
+  .strictObject({
+    ...dilution,
+    ...noiseOption,
+    ...iterationOptions({ maxIterations: 1000, tolerance: 1e-7 }),
+  })
+  .omit({ seed: true });
+export type TargetAdditionOptions = z.input<typeof targetOptions>;
+
+/**
+ * Standard addition with iterative target testing, for a sample with an unknown background. The background's
+ * negative values are raised to zero, it is projected back onto the series' space, and so on until none is left.
+ */
+export async function targetStandardAddition(
+  x: SamplesInput,
+  added: ArrayInput,
+  options?: TargetAdditionOptions,
+): Promise<AdditionResult & IterationReport> {
+  const method = 'targetStandardAddition';
+  const settings = checkOptions(method, targetOptions, options);
+  const series = await fitSeries(method, [x, added], 1, settings);
+  const { slopes, spectra, sample } = series;
+  requireChannels(method, sample.length);
+  requireNonNegative(method, spectra, series.responses);
+  const estimator = await estimatorOf(method, slopes, settings);
+  const given =
+    settings.uncertainty &&
+    settings.uncertainty * mean(settings.volumes ?? [1]) * Math.sqrt(series.ownVariance);
+  const problem = toProblem(spectra, sample, noiseOf(sample, given), settings);
+
+  const fitted = project(estimator, sample);
+  const unique = remainder(sample, fitted, spectra);
+  const analytes = combine(fitted.map(Math.abs), spectra);
+  let amounts = fitted;
+  const history: number[] = [];
+  const { converged } = await search(settings, settings, (iteration) => {
+    const background = remainder(sample, amounts, spectra);
+    // Values within the noise of zero are left alone, or the noise itself would push the amounts down.
+    const noise = problem.noise * Math.sqrt(series.varianceAt(amounts) / series.ownVariance);
+    // And where the analytes have no signal, they are not what makes the background negative.
+    const least = Math.max(10 * noise, FAINT_SIGNAL * maxAbs(analytes));
+    const raised = background.map((value, at) =>
+      analytes[at] > least ? Math.max(-value - NOISE_ALLOWANCE * noise, 0) : 0,
+    );
+    const share = Math.max(1 + dot(raised, unique) / (dot(unique, unique) || Infinity), 0.5);
+    const steps = project(estimator, raised).map(
+      (move, j) => (fitted[j] - amounts[j] + move) / share - (fitted[j] - amounts[j]),
+    );
+    // A projection removes only a little of what is negative, so it is extended to remove about all of it.
+    const lift = combine(steps, spectra).map((value, at) => (raised[at] > 0 ? value : 0));
+    const length = Math.max(dot(lift, raised) / (dot(lift, lift) || Infinity), 1);
+    const next = amounts.map((amount, j) => Math.max(0, amount - length * steps[j]));
+    const change = maxAbs(next.map((amount, j) => (amount - amounts[j]) / (problem.most[j] || Infinity)));
+    amounts = next;
+    history.push(norm(raised) / (norm(sample) || 1));
+    if (iteration % PROGRESS_STEP === 1) reportProgress(settings, iteration, history[iteration - 1]);
+    return change;
+  });
+  if (history.length % PROGRESS_STEP !== 1)
+    reportProgress(settings, history.length, history[history.length - 1]);
+  const stopReason = converged ? 'tolerance' : 'max-iterations';
+  const report = toIterationReport({ history, stopReason, bestIteration: history.length }, settings);
+  const result = series.conclude(toGreyEstimate(problem, { amounts }));
+  return { ...result, ...report, warnings: [...result.warnings, ...report.warnings] };
+}
+
+const secondOrderOptions = z
+  .strictObject({ ...dilution, ...backgroundOptions, ...intervalOptions })
+  .omit({ significance: true });
+export type SecondOrderAdditionOptions = z.input<typeof secondOrderOptions>;
+
+/** Standard addition on matrices, which copes with both matrix effects and unknown interferents. */
+export async function secondOrderStandardAddition(
+  x: SamplesInput,
+  added: ArrayInput,
+  options?: SecondOrderAdditionOptions,
+): Promise<AdditionResult> {
+  const method = 'secondOrderStandardAddition';
+  const settings = checkOptions(method, secondOrderOptions, options);
+  const series = await fitSeries(method, [x, added], 2, settings);
+  const model = await cleanSignals(
+    method,
+    { signals: series.slopes, shape: series.sampleShape, rankOne: true },
+    settings,
+  );
+  const leverageOf = (amounts: ArrayLike<number>) =>
+    Math.max(series.varianceAt(amounts) / series.ownVariance - 1, 0);
+  const estimate = await estimateMatrix(
+    model,
+    series.sample,
+    { solver: 'bilinearise', leverageOf },
+    settings,
+  );
+  return series.conclude(estimate, settings.confidence);
+}

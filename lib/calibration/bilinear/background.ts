@@ -1,0 +1,290 @@
+import type { z } from 'zod';
+import { fromRows, rowOf, rowsOf, type NdArray } from '../../core/array.js';
+import { plural } from '../../core/describe.js';
+import { CurveresError } from '../../core/errors.js';
+import { index } from '../../core/options.js';
+import { addScaled, dot, maxOf, minOf, norm, range } from '../../core/vectors.js';
+import type { Execution } from '../../engine/call.js';
+import { pseudoInverse } from '../../engine/decompositions.js';
+import { combine, diagonalOf, project, remainder } from '../linear-fit.js';
+import { paced } from '../pace.js';
+import { search, searchOptions, type SearchSettings } from '../search.js';
+import {
+  countAbove,
+  decompose,
+  FAINTEST,
+  firstRows,
+  folded,
+  noiseThreshold,
+  sharedSpaces,
+  within,
+  without,
+  type Spaces,
+} from './matrices.js';
+
+const MOST_COUNTED = 10;
+
+export const backgroundOptions = {
+  /** How many unknown compounds each sample holds. Default: counted in each sample. */
+  interferents: index.optional(),
+  ...searchOptions({ maxIterations: 100, tolerance: 1e-10 }),
+};
+export type BackgroundSettings = z.output<z.ZodObject<typeof backgroundOptions>>;
+
+/** A sample is a sum of known matrices and of a background of low rank. */
+export interface BackgroundModel extends SearchSettings {
+  shape: number[];
+  /** The known matrices, unfolded: one to a row. */
+  signals: NdArray;
+  /** Taken from each sample first. */
+  offset?: number[];
+  /** What the known matrices span. */
+  spaces: Spaces;
+  interferents?: number;
+}
+
+export function toBackground(
+  method: string,
+  parts: Pick<BackgroundModel, 'shape' | 'signals' | 'offset' | 'spaces'>,
+  { interferents, maxIterations, tolerance }: BackgroundSettings,
+): BackgroundModel {
+  const most = roomForInterferents(parts);
+  if (interferents !== undefined && interferents > most) {
+    throw new CurveresError(
+      'RANK_DEFICIENT',
+      `${method}: beside the analytes, matrices of ${parts.shape.join(' x ')} have room for ${plural(most, 'interferent')}. Ask for no more.`,
+    );
+  }
+  return { ...parts, ...(interferents !== undefined && { interferents }), maxIterations, tolerance };
+}
+
+function roomForInterferents({ shape, spaces }: Pick<BackgroundModel, 'shape' | 'spaces'>): number {
+  return Math.min(shape[0] - spaces.rows.shape[0], shape[1] - spaces.channels.shape[0]);
+}
+
+/** Noise in the loadings would shrink every estimate, so they are cut down to the profiles that they share. */
+export async function backgroundOfLatent(
+  {
+    sampleShape: shape,
+    loadings,
+    mean,
+    centred,
+  }: { sampleShape: number[]; loadings: NdArray; mean: number[]; centred: boolean },
+  settings: BackgroundSettings & Execution,
+): Promise<BackgroundModel> {
+  const parts = [...rowsOf(loadings), ...(centred ? [Float64Array.from(mean)] : [])].map((row) =>
+    folded(row, shape),
+  );
+  const spaces = await sharedSpaces(parts, 1, settings);
+  const clean = parts.map((part) => within(part, spaces).data);
+  const offset = centred ? clean.pop() : undefined;
+  return toBackground(
+    'nPls',
+    { shape, signals: fromRows(clean), ...(offset && { offset: Array.from(offset) }), spaces },
+    settings,
+  );
+}
+
+/** The inverse cross product of some signals, with the scale of each taken out while inverting. */
+async function covarianceOf(signals: Float64Array[], execution: Execution): Promise<NdArray> {
+  const lengths = signals.map((signal) => norm(signal) || 1);
+  const cosines = signals.map((a, i) => signals.map((b, j) => dot(a, b) / (lengths[i] * lengths[j])));
+  const { inverse } = await pseudoInverse(fromRows(cosines), execution);
+  return fromRows(rowsOf(inverse).map((row, i) => row.map((value, j) => value / (lengths[i] * lengths[j]))));
+}
+
+/** The known matrices with the background's profiles projected out: their net signals. */
+async function netSignals({ signals, shape }: BackgroundModel, background: Spaces, execution: Execution) {
+  const net = rowsOf(signals).map((signal) => without(folded(signal, shape), background).data);
+  return { net: fromRows(net), covariance: await covarianceOf(net, execution) };
+}
+
+/** What a sample holds beyond the known matrices. */
+export interface Survey {
+  interferents: number;
+  /** The largest singular value of noise, and of what is too faint to matter. */
+  noise: number;
+  threshold: number;
+  /** First estimates of the interferents' profiles. */
+  start: Spaces;
+}
+
+/** The deviation of white noise whose largest singular value is this. */
+export function deviationOf(singularValue: number, [rows, channels]: readonly number[]): number {
+  return singularValue / (Math.sqrt(rows) + Math.sqrt(channels));
+}
+
+/** The error that what a fit leaves could cause in the amount that is determined worst, in units of signal. */
+async function riskOf(model: BackgroundModel, sample: Float64Array, found: Survey, execution: Execution) {
+  const { amounts } = await fromSurvey(model, sample, found, execution);
+  const { largest, covariance } = await assess(model, sample, { ...found, amounts, leverage: 0 }, execution);
+  const gains = diagonalOf(covariance).map(
+    (gain, term) => Math.sqrt(gain) * norm(rowOf(model.signals, term)),
+  );
+  const structure = Math.sqrt(Math.max(largest ** 2 - found.noise ** 2, 0));
+  return minOf(gains) > 0 && maxOf(gains) < 1e6
+    ? (structure + deviationOf(found.noise, model.shape)) * maxOf(gains)
+    : Infinity;
+}
+
+/** `sample` has had the model's offset taken away. */
+export async function survey(
+  model: BackgroundModel,
+  sample: Float64Array,
+  execution: Execution,
+): Promise<Survey> {
+  const { shape, spaces } = model;
+  const matrix = folded(model.offset ? addScaled(sample.slice(), model.offset, 1) : sample, shape);
+  const { values } = await decompose(matrix, undefined, execution);
+  const noise = noiseThreshold(values, shape);
+  const threshold = Math.max(noise, FAINTEST * values[0]);
+  // With the known profiles of one side projected out, the other side shows the interferents' own.
+  const newRows = await decompose(without(matrix, { channels: spaces.channels }), undefined, execution);
+  const newChannels = await decompose(without(matrix, { rows: spaces.rows }), undefined, execution);
+  const withRank = (interferents: number) => {
+    const start = {
+      rows: firstRows(newRows.rows, interferents),
+      channels: firstRows(newChannels.channels, interferents),
+    };
+    return { interferents, noise, threshold, start };
+  };
+  if (model.interferents !== undefined) return withRank(model.interferents);
+  // A shifted analyte is new on one side only, and must not be taken for an interferent.
+  const most = Math.min(
+    countAbove(newRows.values, threshold),
+    countAbove(newChannels.values, threshold),
+    roomForInterferents(model),
+    MOST_COUNTED,
+  );
+  if (most === 0) return withRank(0);
+  // Drift can still pass for one, and would then swallow the analyte: a factor must remove more risk than it adds.
+  const risks = await paced(most + 1, execution, (rank) => riskOf(model, sample, withRank(rank), execution));
+  return withRank(risks.indexOf(minOf(risks)));
+}
+
+async function misfitAt(
+  model: BackgroundModel,
+  sample: Float64Array,
+  amounts: ArrayLike<number>,
+  rank: number,
+  execution: Execution,
+) {
+  const rest = folded(remainder(sample, amounts, model.signals), model.shape);
+  const background = await decompose(rest, rank, execution);
+  const left = without(rest, { channels: background.channels }).data;
+  return { amounts: Float64Array.from(amounts), background, left, squares: dot(left, left) };
+}
+
+const MAX_HALVINGS = 6;
+
+/** The Gauss-Newton step, with any amount that presses on its bound held there. */
+async function boundedStep(
+  net: NdArray,
+  left: Float64Array,
+  amounts: Float64Array,
+  most: number[] | undefined,
+  execution: Execution,
+) {
+  const slopes = project(net, left);
+  const free = range(amounts.length).filter(
+    (j) => !most || !((amounts[j] <= 0 && slopes[j] < 0) || (amounts[j] >= most[j] && slopes[j] > 0)),
+  );
+  const step = new Float64Array(amounts.length);
+  if (free.length === 0) return step;
+  const covariance = await covarianceOf(
+    free.map((j) => rowOf(net, j)),
+    execution,
+  );
+  project(
+    covariance,
+    free.map((j) => slopes[j]),
+  ).forEach((value, place) => (step[free[place]] = value));
+  return step;
+}
+
+/**
+ * Minimises the squares that a background of the given rank leaves. Each step projects that background out
+ * of the known matrices, which converges in a few steps where alternating between the two takes hundreds.
+ */
+export async function bilinearise(
+  model: BackgroundModel,
+  sample: Float64Array,
+  rank: number,
+  start: ArrayLike<number>,
+  execution: Execution,
+  most?: number[],
+) {
+  const confine = (amounts: Float64Array) =>
+    most ? amounts.map((value, j) => Math.min(Math.max(value, 0), most[j])) : amounts;
+  const at = (amounts: Float64Array) => misfitAt(model, sample, confine(amounts), rank, execution);
+  let best = await at(Float64Array.from(start));
+  const rounding = 1e-26 * dot(sample, sample);
+  const outcome = await search(model, execution, async () => {
+    const { net } = await netSignals(model, best.background, execution);
+    const step = await boundedStep(net, best.left, best.amounts, most, execution);
+    const promised = combine(step, net);
+    if (dot(promised, promised) <= Math.max(rounding, 1e-15 * best.squares)) return 0;
+    for (let halving = 0; halving <= MAX_HALVINGS; halving++) {
+      const trial = await at(addScaled(best.amounts.slice(), step, 0.5 ** halving));
+      if (trial.squares >= best.squares) continue;
+      const change = 1 - trial.squares / best.squares;
+      best = trial;
+      return change;
+    }
+    return 0;
+  });
+  return { amounts: best.amounts, search: outcome };
+}
+
+/** Bilinearises from the amounts that the surveyed profiles imply. */
+export async function fromSurvey(
+  model: BackgroundModel,
+  sample: Float64Array,
+  found: Survey,
+  execution: Execution,
+  most?: number[],
+) {
+  const { net, covariance } = await netSignals(model, found.start, execution);
+  return bilinearise(
+    model,
+    sample,
+    found.interferents,
+    project(covariance, project(net, sample)),
+    execution,
+    most,
+  );
+}
+
+/** How well a set of amounts is determined in this sample, and whether the model explains it. */
+export async function assess(
+  model: BackgroundModel,
+  sample: Float64Array,
+  { amounts, leverage, interferents, threshold }: { amounts: ArrayLike<number>; leverage: number } & Survey,
+  execution: Execution,
+) {
+  const [rows, channels] = model.shape;
+  const { background, left, squares } = await misfitAt(model, sample, amounts, interferents, execution);
+  const degrees = (rows - interferents) * (channels - interferents) - amounts.length;
+  const { values } = await decompose(folded(left, model.shape), 1, execution);
+  return {
+    interferents,
+    degrees,
+    variance: degrees > 0 ? squares / degrees : NaN,
+    covariance: (await netSignals(model, background, execution)).covariance,
+    residual: Math.sqrt(squares / left.length),
+    largest: values[0],
+    unexplained: values[0] > threshold * Math.sqrt(1 + leverage),
+  };
+}
+
+/** Residual bilinearisation of one sample, from start to end. */
+export async function separate(model: BackgroundModel, measured: Float64Array, execution: Execution) {
+  const sample = model.offset ? addScaled(measured.slice(), model.offset, -1) : measured;
+  const found = await survey(model, sample, execution);
+  const fit = await fromSurvey(model, sample, found, execution);
+  return {
+    ...fit,
+    ...(await assess(model, sample, { ...found, ...fit, leverage: 0 }, execution)),
+    clearCovariance: await covarianceOf(rowsOf(model.signals), execution),
+  };
+}

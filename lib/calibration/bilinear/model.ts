@@ -1,0 +1,243 @@
+import { z } from 'zod';
+import { fromRows, rowOf, rowsOf, type ArrayInput, type NdArray } from '../../core/array.js';
+import { CurveresError } from '../../core/errors.js';
+import { checkOptions, executionOptions } from '../../core/options.js';
+import { maxAbs, minOf, norm, range } from '../../core/vectors.js';
+import type { Execution } from '../../engine/call.js';
+import { estimatorOf } from '../direct/model.js';
+import { unitSignals } from '../direct/standards.js';
+import { allowanceFor } from '../grey/feasible.js';
+import { combine, diagonalOf, quadraticForm } from '../linear-fit.js';
+import { paced } from '../pace.js';
+import { leverageLimit, limitsOf, type Estimate, type IntervalSettings } from '../prediction.js';
+import { toTraining, type Frame, type Samples, type SamplesInput } from '../samples.js';
+import { annihilateByGram, annihilateDirectly, annihilateIteratively } from './annihilation.js';
+import {
+  assess,
+  backgroundOptions,
+  deviationOf,
+  fromSurvey,
+  survey,
+  toBackground,
+  type BackgroundModel,
+  type BackgroundSettings,
+  type Survey,
+} from './background.js';
+import { decompose, folded, sharedSpaces, within } from './matrices.js';
+
+export const SOLVERS = ['bilinearise', 'constrained', 'iterative', 'direct', 'gram'] as const;
+type Solver = (typeof SOLVERS)[number];
+
+/** Known analytes, each a matrix, beside unknown compounds that add to a sample's rank. */
+export interface BilinearModel extends Frame {
+  kind: 'bilinear';
+  method: string;
+  solver: Solver;
+  /** Its `signals` are the matrices of one unit of each analyte. */
+  background: BackgroundModel;
+  /** The inverse cross product of the standards' amounts, and their number. */
+  design: { covariance: NdArray; samples: number };
+  warnings: string[];
+}
+
+const bilinearOptions = z.strictObject({ ...backgroundOptions, ...executionOptions });
+const gramOptions = bilinearOptions.omit({ maxIterations: true, tolerance: true });
+const rafaOptions = bilinearOptions.extend({ form: z.enum(['direct', 'iterative']).default('direct') });
+export type BilinearOptions = z.input<typeof bilinearOptions>;
+export type GramCalibrationOptions = z.input<typeof gramOptions>;
+export type RafaOptions = z.input<typeof rafaOptions>;
+
+/** Frees the unit matrices of noise: each to rank one, or all to the profiles that stand above the noise. */
+export async function cleanSignals(
+  method: string,
+  { signals, shape, rankOne }: { signals: Float64Array[]; shape: number[]; rankOne: boolean },
+  settings: BackgroundSettings & Execution,
+): Promise<BackgroundModel> {
+  // Refuses signals that are zero or depend on each other.
+  await estimatorOf(method, signals, settings);
+  let matrices = signals.map((signal) => folded(signal, shape));
+  if (rankOne) {
+    matrices = await paced(matrices.length, settings, async (at) =>
+      within(matrices[at], await decompose(matrices[at], 1, settings)),
+    );
+  }
+  const spaces = await sharedSpaces(matrices, rankOne ? matrices.length : 1, settings);
+  const clean = rankOne ? matrices : matrices.map((matrix) => within(matrix, spaces));
+  return toBackground(method, { shape, signals: fromRows(clean.map(({ data }) => data)), spaces }, settings);
+}
+
+async function fitBilinear(
+  method: string,
+  [x, y]: [SamplesInput, ArrayInput],
+  { solver, rankOne }: { solver: Solver; rankOne: boolean },
+  settings: BackgroundSettings & Execution,
+): Promise<BilinearModel> {
+  const set = toTraining(method, x, y, { order: 2 });
+  if (Math.min(...set.sampleShape) <= set.y.shape[1]) {
+    throw new CurveresError(
+      'INVALID_SHAPE',
+      `${method}: matrices of ${set.sampleShape.join(' x ')} are too small. Give them more rows and channels than there are analytes.`,
+    );
+  }
+  const { signals, design } = await unitSignals(method, set.x, set.y, settings);
+  const background = await cleanSignals(
+    method,
+    { signals: rowsOf(signals), shape: set.sampleShape, rankOne },
+    settings,
+  );
+  return {
+    kind: 'bilinear',
+    method,
+    ...set.frame,
+    solver,
+    background,
+    design: { covariance: design, samples: set.x.shape[0] },
+    warnings: [],
+  };
+}
+
+/** Rank annihilation factor analysis: the amount of a standard whose removal lowers the sample's rank by one. */
+export async function rafa(x: SamplesInput, y: ArrayInput, options?: RafaOptions): Promise<BilinearModel> {
+  const settings = checkOptions('rafa', rafaOptions, options);
+  return fitBilinear('rafa', [x, y], { solver: settings.form, rankOne: true }, settings);
+}
+
+/** Calibration by the generalised rank annihilation method, `gram`. */
+export async function gramCalibration(
+  x: SamplesInput,
+  y: ArrayInput,
+  options?: GramCalibrationOptions,
+): Promise<BilinearModel> {
+  const settings = checkOptions('gramCalibration', gramOptions, options);
+  return fitBilinear(
+    'gramCalibration',
+    [x, y],
+    { solver: 'gram', rankOne: true },
+    { ...bilinearOptions.parse({}), ...settings },
+  );
+}
+
+/** Least squares on the analytes' matrices, which may have any rank, beside a background of low rank. */
+export async function residualBilinearisation(
+  x: SamplesInput,
+  y: ArrayInput,
+  options?: BilinearOptions,
+): Promise<BilinearModel> {
+  const settings = checkOptions('residualBilinearisation', bilinearOptions, options);
+  return fitBilinear('residualBilinearisation', [x, y], { solver: 'bilinearise', rankOne: false }, settings);
+}
+
+/** As `residualBilinearisation`, but neither an amount nor the background may be negative. */
+export async function backgroundBilinearisation(
+  x: SamplesInput,
+  y: ArrayInput,
+  options?: BilinearOptions,
+): Promise<BilinearModel> {
+  const settings = checkOptions('backgroundBilinearisation', bilinearOptions, options);
+  return fitBilinear(
+    'backgroundBilinearisation',
+    [x, y],
+    { solver: 'constrained', rankOne: false },
+    settings,
+  );
+}
+
+/** As `residualBilinearisation`, with each analyte's matrix cut to rank one. */
+export async function bilinearLeastSquares(
+  x: SamplesInput,
+  y: ArrayInput,
+  options?: BilinearOptions,
+): Promise<BilinearModel> {
+  const settings = checkOptions('bilinearLeastSquares', bilinearOptions, options);
+  return fitBilinear('bilinearLeastSquares', [x, y], { solver: 'bilinearise', rankOne: true }, settings);
+}
+
+/** Channels below this share of an analyte's top are mostly noise or drift, and bound nothing. */
+const BOUNDING_HEIGHT = 0.5;
+
+/** The most of each analyte that leaves the background's spectrum non-negative. Summing the rows forgives a shift. */
+function mostWithin(
+  { signals, shape }: BackgroundModel,
+  sample: Float64Array,
+  { threshold }: Survey,
+): number[] {
+  const summed = (cells: Float64Array) => combine(new Float64Array(shape[0]).fill(1), folded(cells, shape));
+  const allowance = allowanceFor(shape[1]) * deviationOf(threshold, shape) * Math.sqrt(shape[0]);
+  const ceiling = summed(sample).map((value) => Math.max(value + allowance, 0));
+  return rowsOf(signals)
+    .map(summed)
+    .map((spectrum) => {
+      const least = BOUNDING_HEIGHT * maxAbs(spectrum);
+      return minOf(spectrum.map((value, channel) => (value > least ? ceiling[channel] / value : Infinity)));
+    });
+}
+
+type Solve = (
+  model: BackgroundModel,
+  sample: Float64Array,
+  found: Survey,
+  execution: Execution,
+) => Promise<{ amounts: ArrayLike<number>; search?: Estimate['search'] }>;
+
+const SOLVE: Record<Solver, Solve> = {
+  bilinearise: fromSurvey,
+  constrained: (model, sample, found, execution) =>
+    fromSurvey(model, sample, found, execution, mostWithin(model, sample, found)),
+  direct: annihilateDirectly,
+  gram: annihilateByGram,
+  iterative: annihilateIteratively,
+};
+
+/** `leverageOf` gives the variance that the standards add at some amounts, as a share of the sample's own. */
+export async function estimateMatrix(
+  model: BackgroundModel,
+  sample: Float64Array,
+  { solver, leverageOf }: { solver: Solver; leverageOf: (amounts: ArrayLike<number>) => number },
+  execution: Execution,
+): Promise<Estimate> {
+  const found = await survey(model, sample, execution);
+  const { amounts, search } = await SOLVE[solver](model, sample, found, execution);
+  const leverage = leverageOf(amounts);
+  const { covariance, variance, degrees, residual, unexplained } = await assess(
+    model,
+    sample,
+    { ...found, amounts, leverage },
+    execution,
+  );
+  const sensitivity = diagonalOf(covariance).map((gain) => 1 / Math.sqrt(gain));
+  const errorsAt = (h: number) => sensitivity.map((net) => Math.sqrt(variance * (1 + h)) / net);
+  return {
+    values: amounts,
+    spread: { errors: errorsAt(leverage), degrees },
+    leverage,
+    highLeverage: false,
+    residual,
+    highResidual: unexplained,
+    interferents: found.interferents,
+    merit: {
+      sensitivity,
+      selectivity: range(sensitivity.length).map((analyte) =>
+        Math.min(1, sensitivity[analyte] / norm(rowOf(model.signals, analyte))),
+      ),
+      ...limitsOf(errorsAt(0), degrees),
+    },
+    search,
+  };
+}
+
+export function estimateBilinear(
+  model: BilinearModel,
+  { x }: Samples,
+  settings: IntervalSettings,
+): Promise<Estimate[]> {
+  const { solver, design, responses } = model;
+  const most =
+    design.samples > responses.length
+      ? leverageLimit(design.samples, responses.length, false, settings.significance)
+      : Infinity;
+  const leverageOf = (amounts: ArrayLike<number>) => quadraticForm(design.covariance, amounts);
+  return paced(x.shape[0], settings, async (at) => {
+    const estimate = await estimateMatrix(model.background, rowOf(x, at), { solver, leverageOf }, settings);
+    return { ...estimate, highLeverage: estimate.leverage > most };
+  });
+}

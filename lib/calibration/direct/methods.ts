@@ -1,0 +1,210 @@
+import { z } from 'zod';
+import { columnOf, fromRows, rowOf, rowsOf, zeros, type ArrayInput, type NdArray } from '../../core/array.js';
+import { CurveresError } from '../../core/errors.js';
+import { checkOptions, executionOptions, index } from '../../core/options.js';
+import { dot, maxOf, mean, range, sum } from '../../core/vectors.js';
+import type { Execution } from '../../engine/call.js';
+import { pseudoInverse } from '../../engine/decompositions.js';
+import { KNOWN_VARIANCE } from '../distributions.js';
+import { project, quadraticForm, remainder } from '../linear-fit.js';
+import { paced } from '../pace.js';
+import { residualSpread } from '../prediction.js';
+import { frameOf, namesOf, toSamples, toTraining, type SamplesInput, type Training } from '../samples.js';
+import { toDirectModel, weighted, type DirectModel } from './model.js';
+import { unitSignals, withConstant } from './standards.js';
+
+const deviation = z.number().min(1e-100).max(1e100);
+
+const directOptions = z.strictObject({
+  /** The standard deviation of the noise, or of each channel's, which weights the fit. */
+  uncertainty: z.union([deviation, z.array(deviation)]).optional(),
+  /** The degree of a polynomial baseline that is fitted along with the spectra. */
+  baseline: index.max(10).optional(),
+  ...executionOptions,
+});
+export type DirectOptions = z.input<typeof directOptions>;
+
+async function fromSpectra(method: string, input: SamplesInput, options: unknown): Promise<DirectModel> {
+  const { uncertainty, baseline = -1, ...execution } = checkOptions(method, directOptions, options);
+  const samples = toSamples(method, input, 'spectra');
+  const [compounds, cells] = samples.x.shape;
+  const channels = samples.sampleShape.at(-1) ?? cells;
+  if (Array.isArray(uncertainty) && uncertainty.length !== channels) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `${method}: uncertainty has ${uncertainty.length} entries. Give one number, or one for each of the ${channels} channels.`,
+    );
+  }
+  const positions = samples.channelAxis.values ?? range(channels);
+  const [first, span] = [positions[0], positions[channels - 1] - positions[0] || 1];
+  const polynomials = range(baseline + 1).map((power) =>
+    range(cells).map((cell) => ((2 * (positions[cell % channels] - first)) / span - 1) ** power),
+  );
+  const spare = Math.max(cells - compounds - polynomials.length, 1);
+  const spread = { mean: spare, degrees: spare, samples: KNOWN_VARIANCE };
+  return toDirectModel(
+    {
+      method,
+      ...frameOf(samples, namesOf(samples.sampleAxis, compounds)),
+      spectra: fromRows([...rowsOf(samples.x), ...polynomials]),
+      deviations: range(cells).map((cell) =>
+        Array.isArray(uncertainty) ? uncertainty[cell % channels] : (uncertainty ?? 1),
+      ),
+      ...(uncertainty !== undefined && { noise: { variance: 1, degrees: KNOWN_VARIANCE, spread } }),
+    },
+    execution,
+  );
+}
+
+/** From the signal of one unit of every compound in the samples: compounds x channels. */
+export function directLeastSquares(spectra: SamplesInput, options?: DirectOptions): Promise<DirectModel> {
+  return fromSpectra('directLeastSquares', spectra, options);
+}
+
+/** As `directLeastSquares`, but channel by channel; the innovations show where a model starts to fail. */
+export function kalmanFilter(spectra: SamplesInput, options?: DirectOptions): Promise<DirectModel> {
+  return fromSpectra('kalmanFilter', spectra, options);
+}
+
+export const kMatrixOptions = z.strictObject({
+  /** Also fits a background that all samples share. */
+  intercept: z.boolean().default(false),
+  /** Weights each channel by its scatter among the standards. */
+  weighted: z.boolean().default(false),
+  ...executionOptions,
+});
+export type KMatrixOptions = z.input<typeof kMatrixOptions>;
+
+/** Each channel's own variance is uncertain, so it is drawn towards the mean by this many samples' worth. */
+const POOLED_SAMPLES = 0.1;
+
+export async function fitKMatrix(
+  method: string,
+  { x, y, frame }: Training,
+  settings: z.output<typeof kMatrixOptions>,
+): Promise<DirectModel> {
+  const [[samples, channels], compounds] = [x.shape, y.shape[1]];
+  const amounts = settings.intercept ? withConstant(y) : y;
+  const { signals, design, rss, spare } = await unitSignals(method, x, amounts, settings);
+  if (settings.weighted && spare < 3) {
+    throw new CurveresError(
+      'RANK_DEFICIENT',
+      `${method}: weights need at least ${samples - spare + 3} standards. Add some, or do without.`,
+    );
+  }
+  const pooled = POOLED_SAMPLES * mean(rss);
+  const deviations = Array.from(rss, (squares) =>
+    settings.weighted && pooled > 0 ? Math.sqrt((squares + pooled / spare) / spare) : 1,
+  );
+  const parts = {
+    method,
+    ...frame,
+    spectra: fromRows(rowsOf(signals).slice(0, compounds)),
+    ...(settings.intercept && { offset: Array.from(rowOf(signals, compounds)) }),
+    deviations,
+    design: { covariance: design, samples },
+  };
+  const model = await toDirectModel(parts, settings);
+  if (spare === 0 || channels <= compounds) return model;
+
+  // Each standard's residual, as it would be for a new sample.
+  const squares = await paced(samples, settings, (sample) => {
+    const left = remainder(rowOf(x, sample), rowOf(amounts, sample), signals);
+    const misfit = weighted(
+      remainder(left, project(model.estimator, weighted(left, deviations)), model.spectra),
+      deviations,
+    );
+    const share = 1 - quadraticForm(design, rowOf(amounts, sample));
+    return share > 1e-6 ? [dot(misfit, misfit) / share] : [];
+  });
+  const variance = mean(rss.map((total, channel) => total / deviations[channel] ** 2)) / spare;
+  const spread = residualSpread(squares.flat(), channels - compounds, spare);
+  // Weights from the same residuals make those look smaller than a new sample's.
+  const optimism = settings.weighted ? spare / (spare - 2) : 1;
+  const noise = {
+    variance: variance * optimism ** 2,
+    degrees: spare * channels,
+    spread: { ...spread, mean: spread.mean * optimism },
+  };
+  return toDirectModel({ ...parts, noise }, settings);
+}
+
+/** Classical least squares: the pure spectra are first estimated from mixtures of known composition. */
+export async function kMatrix(
+  x: SamplesInput,
+  y: ArrayInput,
+  options?: KMatrixOptions,
+): Promise<DirectModel> {
+  const settings = checkOptions('kMatrix', kMatrixOptions, options);
+  return fitKMatrix('kMatrix', toTraining('kMatrix', x, y), settings);
+}
+
+const referenceOptions = z.strictObject({
+  /** The column of y, by position or name, that holds the internal standard. */
+  reference: z.union([index, z.string()]),
+  ...executionOptions,
+});
+export type InternalReferenceOptions = z.input<typeof referenceOptions>;
+
+/** The factor for each standard, 1 on average, that brings them all closest to one linear model. */
+async function gainCorrections(method: string, { x, y }: Training, execution: Execution): Promise<number[]> {
+  const samples = x.shape[0];
+  const { design } = await unitSignals(method, zeros(samples, 1), y, execution);
+  const [signals, amounts] = [rowsOf(x), rowsOf(y)];
+  const misfit = await paced(samples, execution, (a) => {
+    const influence = project(design, amounts[a]);
+    return signals.map(
+      (signal, b) => (Number(a === b) - dot(influence, amounts[b])) * dot(signals[a], signal),
+    );
+  });
+  const size = maxOf(signals.map((signal) => dot(signal, signal))) || 1;
+  // Where the design leaves gains open, this faint pull keeps them at 1.
+  const pull = 1e-12;
+  const system = [
+    ...misfit.map((row, a) => [...row.map((value, b) => value / size + (a === b ? pull : 0)), 1]),
+    [...range(samples).map(() => 1), 0],
+  ];
+  const { inverse } = await pseudoInverse(fromRows(system), execution);
+  const slopes = [...misfit.map((row) => -sum(row) / size), 0];
+  return project(inverse, slopes)
+    .slice(0, samples)
+    .map((change) => 1 + change);
+}
+
+/**
+ * Generalised internal reference: every spectrum, of standards and samples, has an unknown gain, which a
+ * compound added in a known amount reveals. It may overlap the analytes.
+ */
+export async function internalReference(
+  x: SamplesInput,
+  y: ArrayInput,
+  options: InternalReferenceOptions,
+): Promise<DirectModel> {
+  const method = 'internalReference';
+  const { reference, ...execution } = checkOptions(method, referenceOptions, options);
+  const set = toTraining(method, x, y);
+  const { responses } = set.frame;
+  const response = typeof reference === 'string' ? responses.indexOf(reference) : reference;
+  if (response < 0 || response >= responses.length || responses.length < 2) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `${method}: reference must be one of at least two columns of y, which are: ${responses.join(', ')}.`,
+    );
+  }
+  const corrections = await gainCorrections(method, set, execution);
+  const corrected: NdArray = fromRows(
+    rowsOf(set.x).map((row, sample) => row.map((value) => value * corrections[sample])),
+  );
+  const model = await fitKMatrix(
+    method,
+    { ...set, x: corrected },
+    { intercept: false, weighted: false, ...execution },
+  );
+  const amounts = columnOf(set.y, response);
+  const shared = amounts.every((amount) => amount === amounts[0]);
+  const warnings =
+    set.x.shape[0] > responses.length
+      ? []
+      : ['With no more standards than compounds, their gains are taken to be equal. Add standards.'];
+  return { ...model, reference: { response, ...(shared && { amount: amounts[0] }) }, warnings };
+}

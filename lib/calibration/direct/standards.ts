@@ -1,0 +1,40 @@
+import { fromRows, rowOf, rowsOf, type NdArray } from '../../core/array.js';
+import { CurveresError } from '../../core/errors.js';
+import type { Execution } from '../../engine/call.js';
+import { LinearFit } from '../linear-fit.js';
+import { paced } from '../pace.js';
+
+/** The signal of one unit of each compound, by least squares from standards of known composition. */
+export interface UnitSignals {
+  /** Compounds x channels. A constant, if asked for, comes last. */
+  signals: NdArray;
+  /** The inverse cross product of the design: a composition's leverage is its quadratic form. */
+  design: NdArray;
+  /** Of each channel. */
+  rss: Float64Array;
+  /** Samples less terms. */
+  spare: number;
+}
+
+export function withConstant(y: NdArray): NdArray {
+  return fromRows(rowsOf(y).map((row) => [...row, 1]));
+}
+
+export async function unitSignals(
+  method: string,
+  x: NdArray,
+  amounts: NdArray,
+  execution: Execution,
+): Promise<UnitSignals> {
+  const [samples, terms] = amounts.shape;
+  const fit = terms <= samples ? new LinearFit(terms, x.shape[1]) : undefined;
+  if (fit) await paced(samples, execution, (sample) => fit.add(rowOf(amounts, sample), rowOf(x, sample)));
+  if (!fit?.determined) {
+    throw new CurveresError(
+      'RANK_DEFICIENT',
+      `${method}: the known amounts of ${samples} samples do not determine ${terms} signals. ` +
+        'Add samples in which each compound varies independently of the others.',
+    );
+  }
+  return { signals: fit.coefficients(), design: fit.covariance(), rss: fit.rss, spare: samples - terms };
+}

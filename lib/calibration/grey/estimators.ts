@@ -1,0 +1,159 @@
+import { fromRows, rowsOf, transposed, type NdArray } from '../../core/array.js';
+import { dot, maxAbs, maxOf, range, sum } from '../../core/vectors.js';
+import type { Execution } from '../../engine/call.js';
+import { nnls } from '../../engine/linalg.js';
+import { LinearFit, remainder } from '../linear-fit.js';
+import { movingMean } from '../noise.js';
+import { paced } from '../pace.js';
+import { search, type SearchSettings } from '../search.js';
+import { extremeVertex, reachAlong, roomOf } from './feasible.js';
+
+/** One spectrum with an unknown background. */
+export interface Problem {
+  spectra: NdArray;
+  sample: Float64Array;
+  noise: number;
+  /** The feasible most of each analyte. */
+  most: number[];
+  execution: Execution;
+}
+
+export interface Guess {
+  amounts: number[];
+  search?: { iterations: number; converged: boolean };
+}
+
+export function atExtremeVertex({ spectra, sample, noise }: Problem): Guess {
+  return { amounts: extremeVertex(roomOf(spectra, sample, noise, true), rowsOf(spectra).map(sum)) };
+}
+
+/** Holds the shares to a sum of 1, against spectra of unit area. */
+const CLOSURE_WEIGHT = 1e3;
+
+/** At unit area, the mixture of standards nearest to the sample gives their proportions. */
+export async function byPerpendicular({ spectra, sample, noise, execution }: Problem): Promise<Guess> {
+  const areas = rowsOf(spectra).map(sum);
+  const closed = (values: Float64Array, area = sum(values)) => [
+    ...values.map((value) => value / (area || Infinity)),
+    CLOSURE_WEIGHT,
+  ];
+  const { threads, signal } = execution;
+  const standards = transposed(fromRows(rowsOf(spectra).map((spectrum) => closed(spectrum))));
+  const { solution } = await nnls(standards, closed(sample), { threads, signal });
+  const direction = areas.map((area, analyte) => solution.data[analyte] / area);
+  const reach = reachAlong(roomOf(spectra, sample, noise, true), direction);
+  return { amounts: direction.map((share) => share * reach) };
+}
+
+/** Weights further apart than this would lose the weaker channels to rounding. */
+const FINEST_NOISE = 1e-5;
+
+/** Channels whose recent errors exceed the noise get a larger variance, and so drop out of the filter. */
+export async function byAdaptiveFilter(
+  problem: Problem,
+  settings: SearchSettings & { window: number },
+): Promise<Guess> {
+  const { spectra, sample, most } = problem;
+  const finest = Math.max(problem.noise, FINEST_NOISE * maxAbs(sample));
+  const channels = rowsOf(transposed(spectra));
+  let { amounts } = atExtremeVertex(problem);
+  const outcome = await search(settings, problem.execution, (iteration) => {
+    // Lenient at first, so that the filter closes in on the widest selective stretch and not on a faint tail.
+    const noise = Math.max(finest, 0.05 * 0.7 ** iteration * maxAbs(sample));
+    const errors = movingMean(remainder(sample, amounts, spectra), Math.floor(settings.window / 2));
+    const filter = new LinearFit(amounts.length);
+    channels.forEach((row, at) => {
+      // The mean of a window is less noisy than one channel, and a background does not average out of it.
+      const excess = (settings.window * errors[at] ** 2) / (2 * noise) ** 2;
+      filter.add(row, [sample[at]], noise * Math.max(1, excess));
+    });
+    const next = Array.from(filter.coefficients().data, (amount, j) =>
+      Math.min(Math.max(amount, 0), most[j]),
+    );
+    const change = maxAbs(next.map((amount, j) => (amount - amounts[j]) / (most[j] || Infinity)));
+    // Half steps, since the choice of channels can flip back and forth.
+    amounts = next.map((amount, j) => (amount + amounts[j]) / 2);
+    return noise > finest ? 1 : change;
+  });
+  return { amounts, search: outcome };
+}
+
+/** The channels at which the background has a maximum that stands clear of the noise, highest first. */
+function maximaOf(background: Float64Array, reach: number, noise: number): number[] {
+  const near = Math.ceil(reach / 2);
+  const smooth = movingMean(background, Math.ceil(reach / 4));
+  const least = Math.max(5 * noise, 0.2 * maxOf(smooth));
+  return range(smooth.length - 2 * near)
+    .map((first) => first + near)
+    .filter(
+      (at) =>
+        smooth[at] > Math.max(least, smooth[at - 1]) &&
+        smooth[at] === maxOf(smooth.subarray(at - near, at + near + 1)),
+    )
+    .sort((a, b) => smooth[b] - smooth[a]);
+}
+
+/** Of the distance from a maximum. */
+const EVEN_POWERS = [0, 2, 4, 6, 8];
+const MAX_BANDS = 4;
+/** No band is symmetric to better than this share of the sample's height. */
+const FINEST_SYMMETRY = 1e-3;
+const SCAN_STEPS = 12;
+
+/** Near each of its maxima the background is a symmetric curve, so what is lopsided there is analyte. */
+export async function byLocalCurves(
+  problem: Problem,
+  settings: SearchSettings & { window: number },
+): Promise<Guess> {
+  const { spectra, sample, most, execution } = problem;
+  const noise = Math.max(problem.noise, FINEST_SYMMETRY * maxAbs(sample));
+  const reach = Math.floor(settings.window / 2);
+  const channels = rowsOf(transposed(spectra));
+  const start = atExtremeVertex(problem).amounts;
+  const middles = maximaOf(remainder(sample, start, spectra), reach, noise).slice(0, MAX_BANDS);
+  const width = middles.length * EVEN_POWERS.length;
+  const fitAt = (tops: number[]) => {
+    const fit = new LinearFit(width + start.length);
+    middles.forEach((middle, band) => {
+      for (let at = Math.max(middle - reach, 0); at <= Math.min(middle + reach, sample.length - 1); at++) {
+        const terms = new Float64Array(fit.terms);
+        terms.set(
+          EVEN_POWERS.map((power) => ((at - tops[band]) / reach) ** power),
+          band * EVEN_POWERS.length,
+        );
+        terms.set(channels[at], width);
+        fit.add(terms, [sample[at]], noise);
+      }
+    });
+    // Where the bands say little of an analyte, positivity has the last word.
+    start.forEach((amount, j) => {
+      fit.add(
+        range(fit.terms).map((term) => Number(term === width + j)),
+        [amount],
+        0.25 * most[j] || 1e-100,
+      );
+    });
+    const amounts = Array.from(fit.coefficients().data.subarray(width));
+    const outside = amounts.map(
+      (amount, j) => Math.max(-amount, amount - most[j], 0) / (0.02 * most[j] || Infinity),
+    );
+    return { tops, amounts, misfit: fit.rss[0] + dot(outside, outside) };
+  };
+  // The analytes shift each apparent maximum, so the true ones are sought: by a scan, then in ever finer steps.
+  let best = fitAt(middles);
+  let step = reach / (2 * SCAN_STEPS);
+  const outcome = await search(settings, execution, async (iteration) => {
+    const before = best;
+    const offsets = iteration === 1 ? range(2 * SCAN_STEPS + 1).map((at) => at - SCAN_STEPS) : [-1, 1];
+    for (const band of middles.keys()) {
+      const { tops } = best;
+      await paced(offsets.length, execution, (at) => {
+        const trial = fitAt(tops.with(band, tops[band] + offsets[at] * step));
+        if (trial.misfit < best.misfit) best = trial;
+      });
+    }
+    if (best === before) step /= 2;
+    return middles.length > 0 ? step / reach : 0;
+  });
+  return { amounts: best.amounts, search: outcome };
+}

@@ -1,0 +1,190 @@
+import { z } from 'zod';
+import { fromRows, rowOf, rowsOf, type NdArray } from '../../core/array.js';
+import { CurveresError } from '../../core/errors.js';
+import { checkOptions, executionOptions } from '../../core/options.js';
+import { maxAbs, minOf } from '../../core/vectors.js';
+import type { Execution } from '../../engine/call.js';
+import { estimatorOf } from '../direct/model.js';
+import { remainder } from '../linear-fit.js';
+import { paced } from '../pace.js';
+import { meanSquare, type Estimate } from '../prediction.js';
+import { frameOf, namesOf, toSamples, type Frame, type Samples, type SamplesInput } from '../samples.js';
+import { searchOptions, type SearchSettings } from '../search.js';
+import {
+  atExtremeVertex,
+  byAdaptiveFilter,
+  byLocalCurves,
+  byPerpendicular,
+  type Guess,
+  type Problem,
+} from './estimators.js';
+import { allowanceFor, mostOfEach, noiseOf, requireNonNegative, roomOf } from './feasible.js';
+
+/** With fewer, the noise cannot be told from the spectrum. */
+const FEWEST_CHANNELS = 12;
+
+export type GreyPlan =
+  | { estimator: 'perpendicular' | 'extreme-vertex' }
+  | ({ estimator: 'adaptive-filter' | 'local-curves'; window: number } & SearchSettings);
+
+/** Known analytes over an unknown background that is nowhere negative. */
+export interface GreyModel extends Frame {
+  kind: 'grey';
+  method: string;
+  spectra: NdArray;
+  uncertainty?: number;
+  plan: GreyPlan;
+  warnings: string[];
+}
+
+export const noiseOption = {
+  /** The standard deviation of a sample's noise. Default: estimated from each sample's roughness. */
+  uncertainty: z.number().min(1e-100).max(1e100).optional(),
+};
+const common = { ...noiseOption, ...executionOptions };
+const iterated = searchOptions({ maxIterations: 200, tolerance: 1e-6 });
+const odd = (least: number) =>
+  z
+    .int()
+    .min(least)
+    .refine((window) => window % 2 === 1, { error: 'an odd number' });
+
+const projectionOptions = z.strictObject({
+  projection: z.enum(['perpendicular', 'extreme-vertex']).default('extreme-vertex'),
+  ...common,
+});
+const adaptiveOptions = z.strictObject({
+  /** The channels over which the filter's errors are averaged. */
+  window: odd(1).default(7),
+  ...iterated,
+  ...common,
+});
+const curveOptions = z.strictObject({
+  /** The channels around each maximum of the background that are fitted. Default: two sevenths of all. */
+  window: odd(7).optional(),
+  ...iterated,
+  ...common,
+});
+export type BackgroundProjectionOptions = z.input<typeof projectionOptions>;
+export type AdaptiveKalmanOptions = z.input<typeof adaptiveOptions>;
+export type LocalCurveFitOptions = z.input<typeof curveOptions>;
+
+export function requireChannels(method: string, channels: number, window = 0): void {
+  if (channels >= Math.max(FEWEST_CHANNELS, window)) return;
+  throw new CurveresError(
+    window > channels ? 'INVALID_OPTION' : 'INVALID_SHAPE',
+    `${method}: ${channels} channels are too few${window > channels ? ` for a window of ${window}` : ''}. Pass at least ${Math.max(FEWEST_CHANNELS, window)}.`,
+  );
+}
+
+async function toGreyModel(
+  method: string,
+  input: SamplesInput,
+  settings: Execution & { uncertainty?: number },
+  planFor: (channels: number) => GreyPlan,
+): Promise<GreyModel> {
+  const samples = toSamples(method, input, 'spectra', 1);
+  const [analytes, channels] = samples.x.shape;
+  const frame = frameOf(samples, namesOf(samples.sampleAxis, analytes));
+  const plan = planFor(channels);
+  requireChannels(method, channels, 'window' in plan ? plan.window : 0);
+  requireNonNegative(method, samples.x, frame.responses);
+  // Refuses spectra that depend on each other.
+  await estimatorOf(method, rowsOf(samples.x), settings);
+  const { uncertainty } = settings;
+  return {
+    kind: 'grey',
+    method,
+    ...frame,
+    spectra: fromRows(rowsOf(samples.x)),
+    ...(uncertainty && { uncertainty }),
+    plan,
+    warnings: [],
+  };
+}
+
+/** Osten and Kowalski's two projections. Both take the background to be as small as it can be. */
+export async function backgroundProjection(
+  spectra: SamplesInput,
+  options?: BackgroundProjectionOptions,
+): Promise<GreyModel> {
+  const settings = checkOptions('backgroundProjection', projectionOptions, options);
+  return toGreyModel('backgroundProjection', spectra, settings, () => ({ estimator: settings.projection }));
+}
+
+/** Right if some stretch of channels shows the analytes and no background. */
+export async function adaptiveKalman(
+  spectra: SamplesInput,
+  options?: AdaptiveKalmanOptions,
+): Promise<GreyModel> {
+  const settings = checkOptions('adaptiveKalman', adaptiveOptions, options);
+  const { window, maxIterations, tolerance } = settings;
+  return toGreyModel('adaptiveKalman', spectra, settings, () => ({
+    estimator: 'adaptive-filter',
+    window,
+    maxIterations,
+    tolerance,
+  }));
+}
+
+/** Right if the background has symmetric maxima on the analytes' flanks. It need not reach zero anywhere. */
+export async function localCurveFit(
+  spectra: SamplesInput,
+  options?: LocalCurveFitOptions,
+): Promise<GreyModel> {
+  const settings = checkOptions('localCurveFit', curveOptions, options);
+  const { window, maxIterations, tolerance } = settings;
+  return toGreyModel('localCurveFit', spectra, settings, (channels) => ({
+    estimator: 'local-curves',
+    window: window ?? 2 * Math.max(3, Math.floor(channels / 7)) + 1,
+    maxIterations,
+    tolerance,
+  }));
+}
+
+export function toProblem(
+  spectra: NdArray,
+  sample: Float64Array,
+  noise: number,
+  execution: Execution,
+): Problem {
+  return { spectra, sample, noise, most: mostOfEach(roomOf(spectra, sample, noise)), execution };
+}
+
+/** `residual` is the size of the background. A sample is flagged if it is negative, which voids the range. */
+export function toGreyEstimate(
+  { spectra, sample, noise, most }: Problem,
+  { amounts, search }: Guess,
+): Estimate {
+  const values = amounts.map((amount, analyte) => Math.min(Math.max(amount, 0), most[analyte]));
+  return {
+    values,
+    spread: { most },
+    leverage: 0,
+    highLeverage: false,
+    residual: Math.sqrt(meanSquare(remainder(sample, values, spectra))),
+    highResidual: minOf(sample) < -Math.max(allowanceFor(sample.length) * noise, 1e-9 * maxAbs(sample)),
+    search,
+  };
+}
+
+function guess(plan: GreyPlan, problem: Problem): Guess | Promise<Guess> {
+  switch (plan.estimator) {
+    case 'extreme-vertex':
+      return atExtremeVertex(problem);
+    case 'perpendicular':
+      return byPerpendicular(problem);
+    case 'adaptive-filter':
+      return byAdaptiveFilter(problem, plan);
+    case 'local-curves':
+      return byLocalCurves(problem, plan);
+  }
+}
+
+export function estimateGrey(model: GreyModel, { x }: Samples, execution: Execution): Promise<Estimate[]> {
+  return paced(x.shape[0], execution, async (at) => {
+    const sample = rowOf(x, at);
+    const problem = toProblem(model.spectra, sample, noiseOf(sample, model.uncertainty), execution);
+    return toGreyEstimate(problem, await guess(model.plan, problem));
+  });
+}

@@ -1,0 +1,92 @@
+import { columnOf, rowOf } from '../../core/array.js';
+import { dot, range } from '../../core/vectors.js';
+import { separate } from '../bilinear/background.js';
+import { project, quadraticForm, remainder } from '../linear-fit.js';
+import { paced } from '../pace.js';
+import {
+  leverageLimit,
+  limitsOf,
+  residualLimit,
+  ROUNDING,
+  type Estimate,
+  type IntervalSettings,
+} from '../prediction.js';
+import type { Samples } from '../samples.js';
+import { applyHead } from './heads.js';
+import { standardErrors, type LatentModel } from './model.js';
+import { applySteps } from './preprocessing.js';
+
+export async function estimateLatent(
+  model: LatentModel,
+  samples: Samples,
+  settings: IntervalSettings,
+): Promise<Estimate[]> {
+  const { head, background, degrees } = model;
+  const x = await applySteps(model.preprocess, samples.x, settings);
+  const mostLeverage = leverageLimit(model.samples, model.components, model.centred, settings.significance);
+  const mostResidual = residualLimit(model.residualSpread, settings.significance);
+  const fromScores = (scores: Float64Array) => {
+    const { values, variance } = applyHead(head, scores);
+    const leverage = (model.centred ? 1 / model.samples : 0) + dot(scores, scores);
+    return {
+      values,
+      leverage,
+      highLeverage: leverage > mostLeverage,
+      spread: { errors: standardErrors(model, variance), degrees },
+    };
+  };
+  const plain = (sample: Float64Array): Estimate => {
+    const standardised = sample.map((value, at) => (value - model.mean[at]) / model.scale[at]);
+    const scores = Float64Array.from(project(model.rotations, standardised));
+    const left = remainder(standardised, scores, model.loadings);
+    const [squares, whole] = [
+      dot(left, left),
+      sample.reduce((total, value, at) => total + (value / model.scale[at]) ** 2, 0),
+    ];
+    return {
+      ...fromScores(scores),
+      residual: Math.sqrt(squares / left.length),
+      highResidual: squares > Math.max(mostResidual, ROUNDING * whole),
+    };
+  };
+  if (!background || head.form !== 'linear')
+    return paced(x.shape[0], settings, (sample) => plain(rowOf(x, sample)));
+
+  const weights = range(model.responses.length).map((response) => columnOf(head.coefficients, response));
+  return paced(x.shape[0], settings, async (sample): Promise<Estimate> => {
+    const found = await separate(background, rowOf(x, sample), settings);
+    const { interferents, search } = found;
+    const estimate =
+      interferents === 0
+        ? plain(rowOf(x, sample))
+        : { ...fromScores(found.amounts), residual: found.residual, highResidual: found.unexplained };
+    // The interferents take away some of the net signal, which adds to the calibration's own error.
+    const gains = weights.map((weight) => quadraticForm(found.covariance, weight));
+    const widen = (errors: number[], leverage: number) =>
+      errors.map((error, response) => {
+        const lost = gains[response] - quadraticForm(found.clearCovariance, weights[response]);
+        return Math.sqrt(error ** 2 + Math.max(lost, 0) * found.variance * (1 + leverage));
+      });
+    const sensitivity = gains.map((gain) => 1 / Math.sqrt(gain || Infinity));
+    const { merit } = model;
+    return {
+      ...estimate,
+      spread: { errors: widen(standardErrors(model, estimate.leverage), estimate.leverage), degrees },
+      interferents,
+      search,
+      merit: merit && {
+        sensitivity,
+        selectivity: sensitivity.map((net, at) =>
+          Math.min(1, (merit.selectivity[at] * net) / (merit.sensitivity[at] || Infinity)),
+        ),
+        ...limitsOf(
+          widen(
+            merit.quantitationLimit.map((limit) => limit / 10),
+            head.centreLeverage,
+          ),
+          degrees,
+        ),
+      },
+    };
+  });
+}

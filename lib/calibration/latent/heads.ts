@@ -1,0 +1,144 @@
+import { fromRows, rowOf, rowsOf, zeros, type NdArray } from '../../core/array.js';
+import { addScaled, dot, mean, range, scale } from '../../core/vectors.js';
+import type { Execution } from '../../engine/call.js';
+import { pseudoInverse } from '../../engine/decompositions.js';
+import { combine, LinearFit, project, quadraticForm } from '../linear-fit.js';
+import { paced } from '../pace.js';
+import { meanSquare } from '../prediction.js';
+
+/** How responses follow from a sample's scores. */
+export type HeadPlan =
+  | { form: 'linear' }
+  | { form: 'quadratic'; interactions: boolean }
+  | { form: 'local'; neighbours?: number }
+  | { form: 'ratio' };
+
+export type Head =
+  | { form: 'linear'; offset: number[]; coefficients: NdArray; centreLeverage: number }
+  | { form: 'quadratic'; interactions: boolean; coefficients: NdArray; covariance: NdArray }
+  | { form: 'local'; neighbours: number; scores: NdArray; known: NdArray }
+  | { form: 'ratio'; coefficients: NdArray; divisor: number[] };
+
+/** The training samples as the first few latent variables see them. */
+export interface Scored {
+  scores: NdArray;
+  y: NdArray;
+  components: number;
+  centred: boolean;
+  responseMean: Float64Array;
+  responseLoadings: NdArray;
+}
+
+export function quadraticTerms(scores: ArrayLike<number>, interactions: boolean): number[] {
+  const terms = [1, ...Array.from(scores)];
+  for (let a = 0; a < scores.length; a++) {
+    for (let b = interactions ? 0 : a; b <= a; b++) terms.push(scores[a] * scores[b]);
+  }
+  return terms;
+}
+
+/** How many coefficients each response has, beside a constant. */
+export function termCount(plan: HeadPlan, components: number): number {
+  if (plan.form !== 'quadratic') return components;
+  return components + (plan.interactions ? (components * (components + 1)) / 2 : components);
+}
+
+/**
+ * Closed data have lost each sample's scale, but if y = (t b) / (t a), then t b - y (t a) = 0 is linear. With b
+ * eliminated, a minimises a quadratic form while the mean of t a stays 1.
+ */
+async function fitRatio(scores: Float64Array[], y: NdArray, execution: Execution): Promise<Head> {
+  const components = scores[0].length;
+  const system = zeros(components + 1, components + 1);
+  const equations = rowsOf(system);
+  const transforms = await paced(y.shape[1], execution, (response) => {
+    const known = range(scores.length).map((sample) => rowOf(y, sample)[response]);
+    const size = meanSquare(known) || 1;
+    const transform = zeros(components, components);
+    const rows = rowsOf(transform);
+    scores.forEach((t, sample) => rows.forEach((row, a) => addScaled(row, t, known[sample] * t[a])));
+    scores.forEach((t, sample) => {
+      const left = addScaled(combine(t, transform), t, -known[sample]);
+      left.forEach((value, a) => addScaled(equations[a].subarray(0, components), left, value / size));
+    });
+    return transform;
+  });
+  for (let a = 0; a < components; a++) {
+    equations[a][components] = equations[components][a] = mean(scores.map((t) => t[a]));
+  }
+  const { inverse } = await pseudoInverse(system, execution);
+  const divisor = Array.from(rowOf(inverse, components).subarray(0, components));
+  const numerators = transforms.map((transform) => project(transform, divisor));
+  const coefficients = fromRows(range(components).map((a) => numerators.map((numerator) => numerator[a])));
+  return { form: 'ratio', coefficients, divisor };
+}
+
+export async function fitHead(plan: HeadPlan, scored: Scored, execution: Execution): Promise<Head> {
+  const { y, components } = scored;
+  const [samples, responses] = y.shape;
+  if (plan.form === 'linear' || components === 0) {
+    const data = scored.responseLoadings.data.slice(0, components * responses);
+    return {
+      form: 'linear',
+      offset: Array.from(scored.responseMean),
+      coefficients: { shape: [components, responses], data },
+      centreLeverage: scored.centred ? 1 / samples : 0,
+    };
+  }
+  const scores = rowsOf(scored.scores).map((row) => row.subarray(0, components));
+  if (plan.form === 'ratio') return fitRatio(scores, y, execution);
+  if (plan.form === 'local') {
+    const neighbours = Math.min(plan.neighbours ?? Math.max(5 * (components + 1), 20), samples);
+    return { form: 'local', neighbours, scores: fromRows(scores), known: fromRows(rowsOf(y)) };
+  }
+  const fit = new LinearFit(termCount(plan, components) + 1, responses);
+  await paced(samples, execution, (at) =>
+    fit.add(quadraticTerms(scores[at], plan.interactions), rowOf(y, at)),
+  );
+  return { ...plan, coefficients: fit.coefficients(), covariance: fit.covariance() };
+}
+
+/** A line through the nearest standards, weighted by the tricube of their Mahalanobis distance. */
+function fitLocally(head: Head & { form: 'local' }, at: Float64Array) {
+  const offsets = rowsOf(head.scores).map((row) => addScaled(row.slice(), at, -1));
+  const distances = offsets.map((offset) => Math.sqrt(dot(offset, offset)));
+  const sorted = Float64Array.from(distances).sort();
+  const reach = 1.001 * sorted[head.neighbours - 1] || 1;
+  const fit = new LinearFit(at.length + 1, head.known.shape[1]);
+  const near = range(offsets.length)
+    .filter((sample) => distances[sample] < reach)
+    .map((sample) => ({
+      sample,
+      terms: [1, ...offsets[sample]],
+      weight: (1 - (distances[sample] / reach) ** 3) ** 3,
+    }));
+  for (const { sample, terms, weight } of near) fit.add(terms, rowOf(head.known, sample), weight ** -0.5);
+  const influence = rowOf(fit.covariance(), 0);
+  const shares = near.map(({ terms, weight }) => weight * dot(influence, terms));
+  return { values: rowOf(fit.coefficients(), 0), variance: dot(shares, shares) };
+}
+
+/** `variance` is that of the fitted value, in units of one sample's error variance. */
+export function applyHead(head: Head, scores: Float64Array): { values: Float64Array; variance: number } {
+  switch (head.form) {
+    case 'linear':
+      return {
+        values: addScaled(combine(scores, head.coefficients), head.offset, 1),
+        variance: head.centreLeverage + dot(scores, scores),
+      };
+    case 'quadratic': {
+      const terms = quadraticTerms(scores, head.interactions);
+      return { values: combine(terms, head.coefficients), variance: quadraticForm(head.covariance, terms) };
+    }
+    case 'local':
+      return fitLocally(head, scores);
+    case 'ratio': {
+      // A sample without signal has no scale; its flags say so.
+      const inverse = 1 / (dot(scores, head.divisor) || Infinity);
+      return {
+        values: scale(combine(scores, head.coefficients), inverse),
+        variance: dot(scores, scores) * inverse ** 2,
+      };
+    }
+  }
+}

@@ -1,0 +1,267 @@
+import { columnOf, fromRows, rowOf, rowsOf, withAxes, type NdArray } from '../../core/array.js';
+import { plural } from '../../core/describe.js';
+import { CurveresError } from '../../core/errors.js';
+import { dot, mean, norm, range, sum } from '../../core/vectors.js';
+import type { Execution } from '../../engine/call.js';
+import { latentFit, type LatentFit } from '../../engine/latent.js';
+import { Workspace } from '../../engine/workspace.js';
+import type { BackgroundModel } from '../bilinear/background.js';
+import { chooseComponents, makeFolds, toValidation, type FoldSettings, type Validation } from '../folds.js';
+import { combine, LinearFit } from '../linear-fit.js';
+import { paced } from '../pace.js';
+import { limitsOf, residualSpread, type FiguresOfMerit, type ResidualSpread } from '../prediction.js';
+import type { Frame, Training } from '../samples.js';
+import { applyHead, fitHead, termCount, type Head } from './heads.js';
+import { widthAfter, type FittedStep } from './preprocessing.js';
+import { leaveOut, prepare, type HeldOut, type Recipe } from './validate.js';
+
+const DEFAULT_MOST = 20;
+
+/** A regression on the scores of a few latent variables. */
+export interface LatentModel extends Frame {
+  kind: 'latent';
+  method: string;
+  components: number;
+  samples: number;
+  centred: boolean;
+  preprocess: FittedStep[];
+  /** Of each preprocessed channel. */
+  mean: number[];
+  scale: number[];
+  /** Components x channels: the scores are the dot products of these with (x - mean) / scale. */
+  rotations: NdArray;
+  loadings: NdArray;
+  /** Of the training samples, with orthonormal columns. */
+  scores: NdArray;
+  head: Head;
+  /** Of a linear model: y = intercept + coefficients x. Responses x channels, after preprocessing. */
+  coefficients?: NdArray;
+  intercept?: number[];
+  merit?: FiguresOfMerit;
+  /** Of one sample's error, and of the known values alone. */
+  errorVariances: number[];
+  referenceVariances: number[];
+  degrees: number;
+  residualSpread: ResidualSpread;
+  validation?: Validation;
+  /** For N-PLS: how interferents are taken out of a sample. */
+  background?: BackgroundModel;
+  warnings: string[];
+}
+
+export interface LatentSettings extends Execution {
+  components?: number;
+  maxComponents?: number;
+  rule: Parameters<typeof chooseComponents>[2];
+  validation: FoldSettings | false;
+  referenceError?: number | number[];
+}
+
+/** The most latent variables that this many samples determine, with `spare` samples for each coefficient. */
+function capacity({ plan, head }: Recipe, samples: number, channels: number, spare = 1): number {
+  const room = samples - (plan.center ? 1 : 0);
+  const neighbours = head.form === 'local' && head.neighbours ? head.neighbours - 3 : Infinity;
+  let most = 0;
+  while (most < Math.min(channels, neighbours) && termCount(head, most + 1) * spare <= room) most++;
+  return most;
+}
+
+function requireCapacity(method: string, { x }: Training, recipe: Recipe, asked: number): void {
+  const channels = widthAfter(recipe.preprocess, x.shape[1]);
+  const most = capacity(recipe, x.shape[0], channels);
+  if (asked <= most) return;
+  const near = recipe.head.form === 'local' && recipe.head.neighbours;
+  throw new CurveresError(
+    'RANK_DEFICIENT',
+    `${method}: ${plural(x.shape[0], 'sample')} of ${plural(channels, 'channel')}${near ? `, ${near} at a time,` : ''} ` +
+      `cannot determine ${plural(asked, 'latent variable')}. ${most > 0 ? `Ask for at most ${most}.` : 'Add samples.'}`,
+  );
+}
+
+const withComponents = (recipe: Recipe, components: number) => ({
+  ...recipe,
+  plan: { ...recipe.plan, components },
+});
+
+export async function validateLatent(
+  method: string,
+  set: Training,
+  recipe: Recipe,
+  settings: LatentSettings & { validation: FoldSettings },
+) {
+  const [samples, channels] = [set.x.shape[0], widthAfter(recipe.preprocess, set.x.shape[1])];
+  requireCapacity(method, set, recipe, settings.components ?? settings.maxComponents ?? 1);
+  const folds = makeFolds(method, samples, settings.validation);
+  const fewest = samples - folds.reduce((most, { held }) => Math.max(most, held.length), 0);
+  const comfortable = capacity(recipe, fewest - 1, channels, recipe.head.form === 'quadratic' ? 2 : 1);
+  const most = Math.max(
+    settings.components ?? 1,
+    settings.maxComponents ?? settings.components ?? Math.min(DEFAULT_MOST, comfortable),
+  );
+  requireCapacity(method, set, recipe, most);
+  const series = await leaveOut(set, withComponents(recipe, most), folds, settings);
+  const predictions = series.map(({ predicted }) => predicted);
+  const best = chooseComponents(predictions, set.y, settings.rule);
+  const components = settings.components ?? best;
+  const heldOut = series[components - 1];
+  const validation = toValidation(set, folds, heldOut.predicted, { predictions, best });
+  return { validation, components, heldOut, predictions };
+}
+
+/** Errors of samples that were left out are honest, however many degrees of freedom PLS really spends. */
+function heldOutVariances({ predicted, variances }: HeldOut, y: NdArray): number[] {
+  return range(y.shape[1]).map((response) =>
+    mean(
+      variances.map(
+        (variance, at) => (rowOf(predicted, at)[response] - rowOf(y, at)[response]) ** 2 / (1 + variance),
+      ),
+    ),
+  );
+}
+
+async function trainingVariances(
+  head: Head,
+  scores: NdArray,
+  y: NdArray,
+  degrees: number,
+  execution: Execution,
+) {
+  const fitted = fromRows(
+    await paced(y.shape[0], execution, (at) => applyHead(head, rowOf(scores, at)).values),
+  );
+  return range(y.shape[1]).map((response) => {
+    const known = columnOf(y, response);
+    return degrees > 0
+      ? sum(columnOf(fitted, response).map((value, at) => (value - known[at]) ** 2)) / degrees
+      : 0;
+  });
+}
+
+/** The standard error at a given variance of the fitted value. */
+export function standardErrors(model: LatentModel, variance: number): number[] {
+  return model.errorVariances.map((total, response) =>
+    model.degrees > 0
+      ? Math.sqrt(total * variance + Math.max(total - model.referenceVariances[response], 0))
+      : NaN,
+  );
+}
+
+/** The regression vector is the net analyte signal over its squared length (Lorber, Faber and Kowalski, 1997). */
+function describeLine(model: LatentModel, head: Head & { form: 'linear' }, y: NdArray) {
+  const columns = range(y.shape[1]).map((response) => columnOf(head.coefficients, response));
+  const vectors = columns.map((weights) =>
+    combine(weights, model.rotations).map((b, at) => b / model.scale[at]),
+  );
+  const perUnit = new LinearFit(y.shape[1], model.components);
+  rowsOf(y).forEach((row, at) =>
+    perUnit.add(
+      row.map((value, j) => value - head.offset[j]),
+      rowOf(model.scores, at),
+    ),
+  );
+  const signals = rowsOf(perUnit.coefficients()).map((scores) =>
+    norm(combine(scores, model.loadings).map((value, at) => value * model.scale[at])),
+  );
+  const sensitivity = vectors.map((vector) => 1 / (norm(vector) || Infinity));
+  // The blank nearest to the standards (Allegrini and Olivieri, 2014).
+  const blankErrors = columns.map((weights, response) => {
+    const leverage = head.centreLeverage + head.offset[response] ** 2 / (dot(weights, weights) || Infinity);
+    return standardErrors(model, leverage)[response];
+  });
+  return {
+    coefficients: withAxes(fromRows(vectors), [
+      { labels: model.responses },
+      model.sampleShape.length === 1 && model.sampleShape[0] === model.mean.length ? model.channelAxis : {},
+    ]),
+    intercept: vectors.map((vector, response) => head.offset[response] - dot(vector, model.mean)),
+    merit: {
+      sensitivity,
+      selectivity: sensitivity.map((net, response) => Math.min(1, net / (signals[response] || Infinity))),
+      ...limitsOf(blankErrors, model.degrees),
+    },
+  };
+}
+
+function referenceVariances(method: string, given: number | number[], responses: number): number[] {
+  if (typeof given === 'number') return range(responses).map(() => given ** 2);
+  if (given.length === responses) return given.map((deviation) => deviation ** 2);
+  throw new CurveresError(
+    'INVALID_OPTION',
+    `${method}: referenceError has ${given.length} entries. Give one number, or one for each of the ${responses} responses.`,
+  );
+}
+
+export async function fitLatent(
+  method: string,
+  set: Training,
+  recipe: Recipe,
+  settings: LatentSettings,
+): Promise<LatentModel> {
+  const { y } = set;
+  const [samples, channels] = [set.x.shape[0], widthAfter(recipe.preprocess, set.x.shape[1])];
+  const reference = referenceVariances(method, settings.referenceError ?? 0, y.shape[1]);
+  const checked =
+    settings.validation &&
+    (await validateLatent(method, set, recipe, { ...settings, validation: settings.validation }));
+  const asked = checked ? checked.components : settings.components;
+  if (asked === undefined) {
+    throw new CurveresError('INVALID_OPTION', `${method}: without validation, give the option components.`);
+  }
+  requireCapacity(method, set, recipe, asked);
+  const { plan } = withComponents(recipe, asked);
+  const [fit, preprocess] = await Workspace.use(
+    settings,
+    async (workspace): Promise<[LatentFit, FittedStep[]]> => {
+      const { matrix, fitted } = await prepare(workspace, set, recipe.preprocess);
+      return [await latentFit(matrix.handle, y, plan, workspace.execution), fitted];
+    },
+  );
+  const components = fit.rotations.shape[0];
+  const head = await fitHead(recipe.head, { ...fit, y, components, centred: plan.center }, settings);
+  const spare = samples - termCount(recipe.head, components) - (plan.center ? 1 : 0);
+  const shrinkage = samples / Math.max(samples - components - 1, 1);
+  const squares = checked
+    ? checked.heldOut.residuals
+    : Array.from(columnOf(fit.residuals, components), (q) => q * shrinkage ** 2);
+  const warnings: string[] = [];
+  if (components < asked) {
+    warnings.push(
+      `The data hold only ${plural(components, 'latent variable')} of the ${asked} asked for: nothing is left to explain.`,
+    );
+  }
+  if (
+    checked &&
+    settings.components === undefined &&
+    asked > 1 &&
+    asked === checked.validation.tried.length &&
+    asked < channels
+  ) {
+    warnings.push(
+      `The validation error was still falling at ${asked} latent variables. Raise maxComponents, or add samples.`,
+    );
+  }
+  const model: LatentModel = {
+    kind: 'latent',
+    method,
+    ...set.frame,
+    components,
+    samples,
+    centred: plan.center,
+    preprocess,
+    mean: Array.from(fit.mean),
+    scale: Array.from(fit.scale),
+    rotations: fit.rotations,
+    loadings: fit.loadings,
+    scores: withAxes(fit.scores, [set.sampleAxis, {}]),
+    head,
+    errorVariances: checked
+      ? heldOutVariances(checked.heldOut, y)
+      : await trainingVariances(head, fit.scores, y, spare, settings),
+    referenceVariances: reference,
+    degrees: spare,
+    residualSpread: residualSpread(squares, Math.max(channels - components, 1)),
+    ...(checked && { validation: checked.validation }),
+    warnings,
+  };
+  return head.form === 'linear' ? { ...model, ...describeLine(model, head, y) } : model;
+}

@@ -1,0 +1,267 @@
+import { z } from 'zod';
+import {
+  columnOf,
+  formatShape,
+  rowOf,
+  transposed,
+  type ArrayInput,
+  type Axis,
+  type NdArray,
+} from '../core/array.js';
+import { assign } from '../core/assignment.js';
+import { requireFinite, toArray, toMatrix } from '../core/convert.js';
+import { CurveresError } from '../core/errors.js';
+import { checkOptions, index } from '../core/options.js';
+import { dot, maxOf, mean, minOf, norm, range, sum } from '../core/vectors.js';
+import { LinearFit, quadraticForm } from './linear-fit.js';
+import { limitsOf, meanSquare, type Estimate, type FiguresOfMerit } from './prediction.js';
+import { toResponses } from './samples.js';
+
+/** A `Resolution`, a PARAFAC fit whose first mode is the runs, or the areas themselves: runs x components. */
+export type AreasInput = { areas: ArrayInput } | { factors: readonly ArrayInput[] } | ArrayInput;
+
+export interface Line {
+  /** The component whose area it uses. */
+  component: number;
+  slope: number;
+  intercept: number;
+  /** Of the slope, and of the intercept if there is one, in units of `variance`. */
+  covariance: NdArray;
+  /** Of an area of weight 1; NaN if the standards leave no degree of freedom. */
+  variance: number;
+  degrees: number;
+  r2: number;
+  /** The smallest and the largest amount in a standard, leaving out zeros. */
+  range: number[];
+}
+
+/** Area = intercept + slope x amount, for each analyte. */
+export interface LineModel {
+  kind: 'line';
+  method: string;
+  responses: string[];
+  /** How many components the fit has. */
+  components: number;
+  /** The variance of an area grows with this power of the amount. */
+  power: number;
+  lines: Line[];
+  merit: Omit<FiguresOfMerit, 'selectivity'>;
+  warnings: string[];
+}
+
+export function toAreas(input: AreasInput): NdArray {
+  const fit = Object(input) as { areas?: ArrayInput; factors?: readonly ArrayInput[] };
+  if (fit.areas === undefined && Array.isArray(fit.factors)) {
+    const [runs, ...others] = fit.factors.map((factor: ArrayInput, mode) =>
+      toMatrix(factor, `factors[${mode}]`),
+    );
+    if (others.length > 0 && others.every(({ shape }) => shape[1] === runs.shape[1])) {
+      // The whole signal of a component, whichever mode holds its scale and its sign.
+      const sizes = range(runs.shape[1]).map((component) =>
+        others
+          .map((factor) => columnOf(factor, component))
+          .reduce((size, profile) => size * norm(profile) * (sum(profile) < 0 ? -1 : 1), 1),
+      );
+      return requireFinite(
+        { ...runs, data: runs.data.map((value, cell) => value * sizes[cell % sizes.length]) },
+        'factors[0]',
+      );
+    }
+  }
+  const areas = requireFinite(toArray(fit.areas ?? (input as ArrayInput), 'areas'), 'areas');
+  if (areas.shape.length > 2) {
+    throw new CurveresError(
+      'INVALID_SHAPE',
+      `areas is ${formatShape(areas.shape)}. Pass a fit, or runs x components.`,
+    );
+  }
+  return { ...areas, shape: [areas.shape[0], areas.shape[1] ?? 1] };
+}
+
+const POWERS = { none: 0, '1/x': 1, '1/x2': 2 };
+
+const lineOptions = z.strictObject({
+  /** The component of each analyte. Default: the one whose areas follow its amounts best. */
+  component: z.union([index, z.array(index)]).optional(),
+  /** Default: where the standards have at least three different amounts. */
+  intercept: z.boolean().optional(),
+  /** For errors that grow with the amount. */
+  weights: z.enum(['none', '1/x', '1/x2']).default('none'),
+});
+export type CalibrationLineOptions = z.input<typeof lineOptions>;
+
+/** A blank would get an infinite weight, so it gets that of the lowest standard. */
+const deviationAt = (amount: number, lowest: number, power: number) =>
+  Math.max(amount, lowest) ** (power / 2);
+
+function fitLine(
+  amounts: number[],
+  areas: number[],
+  power: number,
+  withIntercept: boolean,
+  name: string,
+): Omit<Line, 'component'> {
+  const levels = amounts.filter((amount) => amount !== 0).map(Math.abs);
+  const fit = new LinearFit(withIntercept ? 2 : 1);
+  const lowest = minOf(levels);
+  amounts.forEach((amount, at) =>
+    fit.add([amount, 1].slice(0, fit.terms), [areas[at]], deviationAt(amount, lowest, power)),
+  );
+  const [slope, intercept = 0] = fit.coefficients().data;
+  if (!fit.determined || slope === 0) {
+    throw new CurveresError(
+      'RANK_DEFICIENT',
+      `calibrationLine: the standards of ${name} give no line. Add standards with other amounts, or check the component.`,
+    );
+  }
+  const degrees = amounts.length - fit.terms;
+  const centre = withIntercept ? mean(areas) : 0;
+  const misfit = meanSquare(areas.map((area, at) => area - intercept - slope * amounts[at]));
+  return {
+    slope,
+    intercept,
+    covariance: fit.covariance(),
+    variance: degrees > 0 ? fit.rss[0] / degrees : NaN,
+    degrees,
+    r2: 1 - misfit / meanSquare(areas.map((area) => area - centre)),
+    range: [lowest, maxOf(levels)],
+  };
+}
+
+function spreadAt(line: Line, amount: number, power: number) {
+  const own = deviationAt(amount, line.range[0], power) ** 2;
+  const shared = quadraticForm(line.covariance, [amount, 1].slice(0, line.covariance.shape[0]));
+  return { error: Math.sqrt(line.variance * (own + shared)) / Math.abs(line.slope), leverage: shared / own };
+}
+
+/** Standards that two components follow within this of each other, as a cosine, do not tell them apart. */
+const INDISTINCT = 1e-4;
+const POOR_LINE = 0.98;
+
+function matchComponents(
+  series: { amounts: number[]; runs: number[] }[],
+  areas: NdArray,
+  names: string[],
+): number[] {
+  const profiles = range(areas.shape[1]).map((component) => columnOf(areas, component));
+  const costs = series.map(({ amounts, runs }) =>
+    profiles.map((profile) => {
+      const seen = runs.map((run) => profile[run]);
+      return -dot(seen, amounts) / (norm(seen) * norm(amounts) || 1);
+    }),
+  );
+  const chosen = assign(costs);
+  return chosen.map((component, analyte) => {
+    const rivals = range(profiles.length).filter(
+      (other) => costs[analyte][other] < costs[analyte][component] + INDISTINCT,
+    );
+    // A component that the standards hardly hold follows them only by its noise.
+    const shares = rivals.map(
+      (rival) => norm(series[analyte].runs.map((run) => profiles[rival][run])) / (norm(profiles[rival]) || 1),
+    );
+    const serious = rivals.filter((_, place) => shares[place] > 0.1 * maxOf(shares));
+    if (serious.length <= 1) return serious[0] ?? component;
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `calibrationLine: components ${serious.join(' and ')} follow the standards of ${names[analyte]} equally well. Say which it is with component.`,
+    );
+  });
+}
+
+/**
+ * Turns the areas of a fit into amounts. `amounts` has a value, or a row of values, for each run of the fit, with
+ * NaN where it is unknown. `predict(line, fit)` then gives every run's.
+ */
+export function calibrationLine(
+  fit: AreasInput,
+  amounts: ArrayInput,
+  options?: CalibrationLineOptions,
+): LineModel {
+  const { component, intercept, weights } = checkOptions('calibrationLine', lineOptions, options);
+  const areas = toAreas(fit);
+  const components = areas.shape[1];
+  const { y, names } = toResponses('calibrationLine', amounts, 'amounts', areas.shape[0]);
+  const given = component === undefined ? undefined : [component].flat();
+  if (names.length > components || (given && (given.length !== names.length || maxOf(given) >= components))) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `calibrationLine: each of the ${names.length} analytes needs one of the ${components} components, counted from 0.`,
+    );
+  }
+  const series = names.map((name, analyte) => {
+    const all = rowOf(transposed(y), analyte);
+    const runs = range(all.length).filter((run) => !Number.isNaN(all[run]));
+    if (runs.some((run) => all[run] !== 0)) return { runs, amounts: runs.map((run) => all[run]) };
+    throw new CurveresError(
+      'INVALID_DATA',
+      `calibrationLine: no run holds a known amount of ${name}. Add a standard.`,
+    );
+  });
+  const power = POWERS[weights];
+  const lines = (given ?? matchComponents(series, areas, names)).map((chosen, analyte) => {
+    const { runs, amounts: known } = series[analyte];
+    const seen = runs.map((run) => rowOf(areas, run)[chosen]);
+    return {
+      component: chosen,
+      ...fitLine(known, seen, power, intercept ?? new Set(known).size >= 3, names[analyte]),
+    };
+  });
+  const limits = lines.map((line) => limitsOf([spreadAt(line, 0, power).error], line.degrees));
+  return {
+    kind: 'line',
+    method: 'calibrationLine',
+    responses: names,
+    components,
+    power,
+    lines,
+    merit: {
+      sensitivity: lines.map(({ slope }) => slope),
+      detectionLimit: limits.flatMap(({ detectionLimit }) => detectionLimit),
+      quantitationLimit: limits.flatMap(({ quantitationLimit }) => quantitationLimit),
+    },
+    warnings: lines.flatMap(({ r2, range: [lowest, highest] }, analyte) => [
+      ...(r2 < POOR_LINE
+        ? [
+            `The line of ${names[analyte]} explains only ${r2.toFixed(3)} of its areas. Check the resolution and the amounts.`,
+          ]
+        : []),
+      ...(lowest === highest
+        ? [
+            `${names[analyte]} has standards at one level only, so its intervals leave out curvature and errors that grow with the amount.`,
+          ]
+        : []),
+    ]),
+  };
+}
+
+/** An amount this far above the highest standard counts as extrapolated. */
+const BEYOND_RANGE = 1.2;
+
+export function estimateFromLines(
+  model: LineModel,
+  input: AreasInput,
+): { estimates: Estimate[]; sampleAxis: Axis } {
+  const { lines, power } = model;
+  const areas = toAreas(input);
+  if (areas.shape[1] !== model.components) {
+    throw new CurveresError(
+      'INVALID_SHAPE',
+      `predict: the areas have ${areas.shape[1]} components, but the line was made from ${model.components}. Resolve samples and standards together.`,
+    );
+  }
+  const estimates = range(areas.shape[0]).map((run): Estimate => {
+    const values = lines.map(
+      ({ component, slope, intercept }) => (rowOf(areas, run)[component] - intercept) / slope,
+    );
+    const spreads = lines.map((line, analyte) => spreadAt(line, values[analyte], power));
+    return {
+      values,
+      spread: { errors: spreads.map(({ error }) => error), degrees: lines.map(({ degrees }) => degrees) },
+      leverage: maxOf(spreads.map(({ leverage }) => leverage)),
+      highLeverage: lines.some((line, analyte) => values[analyte] > BEYOND_RANGE * line.range[1]),
+      residual: 0,
+      highResidual: false,
+    };
+  });
+  return { estimates, sampleAxis: areas.axes?.[0] ?? {} };
+}

@@ -1,0 +1,110 @@
+import { fromRows, rowOf, rowsOf, zeros, type NdArray } from '../core/array.js';
+import { addScaled, dot, range, scale } from '../core/vectors.js';
+
+/** A term with less than this share of its length outside the earlier terms depends on them. */
+const DEPENDENT = 1e-10;
+
+/**
+ * Least squares with few terms, one observation at a time, by plane rotations. For a constant state this is
+ * the Kalman filter in square-root information form. A dependent term gets the coefficient 0.
+ */
+export class LinearFit {
+  private readonly triangle: Float64Array[];
+  private readonly rotated: Float64Array[];
+  private readonly squares: Float64Array;
+  /** Of each target. */
+  readonly rss: Float64Array;
+
+  constructor(
+    readonly terms: number,
+    targets = 1,
+  ) {
+    this.triangle = rowsOf(zeros(terms, terms));
+    this.rotated = rowsOf(zeros(terms, targets));
+    this.squares = new Float64Array(terms);
+    this.rss = new Float64Array(targets);
+  }
+
+  /** Returns the first target's innovation: its error of prediction so far, over that error's deviation. */
+  add(terms: ArrayLike<number>, targets: ArrayLike<number>, deviation = 1): number {
+    const row = scale(Float64Array.from(terms), 1 / deviation);
+    const rest = scale(Float64Array.from(targets), 1 / deviation);
+    for (let term = 0; term < this.terms; term++) this.squares[term] += row[term] ** 2;
+    for (let term = 0; term < this.terms; term++) {
+      const pivot = this.triangle[term][term];
+      if (row[term] === 0 || (pivot === 0 && row[term] ** 2 < 1e-28 * this.squares[term])) continue;
+      const length = Math.hypot(pivot, row[term]);
+      const [cosine, sine] = [pivot / length, row[term] / length];
+      rotate(this.triangle[term], row, term, cosine, sine);
+      rotate(this.rotated[term], rest, 0, cosine, sine);
+    }
+    for (let target = 0; target < rest.length; target++) this.rss[target] += rest[target] ** 2;
+    return rest[0];
+  }
+
+  private isDependent(term: number): boolean {
+    return this.triangle[term][term] <= DEPENDENT * Math.sqrt(this.squares[term]);
+  }
+
+  get determined(): boolean {
+    return !range(this.terms).some((term) => this.isDependent(term));
+  }
+
+  private solve(right: Float64Array[]): NdArray {
+    const solution = fromRows(right);
+    const rows = rowsOf(solution);
+    for (let term = this.terms - 1; term >= 0; term--) {
+      for (let later = term + 1; later < this.terms; later++) {
+        addScaled(rows[term], rows[later], -this.triangle[term][later]);
+      }
+      scale(rows[term], this.isDependent(term) ? 0 : 1 / this.triangle[term][term]);
+    }
+    return solution;
+  }
+
+  /** Terms x targets. */
+  coefficients(): NdArray {
+    return this.solve(this.rotated);
+  }
+
+  /** The inverse of the terms' weighted cross product. */
+  covariance(): NdArray {
+    const identity = rowsOf(zeros(this.terms, this.terms));
+    identity.forEach((row, term) => (row[term] = 1));
+    const inverse = rowsOf(this.solve(identity));
+    return fromRows(inverse.map((a) => inverse.map((b) => dot(a, b))));
+  }
+}
+
+function rotate(kept: Float64Array, fresh: Float64Array, from: number, cosine: number, sine: number): void {
+  for (let at = from; at < kept.length; at++) {
+    const old = kept[at];
+    kept[at] = cosine * old + sine * fresh[at];
+    fresh[at] = cosine * fresh[at] - sine * old;
+  }
+}
+
+/** The sum of a matrix's first rows, each times its weight. */
+export function combine(weights: ArrayLike<number>, matrix: NdArray): Float64Array {
+  const total = new Float64Array(matrix.shape[1]);
+  for (let row = 0; row < weights.length; row++) addScaled(total, rowOf(matrix, row), weights[row]);
+  return total;
+}
+
+/** The dot product of each of a matrix's rows with a vector. */
+export function project(matrix: NdArray, vector: ArrayLike<number>): number[] {
+  return rowsOf(matrix).map((row) => dot(row, vector));
+}
+
+export function quadraticForm(matrix: NdArray, vector: ArrayLike<number>): number {
+  return dot(vector, combine(vector, matrix));
+}
+
+export function diagonalOf(matrix: NdArray): number[] {
+  return rowsOf(matrix).map((row, index) => row[index]);
+}
+
+/** What is left of a sample once the weighted rows of a matrix are taken away. */
+export function remainder(sample: Float64Array, weights: ArrayLike<number>, matrix: NdArray): Float64Array {
+  return addScaled(scale(combine(weights, matrix), -1), sample, 1);
+}

@@ -1,0 +1,71 @@
+import { z } from 'zod';
+import { CurveresError } from '../core/errors.js';
+import { checkOptions } from '../core/options.js';
+import { estimateBilinear } from './bilinear/model.js';
+import { estimateDirect } from './direct/model.js';
+import { estimateGrey } from './grey/model.js';
+import { estimateLatent } from './latent/estimate.js';
+import { estimateFromLines, type AreasInput, type LineModel } from './line.js';
+import { checkModel, type CalibrationModel } from './model-schema.js';
+import { pause } from './pace.js';
+import { intervalOptions, toPrediction, type Estimate, type Prediction } from './prediction.js';
+import { toUnknowns, type Samples, type SamplesInput } from './samples.js';
+
+const amount = z.number().positive();
+const predictOptions = z.strictObject({
+  ...intervalOptions,
+  /** For `internalReference`: how much of the internal standard each sample holds. Default: as the standards did. */
+  referenceAmount: z.union([amount, z.array(amount)]).optional(),
+});
+export type PredictOptions = z.input<typeof predictOptions>;
+
+function estimate(
+  model: Exclude<CalibrationModel, LineModel>,
+  samples: Samples,
+  settings: z.output<typeof predictOptions>,
+): Promise<Estimate[]> {
+  switch (model.kind) {
+    case 'latent':
+      return estimateLatent(model, samples, settings);
+    case 'direct':
+      return estimateDirect(model, samples, settings);
+    case 'grey':
+      return estimateGrey(model, samples, settings);
+    case 'bilinear':
+      return estimateBilinear(model, samples, settings);
+  }
+}
+
+/** The responses of new samples, with their intervals and flags. For a calibration line, `x` is a fit or its areas. */
+export async function predict(
+  given: CalibrationModel,
+  x: SamplesInput | AreasInput,
+  options?: PredictOptions,
+): Promise<Prediction> {
+  const settings = checkOptions('predict', predictOptions, options);
+  const model = checkModel(
+    given,
+    (problem) =>
+      new CurveresError(
+        'INVALID_OPTION',
+        `predict: the first argument is not a calibration model (${problem}). Pass the awaited result of a method such as pls, or of loadModel.`,
+      ),
+  );
+  if (settings.referenceAmount !== undefined && !(model.kind === 'direct' && model.reference)) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `predict: a model of ${model.method} has no internal reference. Leave out referenceAmount.`,
+    );
+  }
+  await pause(settings);
+  if (model.kind === 'line') {
+    const { estimates, sampleAxis } = estimateFromLines(model, x as AreasInput);
+    return toPrediction(estimates, { ...model, ...settings, sampleAxis });
+  }
+  const samples = toUnknowns(model, x as SamplesInput);
+  return toPrediction(await estimate(model, samples, settings), {
+    ...model,
+    ...settings,
+    sampleAxis: samples.sampleAxis,
+  });
+}

@@ -1,0 +1,25 @@
+import type { z } from 'zod';
+import { iterationOptions } from '../core/options.js';
+import type { Execution } from '../engine/call.js';
+import { pause } from './pace.js';
+
+/** For a model that iterates on each sample it predicts. */
+export function searchOptions(defaults: { maxIterations: number; tolerance: number }) {
+  const { maxIterations, tolerance } = iterationOptions(defaults);
+  return { maxIterations, tolerance };
+}
+export type SearchSettings = z.output<z.ZodObject<ReturnType<typeof searchOptions>>>;
+
+/** Repeats `step`, which returns its relative change, until that falls below the tolerance. */
+export async function search(
+  { maxIterations, tolerance }: SearchSettings,
+  execution: Execution,
+  step: (iteration: number) => number | Promise<number>,
+): Promise<{ iterations: number; converged: boolean }> {
+  let [iterations, converged] = [0, false];
+  while (iterations < maxIterations && !converged) {
+    await pause(execution);
+    converged = (await step(++iterations)) < tolerance;
+  }
+  return { iterations, converged };
+}

@@ -1,0 +1,78 @@
+import { readFile } from 'node:fs/promises';
+import { z } from 'zod';
+import { isShaped } from '../core/convert.js';
+import { CurveresError, messageOf } from '../core/errors.js';
+import { version } from '../core/version.js';
+import { writeFileWhole } from '../io/atomic.js';
+import { checkModel, type CalibrationModel } from './model-schema.js';
+
+const FORMAT = 'curveres calibration model';
+const FORMAT_VERSION = 1;
+
+const header = z.looseObject({
+  format: z.literal(FORMAT),
+  formatVersion: z.int().min(1),
+  version: z.string(),
+});
+
+/** JSON with one top-level field to a line. Numbers keep every bit, and NaN is written as null. */
+export function modelToJson(model: CalibrationModel): string {
+  checkModel(
+    model,
+    (problem) =>
+      new CurveresError('INVALID_OPTION', `Only a calibration model can be saved, but ${problem}.`),
+  );
+  const encode = (_key: string, value: unknown) =>
+    value instanceof Float64Array ? Array.from(value) : value;
+  const lines = Object.entries({ format: FORMAT, formatVersion: FORMAT_VERSION, version, ...model })
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `  ${JSON.stringify(key)}: ${JSON.stringify(value, encode)}`);
+  return `{\n${lines.join(',\n')}\n}\n`;
+}
+
+function decode(_key: string, value: unknown): unknown {
+  if (isShaped(value) && Array.isArray(value.data)) return { ...value, data: Float64Array.from(value.data) };
+  return value ?? NaN;
+}
+
+/** `name` is what error messages call the text. */
+export function modelFromJson(text: string, name = 'The text'): CalibrationModel {
+  const malformed = (problem: string) =>
+    new CurveresError(
+      'MALFORMED_FILE',
+      `${name} is not a calibration model: ${problem}. Use one that saveModel or curveres calibrate wrote.`,
+    );
+  let contents: unknown;
+  try {
+    contents = JSON.parse(text.replace(/^\uFEFF/, ''), decode);
+  } catch (cause) {
+    throw malformed(messageOf(cause));
+  }
+  const { data: found } = header.safeParse(contents);
+  if (!found) throw malformed('it does not name its format and version');
+  if (found.formatVersion > FORMAT_VERSION) {
+    throw new CurveresError(
+      'UNSUPPORTED_FORMAT',
+      `${name} was written by curveres ${found.version} in format ${found.formatVersion}; this is ${version}, ` +
+        `which reads models up to format ${FORMAT_VERSION}. Upgrade curveres.`,
+    );
+  }
+  return checkModel(
+    Object.fromEntries(Object.entries(found).filter(([key]) => !Object.hasOwn(header.shape, key))),
+    malformed,
+  );
+}
+
+/** The file appears whole or not at all. */
+export async function saveModel(path: string, model: CalibrationModel): Promise<void> {
+  await writeFileWhole(path, modelToJson(model));
+}
+
+export async function loadModel(path: string): Promise<CalibrationModel> {
+  const text = await readFile(path, 'utf8').catch((cause: unknown) => {
+    throw new CurveresError('FILE_UNREADABLE', `Cannot read ${path}: ${messageOf(cause)}. Check the path.`, {
+      cause,
+    });
+  });
+  return modelFromJson(text, path);
+}
