@@ -13,6 +13,11 @@ struct Avx2 {
     const Half half = Half{v[0], v[1]} + Half{v[2], v[3]};
     return half[0] + half[1];
   }
+  static void sumTile(const Vec* v, double* out) {
+    const Vec pairs = Vec{v[0][0], v[1][0], v[0][2], v[1][2]} + Vec{v[0][1], v[1][1], v[0][3], v[1][3]};
+    out[0] = pairs[0] + pairs[2];
+    out[1] = pairs[1] + pairs[3];
+  }
 };
 
 }  // namespace

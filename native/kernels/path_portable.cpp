@@ -9,6 +9,10 @@ struct Portable {
   static constexpr size_t kLanes = 2;
   static constexpr size_t kTile = 2;
   static double sumLanes(Vec v) { return v[0] + v[1]; }
+  static void sumTile(const Vec* v, double* out) {
+    out[0] = sumLanes(v[0]);
+    out[1] = sumLanes(v[1]);
+  }
 };
 
 }  // namespace

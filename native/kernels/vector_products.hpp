@@ -5,7 +5,8 @@
 namespace curveres {
 
 // Register-blocked skinny products. `Path` gives the vector type, its lanes, how many vectors wide a tile of
-// accumulators may be, and the sum across lanes. Each path's own type keeps its instantiations apart.
+// accumulators may be, and sums across lanes: of one vector, and of each of a tile. Each path's own type
+// keeps its instantiations apart.
 template <class Path>
 class VectorProducts {
   using Vec = typename Path::Vec;
@@ -64,8 +65,11 @@ class VectorProducts {
     }
 #pragma GCC unroll 8
     for (size_t j = 0; j < K; ++j) {
-#pragma GCC unroll 8
-      for (size_t r = 0; r < R; ++r) out[j * outStride + r] = Path::sumLanes(sums[j][r]);
+      if constexpr (R == kTile) {
+        Path::sumTile(sums[j], out + j * outStride);
+      } else {
+        out[j * outStride] = Path::sumLanes(sums[j][0]);
+      }
     }
   }
 
@@ -127,6 +131,11 @@ class VectorProducts {
       for (; column + kTile * kLanes <= width; column += kTile * kLanes) {
         accumulateTile<K, kTile>(x.data + column, x.stride, x.count, group, coefficients.stride,
                                  coefficients.step, target + column, outStride, upcoming);
+      }
+      if (kTile > 2 && column + 2 * kLanes <= width) {
+        accumulateTile<K, 2>(x.data + column, x.stride, x.count, group, coefficients.stride,
+                             coefficients.step, target + column, outStride, upcoming);
+        column += 2 * kLanes;
       }
       for (; column < width; column += kLanes) {
         accumulateTile<K, 1>(x.data + column, x.stride, x.count, group, coefficients.stride,
