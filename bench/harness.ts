@@ -4,21 +4,30 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { engineInfo, read, type Dataset, type NdArray, type ReadOptions } from 'curveres';
 import { encodeNpy } from '../dist/io/npy.js';
+import { limitOf, type Cost } from './limit.js';
+import { addedMemory } from './memory.js';
 
 /** The system's Python has the distribution's NumPy, which uses the same OpenBLAS as the addon. */
 const PYTHON = process.env.PYTHON ?? (existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3');
 const PEER_TIMEOUT_MS = 20 * 60_000;
+const TIME_FOR_REPEATS_MS = 2000;
 
 /** What a script in peers/ prints, beside figures of its own. */
 interface PeerReport {
   seconds: number;
   version: string;
+  /** The rise of its peak resident memory over the timed work, in bytes. */
+  memory: number;
 }
 
 export type PeerResult<Figures> = Figures & PeerReport & { threads: number };
 
 export function duration(seconds: number): string {
   return seconds >= 1 ? `${seconds.toPrecision(3)} s` : `${Number((1000 * seconds).toPrecision(3))} ms`;
+}
+
+function megabytes(bytes: number): string {
+  return `${Math.round(bytes / 1e6)} MB`;
 }
 
 /** The median time of several calls after one to warm up, and the last result. */
@@ -52,7 +61,11 @@ export async function readShared(name: string, options?: ReadOptions): Promise<D
 }
 
 export class Bench {
-  constructor(private readonly folder: string) {}
+  /** `sizes` are the multiples of its usual size at which each family runs. */
+  constructor(
+    private readonly folder: string,
+    readonly sizes: number[],
+  ) {}
 
   /** Writes an input that both sides then read. */
   save(name: string, array: NdArray): string {
@@ -115,7 +128,35 @@ export class Bench {
     this.row(
       `${name} ${peer.version}, ${peer.threads} thread${peer.threads > 1 ? 's' : ''}`,
       peer.seconds,
-      detail,
+      `+${megabytes(peer.memory)}; ${detail}`,
+    );
+  }
+
+  /** Times our side, and prints it with the memory that it adds and its distance from this machine's limit. */
+  async ours<Result>(
+    name: string,
+    work: () => Promise<Result>,
+    { describe, cost }: { describe: (result: Result) => string; cost: (result: Result) => Cost },
+  ): Promise<{ seconds: number; result: Result }> {
+    const began = performance.now();
+    const memory = await addedMemory(work);
+    const repeats = Math.min(Math.max(Math.floor(TIME_FOR_REPEATS_MS / (performance.now() - began)), 1), 21);
+    const timed = await time(work, repeats);
+    this.row(
+      name,
+      timed.seconds,
+      `${memory === undefined ? '' : `+${megabytes(memory)}; `}${describe(timed.result)}`,
+    );
+    await this.limit(timed.seconds, cost(timed.result));
+    return timed;
+  }
+
+  async limit(seconds: number, cost: Cost): Promise<void> {
+    const limit = await limitOf(cost);
+    this.row(
+      `  the limit (${limit.bound})`,
+      limit.seconds,
+      `we take ${(seconds / limit.seconds).toFixed(1)} times that`,
     );
   }
 

@@ -1,12 +1,15 @@
-// npm run bench [FAMILY...]: every file in families/ is one family, and exports `run`.
+// npm run bench [usual | large] [FAMILY...]: every file in families/ is one family, and exports `run`.
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { engineInfo, version } from 'curveres';
 import { Bench } from './harness.js';
+import { arithmeticRate } from './limit.js';
 
 const known = readdirSync(new URL('families', import.meta.url)).map((file) => file.replace(/\.ts$/, ''));
-const asked = process.argv.slice(2);
+const words = process.argv.slice(2);
+const sizes = words.includes('usual') ? [1] : words.includes('large') ? [10] : [1, 10];
+const asked = words.filter((word) => word !== 'usual' && word !== 'large');
 const unknown = asked.find((name) => !known.includes(name));
 if (unknown !== undefined) {
   console.error(`There is no benchmark "${unknown}". The families are: ${known.join(', ')}.`);
@@ -15,10 +18,11 @@ if (unknown !== undefined) {
 
 const folder = mkdtempSync(join(tmpdir(), 'curveres-bench-'));
 try {
-  const bench = new Bench(folder);
+  const bench = new Bench(folder, sizes);
   const engine = engineInfo();
   console.log(
-    `machine   ${cpus()[0].model}, ${engine.threads} threads, ${Math.round(totalmem() / 2 ** 30)} GiB`,
+    `machine   ${cpus()[0].model}, ${engine.threads} threads, ${Math.round(totalmem() / 2 ** 30)} GiB, ` +
+      `${Math.round((await arithmeticRate()) / 1e9)} GFLOP/s at its peak`,
   );
   console.log(`curveres  ${version} on Node ${process.versions.node}, vector path ${engine.vectorPath}`);
   console.log(`BLAS      ${engine.blas}; kernel ${engine.blasKernel}`);

@@ -1,6 +1,7 @@
 import { mcrAls, simulate } from 'curveres';
 import { timePerIteration, type Bench } from '../harness.js';
 import { addedMemory } from '../memory.js';
+import { alsCost } from '../problems.js';
 
 export async function run(bench: Bench): Promise<void> {
   bench.heading('MCR-ALS as the image grows: one iteration, and the memory that a whole default fit adds');
@@ -17,5 +18,6 @@ export async function run(bench: Bench): Promise<void> {
       seconds,
       `${perValue} ns a value${memory}`,
     );
+    await bench.limit(seconds, alsCost(data, 6, 1));
   }
 }

@@ -64,6 +64,8 @@ export interface PmfResult extends Resolution, IterationReport, QStatistics {
   /** The index of the start that was kept, and how many starts came to the same Q. */
   bestStart: number;
   foundBest: number;
+  /** Of all starts and restarts together. */
+  totalIterations: number;
   /** Per channel: the mean of max(value / uncertainty - 1, 0), before any down-weighting. */
   signalToNoise: number[];
   categories: ChannelCategory[];
@@ -145,6 +147,7 @@ export async function pmf(input: DataInput, options: PmfOptions): Promise<PmfRes
       bestStart,
       starts,
       unconfirmed,
+      totalIterations,
     } = await fitStarts(run, given.start === undefined ? openings(start) : [start], {
       starts: startCount,
       restartRounds,
@@ -177,6 +180,7 @@ export async function pmf(input: DataInput, options: PmfOptions): Promise<PmfRes
       starts,
       bestStart,
       foundBest,
+      totalIterations,
       signalToNoise: Array.from(data.coverage.signalToNoise),
       categories,
       ...(estimated && { estimatedUncertainty: Array.from(estimated) }),

@@ -42,6 +42,7 @@ class Search {
   /** Only the leader's concentrations are kept. */
   leader?: { q: number; serial: number; outcome: AlsOutcome };
   readonly reached: number[] = [];
+  iterations = 0;
 
   constructor(private readonly run: PmfRun) {}
 
@@ -57,6 +58,7 @@ class Search {
       this.leader = { q, serial, outcome };
     }
     this.reached.push(q);
+    this.iterations += outcome.history.length;
     run.step(this.leader.q);
     const converged = outcome.stopReason === 'tolerance' || outcome.stopReason === 'exact-fit';
     return {
@@ -145,6 +147,7 @@ export async function fitStarts(
     outcome: informed?.outcome ?? leader.outcome,
     bestStart: solutions.findIndex(({ serial }) => serial === (informed ?? leader).serial),
     starts,
+    totalIterations: search.iterations,
     unconfirmed: count > 1 && search.reached.filter((q) => search.isBest(q)).length === 1,
   };
 }
