@@ -34,3 +34,4 @@ export * from './workflows/peaks/index.js';
 export * from './workflows/resolve/index.js';
 export * from './bilinear/evolving/index.js';
 export * from './bilinear/ambiguity/index.js';
+export * from './study/index.js';

@@ -10,6 +10,7 @@ import { addDoctor } from './verbs/doctor.js';
 import { addInfo } from './verbs/info.js';
 import { addPeaks } from './verbs/peaks.js';
 import { addResolve } from './verbs/resolve.js';
+import { addStudy } from './verbs/study.js';
 
 const [FAILURE, WRONG_CALL] = [1, 2];
 
@@ -28,7 +29,7 @@ const program = new Command('curveres')
   .version(version)
   .showHelpAfterError('Add --help for the usage.')
   .exitOverride();
-for (const addVerb of [addDemo, addDoctor, addInfo, addConvert, addResolve, addPeaks, addCalibrate])
+for (const addVerb of [addDemo, addDoctor, addInfo, addConvert, addResolve, addPeaks, addCalibrate, addStudy])
   addVerb(program);
 
 program.parseAsync().catch((error: unknown) => (process.exitCode = exitStatusOf(error)));
