@@ -59,10 +59,8 @@ function asRow(run: Dataset): Dataset {
   return { ...run, ...transposed(run), notes: [...run.notes, 'The single spectrum was made a row.'] };
 }
 
-export async function readAll(
-  paths: string[],
-  { interpolate = false, ...options }: CheckedOptions,
-): Promise<Dataset[]> {
+/** The files as they are, whether or not they share their channels. */
+export async function readFiles(paths: string[], options: CheckedOptions): Promise<Dataset[]> {
   if (paths.length > readLimits.files)
     throw tooLarge(`A list of ${paths.length}`, `${readLimits.files} files`);
   const runs: Dataset[] = [];
@@ -75,5 +73,13 @@ export async function readAll(
     if (skipped.length > 0)
       runs[first].notes.push(`In ${path}, these were not read as runs: ${listOf(skipped)}.`);
   }
+  return runs;
+}
+
+export async function readAll(
+  paths: string[],
+  { interpolate = false, ...options }: CheckedOptions,
+): Promise<Dataset[]> {
+  const runs = await readFiles(paths, options);
   return runs.length > 1 ? matchChannels(runs.map(asRow), interpolate, new Reading(options)) : runs;
 }

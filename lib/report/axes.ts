@@ -1,6 +1,6 @@
 import { rowsOf, type Axis, type NdArray } from '../core/array.js';
 import { range } from '../core/vectors.js';
-import type { Plot, Scale, Series } from './kit/index.js';
+import type { Plot, Scale } from './kit/index.js';
 
 const RECIPROCAL_CENTIMETRES = /^(1\s*\/\s*cm|cm\s*\^?\s*[-−⁻]\s*[1¹]|rel\. 1\/cm)$/i;
 
@@ -18,13 +18,17 @@ export function isMassAxis(axis: Axis | undefined): boolean {
   return says(axis, /\bm\s*\/\s*[zeq]\b|\bmz\b|^mass\b|\bamu\b/i);
 }
 
+export function unitOf(axis: Axis | undefined): string | undefined {
+  return axis?.unit?.replace(RECIPROCAL_CENTIMETRES, 'cm⁻¹');
+}
+
 /** How to draw an axis of an array, and where its `length` entries lie. */
 export function scaleOf(
   axis: Axis | undefined,
   length: number,
   fallback: string,
 ): Scale & { values: number[] } {
-  const unit = axis?.unit?.replace(RECIPROCAL_CENTIMETRES, 'cm⁻¹');
+  const unit = unitOf(axis);
   const name = axis?.name || fallback;
   const label = unit && unit !== name ? `${name} (${unit})` : name;
   if (axis?.values) return { label, values: axis.values, descending: runsBackwards(axis) };
@@ -32,7 +36,7 @@ export function scaleOf(
 }
 
 /** Sticks for masses, bars for named channels, else lines. */
-export function styleOf(axis: Axis | undefined): Series['style'] {
+export function styleOf(axis: Axis | undefined): 'line' | 'sticks' | 'bars' {
   if (isMassAxis(axis)) return 'sticks';
   return axis?.labels && !axis.values ? 'bars' : 'line';
 }

@@ -1,1 +1,2 @@
-export {};
+export { matchReferences, type ReferenceInput, type ReferenceMatch } from './references.js';
+export { report, saveReport, type ReportedResult, type ReportOptions } from './result/report.js';

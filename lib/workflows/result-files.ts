@@ -50,16 +50,20 @@ function rowLabels({ concentrations, maps, runs }: Resolution, runColumn: LabelC
   ];
 }
 
+export function checkRunLabels(runLabels: readonly string[] | undefined, runs: number): void {
+  if (runLabels && runLabels.length !== runs) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `runLabels has ${runLabels.length} names. Give one for each of the ${runs} runs.`,
+    );
+  }
+}
+
 /** The text of each file in a result's folder, by name. */
 export function resultFiles(result: Resolution, provenance: Provenance): Record<string, string> {
   const { spectra, concentrations, areas, runs, detectors } = result;
   const { runLabels } = provenance;
-  if (runLabels && runLabels.length !== runs.length) {
-    throw new CurveresError(
-      'INVALID_OPTION',
-      `runLabels has ${runLabels.length} names. Give one for each of the ${runs.length} runs.`,
-    );
-  }
+  checkRunLabels(runLabels, runs.length);
   const runColumn = axisColumn(
     runLabels ? { labels: runLabels } : areas.axes?.[0],
     'run',

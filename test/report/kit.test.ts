@@ -1,7 +1,10 @@
+import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { range } from '../../lib/core/vectors.js';
+import { argMax, maxOf, range } from '../../lib/core/vectors.js';
 import { renderPage, type Blocks } from '../../lib/report/kit/index.js';
-import { describeInBrowser } from '../support/browser.js';
+import { unpack } from '../../lib/report/browser/unpack.js';
+import { ArrayStore } from '../../lib/report/kit/pack.js';
+import { describeInBrowser, wireOf } from '../support/browser.js';
 
 const pageOf = (...blocks: Blocks) => renderPage({ title: 'Test', sections: [{ title: 'Part', blocks }] });
 const x = range(101).map((at) => at / 10);
@@ -12,6 +15,44 @@ it('refuses arrays that do not match', async () => {
   await expect(pageOf({ type: 'plot', series: [{ x: [1], y: [1, 2] }] })).rejects.toMatchObject({
     code: 'INVALID_SHAPE',
   });
+});
+
+it('keeps every number to within the precision of its packing', () => {
+  const numbers = fc.array(fc.oneof(fc.integer(), fc.constantFrom(NaN, 0)), { minLength: 1 });
+  const steps = { u8: 253, u16: 65_533, f32: 2 ** 22, f64: Infinity };
+  fc.assert(
+    fc.property(
+      numbers,
+      fc.constantFrom(1e-60, 0.37, 1e60),
+      fc.constantFrom(...Object.keys(steps)),
+      (whole, size, type) => {
+        const values = Float64Array.from(whole, (value) => value * size);
+        const store = new ArrayStore();
+        expect(store.add(values, type)).toBe(store.add(values.slice(), type));
+        const reach = Math.max(...values.filter(Number.isFinite).map(Math.abs));
+        unpack(store.arrays[0]).forEach((value, at) => {
+          if (Number.isNaN(values[at])) expect(value).toBeNaN();
+          else expect(Math.abs(value - values[at])).toBeLessThanOrEqual((1.001 * reach) / steps[type]);
+        });
+      },
+    ),
+    { seed: 1, numRuns: 300 },
+  );
+});
+
+it('keeps a narrow peak when it thins a series or a map', async () => {
+  const spike = new Float64Array(600_000).with(123_457, 7);
+  const { plots, arrays } = wireOf(
+    await pageOf(
+      { type: 'plot', series: [{ y: spike }] },
+      { type: 'map', values: { shape: [1000, 600], data: spike } },
+    ),
+  );
+  const [x, y, cells] = [plots[0].series[0].x, plots[0].series[0].y, plots[1].values].map((id) =>
+    unpack(arrays[id]),
+  );
+  expect([y.length <= 20_000, cells.length <= 512 ** 2]).toEqual([true, true]);
+  expect([x[argMax(y)], maxOf(y), maxOf(cells)]).toEqual([123_457, 7, expect.closeTo(7, 3)]);
 });
 
 describeInBrowser('a page', (visit) => {
@@ -94,5 +135,83 @@ describeInBrowser('a page', (visit) => {
       { type: 'map', title: 'blank', values: { shape: [1, 1], data: [NaN] } },
     ];
     await visit('kit', await pageOf({ type: 'grid', columns: 3, blocks }));
+  });
+
+  it('shows the values under the pointer, zooms, and goes back', async () => {
+    const blocks: Blocks = [
+      {
+        type: 'plot',
+        x: { label: 'shift', descending: true },
+        series: [{ label: 'line', x, y: x.map((value) => 2 * value) }],
+      },
+      { type: 'map', values: ramp, x: { label: 'x' }, y: { label: 'y', descending: true }, height: 400 },
+    ];
+    await visit('hover', await pageOf(...blocks), async (page) => {
+      const pointAt = async (plot, across, down) => {
+        const box = await page.locator('.u-over').nth(plot).boundingBox();
+        await page.mouse.move(box.x + across * box.width, box.y + down * box.height, { steps: 3 });
+        return page.locator('.hover').nth(plot).locator('div').allTextContents();
+      };
+      const zoom = async (plot, from, to) => {
+        await pointAt(plot, ...from);
+        await page.mouse.down();
+        await pointAt(plot, ...to);
+        await page.mouse.up();
+      };
+      expect(await pointAt(0, 0.2, 0.5)).toEqual(['shift: 8', 'line: 16']);
+      await zoom(0, [0.2, 0.5], [0.4, 0.5]);
+      expect(await pointAt(0, 0.5, 0.5)).toEqual(['shift: 7', 'line: 14']);
+      await page.locator('.u-over').first().dblclick();
+      expect(await pointAt(0, 0.2, 0.5)).toEqual(['shift: 8', 'line: 16']);
+
+      expect(await pointAt(1, 0.05, 0.125)).toEqual(['x: 1', 'y: 2', 'value: 61']);
+      await zoom(1, [0.5, 0.5], [0.8, 0.75]);
+      expect(await pointAt(1, 0.5, 0.5)).toEqual(['x: 19', 'y: 12', 'value: 379']);
+      await page.locator('.u-over').last().dblclick();
+      expect(await pointAt(1, 0.05, 0.125)).toEqual(['x: 1', 'y: 2', 'value: 61']);
+    });
+  });
+
+  it('draws a collapsed part only once it is opened', async () => {
+    const html = await pageOf({
+      type: 'fold',
+      title: 'More',
+      blocks: [{ type: 'plot', series: [{ y: x }] }],
+    });
+    await visit('fold', html, async (page) => {
+      expect(await page.locator('canvas').count()).toBe(0);
+      await page.getByText('More').click();
+      expect((await page.locator('canvas').boundingBox()).width).toBeGreaterThan(1000);
+    });
+  });
+
+  it('shows every label as text', async () => {
+    const text = `</script></title><!-- <b class="odd">bold</b> &amp; '$&'`;
+    const scale = { label: text, categories: [text, text] };
+    const series = { label: text, y: [1, 2], names: [text, text] };
+    const blocks: Blocks = [
+      {
+        type: 'plot',
+        title: text,
+        caption: text,
+        x: scale,
+        series: [series, series],
+        marks: [{ y: 1, label: text }],
+      },
+      { type: 'map', title: text, values: ramp, x: scale, z: scale },
+      { type: 'text', text },
+      { type: 'facts', facts: [{ label: text, value: text }] },
+      { type: 'key', entries: [text] },
+      { type: 'fold', title: text, blocks: [{ type: 'list', title: text, items: [text] }] },
+      { type: 'table', header: [text], rows: [[{ text, colour: 0 }]] },
+    ];
+    const html = await renderPage({ title: text, subtitle: text, sections: [{ title: text, blocks }] });
+    await visit('labels', html, async (page) => {
+      await page.locator('.u-over').first().hover();
+      expect(await page.title()).toBe(text);
+      expect(await page.locator('b').count()).toBe(0);
+      for (const selector of ['h1', 'h2', 'nav', 'h3', 'dd', 'summary', 'li', 'td', '.u-label', '.hover div'])
+        expect(await page.locator(selector).first().textContent(), selector).toBe(text);
+    });
   });
 });

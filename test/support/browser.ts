@@ -5,6 +5,7 @@ import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium, type Browser, type Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import type { WirePage } from '../../lib/report/browser/wire.js';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
 const ADVICE = 'needs Chromium on PATH, or its path in CURVERES_CHROMIUM';
@@ -70,4 +71,9 @@ export function describeInBrowser(title: string, tests: (visit: Visit) => void):
       }
     });
   });
+}
+
+/** The plots of a page, as its script gets them. */
+export function wireOf(html: string): WirePage {
+  return JSON.parse(/id="plots">(.*?)<\/script>/.exec(html)[1]);
 }

@@ -1,18 +1,31 @@
+import { basename, resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import { START_NAMES } from '../../bilinear/start.js';
 import { rowOf } from '../../core/array.js';
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { writeFolderWhole } from '../../io/atomic.js';
+import type { Dataset } from '../../io/dataset.js';
+import { readFiles } from '../../io/runs.js';
+import { alignReferences, matchReferences, type ReferenceMatch } from '../../report/references.js';
+import { report } from '../../report/result/report.js';
 import { resultFiles } from '../../workflows/result-files.js';
 import { readJsonFile } from '../../workflows/stored-result.js';
 import { parseCount, parseNumber, parsePresence } from '../arguments.js';
-import { addInputFlags, loadInputs, protectInputs, type InputFlags } from '../inputs.js';
+import {
+  addInputFlags,
+  loadInputs,
+  protectInputs,
+  readOptionsOf,
+  type InputFlags,
+  type Inputs,
+} from '../inputs.js';
 import { DEFAULT_METHOD, FAMILIES, METHODS_THAT_FIND_THE_RANK } from '../methods/index.js';
 import type { LooseOptions, MethodOutcome } from '../methods/method.js';
 import { brief, columns, percent, print, printNotice, withProgress } from '../terminal.js';
 
 const MAX_LISTED_RUNS = 20;
+const REPORT_FILE = 'report.html';
 
 const METHODS = Object.fromEntries(FAMILIES.flatMap((family) => Object.entries(family.methods)));
 
@@ -42,6 +55,9 @@ const METHOD_FLAGS = [
 interface ResolveFlags extends InputFlags, LooseOptions {
   method?: string;
   options?: string;
+  reference?: string[];
+  referenceVariable?: string;
+  report: boolean;
   out: string;
   json?: boolean;
 }
@@ -86,6 +102,32 @@ function summarise(
   ];
 }
 
+/** Read and checked before the fit, so that a wrong file costs no time. */
+async function loadReferences(flags: ResolveFlags, { arrays: [run] }: Inputs): Promise<Dataset[]> {
+  const { reference: paths = [], referenceVariable: variable } = flags;
+  if (variable !== undefined && paths.length === 0) {
+    throw new CurveresError('INVALID_OPTION', '--reference-variable needs a file. Name it with --reference.');
+  }
+  const { binWidth } = readOptionsOf(flags);
+  const references = await readFiles(paths, { variable, binWidth });
+  if (references.length > 0) alignReferences(references, run.axes.at(-1), run.shape[run.shape.length - 1]);
+  return references;
+}
+
+function listMatches(matches: ReferenceMatch[] | undefined): string[] {
+  if (!matches) return [];
+  const rows = matches.map(({ name, component, closest, dissimilarity }) => [
+    name,
+    component === null ? `none (closest: ${closest + 1})` : String(component + 1),
+    dissimilarity.toFixed(4),
+  ]);
+  return ['', ...columns([['reference', 'component', 'dissimilarity'], ...rows])];
+}
+
+function titleOf([first, ...others]: string[]): string {
+  return basename(resolve(first)) + (others.length > 0 ? ` and ${plural(others.length, 'other file')}` : '');
+}
+
 async function resolveFiles(files: string[], flags: ResolveFlags): Promise<void> {
   const stored = await readOptionsFile(flags.options);
   const method = flags.method ?? stored.method ?? DEFAULT_METHOD;
@@ -107,13 +149,23 @@ async function resolveFiles(files: string[], flags: ResolveFlags): Promise<void>
 
   const inputs = await loadInputs(files, flags);
   const data = inputs.arrays.length === 1 ? inputs.arrays[0] : inputs.arrays;
+  const references = await loadReferences(flags, inputs);
   const outcome = await withProgress((onProgress) => METHODS[method]({ data, inputs, options, onProgress }));
   const { result } = outcome;
   const runLabels = result.runs.length === inputs.labels.length ? inputs.labels : undefined;
   const provenance = { method, options: outcome.options, inputs: inputs.record, runLabels };
+  const reference = references.length > 0 ? references : undefined;
+  const matches = reference && matchReferences(result, reference);
   const outputs = { ...resultFiles(result, provenance), ...outcome.files };
+  if (flags.report) {
+    const threads = options.threads as number | undefined;
+    outputs[REPORT_FILE] = await report(
+      { ...provenance, ...result },
+      { data, reference, title: titleOf(files), threads },
+    );
+  }
   const written = Object.keys(outputs);
-  await protectInputs(inputs.paths, flags.out, written);
+  await protectInputs([...inputs.paths, ...references.map(({ path }) => path)], flags.out, written);
   await writeFolderWhole(flags.out, outputs);
 
   for (const warning of result.warnings) printNotice('warning', warning);
@@ -130,11 +182,17 @@ async function resolveFiles(files: string[], flags: ResolveFlags): Promise<void>
       converged,
       stopReason,
       ...outcome.figures,
+      references: matches,
       warnings,
       out: flags.out,
       files: written,
     },
-    [...summarise(outcome, method, runLabels), '', `wrote ${written.join(', ')} to ${flags.out}`],
+    [
+      ...summarise(outcome, method, runLabels),
+      ...listMatches(matches),
+      '',
+      `wrote ${written.join(', ')} to ${flags.out}`,
+    ],
   );
 }
 
@@ -143,7 +201,7 @@ export function addResolve(program: Command): void {
     .command('resolve')
     .description('find the spectra and amounts of the compounds in one or more runs, or in an image')
     .argument('<files...>', 'runs that share their compounds, a folder of them, or one cube')
-    .requiredOption('--out <folder>', 'where to write the tables and result.json')
+    .requiredOption('--out <folder>', 'where to write the tables, result.json and report.html')
     .addOption(new Option('--method <name>', `default: ${DEFAULT_METHOD}`).choices(Object.keys(METHODS)));
   for (const flag of METHOD_FLAGS) command.addOption(flag);
   command
@@ -151,6 +209,13 @@ export function addResolve(program: Command): void {
       '--options <file>',
       "any of the library's options as JSON, or a result.json whose options to reuse",
     )
+    .option(
+      '--reference <file>',
+      'known spectra, or a folder of them, to compare the components with (may be repeated)',
+      (path, earlier: string[] | undefined) => [...(earlier ?? []), path],
+    )
+    .option('--reference-variable <name>', 'which array or sheet of that file holds them')
+    .option('--no-report', `do not write ${REPORT_FILE}`)
     .option('--json', 'print a summary as JSON');
   addInputFlags(command).action(resolveFiles);
 }

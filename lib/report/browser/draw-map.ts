@@ -1,8 +1,9 @@
 import uPlot from 'uplot';
 import type { Scale } from '../kit/blocks.js';
-import { addHover, axisOf, canvasFont, describePosition, followWidth, INK, px } from './frame.js';
+import { addHover, canvasFont, describePosition, followWidth, INK, px } from './frame.js';
 import { formatNumber, formatTicks, nearest, roundTicks } from './numbers.js';
 import { rampOf, SHADES } from './ramps.js';
+import { axisOf } from './ticks.js';
 import type { Arrays, WireMap } from './wire.js';
 
 /** The room right of the map, for the colour bar. */
@@ -49,7 +50,8 @@ function drawCells(
       }
       if (Number.isNaN(value)) return;
       const share = Math.min(Math.max((value - z.min) / (z.max - z.min), 0), 1);
-      pixels[line * columns.length + pixel] = ramp[Math.round(share * (SHADES - 1))];
+      pixels[line * columns.length + pixel] =
+        ramp[Math.round((z.root ? Math.sqrt(share) : share) * (SHADES - 1))];
     });
   });
   chart.ctx.putImageData(image, chart.bbox.left, chart.bbox.top);
@@ -61,7 +63,7 @@ function drawColourBar({ ctx, bbox }: uPlot, { z }: WireMap): void {
   ctx.save();
   const gradient = ctx.createLinearGradient(0, bbox.top + bbox.height, 0, bbox.top);
   rampOf(z.diverging).forEach(([r, g, b], shade) =>
-    gradient.addColorStop(shade / (SHADES - 1), `rgb(${r} ${g} ${b})`),
+    gradient.addColorStop((shade / (SHADES - 1)) ** (z.root ? 2 : 1), `rgb(${r} ${g} ${b})`),
   );
   ctx.fillStyle = gradient;
   ctx.fillRect(left, bbox.top, width, bbox.height);
@@ -69,7 +71,7 @@ function drawColourBar({ ctx, bbox }: uPlot, { z }: WireMap): void {
   ctx.font = canvasFont();
   ctx.textAlign = 'left';
   ctx.textBaseline = 'middle';
-  const ticks = roundTicks(z.min, z.max, bbox.height / px(30));
+  const ticks = roundTicks(z.min, z.max, Math.min(bbox.height / px(26), 9));
   const texts = formatTicks(ticks);
   ticks.forEach((tick, at) => {
     ctx.fillRect(left + width, levelOf(tick), px(3), px(1));

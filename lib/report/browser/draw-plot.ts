@@ -1,9 +1,10 @@
 import uPlot from 'uplot';
 import type { Scale } from '../kit/blocks.js';
-import { addHover, axisOf, describePosition, followWidth, type HoverLine } from './frame.js';
+import { addHover, describePosition, followWidth, type HoverLine } from './frame.js';
 import { extentOf, formatNumber, nearest } from './numbers.js';
-import { drawInterval, drawMarks, drawStanding, LOGARITHMIC } from './overlays.js';
+import { drawInterval, drawMarks, drawOutline, drawStanding, LOGARITHMIC } from './overlays.js';
 import { aligned, isCurve, isScatter, standsOnZero, traceOf, type Trace } from './traces.js';
+import { axisOf } from './ticks.js';
 import type { Arrays, WirePlot } from './wire.js';
 
 const MOST_HOVER_LINES = 12;
@@ -17,6 +18,7 @@ function seriesOf(trace: Trace): uPlot.Series {
     label: label ?? '',
     class: label ? 'listed' : 'unlisted',
     stroke: colour,
+    pxAlign: 0,
     width: style === 'thin' ? 0.75 : 1.6,
     ...(style === 'dashed' && { dash: [6, 4].map((length) => length * uPlot.pxRatio) }),
     ...((isScatter(trace) || standsOnZero(trace)) && { paths: () => null }),
@@ -65,13 +67,20 @@ function visibleHeight(plot: WirePlot, traces: readonly Trace[], [from, to]: num
   );
   const grounded = traces.some(standsOnZero) && !plot.y.log;
   const all = [...values, ...plot.marks.map((mark) => mark.y ?? NaN), grounded ? 0 : NaN];
-  return rangeAround(all, grounded && extentOf(all)[0] === 0 ? { min: 0, ...plot.y } : plot.y, 0.06);
+  return rangeAround(
+    all,
+    grounded && extentOf(all)[0] === 0 ? { min: 0, ...plot.y } : plot.y,
+    traces.some(({ style }) => style === 'sticks') ? 0.12 : 0.06,
+  );
 }
 
-function describeValue({ label, y, lower, upper, colour, names }: Trace, at: number): HoverLine {
-  const name = [label, names?.[at]].filter(Boolean).join(', ');
+function describeValue(
+  { label, name = label, y, lower, upper, colour, names }: Trace,
+  at: number,
+): HoverLine {
+  const title = [name, names?.[at]].filter(Boolean).join(', ');
   const ends = lower && upper ? ` (${formatNumber(lower[at])} to ${formatNumber(upper[at])})` : '';
-  return { text: `${name ? `${name}: ` : ''}${formatNumber(y[at])}${ends}`, colour };
+  return { text: `${title ? `${title}: ` : ''}${formatNumber(y[at])}${ends}`, colour };
 }
 
 function hoverLines(chart: uPlot, plot: WirePlot, traces: Trace[], left: number, top: number): HoverLine[] {
@@ -108,9 +117,12 @@ function hoverLines(chart: uPlot, plot: WirePlot, traces: Trace[], left: number,
 
 export function drawPlot(host: HTMLElement, plot: WirePlot, arrays: Arrays): void {
   const traces = plot.series.map((series) => traceOf(series, arrays));
+  const outlines = plot.outlines.map((each) => ({ ...each, x: arrays(each.x), y: arrays(each.y) }));
+  // The ranges take the outlines' corners in as if they were points.
+  const corners = outlines.map((outline): Trace => ({ ...outline, style: 'points' }));
   const data = aligned(traces);
   const shownIn = (chart: uPlot) => traces.filter((_, at) => chart.series[at + 1].show);
-  const whole = fullWidth(plot, traces);
+  const whole = fullWidth(plot, [...traces, ...corners]);
   const [first, last] = [data[0][0], data[0][data[0].length - 1]];
   const scaleFor = ({ log, descending }: Scale): uPlot.Scale => ({
     time: false,
@@ -131,18 +143,19 @@ export function drawPlot(host: HTMLElement, plot: WirePlot, arrays: Arrays): voi
         y: {
           ...scaleFor(plot.y),
           range: (self) =>
-            visibleHeight(plot, shownIn(self), [
-              self.scales.x.min ?? whole[0],
-              self.scales.x.max ?? whole[1],
-            ]),
+            visibleHeight(
+              plot,
+              [...shownIn(self), ...corners],
+              [self.scales.x.min ?? whole[0], self.scales.x.max ?? whole[1]],
+            ),
         },
       },
       axes: [
-        axisOf(plot.x, 'x', { whole: traces.every(({ x }) => x.every(Number.isInteger)) }),
+        axisOf(plot.x, 'x', { whole: [...traces, ...corners].every(({ x }) => x.every(Number.isInteger)) }),
         axisOf(plot.y, 'y', { grid: true }),
       ],
       legend: {
-        show: traces.filter(({ label }) => label).length > 1,
+        show: plot.legend,
         live: false,
         markers: {
           dash: (_, at) => (traces[at - 1].style === 'dashed' ? 'dashed' : 'solid'),
@@ -156,6 +169,7 @@ export function drawPlot(host: HTMLElement, plot: WirePlot, arrays: Arrays): voi
           (self) => {
             const shown = shownIn(self);
             drawMarks(self, plot.marks);
+            for (const outline of outlines) drawOutline(self, outline);
             for (const trace of shown.filter(standsOnZero)) drawStanding(self, trace, shown);
             for (const trace of shown) drawInterval(self, trace, shown);
           },

@@ -46,7 +46,8 @@ export function roundTicks(min: number, max: number, count: number, finest = 0):
 
 /** The ticks of one axis in one notation. */
 export function formatTicks(ticks: readonly number[]): string[] {
-  const size = Math.max(...ticks.map(Math.abs));
-  const plain = size < 1e6 && size >= 1e-3;
-  return ticks.map((tick) => (plain || tick === 0 ? String(tick) : tick.toExponential().replace('e+', 'e')));
+  const plain = ticks.map(Math.abs).every((size) => size === 0 || (size < 1e6 && size >= 1e-4));
+  return ticks.map((tick) =>
+    plain || tick === 0 || tick === 1 ? String(tick) : tick.toExponential().replace('e+', 'e'),
+  );
 }

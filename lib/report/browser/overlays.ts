@@ -1,10 +1,12 @@
 // What is drawn on a plot beside uPlot's own lines and points.
 import type uPlot from 'uplot';
 import { canvasFont, clipped, INK, px } from './frame.js';
-import { isCurve, type Trace } from './traces.js';
+import { formatNumber } from './numbers.js';
+import { isCurve, type Outline, type Trace } from './traces.js';
 import type { WirePlot } from './wire.js';
 
 const WIDEST_BAR = 36;
+const LABELLED_STICKS = 10;
 /** uPlot's code for a logarithmic scale. */
 export const LOGARITHMIC = 3;
 
@@ -68,6 +70,30 @@ function slotOf(chart: uPlot, trace: Trace, shown: readonly Trace[]): { shift: n
   return { shift: (bars.indexOf(trace) - (bars.length - 1) / 2) * width, width };
 }
 
+/** Writes the position over the tallest sticks in view, as far as there is room. */
+function labelSticks(chart: uPlot, { x, y }: Trace): void {
+  const { min = 0, max = 0 } = chart.scales.x;
+  const tallest = Array.from(x.keys())
+    .filter((at) => x[at] >= min && x[at] <= max && y[at] > 0)
+    .sort((a, b) => y[b] - y[a])
+    .slice(0, LABELLED_STICKS);
+  clipped(chart, (context) => {
+    context.font = canvasFont();
+    context.fillStyle = INK;
+    context.textAlign = 'center';
+    context.textBaseline = 'bottom';
+    tallest.forEach((at, rank) => {
+      const [text, centre] = [formatNumber(x[at], 7), placeOf(chart, 'x', x[at])];
+      const room = context.measureText(text).width + px(2);
+      const crowded = tallest
+        .slice(0, rank)
+        .some((taller) => Math.abs(placeOf(chart, 'x', x[taller]) - centre) < room);
+      if (!crowded && y[at] > 0.05 * y[tallest[0]])
+        context.fillText(text, centre, placeOf(chart, 'y', y[at]));
+    });
+  });
+}
+
 export function drawStanding(chart: uPlot, trace: Trace, shown: readonly Trace[]): void {
   const { shift, width } = slotOf(chart, trace, shown);
   const ground = placeOf(chart, 'y', 0);
@@ -79,6 +105,7 @@ export function drawStanding(chart: uPlot, trace: Trace, shown: readonly Trace[]
       context.fillRect(centre - width / 2, ground, width, placeOf(chart, 'y', value) - ground);
     });
   });
+  if (trace.style === 'sticks' && trace === shown[0]) labelSticks(chart, trace);
 }
 
 export function drawInterval(chart: uPlot, trace: Trace, shown: readonly Trace[]): void {
@@ -115,5 +142,18 @@ export function drawInterval(chart: uPlot, trace: Trace, shown: readonly Trace[]
     context.globalAlpha = isCurve(trace) ? 0.22 : 1;
     if (isCurve(trace)) context.fill();
     else context.stroke();
+  });
+}
+
+export function drawOutline(chart: uPlot, { x, y, colour, filled }: Outline): void {
+  clipped(chart, (context) => {
+    context.beginPath();
+    x.forEach((value, at) => context.lineTo(placeOf(chart, 'x', value), placeOf(chart, 'y', y[at])));
+    context.closePath();
+    context.fillStyle = context.strokeStyle = colour;
+    context.lineWidth = px(1);
+    context.stroke();
+    context.globalAlpha = 0.25;
+    if (filled) context.fill();
   });
 }

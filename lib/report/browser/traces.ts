@@ -9,6 +9,8 @@ export interface Trace extends Omit<WireSeries, 'x' | 'y' | 'lower' | 'upper'> {
   upper?: Float64Array;
 }
 
+export type Outline = Pick<Trace, 'x' | 'y' | 'colour'> & { filled?: boolean };
+
 export function traceOf({ x, y, lower, upper, ...rest }: WireSeries, arrays: Arrays): Trace {
   const ends = lower !== undefined && upper !== undefined && { lower: arrays(lower), upper: arrays(upper) };
   return { ...rest, x: arrays(x), y: arrays(y), ...ends };

@@ -12,7 +12,7 @@ export interface Packed {
 /** A position in `WirePage.arrays`, which holds equal arrays once. */
 export type ArrayId = number;
 
-export interface WireSeries extends Pick<Series, 'label' | 'names'> {
+export interface WireSeries extends Pick<Series, 'label' | 'name' | 'names'> {
   style: NonNullable<Series['style']>;
   colour: string;
   /** Ascending. */
@@ -27,6 +27,9 @@ export interface WirePlot {
   x: Scale;
   y: Scale;
   series: WireSeries[];
+  legend: boolean;
+  thinned: boolean;
+  outlines: { x: ArrayId; y: ArrayId; colour: string; filled?: boolean }[];
   marks: (Omit<Mark, 'colour'> & { colour: string })[];
   height: number;
 }
@@ -36,9 +39,10 @@ export interface WireMap {
   /** Both ascending. */
   x: Scale & { values: ArrayId };
   y: Scale & { values: ArrayId };
-  z: { label?: string; diverging?: boolean; min: number; max: number };
+  z: { label?: string; diverging?: boolean; root?: boolean; min: number; max: number };
   values: ArrayId;
   square?: boolean;
+  thinned: boolean;
   height: number;
 }
 

@@ -29,7 +29,7 @@ export interface Section {
 
 /** False and undefined are skipped, so that `condition && block` may stand in a list. */
 export type Blocks = readonly (Block | false | undefined)[];
-export type Block = Paragraph | Facts | List | Table | Plot | MapPlot | Grid | Fold;
+export type Block = Paragraph | Facts | Key | List | Table | Plot | MapPlot | Grid | Fold;
 
 /** A number is a component, counted from 0, and has the same colour everywhere. */
 export type Colour = number | 'ink' | 'grey' | 'alert';
@@ -47,6 +47,12 @@ export interface Paragraph {
 export interface Facts {
   type: 'facts';
   facts: readonly { label: string; value: string | number; alert?: boolean }[];
+}
+
+/** One legend for several plots. */
+export interface Key {
+  type: 'key';
+  entries: readonly Cell[];
 }
 
 /** Left out when it has no items. */
@@ -97,6 +103,8 @@ export interface Scale {
 export interface Series {
   /** Without one, the series is left out of the legend. */
   label?: string;
+  /** Shown on hovering in place of a label. */
+  name?: string;
   /** In any order; 0, 1, 2 and so on if left out. */
   x?: ArrayLike<number>;
   /** NaN leaves a gap. */
@@ -131,6 +139,10 @@ export interface Plot {
   y?: Scale;
   series: readonly Series[];
   marks?: readonly Mark[];
+  /** Closed shapes, drawn beneath the series. */
+  outlines?: readonly { x: readonly number[]; y: readonly number[]; colour: Colour; filled?: boolean }[];
+  /** Default: shown if several series have labels. */
+  legend?: boolean;
   /** In pixels; default 280. */
   height?: number;
 }
@@ -143,11 +155,13 @@ export interface MapPlot {
   caption?: string;
   /** Rows x columns; the rows run along y. NaN is left blank. */
   values: { shape: readonly number[]; data: ArrayLike<number> };
+  /** Lets the rows run along x instead. */
+  turned?: boolean;
   /** With the position of each column and row; 0, 1, 2 and so on if left out. */
   x?: Scale & { values?: ArrayLike<number> };
   y?: Scale & { values?: ArrayLike<number> };
-  /** The colour bar's label and ends. `diverging` centres it on zero. */
-  z?: { label?: string; diverging?: boolean; min?: number; max?: number };
+  /** The colour bar's label and ends. `diverging` centres it on zero; `root` gives weak values more colours. */
+  z?: { label?: string; diverging?: boolean; root?: boolean; min?: number; max?: number };
   /** Draw both axes to one scale, as for an image. */
   square?: boolean;
   height?: number;

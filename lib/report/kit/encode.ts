@@ -1,4 +1,5 @@
 import { CurveresError } from '../../core/errors.js';
+import type { Pacer } from '../../core/pacer.js';
 import { range } from '../../core/vectors.js';
 import { extentOf } from '../browser/numbers.js';
 import type { WireMap, WirePlot, WireSeries } from '../browser/wire.js';
@@ -70,6 +71,7 @@ export function encodePlot(plot: Plot, store: ArrayStore, detail: Detail): WireP
     const shown = (value: number) => (Number.isFinite(value) && (!plot.y?.log || value > 0) ? value : NaN);
     return {
       label,
+      name: series.name,
       style,
       colour: cssColour(colour),
       x: store.add(picked(x, places), 'f64'),
@@ -83,6 +85,14 @@ export function encodePlot(plot: Plot, store: ArrayStore, detail: Detail): WireP
     x: plot.x ?? {},
     y: plot.y ?? {},
     series: plot.series.map(encodeSeries),
+    legend: plot.legend ?? plot.series.filter(({ label }) => label).length > 1,
+    thinned: plot.series.some(({ y }) => y.length > detail.points),
+    outlines: (plot.outlines ?? []).map(({ x, y, colour, filled }) => ({
+      x: store.add(Float64Array.from(x), 'f32'),
+      y: store.add(Float64Array.from(y), 'f32'),
+      colour: cssColour(colour),
+      filled,
+    })),
     marks: (plot.marks ?? [])
       .filter(({ x, y }) => Number.isFinite(x ?? y))
       .map((mark) => ({ ...mark, colour: cssColour(mark.colour ?? 'grey') })),
@@ -115,9 +125,15 @@ function colourRange({ z = {} }: MapPlot, values: Float64Array): WireMap['z'] {
   return { ...z, min: centre - half, max: centre + half };
 }
 
-export function encodeMap(map: MapPlot, store: ArrayStore, detail: Detail): WireMap {
+export async function encodeMap(
+  map: MapPlot,
+  store: ArrayStore,
+  detail: Detail,
+  pacer: Pacer,
+): Promise<WireMap> {
   const { shape, data } = map.values;
-  const [height, width] = shape;
+  const [height, width] = map.turned ? [shape[1], shape[0]] : shape;
+  const [rowStep, columnStep] = map.turned ? [1, height] : [width, 1];
   const [x, y] = [map.x?.values ?? range(width), map.y?.values ?? range(height)];
   requireLength(map.title, height * width, [data]);
   requireLength(map.title, width, [x]);
@@ -126,16 +142,17 @@ export function encodeMap(map: MapPlot, store: ArrayStore, detail: Detail): Wire
   const [rows, columns] = [groupsOf(ascending(y), down), groupsOf(ascending(x), across)];
   // The strongest value of each cell, so that no narrow peak is lost.
   const values = new Float64Array(rows.length * columns.length).fill(NaN);
-  rows.forEach((group, line) => {
+  for (const [line, group] of rows.entries()) {
     for (const row of group) {
       for (let place = 0, cell = line * columns.length; place < columns.length; place++, cell++) {
         for (const column of columns[place]) {
-          const value = data[row * width + column];
+          const value = data[row * rowStep + column * columnStep];
           if (Number.isNaN(values[cell]) || Math.abs(value) > Math.abs(values[cell])) values[cell] = value;
         }
       }
     }
-  });
+    await pacer.pace();
+  }
   const centres = (groups: number[][], positions: ArrayLike<number>) =>
     store.add(
       Float64Array.from(groups, (group) => positions[group[group.length >> 1]]),
@@ -148,6 +165,7 @@ export function encodeMap(map: MapPlot, store: ArrayStore, detail: Detail): Wire
     z: colourRange(map, values),
     values: store.add(values, detail.maps),
     square: map.square,
+    thinned: down * across > 1,
     height: map.height ?? (map.square ? 400 : DEFAULT_HEIGHT),
   };
 }

@@ -69,6 +69,8 @@ export function blocksMarkup(blocks: Blocks, plots: (Plot | MapPlot)[]): string 
         );
         return element('dl', 'facts', cards.join(''));
       }
+      case 'key':
+        return element('p', 'key', block.entries.map(cellMarkup).join(' '));
       case 'list': {
         const items = block.items.map((item) => element('li', '', escaped(item))).join('\n');
         return items && element('div', `list ${block.tone ?? ''}`, heading(block) + element('ul', '', items));

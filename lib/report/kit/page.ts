@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Pacer } from '../../core/pacer.js';
 import { version } from '../../core/version.js';
 import type { WirePage } from '../browser/wire.js';
 import { pageAssets } from './assets.js';
@@ -20,19 +20,35 @@ const DETAILS: Detail[] = [
   { points: 400, cells: 64 ** 2, series: 'u16', maps: 'u8' },
 ];
 
-async function encodePlots(plots: readonly (Plot | MapPlot)[], detail: Detail): Promise<string> {
+async function encodePlots(
+  plots: readonly (Plot | MapPlot)[],
+  detail: Detail,
+  pacer: Pacer,
+): Promise<WirePage> {
   const store = new ArrayStore();
   const wire: WirePage = { arrays: store.arrays, plots: [] };
   for (const plot of plots) {
-    wire.plots.push(plot.type === 'map' ? encodeMap(plot, store, detail) : encodePlot(plot, store, detail));
-    await nextTurn();
+    wire.plots.push(
+      plot.type === 'map' ? await encodeMap(plot, store, detail, pacer) : encodePlot(plot, store, detail),
+    );
+    await pacer.pace();
   }
-  // Without a "<", no label can close the element that holds this.
-  return JSON.stringify(wire).replaceAll('<', '\\u003c');
+  return wire;
+}
+
+function footerOf({ plots }: WirePage, { maps }: Detail): string {
+  return [
+    "Drag over a plot to zoom, double-click to go back, and click a legend's entry to hide it.",
+    ...(plots.some(({ thinned }) => thinned)
+      ? ['The largest plots show the extremes of neighbouring values in place of them all.']
+      : []),
+    ...(maps === 'u8' ? ['Values in maps are rounded to 0.4 % of their range.'] : []),
+    `Made by curveres ${version}.`,
+  ].join(' ');
 }
 
 /** One HTML file that needs nothing else. blocks.ts says how to describe a page. */
-export async function renderPage(page: Page): Promise<string> {
+export async function renderPage(page: Page, signal?: AbortSignal): Promise<string> {
   const { script, style } = await pageAssets();
   const plots: (Plot | MapPlot)[] = [];
   const sections = page.sections
@@ -66,10 +82,10 @@ ${sections.map(({ id, title, content }) => `<section id="${id}"><h2>${title}</h2
 `;
   let html = '';
   for (const detail of DETAILS) {
-    html = `${head}<footer>Drag over a plot to zoom, double-click to go back, and click a legend's entry to hide it.
-Series of more than ${detail.points} points and maps of more than ${detail.cells} cells are thinned to their extremes.
-Made by curveres ${version}.</footer>
-<script type="application/json" id="plots">${await encodePlots(plots, detail)}</script>
+    const wire = await encodePlots(plots, detail, new Pacer(signal));
+    // Without a "<", no label can close the element that holds the plots.
+    html = `${head}<footer>${footerOf(wire, detail)}</footer>
+<script type="application/json" id="plots">${JSON.stringify(wire).replaceAll('<', '\\u003c')}</script>
 <script>${script}</script>
 </body>
 </html>

@@ -22,6 +22,7 @@ figure { break-inside: avoid; }
   padding: 8px 14px; border-radius: 6px; background: #f3f5f7; }
 .facts dt { color: #52606d; font-size: 13px; }
 .facts dd { margin: 0; font-size: 20px; font-weight: 600; }
+.key { display: flex; flex-wrap: wrap; gap: 2px 16px; font-size: 13px; }
 .grid { display: grid; gap: 0 20px; }
 .grid > figure { margin: 8px 0; }
 .of-2 { grid-template-columns: repeat(auto-fill, minmax(min(100%, 440px), 1fr)); }

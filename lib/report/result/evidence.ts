@@ -1,0 +1,166 @@
+import { rowsOf } from '../../core/array.js';
+import { plural } from '../../core/describe.js';
+import { range } from '../../core/vectors.js';
+import type { RankEstimate } from '../../explore/rank/estimate-rank.js';
+import { extentOf } from '../browser/numbers.js';
+import type { Block, Blocks, Mark, Plot, Series } from '../kit/index.js';
+import { panels, type Subject } from './subject.js';
+
+const CRITERIA: Record<keyof RankEstimate['votes'], string> = {
+  threshold: 'singular values above the noise',
+  local: 'the same, with parts of the data',
+  gap: 'gap in the singular values',
+  indicator: "Malinowski's indicator",
+  fTest: "Malinowski's F-test",
+  crossValidation: 'cross-validation',
+  durbinWatsonOpa: 'Durbin-Watson on OPA',
+  durbinWatsonSimplisma: 'Durbin-Watson on SIMPLISMA',
+};
+
+const counted = (values: readonly number[]) => range(values.length).map((at) => at + 1);
+
+function byRank(title: string, values: readonly number[], used: number, marks: Mark[] = []): Plot {
+  const y = values.slice(0, Math.max(2 * used, used + 10));
+  return {
+    type: 'plot',
+    title,
+    x: { label: 'number of components' },
+    y: { log: y.every((value) => !(value <= 0)) },
+    marks: [
+      { x: used + 0.5, label: marks.length > 0 ? undefined : `${used} fitted`, colour: 'ink' },
+      ...marks,
+    ],
+    series: [{ x: counted(y), y, style: 'linked', colour: 'ink' }],
+    height: 250,
+  };
+}
+
+function estimateBlocks(
+  { rank, reason, votes, curves, singularValues, warnings }: RankEstimate,
+  used: number,
+): Blocks {
+  const rows = Object.entries(CRITERIA).flatMap(([key, name]) => {
+    const vote = votes[key as keyof typeof CRITERIA];
+    return vote === null ? [] : [[name, vote]];
+  });
+  const others = (
+    ['indicator', 'fTest', 'crossValidation', 'durbinWatsonOpa', 'durbinWatsonSimplisma'] as const
+  )
+    .filter((key) => curves[key].length > 0)
+    .map((key) => byRank(CRITERIA[key], curves[key], used));
+  const verdict = rank === used ? ', as fitted' : `, and ${used} ${used === 1 ? 'was' : 'were'} fitted`;
+  return [
+    {
+      type: 'text',
+      text: `The data suggest ${plural(rank, 'component')}${verdict}.`,
+    },
+    { type: 'text', tone: 'muted', text: [reason, ...warnings].join(' ') },
+    panels([
+      byRank('Singular values', singularValues, used),
+      byRank('The same over the noise limit', curves.threshold, used, [{ y: 1, label: 'noise' }]),
+      { type: 'table', title: 'Votes', header: ['criterion', 'rank'], rows },
+    ]),
+    { type: 'fold', title: 'The other criteria', blocks: [panels(others)] },
+  ];
+}
+
+/** What OPA or SIMPLISMA picked its components by. */
+function selectionFold({ fit, names }: Subject): Block | undefined {
+  const curves = fit.dissimilarities ?? fit.purities;
+  if (!curves?.shape || !fit.selected) return undefined;
+  const { selected } = fit;
+  const plots = rowsOf(curves)
+    .slice(0, names.length + 1)
+    .map((y, step): Plot => ({
+      type: 'plot',
+      title: step < selected.length ? `Pick ${step + 1}` : 'After the last pick: noise, if nothing is left',
+      x: { label: 'position' },
+      y: { label: fit.purities ? 'purity' : 'dissimilarity' },
+      marks: [{ x: selected[step] }],
+      series: [{ y, colour: 'ink', style: 'thin' }],
+      height: 180,
+    }));
+  return { type: 'fold', title: 'The curves behind each pick', blocks: [panels(plots)] };
+}
+
+/** `estimate` is a sentence if the rank could not be estimated. */
+export function rankBlocks(subject: Subject, estimate: RankEstimate | string | undefined): Blocks {
+  const { singularValues, spectra } = subject.fit;
+  const [used] = spectra.shape;
+  if (typeof estimate === 'object') return [...estimateBlocks(estimate, used), selectionFold(subject)];
+  return [
+    estimate !== undefined && { type: 'text', tone: 'muted', text: estimate },
+    singularValues && byRank('Singular values', singularValues, used),
+    selectionFold(subject),
+  ];
+}
+
+function startsPlot({ fit }: Subject): Plot[] {
+  const { starts, foundBest = 0, settings: { robust, compression } = {} } = fit;
+  if (!Array.isArray(starts) || starts.length < 2) return [];
+  const values = starts.map(
+    ({ qTrue, qRobust, lackOfFit = NaN }) => (robust ? qRobust : qTrue) ?? 100 * lackOfFit,
+  );
+  const highestBest = values.toSorted((a, b) => a - b)[foundBest - 1];
+  const group = (best: boolean): Series => ({
+    label: best ? 'reached the best fit' : 'ended elsewhere',
+    style: best ? 'points' : 'rings',
+    colour: 'ink',
+    x: counted(values),
+    y: values.map((value) => (value <= highestBest === best ? value : NaN)),
+  });
+  const [least, most] = extentOf(values);
+  return [
+    {
+      type: 'plot',
+      title: `${foundBest} of ${starts.length} starts reached the best fit`,
+      caption: compression ? 'The starts were fitted to the compressed data.' : undefined,
+      x: { label: 'start' },
+      y: {
+        label: starts[0].qTrue === undefined ? 'lack of fit (%)' : robust ? 'robust Q' : 'Q',
+        // Differences of rounding must not look like differences of fit.
+        ...(most - least < 0.01 * least && { min: 0.995 * least, max: 1.015 * least }),
+      },
+      series: [group(true), group(false)],
+      height: 250,
+    },
+  ];
+}
+
+export function convergenceBlocks(subject: Subject): Blocks {
+  const { history = [], scaledResiduals } = subject.fit;
+  if (history.length === 0) return [];
+  const y = scaledResiduals ? history : history.map((value) => 100 * value);
+  const label = scaledResiduals ? 'Q' : 'lack of fit (%)';
+  const style = y.length < 30 ? 'linked' : 'line';
+  const plot = (
+    title: string,
+    scale: Plot['y'],
+    x: number[],
+    valueAt: (iteration: number) => number,
+  ): Plot => ({
+    type: 'plot',
+    title,
+    x: { label: 'iteration' },
+    y: scale,
+    series: [{ x, y: x.map(valueAt), colour: 'ink', style }],
+    height: 250,
+  });
+  const [least, most] = extentOf(y);
+  const changeAt = (iteration: number) => Math.abs(y[iteration - 2] - y[iteration - 1]) / y[iteration - 1];
+  const changing = counted(y).filter((iteration) => changeAt(iteration) > 0);
+  return [
+    panels([
+      plot(
+        'Fit',
+        { label, log: least > 0 && most > 10 * least },
+        counted(y),
+        (iteration) => y[iteration - 1],
+      ),
+      ...(changing.length > 1
+        ? [plot('Change in each iteration', { label: 'relative change', log: true }, changing, changeAt)]
+        : []),
+      ...startsPlot(subject),
+    ]),
+  ];
+}

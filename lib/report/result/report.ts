@@ -1,0 +1,185 @@
+import { z } from 'zod';
+import { columnOf, type Axis } from '../../core/array.js';
+import { pickAxis } from '../../core/axes.js';
+import { plural } from '../../core/describe.js';
+import { CurveresError } from '../../core/errors.js';
+import { layOut, type DataInput, type LayoutOptions } from '../../core/layout.js';
+import { checkOptions, executionOptions } from '../../core/options.js';
+import { Pacer } from '../../core/pacer.js';
+import type { Resolution } from '../../core/resolution.js';
+import { bordersOf, range, sum } from '../../core/vectors.js';
+import { estimateRank, type RankEstimate } from '../../explore/rank/estimate-rank.js';
+import { writeFileWhole } from '../../io/atomic.js';
+import { checkPath, type Path } from '../../io/path.js';
+import { asRuns } from '../../multiway/cube.js';
+import type { MultilinearFit } from '../../multiway/model.js';
+import { checkRunLabels } from '../../workflows/result-files.js';
+import { renderPage, type Page } from '../kit/index.js';
+import { alignReferences, pairReferences, type ReferenceInput } from '../references.js';
+import { ambiguityBlocks } from './bands.js';
+import { dataBlocks, residualBlocks, scaledResidualBlocks } from './data.js';
+import { convergenceBlocks, rankBlocks } from './evidence.js';
+import { bootstrapBlocks, displacementBlocks } from './intervals.js';
+import { measure } from './measure.js';
+import { mapBlocks, profileBlocks } from './profiles.js';
+import { spectraBlocks } from './spectra.js';
+import { MOST_COMPONENTS, type Fit, type Part, type Subject } from './subject.js';
+import { toFit } from './to-fit.js';
+import { verdictBlocks } from './verdict.js';
+
+/** A reference less alike than this (r below 0.95) gives its name with a question mark, and beyond UNLIKE not at all. */
+const DOUBTFUL = 0.3;
+const UNLIKE = 0.85;
+
+const anyObject = <Value>(expected: string) =>
+  z.custom<Value>((value) => typeof value === 'object' && value !== null, { error: expected });
+
+const reportOptions = z.strictObject({
+  /** What was fitted. Without it there are no plots of the data and the residuals. */
+  data: anyObject<DataInput>('the data that were fitted').optional(),
+  /** Known spectra, to overlay and to name the components by. */
+  reference: anyObject<ReferenceInput>('an array of spectra').optional(),
+  title: z.string().default('Curve resolution'),
+  /** A name for each run. */
+  runLabels: z.array(z.string()).optional(),
+  /** Of the measured values. Default: that of the data, if `read` found one. */
+  unit: z.string().optional(),
+  /** False skips the estimate of the rank that is otherwise made from `data`. */
+  estimateRank: z.boolean().default(true),
+  ...executionOptions,
+});
+export type ReportOptions = z.input<typeof reportOptions>;
+type Settings = z.output<typeof reportOptions>;
+
+export type ReportedResult = Resolution | MultilinearFit;
+
+function partsOf(lengths: number[], axis: Axis | undefined, nameOf: (part: number) => string): Part[] {
+  const borders = bordersOf(lengths);
+  return lengths.map((length, part) => {
+    const start = borders[part];
+    return {
+      name: nameOf(part),
+      start,
+      end: start + length,
+      axis: pickAxis(
+        axis,
+        range(length).map((at) => start + at),
+      ),
+    };
+  });
+}
+
+/** File names without the extension that they all share. */
+function withoutExtension(names: string[]): string[] {
+  const extension = /(?<=.)(\.[a-z]{1,5}){1,2}$/i.exec(names[0])?.[0];
+  return extension && names.every((name) => name.endsWith(extension))
+    ? names.map((name) => name.slice(0, -extension.length))
+    : names;
+}
+
+function runsOf(fit: Fit, given = fit.runLabels): Part[] {
+  checkRunLabels(given, fit.runs.length);
+  const labels = given && withoutExtension(given);
+  const { name, unit, values, labels: own } = fit.areas.axes?.[0] ?? {};
+  const numbered = (run: number) =>
+    values ? `${name ?? 'run'} ${values[run]} ${unit ?? ''}`.trim() : `run ${run}`;
+  return partsOf(
+    fit.runs,
+    fit.concentrations.axes?.[0],
+    (run) => labels?.[run] ?? own?.[run] ?? numbered(run),
+  );
+}
+
+/** A result keeps only what its detectors' axes have in common, but the data have the rest. */
+function detectorsOf(fit: Fit, data: DataInput | undefined, layout: LayoutOptions): Part[] {
+  const parts = partsOf(fit.detectors, fit.spectra.axes?.[1], (detector) => `detector ${detector}`);
+  if (!data || !('detectors' in data)) return parts;
+  return parts.map((part, at) => ({ ...part, axis: layOut(data.detectors[at], layout).layout.channelAxis }));
+}
+
+function subjectOf(fit: Fit, { data, reference, runLabels, unit }: Settings, layout: LayoutOptions): Subject {
+  const [components, channels] = fit.spectra.shape;
+  const known = reference ? alignReferences(reference, fit.spectra.axes?.[1], channels) : [];
+  const references = reference
+    ? pairReferences(fit.spectra, known).map((match, at) => ({ ...known[at], ...match }))
+    : [];
+  const names = range(Math.min(components, MOST_COMPONENTS)).map((component) => {
+    const match = references.find((each) => each.component === component && each.dissimilarity <= UNLIKE);
+    return match
+      ? `${component + 1}: ${match.name}${match.dissimilarity > DOUBTFUL ? '?' : ''}`
+      : `component ${component + 1}`;
+  });
+  const stated = unit ?? ((Array.isArray(data) ? data[0] : data) as { unit?: string } | undefined)?.unit;
+  return {
+    fit,
+    names,
+    runs: runsOf(fit, runLabels),
+    detectors: detectorsOf(fit, data, layout),
+    unit: typeof stated === 'string' ? stated : undefined,
+    references,
+  };
+}
+
+async function rankOf(
+  fit: Fit,
+  settings: Settings,
+  layout: LayoutOptions,
+): Promise<RankEstimate | string | undefined> {
+  const { data, threads, signal } = settings;
+  if (fit.rankEstimate || !data || !settings.estimateRank) return fit.rankEstimate;
+  const fitted = columnOf(fit.concentrations, 0).map((value) => (Number.isNaN(value) ? 0 : 1));
+  const mask = fit.runs.length === 1 && fitted.includes(0) ? fitted : undefined;
+  return estimateRank(data, { ...layout, mask, threads, signal }).catch((error: unknown) => {
+    if (!(error instanceof CurveresError) || error.code === 'ABORTED') throw error;
+    return `The rank could not be estimated. ${error.message}`;
+  });
+}
+
+function subtitleOf({ method, maps, runs, spectra, factors }: Fit): string {
+  const rows = maps ? `${maps.shape[1]} × ${maps.shape[2]} pixels` : plural(sum(runs), 'row');
+  const size = factors
+    ? factors.map(({ shape }) => shape[0]).join(' × ')
+    : `${runs.length > 1 ? `${runs.length} runs, ` : ''}${rows} × ${plural(spectra.shape[1], 'channel')}`;
+  return method ? `${size}; method: ${method}` : size;
+}
+
+async function resultPage(result: ReportedResult, options?: ReportOptions): Promise<Page> {
+  const checked = checkOptions('report', reportOptions, options);
+  const settings = { ...checked, data: checked.data && asRuns(checked.data, 'data') };
+  const fit = toFit(result);
+  const layout: LayoutOptions = { kind: fit.maps ? 'image' : 'mixtures' };
+  const measured =
+    settings.data && (await measure(fit, layOut(settings.data, layout), new Pacer(settings.signal)));
+  const subject = subjectOf(fit, settings, layout);
+  const rank = await rankOf(fit, settings, fit.maps ? layout : {});
+  return {
+    title: settings.title,
+    subtitle: subtitleOf(fit),
+    sections: [
+      { title: 'Verdict', blocks: verdictBlocks(subject, typeof rank === 'object' ? rank.rank : undefined) },
+      { title: 'Data', blocks: measured ? dataBlocks(subject, measured) : [] },
+      { title: 'Profiles', blocks: profileBlocks(subject) },
+      { title: 'Spectra', blocks: spectraBlocks(subject) },
+      { title: 'Maps', blocks: mapBlocks(subject) },
+      {
+        title: 'Residuals',
+        blocks: [...(measured ? residualBlocks(subject, measured) : []), ...scaledResidualBlocks(subject)],
+      },
+      { title: 'Rank', blocks: rankBlocks(subject, rank) },
+      { title: 'Convergence', blocks: convergenceBlocks(subject) },
+      { title: 'Ambiguity', blocks: ambiguityBlocks(subject) },
+      { title: 'Bootstrap', blocks: bootstrapBlocks(subject) },
+      { title: 'Displacement', blocks: displacementBlocks(subject) },
+    ],
+  };
+}
+
+/** The report of any result, as the text of one HTML file that works offline. */
+export async function report(result: ReportedResult, options?: ReportOptions): Promise<string> {
+  return renderPage(await resultPage(result, options), options?.signal);
+}
+
+/** Writes `report` to a file, whole or not at all. */
+export async function saveReport(path: Path, result: ReportedResult, options?: ReportOptions): Promise<void> {
+  await writeFileWhole(checkPath(path), await report(result, options));
+}
