@@ -4,6 +4,7 @@ import { CurveresError } from '../core/errors.js';
 import { layOut, type Block, type DataInput, type Layout } from '../core/layout.js';
 import type { Tensor } from '../engine/multiway.js';
 import type { Observed } from '../explore/observed.js';
+import { checkWeighting, type WeightingOptions } from '../preprocess/uncertainty.js';
 
 /** An array of three or more modes, laid out as runs: the first mode counts them, and the last the channels. */
 export interface Cube {
@@ -23,7 +24,7 @@ function asOneArray(input: unknown, name: string): NdArray | undefined {
 }
 
 /** Joins the modes between the first and the last, so that any order is laid out like runs x rows x channels. */
-export function asRuns<Input>(input: Input, name: string): Input | NdArray {
+function asRuns<Input>(input: Input, name: string): Input | NdArray {
   const array = asOneArray(input, name);
   if (!array || array.shape.length <= 3) return array ?? input;
   const { shape, data, axes } = array;
@@ -59,6 +60,14 @@ export function layOutCube(method: string, input: DataInput, { oneSample = false
     sizes: higher ? array.shape : [runs.length, runs[0], channels],
     axes: higher ? (array.axes ?? []) : [layout.runAxis, layout.rowAxes[0], layout.channelAxis],
   };
+}
+
+/** Uncertainties or weights, which may have as many modes as the data. */
+export function checkCubeWeighting({ uncertainty, weights }: WeightingOptions, layout: Layout) {
+  return checkWeighting(
+    { uncertainty: asRuns(uncertainty, 'uncertainty'), weights: asRuns(weights, 'weights') },
+    layout,
+  );
 }
 
 export function tensorOf({ matrix, weights }: Observed, sizes: number[]): Tensor {

@@ -3,3 +3,18 @@ export { parafacToResolution, type FactorsInput, type MultilinearFit } from './m
 export { parafac, type ParafacOptions, type ParafacResult } from './parafac.js';
 export { parafac2, type Parafac2Options, type Parafac2Result } from './parafac2.js';
 export { tucker3, type Tucker3Options, type Tucker3Result } from './tucker3.js';
+export { chooseComponents } from './choose-components.js';
+export type { ChooseComponentsOptions, ComponentChoice, ComponentEvidence } from './choose-components.js';
+export { congruence, type Congruence } from './congruence.js';
+export { coreConsistency } from './core-consistency.js';
+export type { MultiwayFit } from './fitted.js';
+export {
+  bandRatios,
+  componentSumsOfSquares,
+  peakPositions,
+  reconstructionIndices,
+  type ReconstructionIndices,
+} from './indices.js';
+export { diagnoseSamples, leverages, scoreSamples } from './samples.js';
+export type { SampleFigures, ScoredSamples, ScoreSamplesOptions } from './samples.js';
+export { splitHalf, type SplitHalf, type SplitHalfOptions } from './split-half.js';

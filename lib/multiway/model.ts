@@ -5,7 +5,7 @@ import { isList, requireFinite, toMatrix } from '../core/convert.js';
 import { describeValue } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import { toResolution, type Factors, type Resolution } from '../core/resolution.js';
-import { dot, norm, range } from '../core/vectors.js';
+import { bordersOf, dot, norm, range } from '../core/vectors.js';
 import type { Loadings } from '../engine/multiway.js';
 
 /** The data are the sum, over the components, of the outer products of their profiles. */
@@ -40,12 +40,30 @@ export function factorsOf(input: FactorsInput, name: string): NdArray[] {
   );
 }
 
-/** Checked copies, one profile to a row. A fit has NaN where nothing was observed, which counts as 0. */
+/** A checked copy of part of a fit. That has NaN where nothing was observed, which counts as 0. */
+export function finiteMatrix(input: ArrayInput, name: string): NdArray {
+  const matrix = toMatrix(input, name);
+  return requireFinite(
+    { ...matrix, data: matrix.data.map((value) => (Number.isNaN(value) ? 0 : value)) },
+    name,
+  );
+}
+
+/** Checked copies, one profile to a row. */
 export function loadingsOf(input: FactorsInput, name: string): Loadings {
-  return factorsOf(input, name).map(({ shape, data }, mode) => {
-    const filled = { shape, data: data.map((value) => (Number.isNaN(value) ? 0 : value)) };
-    return transposed(requireFinite(filled, `${name}.factors[${mode}]`));
-  });
+  return factorsOf(input, name).map((factor, mode) =>
+    transposed(finiteMatrix(factor, `${name}.factors[${mode}]`)),
+  );
+}
+
+/** Components x runs: the length of each profile within each run. */
+export function lengthsInRuns(concentrations: NdArray, runs: readonly number[]): NdArray {
+  const borders = bordersOf(runs);
+  return fromRows(
+    rowsOf(concentrations).map((profile) =>
+      runs.map((_, run) => norm(profile.subarray(borders[run], borders[run + 1]))),
+    ),
+  );
 }
 
 export const sizesOf = (loadings: Loadings) => loadings.map(({ shape }) => shape[1]);

@@ -1,6 +1,6 @@
+import { matrixForStarts } from '../bilinear/subspace.js';
 import { customCallback } from '../constraints/custom.js';
 import { toNativePlan, type SidePlan } from '../constraints/side.js';
-import { matrixForStarts } from '../bilinear/subspace.js';
 import { multiply, rowOf, transposed } from '../core/array.js';
 import { Random } from '../core/random.js';
 import { dot, range } from '../core/vectors.js';
@@ -15,16 +15,16 @@ import type { Observed } from '../explore/observed.js';
 import { suitConstraints } from './arrange.js';
 import { tensorOf } from './cube.js';
 import { compressFor, decompose, expand } from './direct.js';
-import { isUnconstrained } from './modes.js';
-import { distinctMinima, randomProfiles, reportStarts, type StartReport } from './starts.js';
+import { compileModes, isUnconstrained } from './modes.js';
+import { distinctMinima, randomProfiles, tryStarts, type StartReport } from './starts.js';
 
 export type StartKind = 'dtld' | 'svd' | 'random' | 'given';
 
 const FREE_SEARCH = { maxIterations: 150, tolerance: 1e-7 };
 const CONSTRAINED_SEARCH = { maxIterations: 600, tolerance: 1e-7 };
-/** A core stands in poorly for weighted data, so its best minima each get a trial on the data themselves. */
 const WEIGHTED_TRIAL = { maxIterations: 40, tolerance: 1e-5 };
-const WEIGHTED_FINALISTS = 3;
+const WEIGHTED_FINALISTS = 2;
+const FRESH_FINALISTS = 2;
 
 export interface ParafacProblem {
   data: Observed;
@@ -32,6 +32,7 @@ export interface ParafacProblem {
   components: number;
   plans: SidePlan[];
   starts: StartKind[];
+  untilConfirmed: boolean;
   given?: Loadings;
   compression: boolean;
   acceleration: boolean;
@@ -126,16 +127,33 @@ async function tryOnCore(problem: ParafacProblem, index: number, core: Core, exe
   return fit(problem, core.core, { loadings, bases, outside, stop: CONSTRAINED_SEARCH }, execution);
 }
 
+/** A core knows nothing of weights, so under them its minima compete on the data themselves, with fresh starts. */
 async function bestOnCore(problem: ParafacProblem, tried: MultiwayOutcome[], execution: Execution) {
-  const minima = distinctMinima(tried).slice(0, problem.data.weights ? WEIGHTED_FINALISTS : 1);
-  if (minima.length === 1) return minima[0];
-  const trials = await runBatch(minima.length, execution, (index, each) =>
-    fitInFull(problem, minima[index].loadings, WEIGHTED_TRIAL, each),
+  const minima = distinctMinima(tried).map(({ loadings }) => loadings);
+  if (!problem.data.weights || tried.length === 1) return minima[0];
+  const { components, sizes, seed, plans } = problem;
+  const finalists = minima.slice(0, WEIGHTED_FINALISTS);
+  // Non-negativity keeps a fresh start from swinging wildly where nothing was observed.
+  const guided = plans.every(isUnconstrained)
+    ? compileModes(sizes, components, { nonNegative: true })
+    : plans;
+  const fresh = async (index: number, each: Execution) => {
+    const random = new Random(seed, -index);
+    const loadings = await suit(
+      problem,
+      1,
+      sizes.map((size) => randomProfiles(random, components, size)),
+      each,
+    );
+    return (await fitInFull({ ...problem, plans: guided }, loadings, WEIGHTED_TRIAL, each)).loadings;
+  };
+  const trials = await runBatch(finalists.length + FRESH_FINALISTS, execution, async (index, each) =>
+    fitInFull(problem, finalists.at(index) ?? (await fresh(index, each)), WEIGHTED_TRIAL, each),
   );
-  return distinctMinima(trials)[0];
+  return distinctMinima(trials)[0].loadings;
 }
 
-/** Tries every start, and finishes the best on the full data. */
+/** Tries the starts, and finishes the best on the full data. */
 export async function searchParafac(
   workspace: Workspace,
   problem: ParafacProblem,
@@ -146,13 +164,12 @@ export async function searchParafac(
   const algebraic = starts.includes('dtld') || starts.includes('svd');
   const core = compression || algebraic ? await compress(workspace, problem) : undefined;
   const alone = !compression && starts.length === 1;
-  const tried = await runBatch(starts.length, execution, async (index, each) => {
+  const { tried, report } = await tryStarts(problem, execution, async (index, each) => {
     if (core && compression) return tryOnCore(problem, index, core, each);
     const loadings = await suit(problem, index, await firstLoadings(problem, index, core, each), each);
     return fitInFull(problem, loadings, stop, alone ? { ...each, onProgress } : each);
   });
-  const report = reportStarts(starts, tried);
   if (alone) return { outcome: tried[0], report };
-  const best = compression ? await bestOnCore(problem, tried, execution) : distinctMinima(tried)[0];
-  return { outcome: await fitInFull(problem, best.loadings, stop, { ...execution, onProgress }), report };
+  const best = compression ? await bestOnCore(problem, tried, execution) : distinctMinima(tried)[0].loadings;
+  return { outcome: await fitInFull(problem, best, stop, { ...execution, onProgress }), report };
 }

@@ -11,17 +11,15 @@ import { range, sum } from '../core/vectors.js';
 import type { Loadings } from '../engine/multiway.js';
 import { Workspace } from '../engine/workspace.js';
 import { observe, type Observed } from '../explore/observed.js';
-import { checkWeighting, weightingOptions } from '../preprocess/uncertainty.js';
+import { weightingOptions } from '../preprocess/uncertainty.js';
 import { arrange } from './arrange.js';
-import { asRuns, layOutCube, mostComponents, observedCounts } from './cube.js';
+import { checkCubeWeighting, layOutCube, mostComponents, observedCounts } from './cube.js';
 import { allowsDirect } from './direct.js';
 import { fitFigures, loadingsOf, requireSizes, toFactors, unfolded, type MultilinearFit } from './model.js';
 import { compileModes, modeConstraints, modeSelection } from './modes.js';
 import { searchParafac, type StartKind } from './parafac-search.js';
-import type { StartReport } from './starts.js';
+import { MOST_STARTS, type StartReport } from './starts.js';
 import { componentWarnings } from './warnings.js';
-
-const DEFAULT_STARTS = 6;
 
 export const parafacOptions = z.strictObject({
   /** How many compounds to find. A given start implies it. */
@@ -35,7 +33,7 @@ export const parafacOptions = z.strictObject({
       error: "'dtld', 'svd', 'random' or { factors }",
     })
     .optional(),
-  /** Default: 6, or 1 if `start` is set. */
+  /** Default: four at a time, up to 12, until two agree on the best fit; 1 if `start` is set. */
   starts: count.max(10_000).optional(),
   /** Tries the starts on a small core of the data. Default: on, unless the start is given as factors. */
   compression: z.boolean().optional(),
@@ -91,7 +89,7 @@ function checkStart({ start, starts, components: asked }: Settings, sizes: numbe
     );
   }
   const first = typeof start === 'object' ? 'given' : (start ?? (direct ? 'dtld' : 'svd'));
-  const kinds = range(starts ?? (start ? 1 : DEFAULT_STARTS)).map((at): StartKind =>
+  const kinds = range(starts ?? (start ? 1 : MOST_STARTS)).map((at): StartKind =>
     at > 0 ? 'random' : first,
   );
   return { components, given, starts: kinds };
@@ -134,13 +132,7 @@ export async function parafac(input: DataInput, options: ParafacOptions): Promis
   const { sizes } = cube;
   const { components, given, starts } = checkStart(settings, sizes);
   const plans = compileModes(sizes, components, settings);
-  const weighting = checkWeighting(
-    {
-      uncertainty: asRuns(settings.uncertainty, 'uncertainty'),
-      weights: asRuns(settings.weights, 'weights'),
-    },
-    { ...cube.layout, kind: undefined },
-  );
+  const weighting = checkCubeWeighting(settings, cube.layout);
   if (robust && !weighting)
     throw invalid('robust judges residuals by their uncertainty. Give one, or drop robust.');
   const { compression = !given, acceleration = !plans.some(isCorrective) } = settings;
@@ -148,7 +140,8 @@ export async function parafac(input: DataInput, options: ParafacOptions): Promis
 
   return Workspace.use(settings, async (workspace) => {
     const data = await observe(workspace, cube, weighting);
-    const problem = { ...search, data, stop: { maxIterations, tolerance } };
+    const untilConfirmed = settings.starts === undefined;
+    const problem = { untilConfirmed, ...search, data, stop: { maxIterations, tolerance } };
     const { outcome, report } = await searchParafac(workspace, problem, settings.onProgress);
     const counts = observedCounts(data, sizes) ?? [];
     fillGaps(outcome.loadings, plans, counts, 0);
@@ -174,7 +167,7 @@ export async function parafac(input: DataInput, options: ParafacOptions): Promis
       settings: {
         components,
         nonNegative,
-        starts: starts.length,
+        starts: report.starts.length,
         compression,
         acceleration,
         maxIterations,

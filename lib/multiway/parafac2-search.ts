@@ -5,7 +5,6 @@ import { fromRows, rowOf, rowsOf, zeros, type NdArray } from '../core/array.js';
 import { Random } from '../core/random.js';
 import { range, scale } from '../core/vectors.js';
 import { runAls } from '../engine/als.js';
-import { runBatch } from '../engine/batch.js';
 import type { Execution, Watch } from '../engine/call.js';
 import { compressChannels, runParafac2 } from '../engine/multiway.js';
 import type { Parafac2Model, Parafac2Outcome, Parafac2Request } from '../engine/multiway.js';
@@ -16,7 +15,7 @@ import type { Observed } from '../explore/observed.js';
 import { pointsDown } from './arrange.js';
 import { SPARE_DIRECTIONS } from './direct.js';
 import { compileMode, simplePlan } from './modes.js';
-import { distinctMinima, randomProfiles, reportStarts, type StartReport } from './starts.js';
+import { distinctMinima, randomProfiles, tryStarts, type StartReport } from './starts.js';
 
 export type Parafac2Start = 'mcr-als' | 'svd' | 'random' | 'given';
 
@@ -39,6 +38,7 @@ export interface Parafac2Form {
 export interface Parafac2Problem extends Parafac2Form {
   data: Observed;
   starts: Parafac2Start[];
+  untilConfirmed: boolean;
   given?: NdArray;
   compression: boolean;
   seed: number;
@@ -133,7 +133,7 @@ export async function searchParafac2(
   };
 
   const alone = !compression && starts.length === 1 && coupling === undefined;
-  const tried = await runBatch(starts.length, execution, async (index, each) =>
+  const { tried, report } = await tryStarts(problem, execution, async (index, each) =>
     fit(
       await firstModel(problem, index, rough, each),
       core ? SEARCH : stop,
@@ -141,7 +141,6 @@ export async function searchParafac2(
       alone ? { ...each, onProgress } : each,
     ),
   );
-  const report = reportStarts(starts, tried);
   if (alone) return { outcome: tried[0], report };
   let { model } = distinctMinima(tried)[0];
   turnSpectraUp(model);

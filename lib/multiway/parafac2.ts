@@ -9,7 +9,7 @@ import { toIterationReport, type IterationReport } from '../core/iteration.js';
 import { layOut, requireComponentsFit, type DataInput, type Layout } from '../core/layout.js';
 import { arrayOption, checkOptions, count, iterationOptions } from '../core/options.js';
 import { reorderComponents, toResolution, type Factors, type Resolution } from '../core/resolution.js';
-import { range, sum } from '../core/vectors.js';
+import { minOf, range, sum } from '../core/vectors.js';
 import type { Parafac2Model } from '../engine/multiway.js';
 import { Workspace } from '../engine/workspace.js';
 import { observe, type Observed } from '../explore/observed.js';
@@ -17,20 +17,22 @@ import { pointsDown } from './arrange.js';
 import { componentSizes, cosines, pickRows } from './model.js';
 import { modeSelection, selectModes } from './modes.js';
 import { searchParafac2, turnSpectraUp, type Parafac2Start } from './parafac2-search.js';
-import type { StartReport } from './starts.js';
+import { MOST_STARTS, type StartReport } from './starts.js';
 import { degeneracyWarnings, negligibleWarnings } from './warnings.js';
 
-const DEFAULT_STARTS = 3;
-const DEFAULT_COUPLING = 1;
+const DEFAULT_COUPLING = 0.1;
+/** A lack of fit this many times the direct fit's shows that the constraints do not suit the data. */
+const STRAINED = 1.5;
+const NEARLY_EXACT = 1e-3;
 
 const parafac2Options = z.strictObject({
   /** How many compounds to find. A given start implies it. */
   components: count.max(200).optional(),
-  /** Of the amounts (0), the elution profiles (1) and the spectra (2). */
-  nonNegative: modeSelection.default([0, 2]),
+  /** Of the amounts (0), the elution profiles (1) and the spectra (2). Without mode 1 the fit is the direct one. */
+  nonNegative: modeSelection.default(true),
   /** One maximum in each elution profile. */
   unimodal: z.boolean().default(false),
-  /** With constrained elution profiles: the weight of their distance from the exact PARAFAC2 form. Default: 1. */
+  /** With constrained elution profiles: the weight of their distance from the exact PARAFAC2 form. Default: 0.1. */
   coupling: z.number().min(1e-6).max(1e6).optional(),
   /** The first start; any others are random. Default: a mixture of all three kinds. An earlier fit is one too. */
   start: z
@@ -38,7 +40,7 @@ const parafac2Options = z.strictObject({
       error: "'mcr-als', 'svd', 'random' or { spectra }",
     })
     .optional(),
-  /** Default: 3, or 1 if `start` is set. */
+  /** Default: four at a time, up to 12, until two agree on the best fit; 1 if `start` is set. */
   starts: count.max(10_000).optional(),
   /** Works on a few combinations of the channels first. */
   compression: z.boolean().default(true),
@@ -71,7 +73,7 @@ function startKinds({ start, starts }: Settings): Parafac2Start[] {
     if (start === undefined) return at === 1 ? 'svd' : at % 2 === 0 ? 'mcr-als' : 'random';
     return at > 0 ? 'random' : typeof start === 'string' ? start : 'given';
   };
-  return range(starts ?? (start ? 1 : DEFAULT_STARTS)).map(kindAt);
+  return range(starts ?? (start ? 1 : MOST_STARTS)).map(kindAt);
 }
 
 function checkCoupling({ coupling, unimodal }: Settings, nonNegative: boolean[]): number | undefined {
@@ -79,7 +81,7 @@ function checkCoupling({ coupling, unimodal }: Settings, nonNegative: boolean[])
   if (coupling === undefined) return undefined;
   throw new CurveresError(
     'INVALID_OPTION',
-    'parafac2: coupling acts only on constrained elution profiles. Add nonNegative: true or unimodal: true, or drop it.',
+    'parafac2: coupling acts only on constrained elution profiles. Make them non-negative or unimodal, or drop it.',
   );
 }
 
@@ -128,9 +130,19 @@ function modelWarnings({ concentrations, spectra }: Factors, runs: number[]): st
   ];
 }
 
+function strainWarnings(lackOfFit: number, { starts }: StartReport): string[] {
+  const direct = minOf(starts.map((start) => start.lackOfFit));
+  if (lackOfFit <= STRAINED * direct + NEARLY_EXACT) return [];
+  return [
+    `The constraints on the elution profiles raise the lack of fit from ${direct.toPrecision(3)} to ` +
+      `${lackOfFit.toPrecision(3)}. Correct the baseline, or fit with nonNegative: false and without unimodal.`,
+  ];
+}
+
 /**
- * PARAFAC2 by direct fitting (Kiers, ten Berge and Bro, J. Chemometr. 1999): runs share their spectra and the overlap
- * between their elution profiles, which are otherwise free to shift and to differ in length.
+ * PARAFAC2: runs share their spectra and the overlap between their elution profiles, which are otherwise free to
+ * shift and to differ in length. By direct fitting (Kiers, ten Berge and Bro, J. Chemometr. 1999) and then, to
+ * constrain the elution profiles, by flexible coupling (after Cohen and Bro, LVA/ICA 2018).
  */
 export async function parafac2(input: DataInput, options: Parafac2Options): Promise<Parafac2Result> {
   const checked = checkOptions('parafac2', parafac2Options, options);
@@ -156,7 +168,9 @@ export async function parafac2(input: DataInput, options: Parafac2Options): Prom
 
   return Workspace.use({ threads, signal }, async (workspace) => {
     const data = await observe(workspace, laidOut, undefined);
+    const untilConfirmed = settings.starts === undefined;
     const problem = {
+      untilConfirmed,
       ...settings,
       data,
       runs,
@@ -179,6 +193,7 @@ export async function parafac2(input: DataInput, options: Parafac2Options): Prom
       ...gapWarnings(data.coverage, components),
       ...iterations.warnings,
       ...modelWarnings(factors, runs),
+      ...(coupling ? strainWarnings(Math.sqrt(rss / outcome.sumOfSquares), report) : []),
     ];
     fillGaps(factors, data, NaN);
     return {
@@ -187,7 +202,7 @@ export async function parafac2(input: DataInput, options: Parafac2Options): Prom
       ...iterations,
       ...report,
       warnings,
-      settings: { ...settings, components, starts: starts.length, ...(coupling && { coupling }) },
+      settings: { ...settings, components, starts: report.starts.length, ...(coupling && { coupling }) },
     };
   });
 }

@@ -1,11 +1,16 @@
 import { zeros, type NdArray } from '../core/array.js';
 import type { Random } from '../core/random.js';
 import { minOf } from '../core/vectors.js';
+import { runBatch } from '../engine/batch.js';
+import type { Execution } from '../engine/call.js';
 import type { MultiwayOutcome } from '../engine/multiway.js';
 
 /** Fits this close, relatively or at the level of rounding, ended in the same minimum. */
 const SAME_FIT = 1e-5;
 const ROUNDING = 1e-7;
+const WAVE = 4;
+/** The default cap on starts. */
+export const MOST_STARTS = 12;
 
 export type Tried = Pick<MultiwayOutcome, 'loss' | 'sumOfSquares' | 'history'>;
 
@@ -33,15 +38,26 @@ export function distinctMinima<Outcome extends Tried>(outcomes: Outcome[]): Outc
     .sort((a, b) => lackOf(a) - lackOf(b));
 }
 
-export function reportStarts(names: string[], outcomes: Tried[]): StartReport {
-  const lacks = outcomes.map(lackOf);
-  const best = minOf(lacks);
-  return {
-    starts: names.map((start, at) => ({
-      start,
-      lackOfFit: lacks[at],
-      iterations: outcomes[at].history.length,
-    })),
-    foundBest: lacks.filter((lack) => sameFit(lack, best)).length,
-  };
+/** Tries all the starts or, if `untilConfirmed`, a few at a time until the best fit is exact or was found twice. */
+export async function tryStarts<Outcome extends Tried>(
+  { starts, untilConfirmed }: { starts: string[]; untilConfirmed: boolean },
+  execution: Execution,
+  attempt: (index: number, execution: Execution) => Promise<Outcome>,
+): Promise<{ tried: Outcome[]; report: StartReport }> {
+  const tried: Outcome[] = [];
+  let foundBest = 0;
+  while (tried.length < starts.length) {
+    const first = tried.length;
+    const count = Math.min(untilConfirmed ? WAVE : Infinity, starts.length - first);
+    tried.push(...(await runBatch(count, execution, (offset, each) => attempt(first + offset, each))));
+    const best = minOf(tried.map(lackOf));
+    foundBest = tried.filter((outcome) => sameFit(lackOf(outcome), best)).length;
+    if (foundBest > 1 || best <= ROUNDING) break;
+  }
+  const describe = (outcome: Outcome, at: number) => ({
+    start: starts[at],
+    lackOfFit: lackOf(outcome),
+    iterations: outcome.history.length,
+  });
+  return { tried, report: { starts: tried.map(describe), foundBest } };
 }

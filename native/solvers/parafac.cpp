@@ -15,8 +15,8 @@ namespace {
 constexpr double kFirstDamping = 1e-4;
 constexpr double kLeastDamping = 1e-14;
 constexpr double kMostDamping = 1e2;
-constexpr double kRelief = 5;
-constexpr double kTightening = 6;
+constexpr double kRelief = 3;
+constexpr double kTightening = 4;
 constexpr int kDampingTrials = 6;
 constexpr size_t kSecondOrderWindow = 2;
 // How often, in all, collapsed components are given new profiles.

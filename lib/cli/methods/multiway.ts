@@ -46,7 +46,13 @@ function direct(method: (data: DataInput, options: DirectTrilinearOptions) => Pr
 }
 
 export const multiwayFamily: MethodFamily = {
-  flags: [new Option('--non-negative', 'parafac, parafac2: allow no negative value in any mode')],
+  flags: [
+    new Option(
+      '--non-negative',
+      'parafac, parafac2: allow no negative value in any mode (default for parafac2)',
+    ),
+    new Option('--no-non-negative', 'allow negative values'),
+  ],
   methods: {
     parafac: async (call) => {
       const options = await withUncertainty({ ...call, options: withUnimodalElution(call.options) });

@@ -1,0 +1,97 @@
+import { z } from 'zod';
+import { fromRows, multiply, rowsOf, transposed, type NdArray } from '../core/array.js';
+import type { Block, DataInput } from '../core/layout.js';
+import { checkOptions, executionOptions } from '../core/options.js';
+import { splitRuns, type Factors } from '../core/resolution.js';
+import { norm, range, scale } from '../core/vectors.js';
+import type { Execution } from '../engine/call.js';
+import { pseudoInverse } from '../engine/decompositions.js';
+import { projectModes, type Loadings } from '../engine/multiway.js';
+import type { ResidentMatrix } from '../engine/resident.js';
+import { requireMemory, Workspace } from '../engine/workspace.js';
+import { tensorOf } from './cube.js';
+import { pairWithData, type MultiwayFit } from './fitted.js';
+import { componentSizes, lengthsInRuns, sizesOf } from './model.js';
+
+export const executionOnly = z.strictObject(executionOptions);
+export type ExecutionOptions = z.input<typeof executionOnly>;
+
+/** The block with the model in its missing cells, which then say nothing against it. */
+function completed(block: Block, { concentrations, spectra }: Factors): Block {
+  if (!block.values.includes(NaN)) return block;
+  const [elution, channels] = [rowsOf(concentrations), rowsOf(spectra)];
+  const values = block.values.slice();
+  for (let cell = 0; cell < values.length; cell++) {
+    if (!Number.isNaN(values[cell])) continue;
+    const [row, column] = [
+      block.firstRow + Math.floor(cell / block.width),
+      block.firstColumn + (cell % block.width),
+    ];
+    values[cell] = elution.reduce(
+      (total, profile, component) => total + profile[row] * channels[component][column],
+      0,
+    );
+  }
+  return { ...block, values };
+}
+
+/** Rows whose products with a vector are its least-squares coefficients on the profiles at unit length. */
+export async function dualOf(profiles: NdArray, execution: Execution): Promise<NdArray> {
+  const units = fromRows(rowsOf(profiles).map((profile) => scale(profile.slice(), 1 / (norm(profile) || 1))));
+  return transposed((await pseudoInverse(units, execution)).inverse);
+}
+
+async function coreOfParafac(matrix: ResidentMatrix, loadings: Loadings): Promise<NdArray> {
+  const duals = await Promise.all(loadings.map((profiles) => dualOf(profiles, matrix.execution)));
+  return projectModes(tensorOf({ matrix }, sizesOf(loadings)), duals, matrix.execution);
+}
+
+/** Each run is seen through its own elution profiles (Kamstrup-Nielsen et al., J. Chemometr. 2013). */
+async function coreOfParafac2(matrix: ResidentMatrix, model: Factors, runs: number[]): Promise<NdArray> {
+  const { execution } = matrix;
+  const perRun = (profiles: NdArray) => splitRuns({ concentrations: transposed(profiles), runs });
+  const seen = perRun(await matrix.products('rows', await dualOf(model.spectra, execution)));
+  const slabs = await Promise.all(
+    perRun(model.concentrations).map(
+      async (elution, run) => multiply(await dualOf(transposed(elution), execution), seen[run]).data,
+    ),
+  );
+  return multiply(await dualOf(lengthsInRuns(model.concentrations, runs), execution), fromRows(slabs));
+}
+
+/** A component's size is shared evenly among its modes, so that an ideal core has ones on its diagonal. */
+function consistencyOf(core: Float64Array, sizes: number[], order: number): number {
+  const components = sizes.length;
+  // A component of no size fails by its own diagonal entry.
+  const roots = sizes.map((size) => (size || Math.max(...sizes) || 1) ** (1 / order));
+  let misfit = 0;
+  core.forEach((value, cell) => {
+    const at = range(order).map((mode) => Math.floor(cell / components ** mode) % components);
+    const entry = at.reduce((scaled, component) => scaled / roots[component], value);
+    misfit += (entry - Number(at.every((component) => component === at[0]))) ** 2;
+  });
+  return 100 * (1 - misfit / components);
+}
+
+/**
+ * The core consistency (Bro and Kiers, J. Chemometr. 2003) of a PARAFAC or PARAFAC2 fit, in percent: near 100 if
+ * the components do not interact, and far lower, even negative, once there are too many.
+ */
+export async function coreConsistency(
+  data: DataInput,
+  fit: MultiwayFit,
+  options?: ExecutionOptions,
+): Promise<number> {
+  const execution = checkOptions('coreConsistency', executionOnly, options);
+  const { laidOut, model, loadings } = pairWithData('coreConsistency', data, fit);
+  const { layout, blocks } = laidOut;
+  const order = loadings?.length ?? 3;
+  requireMemory(32 * model.spectra.shape[0] ** order, 'The core');
+  return Workspace.use(execution, async (workspace) => {
+    const matrix = await workspace.data({ layout, blocks: blocks.map((block) => completed(block, model)) });
+    const core = await (loadings
+      ? coreOfParafac(matrix, loadings)
+      : coreOfParafac2(matrix, model, layout.runs));
+    return consistencyOf(core.data, componentSizes([model.concentrations, model.spectra]), order);
+  });
+}
