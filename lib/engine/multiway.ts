@@ -88,6 +88,7 @@ export interface DirectRequest {
   rowMode: number;
   columnMode: number;
   allSlabs: boolean;
+  pencils: number;
 }
 
 export interface DirectOutcome {

@@ -73,7 +73,8 @@ function elutionProfiles(fit: Fit, mode: number): Float64Array[] {
 }
 
 function isDegenerate(fit: Fit): boolean {
-  const loadings = isParafac2(fit) ? Object.values(bilinearOf(fit)) : loadingsOf(fit, 'fit');
+  const model = isParafac2(fit) && bilinearOf(fit);
+  const loadings = model ? [model.concentrations, model.spectra] : loadingsOf(fit as ParafacResult, 'fit');
   return degeneracyWarnings(loadings).length + negligibleWarnings(componentSizes(loadings)).length > 0;
 }
 
@@ -93,7 +94,8 @@ function gainsOf(models: { lackOfFit: number }[]): number[] {
 function hasStalled(findings: Findings[]): boolean {
   const gains = gainsOf(findings);
   const hopeless = findings.map(
-    ({ degenerate, coreConsistency, lackOfFit }, at) => (degenerate || coreConsistency < 0) && gains[at] < lackOfFit ** 2,
+    ({ degenerate, coreConsistency, lackOfFit }, at) =>
+      (degenerate || coreConsistency < 0) && gains[at] < lackOfFit ** 2,
   );
   return hopeless.slice(-PATIENCE).filter(Boolean).length === PATIENCE;
 }
@@ -172,9 +174,12 @@ export async function chooseComponents(
     const found = {
       components,
       lackOfFit,
-      significant, degenerate,
+      significant,
+      degenerate,
       coreConsistency: await coreConsistency(data, fit, execution),
-      ...(halvable && significant && !degenerate && { splitHalf: (await splitHalf(data, { ...settings, components })).agreement }),
+      ...(halvable &&
+        significant &&
+        !degenerate && { splitHalf: (await splitHalf(data, { ...settings, components })).agreement }),
       ...(elutionMode !== false && { maxima: elutionProfiles(fit, elutionMode).map(countMaxima) }),
     };
     findings.push(found);

@@ -20,6 +20,7 @@ export const SPARE_DIRECTIONS = 4;
 /** Of the sum of squares: a direction with less holds only rounding. */
 const EMPTY_DIRECTION = 1e-26;
 const INSEPARABLE = 1e-6;
+const PENCILS = 8;
 
 export function compressFor(components: number, data: Tensor, execution: Execution): Promise<Compressed> {
   const ranks = data.sizes.map((size) => Math.min(size, components + SPARE_DIRECTIONS));
@@ -45,6 +46,7 @@ function weakestDirections({ core: { x, sizes } }: Compressed, components: numbe
 
 interface Variant {
   allSlabs?: boolean;
+  pencils?: number;
   /** Otherwise the slabs lie along whichever mode tells the components apart least well. */
   slabsAreSamples?: boolean;
 }
@@ -53,7 +55,7 @@ interface Variant {
 export async function decompose(
   compressed: Compressed,
   components: number,
-  { allSlabs = false, slabsAreSamples = false }: Variant,
+  { allSlabs = false, pencils = PENCILS, slabsAreSamples = false }: Variant,
   execution: Execution,
 ): Promise<DirectOutcome & { support: number }> {
   const strengths = weakestDirections(compressed, components);
@@ -61,7 +63,11 @@ export async function decompose(
   const [rowMode, columnMode] = descendingOrder(strengths)
     .slice(0, 2)
     .sort((a, b) => a - b);
-  const outcome = await runDirect(compressed.core, { components, rowMode, columnMode, allSlabs }, execution);
+  const outcome = await runDirect(
+    compressed.core,
+    { components, rowMode, columnMode, allSlabs, pencils },
+    execution,
+  );
   const support = Math.min(strengths[rowMode], strengths[columnMode]);
   return { ...outcome, loadings: expand(outcome.loadings, compressed), support };
 }
@@ -81,6 +87,12 @@ function eigenvalueWarnings({ complex, separation }: DirectOutcome): string[] {
 
 const directOptions = z.strictObject({ components: count, ...executionOptions });
 export type DirectTrilinearOptions = z.input<typeof directOptions>;
+
+const dtldOptions = directOptions.extend({
+  /** How many pairs of slab combinations to try. 1 takes the two strongest, as the paper does. */
+  pencils: count.max(1000).default(PENCILS),
+});
+export type DtldOptions = z.input<typeof dtldOptions>;
 
 async function fitDirectly(
   method: string,
@@ -125,12 +137,12 @@ async function fitDirectly(
 }
 
 /**
- * Direct trilinear decomposition (Sanchez and Kowalski, J. Chemometr. 1990): one eigenproblem on the two strongest
- * combinations of the slabs. Exact on trilinear data, but not least squares on noisy ones.
+ * Direct trilinear decomposition (Sanchez and Kowalski, J. Chemometr. 1990): an eigenproblem on two combinations
+ * of the slabs. Exact on trilinear data, but not least squares on noisy ones.
  */
-export async function dtld(data: DataInput, options: DirectTrilinearOptions): Promise<MultilinearFit> {
-  const settings = checkOptions('dtld', directOptions, options);
-  return fitDirectly('dtld', layOutCube('dtld', data), settings, {});
+export async function dtld(data: DataInput, options: DtldOptions): Promise<MultilinearFit> {
+  const { pencils, ...settings } = checkOptions('dtld', dtldOptions, options);
+  return fitDirectly('dtld', layOutCube('dtld', data), settings, { pencils });
 }
 
 /**

@@ -110,6 +110,8 @@ export async function leverages(fit: FactorsInput, options?: ExecutionOptions): 
 /** How new samples are laid out and scored for one kind of model. */
 interface Scorer {
   laidOut: { layout: Layout; blocks: Block[] };
+  /** With a run for each sample. */
+  layout: Layout;
   /** Components x fitted samples. */
   fitted: NdArray;
   score: (data: Observed) => Promise<{ model: Factors; scores: NdArray; warnings: string[] }>;
@@ -127,7 +129,8 @@ function parafacScorer(fit: FactorsInput, input: DataInput): Scorer {
   const plan = toNativePlan(compileMode('fit', components, [samples], { nonNegative }));
   const whole = { runs: [cube.layout.rows], rowAxes: [undefined], runAxis: undefined };
   return {
-    laidOut: sizes === cube.sizes ? cube : { ...cube, layout: { ...cube.layout, ...whole } },
+    laidOut: cube,
+    layout: sizes === cube.sizes ? cube.layout : { ...cube.layout, ...whole },
     fitted,
     score: async (data) => {
       const start = [zeros(components, samples), ...profiles];
@@ -153,6 +156,7 @@ function parafac2Scorer(fit: Parafac2Fit, input: DataInput): Scorer {
   };
   return {
     laidOut,
+    layout: laidOut.layout,
     fitted: lengthsInRuns(concentrations, fit.runs),
     score: async ({ matrix, weights }) => {
       const { values, vectors } = await symmetricEigen(
@@ -179,9 +183,10 @@ export async function scoreSamples(
   options?: ScoreSamplesOptions,
 ): Promise<ScoredSamples> {
   const settings = checkOptions('scoreSamples', scoreOptions, options);
-  const { laidOut, fitted, score } = isParafac2(fit) ? parafac2Scorer(fit, input) : parafacScorer(fit, input);
-  const { layout } = laidOut;
-  const weighting = checkCubeWeighting(settings, layout);
+  const { laidOut, layout, fitted, score } = isParafac2(fit)
+    ? parafac2Scorer(fit, input)
+    : parafacScorer(fit, input);
+  const weighting = checkCubeWeighting(settings, laidOut.layout);
   if (weighting && isParafac2(fit)) {
     throw new CurveresError(
       'INVALID_OPTION',

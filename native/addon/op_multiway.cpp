@@ -96,9 +96,10 @@ const Operation kTucker("tucker", [](Context& context, const Record& request) {
 });
 
 const Operation kDirect("directTrilinear", [](Context& context, const Record& request) {
-  const DirectResult result = directTrilinear(context, {request.matrix("x"), readSizes(request)},
-                                              {request.count("components"), request.count("rowMode"),
-                                               request.count("columnMode"), request.flag("allSlabs")});
+  const DirectResult result =
+      directTrilinear(context, {request.matrix("x"), readSizes(request)},
+                      {request.count("components"), request.count("rowMode"), request.count("columnMode"),
+                       request.flag("allSlabs"), request.count("pencils")});
   return Record()
       .set("loadings", toRecords(result.loadings))
       .setCount("complex", result.complex)

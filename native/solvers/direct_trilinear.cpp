@@ -4,7 +4,9 @@
 #include <cmath>
 #include <complex>
 #include <numbers>
+#include <random>
 
+#include "kernels/passes.hpp"
 #include "linalg/dense.hpp"
 
 // Each slab is P D Q' with a diagonal D of its own, so one slab times the inverse of another has the columns
@@ -13,6 +15,9 @@ namespace curveres {
 namespace {
 
 constexpr int kTrialAngles = 8;
+// A later pencil must beat the best by this factor, and by more than rounding.
+constexpr double kClearlyBetter = 0.99;
+constexpr double kRounding = 1e-20;
 
 // A row for each slab, holding its leading components x components corner.
 Matrix slabsOf(const Tensor& core, const DirectRequest& request) {
@@ -44,7 +49,7 @@ struct Pencil {
   Matrix denominator;  // a slab that holds every component
 };
 
-// Of the two strongest combinations of slabs, the best conditioned blend is inverted.
+// Of the first two combinations of slabs, the best conditioned blend is inverted.
 Pencil twoSlabPencil(const Matrix& strongest, size_t k) {
   const auto blend = [&](double angle) {
     std::vector<double> values(k * k);
@@ -92,6 +97,39 @@ double separationOf(const GeneralEigen& eigen) {
   return least;
 }
 
+// The strongest combination of slabs, and a random mixture of the next few.
+Matrix mixedPair(const Svd& combinations, size_t k, std::mt19937& generator) {
+  Matrix mixing(2, combinations.values.size());
+  mixing(0, 0) = 1;
+  for (size_t slab = 1; slab < std::min(k, mixing.columns()); ++slab) {
+    const double draw = static_cast<double>(generator()) / 2147483648.0 - 1;
+    mixing(1, slab) = draw * combinations.values[slab] / combinations.values[1];
+  }
+  return multiply(mixing, combinations.vt);
+}
+
+struct Solution {
+  GeneralEigen eigen;
+  Loadings pair;   // P' and Q'
+  Matrix weights;  // slabs x components
+  double misfit;
+};
+
+Solution solve(const Pencil& pencil, const Matrix& slabs) {
+  GeneralEigen eigen = generalEigen(pencil.ratio);
+  const size_t k = eigen.real.size();
+  Loadings pair{eigen.realVectors};
+  for (size_t j = 0; j < k; ++j) {
+    if (eigen.imaginary[j] < 0) std::copy_n(eigen.imaginaryVectors.row(j), k, pair[0].row(j));
+  }
+  pair.push_back(multiply(pseudoInverse(pair[0]).matrix, pencil.denominator, Op::kTransposed));
+  const Matrix products = khatriRao(pair, k);
+  Matrix weights = multiply(slabs, pseudoInverse(products).matrix);
+  const Matrix& misfit = misfitBlock(slabs, weights.transposed(), products, 0, slabs.rows());
+  return {std::move(eigen), std::move(pair), std::move(weights),
+          kernels().dot(misfit.row(0), misfit.row(0), slabs.cells().size())};
+}
+
 // Splits each component's weights over the slabs into a profile for each of the modes that count them.
 void splitWeights(const Matrix& weights, const Sizes& sizes, const DirectRequest& request,
                   Loadings& loadings) {
@@ -121,26 +159,26 @@ DirectResult directTrilinear(const Context& context, const Tensor& core, const D
   const Matrix slabs = slabsOf(core, request);
   const Svd combinations = thinSvd(slabs);
   context.throwIfCancelled();
-  const Pencil pencil = request.allSlabs ? allSlabPencil(combinations, k) : twoSlabPencil(combinations.vt, k);
-  const GeneralEigen eigen = generalEigen(pencil.ratio);
-
+  const std::vector<double>& strengths = combinations.values;
   // Slabs that are all proportional hold no second combination, only rounding.
-  const bool proportional =
-      k > 1 && (combinations.values.size() < 2 || combinations.values[1] <= 1e-13 * combinations.values[0]);
-  DirectResult result{{}, 0, proportional ? 0 : separationOf(eigen)};
-  Loadings pair{eigen.realVectors};
-  for (size_t j = 0; j < k; ++j) {
-    if (eigen.imaginary[j] != 0) ++result.complex;
-    if (eigen.imaginary[j] < 0) std::copy_n(eigen.imaginaryVectors.row(j), k, pair[0].row(j));
+  const bool proportional = strengths.size() < 2 || strengths[1] <= 1e-13 * strengths[0];
+  Solution best =
+      solve(request.allSlabs ? allSlabPencil(combinations, k) : twoSlabPencil(combinations.vt, k), slabs);
+  std::mt19937 generator(1);
+  const bool choice = !request.allSlabs && !proportional && std::min(k, strengths.size()) > 2;
+  for (size_t trial = 1; choice && trial < request.pencils; ++trial) {
+    context.throwIfCancelled();
+    Solution other = solve(twoSlabPencil(mixedPair(combinations, k, generator), k), slabs);
+    if (other.misfit + kRounding * strengths[0] * strengths[0] < kClearlyBetter * best.misfit)
+      best = std::move(other);
   }
-  pair.push_back(multiply(pseudoInverse(pair[0]).matrix, pencil.denominator, Op::kTransposed));
-  context.throwIfCancelled();
 
+  const auto complex = std::ranges::count_if(best.eigen.imaginary, [](double part) { return part != 0; });
+  DirectResult result{{}, static_cast<size_t>(complex), proportional && k > 1 ? 0 : separationOf(best.eigen)};
   for (const size_t size : core.sizes) result.loadings.emplace_back(k, size);
-  result.loadings[request.rowMode].setBlock(0, 0, pair[0]);
-  result.loadings[request.columnMode].setBlock(0, 0, pair[1]);
-  splitWeights(multiply(slabs, pseudoInverse(khatriRao(pair, k)).matrix).transposed(), core.sizes, request,
-               result.loadings);
+  result.loadings[request.rowMode].setBlock(0, 0, best.pair[0]);
+  result.loadings[request.columnMode].setBlock(0, 0, best.pair[1]);
+  splitWeights(best.weights.transposed(), core.sizes, request, result.loadings);
   return result;
 }
 

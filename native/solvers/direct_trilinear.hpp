@@ -10,6 +10,8 @@ struct DirectRequest {
   size_t rowMode, columnMode;
   // Uses every slab (projective rotation), not the two strongest combinations of them.
   bool allSlabs;
+  // Otherwise: how many pairs of combinations to try, of which the best fit is kept.
+  size_t pencils;
 };
 
 struct DirectResult {
