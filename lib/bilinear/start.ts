@@ -13,6 +13,7 @@ import { selectByOpa } from '../explore/opa.js';
 import { principalFactors } from '../explore/pca.js';
 import { sideOf, type Selection } from '../explore/selection.js';
 import { selectBySimplisma } from '../explore/simplisma.js';
+import { efaStart } from './evolving/efa-start.js';
 
 /** First estimates of one side, one profile to a row. */
 export interface Start {
@@ -38,6 +39,7 @@ const START_METHODS = {
     side: 'spectra',
     profiles: (await principalFactors(matrix, components)).spectra,
   }),
+  efa: efaStart,
   random: (matrix, components, random) => {
     const profiles = zeros(components, matrix.columns);
     profiles.data.forEach((_, cell) => (profiles.data[cell] = random.uniform()));

@@ -1,6 +1,9 @@
 import type { NdArray } from '../core/array.js';
+import type { StopReason } from '../core/iteration.js';
 import type { Factors } from '../core/resolution.js';
 import type { Handle } from './addon.js';
+import { callIterative, type Execution, type Watch } from './call.js';
+import type { StopRule } from './plans.js';
 import type { ResidentMatrix } from './resident.js';
 import type { Workspace } from './workspace.js';
 
@@ -68,4 +71,24 @@ export interface Windows {
 /** Windows x count: the leading squared singular values of each window. */
 export function windowEigenvalues(matrix: ResidentMatrix, windows: Windows, count: number) {
   return resultOf<NdArray>(matrix, 'windowEigenvalues', { ...windows, count });
+}
+
+/** A row for each from `start` up to `end`: the eigenvalues of all rows up to it, or from it on if `backward`. */
+export function growingEigenvalues(
+  matrix: ResidentMatrix,
+  request: { start: number; end: number; count: number; backward: boolean; exact: boolean },
+) {
+  return resultOf<NdArray>(matrix, 'growingEigenvalues', request);
+}
+
+/** As native/solvers/target_iteration.hpp. */
+export function refineTargets(
+  request: { basis: NdArray; noise: NdArray; targets: NdArray; unimodal: boolean; stop: StopRule },
+  options: Execution & Watch,
+) {
+  return callIterative<{ targets: NdArray; history: Float64Array; stopReason: StopReason }>(
+    'refineTargets',
+    request,
+    options,
+  );
 }

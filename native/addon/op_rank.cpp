@@ -6,6 +6,7 @@
 #include "linalg/cross_product.hpp"
 #include "solvers/cross_validation.hpp"
 #include "solvers/evolving.hpp"
+#include "solvers/target_iteration.hpp"
 
 namespace curveres {
 namespace {
@@ -76,6 +77,32 @@ const Operation kCrossValidateRank("crossValidateRank", [](Context& context, con
 const Operation kWindowEigenvalues("windowEigenvalues", [](Context& context, const Record& request) {
   return Record().set("result", windowEigenvalues(context, request.matrix("x"), request.counts("members"),
                                                   request.counts("borders"), request.count("count")));
+});
+
+const Operation kGrowingEigenvalues("growingEigenvalues", [](Context& context, const Record& request) {
+  const Matrix& x = request.matrix("x");
+  const size_t start = request.count("start"), end = request.count("end");
+  require(start < end && end <= x.rows(), "rows within the matrix");
+  const bool backward = request.flag("backward");
+  const auto directed = [&](Matrix rows) {
+    for (size_t i = 0; backward && i < rows.rows() / 2; ++i) {
+      std::ranges::swap_ranges(rows.span(i), rows.span(rows.rows() - 1 - i));
+    }
+    return rows;
+  };
+  return Record().set(
+      "result", directed(growingEigenvalues(context, directed(x.block(start, end - start, 0, x.columns())),
+                                            request.count("count"), request.flag("exact"))));
+});
+
+const Operation kRefineTargets("refineTargets", [](Context& context, const Record& request) {
+  Matrix targets = request.matrix("targets");
+  Convergence convergence(context, readStopRule(request.record("stop")), 1);
+  refineTargets(request.matrix("basis"), request.matrix("noise"), request.flag("unimodal"), convergence,
+                targets);
+  Record result;
+  result.set("history", convergence.history()).set("stopReason", convergence.stopReason());
+  return result.set("targets", std::move(targets));
 });
 
 }  // namespace

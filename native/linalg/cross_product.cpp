@@ -49,6 +49,8 @@ Matrix crossProduct(const Context& context, const Matrix& x) {
   return std::move(sums[0]);
 }
 
+}  // namespace
+
 SymmetricEigen leadingEigen(Matrix a, size_t count) {
   requireSolved(a.allFinite());
   const size_t size = a.rows();
@@ -70,8 +72,6 @@ SymmetricEigen leadingEigen(Matrix a, size_t count) {
   }
   return eigen;
 }
-
-}  // namespace
 
 void addCrossProduct(const Matrix& x, size_t begin, size_t end, Matrix& sum) {
   if (end <= begin) return;

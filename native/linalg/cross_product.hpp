@@ -4,6 +4,7 @@
 
 #include "base/context.hpp"
 #include "base/matrix.hpp"
+#include "linalg/dense.hpp"
 
 // Decompositions through the cross product. They are as quick in the noise as above it, where iterative
 // ones crawl, but lose singular values below about 1e-7 of the first.
@@ -14,6 +15,9 @@ void addCrossProduct(const Matrix& x, size_t begin, size_t end, Matrix& sum);
 
 // The `count` largest eigenvalues, descending and none below zero, from the lower triangle.
 std::vector<double> leadingEigenvalues(Matrix a, size_t count);
+
+// The same with their eigenvectors.
+SymmetricEigen leadingEigen(Matrix a, size_t count);
 
 // x is close to scores' loadings. The loadings are orthonormal, or zero where the data hold nothing more.
 struct LeadingAxes {

@@ -10,6 +10,9 @@ namespace curveres {
 namespace {
 
 constexpr size_t kWindowsPerTask = 64;
+constexpr size_t kRowsBetweenDecompositions = 64;
+constexpr size_t kSpareVectors = 24;
+constexpr size_t kMaxGrowingTasks = 16;
 
 // The products among the rows of a window, kept as it moves.
 class MovingProducts {
@@ -47,7 +50,57 @@ Matrix columnProducts(const Matrix& x, std::span<const size_t> rows) {
   return products;
 }
 
+// Fills the rows of `values` from `begin` on, given the cross product of the rows before.
+void growBlock(const Context& context, const Matrix& block, Matrix products, size_t kept, size_t begin,
+               Matrix& values) {
+  Matrix rows = block;
+  const size_t width = block.columns();
+  const bool reduced = kept + block.rows() < width;
+  if (reduced) {
+    Matrix directions(kept + block.rows(), width);
+    directions.setBlock(0, 0, leadingEigen(products, kept).vectors);
+    directions.setBlock(kept, 0, block);
+    const Matrix basis = thinQr(directions.transposed()).q;
+    for (size_t i = 0; i < width; ++i) {
+      for (size_t j = 0; j < i; ++j) products(j, i) = products(i, j);
+    }
+    products = multiply(basis, multiply(products, basis), Op::kTransposed);
+    rows = multiply(block, basis);
+  }
+  for (size_t i = 0; i < rows.rows(); ++i) {
+    context.throwIfCancelled();
+    addCrossProduct(rows, i, i + 1, products);
+    const size_t size = reduced ? kept + i + 1 : width;
+    std::ranges::copy(leadingEigenvalues(products.block(0, size, 0, size), values.columns()),
+                      values.row(begin + i));
+  }
+}
+
 }  // namespace
+
+Matrix growingEigenvalues(const Context& context, const Matrix& x, size_t count, bool exact) {
+  if (x.columns() > x.rows()) {
+    // A rotation of the rows into as few columns changes no eigenvalue.
+    return growingEigenvalues(context, thinQr(x.transposed()).r.transposed(), count, exact);
+  }
+  Matrix values(x.rows(), count);
+  const size_t blocks = ceilDivide(x.rows(), kRowsBetweenDecompositions);
+  const size_t tasks = std::min(blocks, kMaxGrowingTasks);
+  context.parallelFor(tasks, [&](size_t task) {
+    Matrix products(x.columns(), x.columns());
+    for (size_t block = 0; block < blocks * (task + 1) / tasks; ++block) {
+      context.throwIfCancelled();
+      const size_t begin = block * kRowsBetweenDecompositions;
+      const size_t end = std::min(begin + kRowsBetweenDecompositions, x.rows());
+      if (block >= blocks * task / tasks) {
+        growBlock(context, x.block(begin, end - begin, 0, x.columns()), products,
+                  exact ? x.columns() : count + kSpareVectors, begin, values);
+      }
+      addCrossProduct(x, begin, end, products);
+    }
+  });
+  return values;
+}
 
 Matrix windowEigenvalues(const Context& context, const Matrix& x, const std::vector<size_t>& members,
                          const std::vector<size_t>& borders, size_t count) {

@@ -31,12 +31,12 @@ function hasNoFloor({ rows, columns }: Spectrum, detected: number): boolean {
 }
 
 /** Measured data are never quite bilinear, nor their noise white: many small factors then fade into the noise. */
-function trailsOff(raw: Spectrum, { spectrum, detected }: Whitened, prominent: number): boolean {
-  if (detected === 0) return false;
+function trailsOff(raw: Spectrum, { spectrum, detected, signals }: Whitened, prominent: number): boolean {
+  if (signals <= prominent) return false;
   const endsSharply = dropAfter(spectrum, detected) > 1.5 && dropAfter(raw, prominent) < 100;
   if (endsSharply && !hasNoFloor(raw, detected)) return false;
-  const minor = range(detected - prominent).filter((index) => isMinor(raw, prominent + index + 1));
-  return minor.length >= 3 || detected - prominent >= 8;
+  const minor = range(signals - prominent).filter((index) => isMinor(raw, prominent + index + 1));
+  return minor.length >= 3 || signals - prominent >= 8;
 }
 
 /** With as many compounds as lines, even the last factor is large and smooth. */
@@ -56,12 +56,12 @@ export async function assess(matrix: ResidentMatrix, limit: number, runs?: numbe
   const most = Math.min(limit, lines - 1);
   const raw = await spectrumOf(matrix, most + 1, size);
   const whitened = await whiten(matrix, raw, most);
-  const { detected } = whitened;
+  const { detected, signals } = whitened;
   const prominent = countProminent(raw, hasNoFloor(raw, detected) ? Math.floor(detected / 2) : detected);
   const found = { ...whitened, raw, most, prominent };
   if (lines <= limit && fillsEveryLine(raw)) return { ...found, rank: lines, basis: 'size' };
   if (trailsOff(raw, whitened, prominent)) return { ...found, rank: prominent, basis: 'gap' };
-  if (whitened.factors || !runs) return { ...found, rank: detected, basis: 'noise' };
+  if (whitened.factors || signals < detected || !runs) return { ...found, rank: signals, basis: 'noise' };
   const hidden = Math.min(await countHidden(matrix, raw, runs, detected), most - detected);
   return { ...found, hidden, rank: detected + hidden, basis: hidden > 0 ? 'local' : 'noise' };
 }

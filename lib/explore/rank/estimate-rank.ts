@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { plural } from '../../core/describe.js';
 import { layOut, layoutOptions, type DataInput } from '../../core/layout.js';
 import { checkOptions, count, executionOptions, seedOption } from '../../core/options.js';
 import { range } from '../../core/vectors.js';
@@ -54,7 +55,7 @@ function explain({ rank, basis, detected, factors }: Assessment): string {
   }[basis];
 }
 
-function warningsOf({ rank, basis, detected, most }: Assessment): string[] {
+function warningsOf({ rank, basis, detected, signals, most }: Assessment): string[] {
   if (rank === 0) return ['Nothing stands above the noise. Check the range and the blank.'];
   if (basis === 'gap') {
     return [
@@ -62,6 +63,10 @@ function warningsOf({ rank, basis, detected, most }: Assessment): string[] {
         'baselines, correlated noise or departures from the bilinear model, but may hide a minor compound.',
     ];
   }
+  if (signals < detected)
+    return [
+      `Left out as spikes or noisy channels: ${plural(detected - signals, 'rough factor')} above the noise.`,
+    ];
   if (rank < most) return [];
   return [
     'The rank is the highest that could be tried, and may be higher. Raise maxComponents, or add data.',

@@ -67,7 +67,7 @@ export async function countHidden(
   rank: number,
 ): Promise<number> {
   const columns = spectrum.columns - rank;
-  if (columns < 4 || spectrum.rows - rank < 4 || spectrum.squares[rank] < 4 * ROUNDING * spectrum.squares[0])
+  if (columns < 4 || spectrum.rows < 10 * rank || spectrum.squares[rank] < 4 * ROUNDING * spectrum.squares[0])
     return 0;
   return Workspace.use(matrix.execution, async (workspace) => {
     const misfit = rank > 0 ? await misfitOf(workspace, matrix, firstComponents(spectrum, rank)) : matrix;

@@ -80,17 +80,27 @@ export function dropAfter({ squares }: Spectrum, component: number): number {
 }
 
 /** Departures from the bilinear model seldom reach this share of the first singular value. */
-const MODEL_ERROR = 0.02;
-const [STEP, CLIFF] = [1.25, 5];
+export const MODEL_ERROR = 0.02;
+const [STEP, LEDGE, CLIFF] = [1.25, 1.8, 5];
 
 export function isMinor({ squares }: Spectrum, component: number): boolean {
   return squares[component - 1] < MODEL_ERROR ** 2 * squares[0];
 }
 
-/** The last component that stands out: a large one with a step after it, or any with a cliff after it. */
+/** Correlated noise makes a floor too, higher than white noise's. One or two minor components may end at it. */
+function endsAtFloor(spectrum: Spectrum, component: number): boolean {
+  const { squares } = spectrum;
+  const few = component < 3 || !isMinor(spectrum, component - 2);
+  return (
+    few && dropAfter(spectrum, component) >= LEDGE && squares[component] < STEP ** 2 * squares[component + 3]
+  );
+}
+
+/** The last component that stands out: a large one with a step after it, or any with a cliff or a floor after it. */
 export function countProminent(spectrum: Spectrum, most: number): number {
   for (let rank = most; rank > 1; rank--) {
-    if (dropAfter(spectrum, rank) >= (isMinor(spectrum, rank) ? CLIFF : STEP)) return rank;
+    if (dropAfter(spectrum, rank) >= (isMinor(spectrum, rank) ? CLIFF : STEP) || endsAtFloor(spectrum, rank))
+      return rank;
   }
   return Math.min(most, 1);
 }

@@ -1,12 +1,13 @@
 import { rowsOf, type NdArray } from '../../core/array.js';
-import { dot, mean } from '../../core/vectors.js';
+import { reorderComponents } from '../../core/resolution.js';
+import { dot, mean, range } from '../../core/vectors.js';
 import { misfitOf, scaleLines, type LineFactors } from '../../engine/rank.js';
 import type { Lines, ResidentMatrix } from '../../engine/resident.js';
 import { Workspace } from '../../engine/workspace.js';
+import { signalFactors } from './artefacts.js';
 import {
   countAboveNoise,
   countProminent,
-  firstComponents,
   ROUNDING,
   spectrumOf,
   type Size,
@@ -28,8 +29,9 @@ const QUIET = 0.05;
 
 export interface Whitened {
   spectrum: Spectrum;
-  /** The components above the noise. */
+  /** The factors above the noise, and how many of them are not artefacts. */
   detected: number;
+  signals: number;
   margin: number;
   /** What each row and column was multiplied by. Absent if the noise is even. */
   factors?: LineFactors;
@@ -45,8 +47,9 @@ function leverages(profiles: NdArray): Float64Array {
 }
 
 /** The noise variance of each line over that of the average line; undefined if only rounding is left. */
-async function relativeVariances(matrix: ResidentMatrix, spectrum: Spectrum, rank: number) {
-  const model = firstComponents(spectrum, rank);
+async function relativeVariances(matrix: ResidentMatrix, spectrum: Spectrum, fitted: number[]) {
+  const rank = fitted.length;
+  const model = reorderComponents(spectrum, fitted);
   return Workspace.use(matrix.execution, async (workspace): Promise<LineFactors | undefined> => {
     if (spectrum.tails[rank] <= 2 * ROUNDING * spectrum.squares[0] * Math.min(matrix.rows, matrix.columns))
       return undefined;
@@ -79,19 +82,26 @@ function rescale(factors: Float64Array, variances: Float64Array, power: number):
   return next.map((factor) => Math.min(factor / least, GREATEST_GAIN));
 }
 
+function counted(spectrum: Spectrum, most: number, margin: number) {
+  const kept = signalFactors(spectrum, most, margin);
+  const detected = Math.max(countAboveNoise(spectrum, most, margin), kept.length);
+  return { spectrum, margin, detected, signals: kept.length, kept: kept.length > 0 ? kept : range(1) };
+}
+
 /** Counts the components above the noise, after levelling the noise if it is uneven. */
 export async function whiten(matrix: ResidentMatrix, raw: Spectrum, most: number): Promise<Whitened> {
-  const plain = { spectrum: raw, detected: countAboveNoise(raw, most), margin: 1 };
-  const fitted = Math.max(plain.detected, 1);
-  if (Math.min(raw.rows, raw.columns) - fitted < 1) return plain;
-  const first = await relativeVariances(matrix, raw, fitted);
-  if (!first || !isUneven(first, raw, fitted, 0.002)) return plain;
+  const plain = counted(raw, most, 1);
+  if (most < 1) return plain;
+  // Too few components only dim the others, whereas too many hide the noisiest lines: so start with few.
+  let fitted = plain.kept.filter((factor) => factor < Math.max(countProminent(raw, plain.detected), 1));
+  // With almost every factor fitted, too little is left to show uneven noise.
+  const tested = plain.detected >= Math.min(raw.rows, raw.columns) - 2 ? fitted : plain.kept;
+  const first = await relativeVariances(matrix, raw, tested);
+  if (!first || !isUneven(first, raw, tested.length, 0.002)) return plain;
 
   let state: Whitened = plain;
   let factors: LineFactors = { rows: first.rows.map(() => 1), columns: first.columns.map(() => 1) };
-  // Too few components only dim the others, whereas too many hide the noisiest lines: so start with few.
-  let rank = countProminent(raw, fitted);
-  let variances = await relativeVariances(matrix, raw, rank);
+  let variances = await relativeVariances(matrix, raw, fitted);
   for (let round = 0; variances && round < MAX_ROUNDS; round++) {
     // Rows and columns may both answer for the same cells, so after the first round each goes part of the way.
     const power = round === 0 ? 0.5 : 0.4;
@@ -99,19 +109,18 @@ export async function whiten(matrix: ResidentMatrix, raw: Spectrum, most: number
       rows: rescale(factors.rows, variances.rows, power),
       columns: rescale(factors.columns, variances.columns, power),
     };
-    const before = rank;
+    const before = fitted.length;
     variances = await Workspace.use(matrix.execution, async (workspace) => {
       const scaled = await scaleLines(workspace, matrix, factors);
       const whole = await spectrumOf(scaled, raw.squares.length, { rows: raw.rows, columns: raw.columns });
-      rank = Math.max(Math.min(countAboveNoise(whole, most, SCALED_MARGIN), rank + 1 + round), 1);
-      const found = await relativeVariances(scaled, whole, rank);
+      fitted = counted(whole, most, SCALED_MARGIN).kept.slice(0, before + 1 + round);
+      const found = await relativeVariances(scaled, whole, fitted);
       const noisy = (lines: Lines) => found?.[lines].filter((value) => value > QUIET).length ?? raw[lines];
       const spectrum = { ...whole, rows: noisy('rows'), columns: noisy('columns') };
-      const detected = countAboveNoise(spectrum, most, SCALED_MARGIN);
-      state = { spectrum, detected, margin: SCALED_MARGIN, factors };
+      state = { ...counted(spectrum, most, SCALED_MARGIN), factors };
       return found;
     });
-    if (variances && rank === before && !isUneven(variances, raw, rank, 0.01)) break;
+    if (variances && fitted.length === before && !isUneven(variances, raw, before, 0.01)) break;
   }
   return state;
 }

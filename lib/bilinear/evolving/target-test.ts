@@ -1,0 +1,166 @@
+import { z } from 'zod';
+import { toFittedRows } from '../../constraints/custom.js';
+import {
+  formatShape,
+  fromRows,
+  multiply,
+  rowsOf,
+  transposed,
+  withAxes,
+  type ArrayInput,
+  type NdArray,
+} from '../../core/array.js';
+import { requireSameAxis } from '../../core/axes.js';
+import { toArray } from '../../core/convert.js';
+import { CurveresError } from '../../core/errors.js';
+import type { DataInput, Layout } from '../../core/layout.js';
+import { arrayOption, checkOptions } from '../../core/options.js';
+import type { Resolution } from '../../core/resolution.js';
+import { addScaled, dot, norm, range, scale, sum } from '../../core/vectors.js';
+import { pseudoInverse } from '../../engine/decompositions.js';
+import { spaceOptions, withFactorSpace, type FactorSpace } from '../../explore/factor-space.js';
+import { onDataRows } from '../../explore/local/rows.js';
+import { growKeySet, pointsAt, unitProfiles } from './key-set.js';
+import { partnerOf, rotate, toRotated } from './rotation.js';
+
+const targetTestOptions = z.strictObject({
+  /** One profile or several, in the shape that a result has. NaN or null leaves a point to be predicted. */
+  targets: arrayOption,
+  /** What the targets are. */
+  on: z.enum(['spectra', 'concentrations']).default('spectra'),
+  ...spaceOptions,
+});
+export type TargetTestOptions = z.input<typeof targetTestOptions>;
+
+/** Errors are root mean squares, in the target's units. */
+export interface TargetVerdict {
+  /** By Malinowski's limits on `spoil`: up to 3, up to 6, and beyond. */
+  verdict: 'present' | 'doubtful' | 'absent';
+  /** The target's own error over the error of the prediction. */
+  spoil: number;
+  /** Of the target from its prediction, and the part of that which noise in the data explains. */
+  apparentError: number;
+  predictionError: number;
+  /** Between the target and its prediction, in radians. */
+  angle: number;
+  /** The component of the result that it became, or null. */
+  component: number | null;
+}
+
+export interface TargetTestResult extends Resolution {
+  tests: TargetVerdict[];
+  /** The targets as the factors reproduce them, in the same shape. */
+  predicted: NdArray;
+}
+
+const [PRESENT, DOUBTFUL] = [3, 6];
+/** A target with less than this share of its length outside the span of better ones adds nothing. */
+const INDEPENDENT = 0.02;
+
+/** Targets x fitted points. */
+function checkTargets(input: ArrayInput, onSpectra: boolean, layout: Layout): Float64Array[] {
+  const given = toArray(input, 'targets');
+  const length = onSpectra ? layout.channels : sum(layout.runs);
+  const shape = given.shape.length > 1 ? given.shape : onSpectra ? [1, given.shape[0]] : [given.shape[0], 1];
+  if (shape.length !== 2 || shape[onSpectra ? 1 : 0] !== length) {
+    const wanted = onSpectra ? `targets x ${length} channels` : `${length} rows x targets`;
+    throw new CurveresError(
+      'INVALID_SHAPE',
+      `targets is ${formatShape(given.shape)}. Give one profile, or ${wanted}.`,
+    );
+  }
+  if (onSpectra) requireSameAxis(layout.channelAxis, given.axes?.at(-1), ['data', 'targets']);
+  const matrix = { shape, data: given.data.slice() };
+  return rowsOf(onSpectra ? matrix : toFittedRows(matrix, layout.kept));
+}
+
+async function test(space: FactorSpace, basis: NdArray, target: Float64Array, position: number) {
+  const { components, axes } = space;
+  const known = range(target.length).filter((point) => !Number.isNaN(target[point]));
+  const values = Float64Array.from(known, (point) => target[point]);
+  const length = norm(values);
+  if (known.length <= components || !(length > 0 && length < Infinity)) {
+    throw new CurveresError(
+      'INVALID_DATA',
+      `Target ${position} cannot be tested. Give it more than ${components} finite values, not all of them zero.`,
+    );
+  }
+  const design = fromRows(rowsOf(basis).map((row) => known.map((point) => row[point])));
+  const { inverse } = await pseudoInverse(design, space.matrix.execution);
+  const coordinates = multiply(fromRows([values]), inverse).data;
+  const misfit = norm(addScaled(multiply(fromRows([coordinates]), design).data, values, -1));
+  const apparentError = misfit / Math.sqrt(known.length - components);
+  const variance = Math.max(space.variance, space.artefact / target.length);
+  const predictionError = Math.sqrt(
+    variance * sum(coordinates.map((value, axis) => value ** 2 / axes.squares[axis])),
+  );
+  const spoil = Math.sqrt(Math.max((apparentError / Math.max(predictionError, 1e-12 * length)) ** 2 - 1, 0));
+  const verdict = spoil <= PRESENT ? 'present' : spoil <= DOUBTFUL ? 'doubtful' : 'absent';
+  const angle = Math.asin(Math.min(misfit / length, 1));
+  return { coordinates, figures: { verdict, spoil, apparentError, predictionError, angle } as const };
+}
+
+/** The targets that are not absent and add a direction, the closest first, but returned in their own order. */
+function chooseTargets(tested: Awaited<ReturnType<typeof test>>[], components: number): number[] {
+  const axes: Float64Array[] = [];
+  const closestFirst = range(tested.length).sort((a, b) => tested[a].figures.angle - tested[b].figures.angle);
+  const chosen = closestFirst.filter((target) => {
+    const { coordinates, figures } = tested[target];
+    if (figures.verdict === 'absent' || axes.length === components) return false;
+    const left = axes.reduce((rest, axis) => addScaled(rest, axis, -dot(rest, axis)), coordinates.slice());
+    return norm(left) > INDEPENDENT * norm(coordinates) && axes.push(scale(left, 1 / norm(left))) > 0;
+  });
+  return chosen.sort((a, b) => a - b);
+}
+
+/**
+ * Target factor analysis (Malinowski, Anal. Chim. Acta 1978): tests whether each suspected profile lies in the space
+ * of the data's factors. Those that do become components; the purest lines of the data stand in for the rest.
+ */
+export async function targetTest(data: DataInput, options: TargetTestOptions): Promise<TargetTestResult> {
+  const settings = checkOptions('targetTest', targetTestOptions, options);
+  return withFactorSpace(data, settings, async (space, layout) => {
+    const { axes, components } = space;
+    const onSpectra = settings.on === 'spectra';
+    const basis = unitProfiles(onSpectra ? axes.spectra : axes.concentrations);
+    const tested = [];
+    for (const [position, target] of checkTargets(settings.targets, onSpectra, layout).entries()) {
+      tested.push(await test(space, basis, target, position));
+    }
+    const chosen = chooseTargets(tested, components);
+    const coordinates = tested.map((each) => each.coordinates);
+
+    // The chosen targets and the data's own lines, all in the coordinates of the basis.
+    const roots = axes.squares.map(Math.sqrt);
+    const lines = onSpectra
+      ? rowsOf(axes.concentrations)
+      : rowsOf(axes.spectra).map((row, axis) => scale(row.slice(), roots[axis]));
+    const sized = chosen.map((target) =>
+      scale(coordinates[target].slice(), roots[0] / norm(coordinates[target])),
+    );
+    const points = fromRows(lines.map((line, axis) => [...sized.map((target) => target[axis]), ...line]));
+    const keys = unitProfiles(pointsAt(points, await growKeySet(points, range(chosen.length))));
+    const rotation = onSpectra
+      ? await partnerOf(space, keys)
+      : fromRows(rowsOf(keys).map((key) => key.map((value, axis) => value / roots[axis])));
+
+    const predicted = multiply(fromRows(coordinates), basis);
+    const warnings =
+      chosen.length < components
+        ? [
+            `The targets account for ${chosen.length} of ${components} components. The purest lines of the data stand in for the rest, so the amounts are uncertain.`,
+          ]
+        : [];
+    const cause = 'a target or a stand-in is not a pure compound';
+    return {
+      ...(await toRotated(space, layout, await rotate(space, rotation), { cause, warnings })),
+      tests: tested.map(({ figures }, target) => ({
+        ...figures,
+        component: chosen.includes(target) ? chosen.indexOf(target) : null,
+      })),
+      predicted: onSpectra
+        ? withAxes(predicted, [{ name: 'target' }, layout.channelAxis])
+        : onDataRows(layout, transposed(predicted), { name: 'target' }),
+    };
+  });
+}

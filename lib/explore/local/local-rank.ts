@@ -1,0 +1,178 @@
+import { z } from 'zod';
+import { withAxes, type NdArray } from '../../core/array.js';
+import type { DataInput, Layout } from '../../core/layout.js';
+import { checkOptions } from '../../core/options.js';
+import { range } from '../../core/vectors.js';
+import { misfitOf, windowEigenvalues } from '../../engine/rank.js';
+import { Workspace } from '../../engine/workspace.js';
+import { spaceOptions, withFactorSpace, type FactorSpace } from '../factor-space.js';
+import { noiseEdge, ROUNDING } from '../rank/spectrum.js';
+import { defaultWindow, membersOf, neighbourhoods, windowOption } from './neighbourhoods.js';
+import { onDataRows } from './rows.js';
+
+const windowOptions = z.strictObject({
+  /** Default: about a peak's width, or 3 x 3 pixels, and always more rows than there are components. */
+  window: windowOption.optional(),
+  ...spaceOptions,
+});
+export type LocalRankOptions = z.input<typeof windowOptions>;
+
+const trackingOptions = z.strictObject({
+  /** Default: every size from 2 up to the default of `localRank`, or a dozen of them. */
+  windows: z.array(windowOption).min(1).optional(),
+  ...spaceOptions,
+});
+export type EigenstructureOptions = z.input<typeof trackingOptions>;
+
+export interface LocalRankResult {
+  components: number;
+  /** For each row or pixel, how many components vary about it. `mcrAls` takes it as `localRank`. */
+  ranks: NdArray;
+  /** For an image: the same as height x width. */
+  map?: NdArray;
+  /** The standard deviation of the noise. */
+  noise: number;
+  warnings: string[];
+}
+
+export interface WindowEigenvalues {
+  window: number;
+  /** Rows x eigenvalues: the squared singular values of the window about each row. */
+  eigenvalues: NdArray;
+  /** What the first of them rarely passes in white noise. */
+  noiseLevel: number;
+}
+
+export interface MovingWindowResult extends LocalRankResult, WindowEigenvalues {}
+
+export interface EigenstructureResult extends LocalRankResult {
+  /** For each size of window, its eigenvalues and the ranks that it shows. `ranks` is the highest of these. */
+  tracks: (WindowEigenvalues & { ranks: NdArray })[];
+}
+
+const MOST_TRACKS = 12;
+
+/** The rank about each fitted row. It is judged on the scores, which hold all of the signal and little noise. */
+export async function ranksInWindows(
+  space: FactorSpace,
+  layout: Layout,
+  window: number,
+): Promise<Float64Array> {
+  const { matrix, components, variance } = space;
+  const windows = await neighbourhoods(layout, window);
+  const { data: values } = await windowEigenvalues(space.scores, windows, components);
+  // Noise that grows with the signal, and errors of the model, show in a window's own residuals.
+  const leftOver = space.structured
+    ? await Workspace.use(matrix.execution, async (workspace) =>
+        windowEigenvalues(await misfitOf(workspace, matrix, space.axes), windows, 1),
+      )
+    : undefined;
+  const sizes = range(membersOf(layout, window) + 1);
+  const edges = sizes.map((rows) =>
+    range(components).map(
+      (order) => variance * noiseEdge({ rows: rows - order, columns: components - order }, 10),
+    ),
+  );
+  const white = sizes.map((rows) => variance * noiseEdge({ rows, columns: matrix.columns - components }));
+  const rounding = ROUNDING * space.axes.squares[0];
+  return new Float64Array(matrix.rows).map((_, row) => {
+    const size = windows.borders[row + 1] - windows.borders[row];
+    const artefact = leftOver && leftOver.data[row] > white[size] ? leftOver.data[row] : rounding;
+    let rank = 0;
+    while (rank < components && values[row * components + rank] > Math.max(edges[size][rank], artefact))
+      rank++;
+    return rank;
+  });
+}
+
+const asRows = (layout: Layout, data: Float64Array) => onDataRows(layout, { shape: [data.length], data });
+
+function toRankMap(space: FactorSpace, layout: Layout, found: Float64Array, window: number): LocalRankResult {
+  const { components } = space;
+  const { image } = layout;
+  const ranks = asRows(layout, found);
+  const cramped = membersOf(layout, window) < components;
+  return {
+    components,
+    ranks,
+    ...(image && {
+      map: withAxes({ shape: [image.height, image.width], data: ranks.data.slice() }, image.axes ?? []),
+    }),
+    noise: Math.sqrt(space.variance),
+    warnings: [
+      ...space.warnings,
+      ...(cramped ? [`A window of ${window} is too small to show ${components} components. Widen it.`] : []),
+    ],
+  };
+}
+
+async function eigenvaluesInWindows(
+  { matrix, variance }: FactorSpace,
+  layout: Layout,
+  window: number,
+): Promise<WindowEigenvalues> {
+  const rows = membersOf(layout, window);
+  const values = await windowEigenvalues(
+    matrix,
+    await neighbourhoods(layout, window),
+    Math.min(rows, matrix.columns),
+  );
+  return {
+    window,
+    eigenvalues: onDataRows(layout, values, { name: 'eigenvalue' }),
+    noiseLevel: variance * noiseEdge({ rows, columns: matrix.columns }),
+  };
+}
+
+/** The local rank map of runs or of an image (de Juan et al., J. Chemometr. 2008). */
+export async function localRank(
+  data: DataInput,
+  options?: LocalRankOptions,
+): Promise<LocalRankResult & { window: number }> {
+  const settings = checkOptions('localRank', windowOptions, options);
+  return withFactorSpace(data, settings, async (space, layout) => {
+    const window = settings.window ?? defaultWindow(space, layout);
+    return { ...toRankMap(space, layout, await ranksInWindows(space, layout, window), window), window };
+  });
+}
+
+/** Fixed-size moving-window EFA (Keller and Massart, Anal. Chim. Acta 1991): the local rank with its eigenvalues. */
+export async function movingWindowEfa(
+  data: DataInput,
+  options?: LocalRankOptions,
+): Promise<MovingWindowResult> {
+  const settings = checkOptions('movingWindowEfa', windowOptions, options);
+  return withFactorSpace(data, settings, async (space, layout) => {
+    const window = settings.window ?? defaultWindow(space, layout);
+    return {
+      ...toRankMap(space, layout, await ranksInWindows(space, layout, window), window),
+      ...(await eigenvaluesInWindows(space, layout, window)),
+    };
+  });
+}
+
+function risingSizes(largest: number): number[] {
+  const steps = Math.min(largest - 1, MOST_TRACKS);
+  return steps < 2
+    ? [largest]
+    : range(steps).map((step) => Math.round(2 + ((largest - 2) * step) / (steps - 1)));
+}
+
+/** Eigenstructure tracking (Liang et al., Chemom. Intell. Lab. Syst. 1993): moving windows of rising size. */
+export async function eigenstructureTracking(
+  data: DataInput,
+  options?: EigenstructureOptions,
+): Promise<EigenstructureResult> {
+  const settings = checkOptions('eigenstructureTracking', trackingOptions, options);
+  return withFactorSpace(data, settings, async (space, layout) => {
+    const sizes = settings.windows ?? risingSizes(defaultWindow(space, layout));
+    const highest = new Float64Array(layout.rows);
+    const tracks = [];
+    for (const window of sizes) {
+      const ranks = await ranksInWindows(space, layout, window);
+      ranks.forEach((rank, row) => (highest[row] = Math.max(highest[row], rank)));
+      tracks.push({ ...(await eigenvaluesInWindows(space, layout, window)), ranks: asRows(layout, ranks) });
+    }
+    return { ...toRankMap(space, layout, highest, Math.max(...sizes)), tracks };
+  });
+}

@@ -1,0 +1,87 @@
+import { z } from 'zod';
+import { fromRows, type NdArray } from '../../core/array.js';
+import { CurveresError } from '../../core/errors.js';
+import { layoutOptions, type DataInput } from '../../core/layout.js';
+import { checkOptions, executionOptions } from '../../core/options.js';
+import { argMax } from '../../core/vectors.js';
+import { toFactorSpace } from '../factor-space.js';
+import { withData } from '../prepare.js';
+import { assess, DEFAULT_MOST } from '../rank/assess.js';
+import { MODEL_ERROR, thresholdOf } from '../rank/spectrum.js';
+import { ranksInWindows } from './local-rank.js';
+import { defaultWindow } from './neighbourhoods.js';
+import { onDataRows, requireOrderedRows, runSpans, spansWhere, toStretch, type RowStretch } from './rows.js';
+
+const peakPurityOptions = z.strictObject({ ...layoutOptions, ...executionOptions });
+export type PeakPurityOptions = z.input<typeof peakPurityOptions>;
+
+export interface PeakPurity {
+  /** 'pure' means that no second spectrum was seen. One with the same spectrum or the same profile cannot be. */
+  verdict: 'pure' | 'impure' | 'no-peak';
+  components: number;
+  /** The second singular value over the first, and the least such ratio that would have counted. */
+  impurity: number;
+  detectionLimit: number;
+  /** The strongest row. */
+  apex: number;
+  /** For each row: its angle to the apex's spectrum in radians, and the angle that noise alone would give. */
+  angles: NdArray;
+  noiseAngles: NdArray;
+  /** Where more than one compound is seen at once. */
+  overlaps: RowStretch[];
+  warnings: string[];
+}
+
+/** Whether the rows of one peak hold a single compound. Subtract the blank or the baseline first. */
+export async function peakPurity(data: DataInput, options?: PeakPurityOptions): Promise<PeakPurity> {
+  const settings = checkOptions('peakPurity', peakPurityOptions, options);
+  return withData(data, settings, async (matrix, layout, workspace) => {
+    requireOrderedRows('peakPurity', layout);
+    if (layout.runs.length > 1 || Math.min(matrix.rows, matrix.columns) < 3) {
+      throw new CurveresError(
+        'INVALID_SHAPE',
+        'peakPurity judges one run of at least 3 rows x 3 channels. Pass the rows of one peak.',
+      );
+    }
+    const { rank, raw, basis } = await assess(matrix, DEFAULT_MOST, [matrix.rows]);
+    const space = await toFactorSpace(workspace, matrix, Math.max(rank, 1));
+    const ranks = await ranksInWindows(space, layout, defaultWindow(space, layout));
+
+    const squares = await matrix.squares('rows');
+    const apex = argMax(squares);
+    const { data: along } = await matrix.products('rows', fromRows([await matrix.line('rows', apex)]));
+    const angles = squares.map((square, row) =>
+      square > 0
+        ? Math.acos(Math.max(Math.min(along[row] / Math.sqrt(square * squares[apex]), 1), -1))
+        : Math.PI / 2,
+    );
+    const noise = space.variance * (matrix.columns - 1);
+    const noiseAngles = squares.map((square) =>
+      Math.asin(Math.min(Math.sqrt(noise / square + noise / squares[apex]), 1)),
+    );
+
+    const impurity = Math.sqrt(raw.squares[1] / raw.squares[0]);
+    const trailing = basis === 'gap' && rank === 1;
+    return {
+      verdict: rank === 0 ? 'no-peak' : rank === 1 ? 'pure' : 'impure',
+      components: rank,
+      impurity,
+      detectionLimit: Math.max(
+        Math.sqrt(thresholdOf(raw, Math.min(Math.max(rank + 1, 2), raw.squares.length - 1)) / raw.squares[0]),
+        rank === 1 ? impurity : 0,
+        basis === 'gap' ? MODEL_ERROR : 0,
+      ),
+      apex: layout.kept?.[apex] ?? apex,
+      angles: onDataRows(layout, { shape: [matrix.rows], data: angles }),
+      noiseAngles: onDataRows(layout, { shape: [matrix.rows], data: noiseAngles }),
+      overlaps: spansWhere(runSpans(layout)[0], (row) => ranks[row] > 1).map((span) =>
+        toStretch(layout, span),
+      ),
+      warnings: trailing
+        ? [
+            `Small factors, up to ${(100 * impurity).toPrecision(2)} % of the peak, exceed the noise. They look like baseline or detector effects, but may hide an impurity.`,
+          ]
+        : [],
+    };
+  });
+}
