@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { rowsOf, type NdArray } from '../../core/array.js';
+import { rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { toIterationReport, type IterationReport, type StopReason } from '../../core/iteration.js';
 import type { DataInput } from '../../core/layout.js';
 import { checkOptions, iterationOptions } from '../../core/options.js';
@@ -14,57 +14,64 @@ import { partnerOf, rotate, toRotated } from './rotation.js';
 const iksfaOptions = z.strictObject({
   /** Whether the keys are spectra (rows) or variables (channels). */
   on: z.enum(['spectra', 'variables']).default('spectra'),
-  /** Lines with a lower ratio of signal to noise, in the space of the factors, cannot be keys. */
+  /**
+   * What makes the lines alike in size. The paper's 'length' seeks the most nearly orthogonal set, which need not
+   * be the pure lines even if there are some; with 'first-factor' it always is.
+   */
+  normalize: z.enum(['first-factor', 'length']).default('first-factor'),
+  /** Lines with a lower ratio of signal to noise, in the space of the factors, are marked down as keys. */
   signalToNoise: z.number().min(0).default(20),
   ...spaceOptions,
   ...iterationOptions({ maxIterations: 100, tolerance: 1e-9 }),
 });
+type Normalize = z.output<typeof iksfaOptions>['normalize'];
 export type IksfaOptions = z.input<typeof iksfaOptions>;
 
 /** `history` holds the determinant after each pass. */
 export interface IksfaResult extends Resolution, IterationReport {
   /** The key rows or channels, in rising order. */
   selected: number[];
-  /** Of the keys at unit length: 1 if they are orthogonal. */
+  /** Of the normalised keys. At unit length it is 1 if they are orthogonal. */
   determinant: number;
 }
 
-/** The lines at unit length. Weak ones, whose direction is mostly noise, shrink so that they lose to any other. */
+/** The lines at one size. Weak ones, whose direction is mostly noise, stay short so that they lose to the others. */
 function directionsOf(
   { axes, variance, artefact }: FactorSpace,
   points: NdArray,
+  normalize: Normalize,
   signalToNoise: number,
 ): NdArray {
-  const squares = squaredLengths(points);
-  const noise =
-    Math.max(variance, artefact / points.shape[1]) * sum(axes.squares.map((square) => 1 / square));
-  const least = Math.min(signalToNoise ** 2 * noise, maxOf(squares));
+  const sizes =
+    normalize === 'length' ? squaredLengths(points).map(Math.sqrt) : rowOf(points, 0).map(Math.abs);
+  const noise = Math.sqrt(
+    Math.max(variance, artefact / points.shape[1]) * sum(axes.squares.map((square) => 1 / square)),
+  );
+  const least = Math.min(signalToNoise * noise, maxOf(sizes));
   return scalePoints(
     points,
-    squares.map((square) => (square > 0 ? 1 / Math.sqrt(Math.max(square, least)) : 0)),
+    sizes.map((size) => (size > 0 ? 1 / Math.max(size, least) : 0)),
   );
 }
 
 /**
- * Iterative key-set factor analysis (Schostack and Malinowski, Chemom. Intell. Lab. Syst. 1989): the lines that are
- * most nearly orthogonal in the space of the factors are taken as pure.
+ * Iterative key-set factor analysis (Schostack and Malinowski, Chemom. Intell. Lab. Syst. 1989): the lines that span
+ * the greatest volume in the space of the factors are taken as pure.
  */
 export async function iksfa(data: DataInput, options?: IksfaOptions): Promise<IksfaResult> {
   const settings = checkOptions('iksfa', iksfaOptions, options);
   return withFactorSpace(data, settings, async (space, layout) => {
     const { axes, matrix } = space;
     const onRows = settings.on === 'spectra';
-    const points = directionsOf(
-      space,
-      unitProfiles(onRows ? axes.concentrations : axes.spectra),
-      settings.signalToNoise,
-    );
-    const keys = await growKeySet(points);
+    const lines = unitProfiles(onRows ? axes.concentrations : axes.spectra);
+    const points = directionsOf(space, lines, settings.normalize, settings.signalToNoise);
+    // At unit length all lines would tie for the first place.
+    const keys = await growKeySet(directionsOf(space, lines, 'first-factor', settings.signalToNoise));
     const history: number[] = [];
     let stopReason: StopReason = 'max-iterations';
     while (history.length < settings.maxIterations && stopReason !== 'tolerance') {
       const growth = await improveKeySet(points, keys, matrix.execution);
-      const { r } = await qr(unitProfiles(pointsAt(points, keys)), matrix.execution);
+      const { r } = await qr(pointsAt(points, keys), matrix.execution);
       history.push(rowsOf(r).reduce((volume, row, place) => volume * Math.abs(row[place]), 1));
       reportProgress(settings, history.length, history[history.length - 1]);
       if (growth - 1 < settings.tolerance) stopReason = 'tolerance';
