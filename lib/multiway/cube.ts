@@ -24,7 +24,7 @@ function asOneArray(input: unknown, name: string): NdArray | undefined {
 }
 
 /** Joins the modes between the first and the last, so that any order is laid out like runs x rows x channels. */
-function asRuns<Input>(input: Input, name: string): Input | NdArray {
+export function asRuns<Input>(input: Input, name: string): Input | NdArray {
   const array = asOneArray(input, name);
   if (!array || array.shape.length <= 3) return array ?? input;
   const { shape, data, axes } = array;
