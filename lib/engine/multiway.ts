@@ -89,6 +89,7 @@ export interface DirectRequest {
   columnMode: number;
   allSlabs: boolean;
   pencils: number;
+  corrections: number;
 }
 
 export interface DirectOutcome {

@@ -21,6 +21,7 @@ export const SPARE_DIRECTIONS = 4;
 const EMPTY_DIRECTION = 1e-26;
 const INSEPARABLE = 1e-6;
 const PENCILS = 8;
+const CORRECTIONS = 20;
 
 export function compressFor(components: number, data: Tensor, execution: Execution): Promise<Compressed> {
   const ranks = data.sizes.map((size) => Math.min(size, components + SPARE_DIRECTIONS));
@@ -46,7 +47,7 @@ function weakestDirections({ core: { x, sizes } }: Compressed, components: numbe
 
 interface Variant {
   allSlabs?: boolean;
-  pencils?: number;
+  refine?: boolean;
   /** Otherwise the slabs lie along whichever mode tells the components apart least well. */
   slabsAreSamples?: boolean;
 }
@@ -55,7 +56,7 @@ interface Variant {
 export async function decompose(
   compressed: Compressed,
   components: number,
-  { allSlabs = false, pencils = PENCILS, slabsAreSamples = false }: Variant,
+  { allSlabs = false, refine = false, slabsAreSamples = false }: Variant,
   execution: Execution,
 ): Promise<DirectOutcome & { support: number }> {
   const strengths = weakestDirections(compressed, components);
@@ -63,9 +64,10 @@ export async function decompose(
   const [rowMode, columnMode] = descendingOrder(strengths)
     .slice(0, 2)
     .sort((a, b) => a - b);
+  const effort = refine ? { pencils: PENCILS, corrections: CORRECTIONS } : { pencils: 1, corrections: 0 };
   const outcome = await runDirect(
     compressed.core,
-    { components, rowMode, columnMode, allSlabs, pencils },
+    { components, rowMode, columnMode, allSlabs, ...effort },
     execution,
   );
   const support = Math.min(strengths[rowMode], strengths[columnMode]);
@@ -89,8 +91,8 @@ const directOptions = z.strictObject({ components: count, ...executionOptions })
 export type DirectTrilinearOptions = z.input<typeof directOptions>;
 
 const dtldOptions = directOptions.extend({
-  /** How many pairs of slab combinations to try. 1 takes the two strongest, as the paper does. */
-  pencils: count.max(1000).default(PENCILS),
+  /** Keeps the best of several eigenproblems, and corrects it on all slabs. False solves one, as the papers do. */
+  refine: z.boolean().default(true),
 });
 export type DtldOptions = z.input<typeof dtldOptions>;
 
@@ -141,21 +143,22 @@ async function fitDirectly(
  * of the slabs. Exact on trilinear data, but not least squares on noisy ones.
  */
 export async function dtld(data: DataInput, options: DtldOptions): Promise<MultilinearFit> {
-  const { pencils, ...settings } = checkOptions('dtld', dtldOptions, options);
-  return fitDirectly('dtld', layOutCube('dtld', data), settings, { pencils });
+  const { refine, ...settings } = checkOptions('dtld', dtldOptions, options);
+  return fitDirectly('dtld', layOutCube('dtld', data), settings, { refine });
 }
 
 /**
  * Projective rotation, after Burdick et al. (J. Chemometr. 1990): all samples are projected on common row and column
  * bases, and the eigenvectors of their summed squared ratios to an average sample turn those bases into pure profiles.
  */
-export async function projectiveRotation(
-  data: DataInput,
-  options: DirectTrilinearOptions,
-): Promise<MultilinearFit> {
+export async function projectiveRotation(data: DataInput, options: DtldOptions): Promise<MultilinearFit> {
   const method = 'projectiveRotation';
-  const settings = checkOptions(method, directOptions, options);
-  return fitDirectly(method, layOutCube(method, data), settings, { allSlabs: true, slabsAreSamples: true });
+  const { refine, ...settings } = checkOptions(method, dtldOptions, options);
+  return fitDirectly(method, layOutCube(method, data), settings, {
+    refine,
+    allSlabs: true,
+    slabsAreSamples: true,
+  });
 }
 
 export interface GramResult extends MultilinearFit {

@@ -90,7 +90,8 @@ async function firstLoadings(
 ) {
   const { starts, given, components, sizes, seed } = problem;
   if (given && starts[index] === 'given') return given;
-  if (core && starts[index] === 'dtld') return (await decompose(core, components, {}, execution)).loadings;
+  if (core && starts[index] === 'dtld')
+    return (await decompose(core, components, { refine: true }, execution)).loadings;
   const random = new Random(seed, index);
   const loadings = sizes.map((size) => randomProfiles(random, components, size));
   if (starts[index] === 'svd') {

@@ -99,7 +99,7 @@ const Operation kDirect("directTrilinear", [](Context& context, const Record& re
   const DirectResult result =
       directTrilinear(context, {request.matrix("x"), readSizes(request)},
                       {request.count("components"), request.count("rowMode"), request.count("columnMode"),
-                       request.flag("allSlabs"), request.count("pencils")});
+                       request.flag("allSlabs"), request.count("pencils"), request.count("corrections")});
   return Record()
       .set("loadings", toRecords(result.loadings))
       .setCount("complex", result.complex)

@@ -18,6 +18,7 @@ constexpr int kTrialAngles = 8;
 // A later pencil must beat the best by this factor, and by more than rounding.
 constexpr double kClearlyBetter = 0.99;
 constexpr double kRounding = 1e-20;
+constexpr double kParallel = 1e-12;
 
 // A row for each slab, holding its leading components x components corner.
 Matrix slabsOf(const Tensor& core, const DirectRequest& request) {
@@ -76,7 +77,8 @@ Pencil twoSlabPencil(const Matrix& strongest, size_t k) {
 Pencil allSlabPencil(const Svd& combinations, size_t k) {
   Pencil pencil{Matrix(k, k), folded(combinations.vt.row(0), k, k)};
   const Matrix inverse = pseudoInverse(pencil.denominator).matrix;
-  for (size_t slab = 1; slab < combinations.values.size() && combinations.values[slab] > 0; ++slab) {
+  for (size_t slab = 1; slab < std::min(k, combinations.values.size()) && combinations.values[slab] > 0;
+       ++slab) {
     const Matrix ratio = multiply(folded(combinations.vt.row(slab), k, k), inverse);
     const Matrix square = multiply(ratio, ratio);
     const double weight = std::pow(combinations.values[slab] / combinations.values[1], 2);
@@ -115,6 +117,43 @@ struct Solution {
   double misfit;
 };
 
+Solution withWeights(GeneralEigen eigen, Loadings pair, const Matrix& slabs) {
+  const Matrix products = khatriRao(pair, pair[0].rows());
+  Matrix weights = multiply(slabs, pseudoInverse(products).matrix);
+  const Matrix& misfit = misfitBlock(slabs, weights.transposed(), products, 0, slabs.rows());
+  return {std::move(eigen), std::move(pair), std::move(weights),
+          kernels().dot(misfit.row(0), misfit.row(0), slabs.cells().size())};
+}
+
+// Seen through P and Q, each slab should be diagonal. To first order its entry (i, j) is e d_j + f d_i, where
+// e and f are the shares of profile i in P_j and of profile j in Q_i, so two unknowns for each entry serve
+// all the slabs.
+Loadings corrected(const Loadings& pair, const Matrix& slabs) {
+  const size_t k = pair[0].rows();
+  const Matrix left = pseudoInverse(pair[0]).matrix, right = pseudoInverse(pair[1]).matrix;
+  Matrix seen(k * k, slabs.rows());
+  for (size_t slab = 0; slab < slabs.rows(); ++slab) {
+    const Matrix inner = multiply(left, multiply(folded(slabs.row(slab), k, k), right), Op::kTransposed);
+    for (size_t cell = 0; cell < k * k; ++cell) seen(cell, slab) = inner(cell / k, cell % k);
+  }
+  Matrix e(k, k), f(k, k);
+  for (size_t cell = 0; cell < k * k; ++cell) {
+    const size_t i = cell / k, j = cell % k;
+    const auto dot = [&](size_t diagonal, size_t other) {
+      return dotRows(seen, diagonal * (k + 1), seen, other);
+    };
+    const double ii = dot(i, i * (k + 1)), jj = dot(j, j * (k + 1)), ij = dot(i, j * (k + 1));
+    const double determinant = ii * jj - ij * ij;
+    if (i == j) {
+      e(i, i) = f(i, i) = 1;
+    } else if (determinant > kParallel * ii * jj) {
+      e(j, i) = (ii * dot(j, cell) - ij * dot(i, cell)) / determinant;
+      f(i, j) = (jj * dot(i, cell) - ij * dot(j, cell)) / determinant;
+    }
+  }
+  return {multiply(e, pair[0]), multiply(f, pair[1])};
+}
+
 Solution solve(const Pencil& pencil, const Matrix& slabs) {
   GeneralEigen eigen = generalEigen(pencil.ratio);
   const size_t k = eigen.real.size();
@@ -123,11 +162,7 @@ Solution solve(const Pencil& pencil, const Matrix& slabs) {
     if (eigen.imaginary[j] < 0) std::copy_n(eigen.imaginaryVectors.row(j), k, pair[0].row(j));
   }
   pair.push_back(multiply(pseudoInverse(pair[0]).matrix, pencil.denominator, Op::kTransposed));
-  const Matrix products = khatriRao(pair, k);
-  Matrix weights = multiply(slabs, pseudoInverse(products).matrix);
-  const Matrix& misfit = misfitBlock(slabs, weights.transposed(), products, 0, slabs.rows());
-  return {std::move(eigen), std::move(pair), std::move(weights),
-          kernels().dot(misfit.row(0), misfit.row(0), slabs.cells().size())};
+  return withWeights(std::move(eigen), std::move(pair), slabs);
 }
 
 // Splits each component's weights over the slabs into a profile for each of the modes that count them.
@@ -164,13 +199,19 @@ DirectResult directTrilinear(const Context& context, const Tensor& core, const D
   const bool proportional = strengths.size() < 2 || strengths[1] <= 1e-13 * strengths[0];
   Solution best =
       solve(request.allSlabs ? allSlabPencil(combinations, k) : twoSlabPencil(combinations.vt, k), slabs);
-  std::mt19937 generator(1);
-  const bool choice = !request.allSlabs && !proportional && std::min(k, strengths.size()) > 2;
-  for (size_t trial = 1; choice && trial < request.pencils; ++trial) {
+  const auto improves = [&](Solution other) {
+    const bool better = other.misfit + kRounding * strengths[0] * strengths[0] < kClearlyBetter * best.misfit;
+    if (better) best = std::move(other);
     context.throwIfCancelled();
-    Solution other = solve(twoSlabPencil(mixedPair(combinations, k, generator), k), slabs);
-    if (other.misfit + kRounding * strengths[0] * strengths[0] < kClearlyBetter * best.misfit)
-      best = std::move(other);
+    return better;
+  };
+  std::mt19937 generator(1);
+  const bool choice = !proportional && std::min(k, strengths.size()) > 2;
+  for (size_t trial = 1; choice && trial < request.pencils; ++trial) {
+    improves(solve(twoSlabPencil(mixedPair(combinations, k, generator), k), slabs));
+  }
+  for (size_t step = 0; step < request.corrections; ++step) {
+    if (!improves(withWeights(best.eigen, corrected(best.pair, slabs), slabs))) break;
   }
 
   const auto complex = std::ranges::count_if(best.eigen.imaginary, [](double part) { return part != 0; });

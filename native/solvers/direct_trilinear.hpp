@@ -8,10 +8,13 @@ struct DirectRequest {
   size_t components;
   // The two modes whose profiles come from the eigenproblem. All the others together count the slabs.
   size_t rowMode, columnMode;
-  // Uses every slab (projective rotation), not the two strongest combinations of them.
+  // Begins with the eigenvectors that all slabs give together (projective rotation), not with those of two.
   bool allSlabs;
-  // Otherwise: how many pairs of combinations to try, of which the best fit is kept.
+  // How many eigenproblems to try, of which the best fit is kept. The later ones are on random pairs of
+  // slabs.
   size_t pencils;
+  // The most corrections that then bring all slabs nearer to diagonal at once.
+  size_t corrections;
 };
 
 struct DirectResult {

@@ -21,6 +21,7 @@ describe.each([dtld, projectiveRotation])('%o', (method) => {
   it('is exact on the kinetic series, and on four modes', async () => {
     const { data, factors } = simulate('kinetics', { d: 1 });
     expect(worstFactor(await method(data, { components: 3 }), factors)).toBeLessThan(1e-8);
+    expect(worstFactor(await method(data, { components: 3, refine: false }), factors)).toBeLessThan(1e-8);
     const higher = compose(randomFactors(1, [3, 6, 2, 7], 4));
     expectClose(compose((await method(higher, { components: 4 })).factors), higher, 1e-8);
   });
@@ -41,7 +42,7 @@ describe.each([dtld, projectiveRotation])('%o', (method) => {
 
 it('dtld tries other pencils where the two strongest combinations cannot tell compounds apart', async () => {
   const { data, factors } = simulate('trilinear', { shape: [6, 30, 20], components: 3 });
-  expect(worstFactor(await dtld(data, { components: 3, pencils: 1 }), factors)).toBeGreaterThan(0.3);
+  expect(worstFactor(await dtld(data, { components: 3, refine: false }), factors)).toBeGreaterThan(0.3);
   expect(worstFactor(await dtld(data, { components: 3 }), factors)).toBeLessThan(0.1);
 });
 
