@@ -72,7 +72,7 @@ export function restoreFeasibility(
 /** `noise` is the covariance at one point of that side's profiles. */
 export function findRotation(
   set: FeasibleSet,
-  request: { criterion: (typeof CRITERIA)[number]; side: Side; noise: NdArray },
+  request: { criterion: (typeof CRITERIA)[number]; judged: { side: Side; noise: NdArray }[] },
   execution: Execution,
 ): Promise<Rotated> {
   return callNative('rotate', { ...set, ...request }, execution);

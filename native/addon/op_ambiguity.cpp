@@ -126,10 +126,12 @@ const Operation kRestoreRotation("restoreRotation", [](Context& context, const R
 const Operation kRotate("rotate", [](Context& context, const Record& request) {
   FeasibleSet set = readSet(request);
   set.admitOrigin();
-  const Criterion criterion{request.text("criterion"),
-                            request.text("side") == "spectra" ? kSpectra : kAmounts, request.matrix("noise")};
-  require(criterion.noise.hasShape(set.components(), set.components()), "a covariance of the profiles");
-  const Choice choice = chooseRotation(context, set, criterion);
+  std::vector<JudgedSide> sides;
+  for (const Record& judged : request.records("judged")) {
+    sides.push_back({judged.text("side") == kSideNames[kSpectra] ? kSpectra : kAmounts, judged.matrix("noise")});
+    require(sides.back().noise.hasShape(set.components(), set.components()), "a covariance of the profiles");
+  }
+  const Choice choice = chooseRotation(context, set, request.text("criterion"), sides);
   return describeProfiles(set, choice.search.rotation)
       .set("before", choice.before)
       .set("after", choice.search.value)

@@ -11,7 +11,7 @@ namespace curveres::ambiguity {
 namespace {
 
 constexpr SearchRule kRule{600, 1e-9, true};
-constexpr SearchRule kFirstPass{300, 1e-6, true};
+constexpr SearchRule kEarlyPass{300, 1e-6, true};
 
 // Sums over points are taken on at most this many, evenly spread.
 constexpr size_t kMostPoints = 4096;
@@ -26,6 +26,9 @@ struct Term {
 };
 const std::vector<Term> kEvenValues{{1, 1}};
 const std::vector<Term> kSparseValues{{0.3, 2.7}, {0.35, 0.47}, {0.35, 0.063}};
+constexpr std::array kLearntScales{3.0, 1.0, 0.25, 0.05, 0.01, 0.001};
+constexpr size_t kLearningRounds = 30;
+constexpr double kLeastShare = 0.005;
 const std::vector<Term> kSparseSteps{{0.2, 0.015}, {0.2, 0.06}, {0.2, 0.25}, {0.2, 1}, {0.2, 3.5}};
 // Steps count for more than values: the tails of bands lift a spectrum off zero, but hardly tilt it.
 constexpr double kStepWeight = 5;
@@ -103,10 +106,10 @@ Sample sampleOf(const FittedSide& side, bool steps) {
 // The criteria look at profiles of mean 1, so that none depends on the scale of the data.
 class Criteria {
  public:
-  Criteria(const FeasibleSet& set, const Criterion& criterion)
-      : side_(set.side(criterion.side)),
-        index_(criterion.side),
-        noise_(criterion.noise),
+  Criteria(const FeasibleSet& set, const JudgedSide& judged)
+      : side_(set.side(judged.side)),
+        index_(judged.side),
+        noise_(judged.noise),
         k_(set.components()),
         values_(sampleOf(side_, false)) {
     for (size_t i = 0; i < side_.points(); ++i) count_ += dot(side_.at(i), side_.at(i)) > 0 ? 1 : 0;
@@ -150,7 +153,7 @@ class Criteria {
 
   // Minus the log likelihood, per point, of independent profiles.
   Objective likelihood(const std::vector<Term>& prior) const {
-    return scaleFree([this, &prior](const Matrix& weights, Matrix& slopes) {
+    return scaleFree([this, prior](const Matrix& weights, Matrix& slopes) {
       return volumeCost(weights, 1, slopes) +
              meanCost(values_, 1, weights, slopes, [&](double value, double variance) {
                return blurredExponentials(prior, value, variance);
@@ -158,11 +161,40 @@ class Criteria {
     });
   }
 
-  // Adds the same for the steps between neighbours, unless the profiles are rough at `start`. Narrow bands
+  // The mixture of these scales that explains the profiles at `at` best, by expectation-maximisation.
+  std::vector<Term> learnPrior(const Rotation& at) const {
+    const Matrix weights = unitMean(at), mixed = multiply(weights, values_.points);
+    const Matrix spread = multiply(weights, noise_);
+    std::vector<std::vector<Term>> singles;
+    for (const double scale : kLearntScales) singles.push_back({{1, scale}});
+    Matrix densities(k_ * mixed.columns(), singles.size());
+    for (size_t j = 0; j < k_; ++j) {
+      const double variance = dot(spread.span(j), weights.span(j)) + kLeastNoise * kLeastNoise;
+      for (size_t i = 0; i < mixed.columns(); ++i) {
+        const auto row = densities.span(j * mixed.columns() + i);
+        for (size_t t = 0; t < row.size(); ++t) row[t] = blurredExponentials(singles[t], mixed(j, i), variance).value;
+        const double least = *std::ranges::min_element(row);
+        for (double& value : row) value = std::exp(least - value);
+      }
+    }
+    Vector shares(singles.size(), 1);
+    for (size_t round = 0; round < kLearningRounds; ++round) {
+      Vector counts(shares.size());
+      for (size_t i = 0; i < densities.rows(); ++i) addScaled(counts, densities.span(i), 1 / dot(densities.span(i), shares));
+      for (size_t t = 0; t < shares.size(); ++t) shares[t] *= counts[t] / static_cast<double>(densities.rows());
+    }
+    std::vector<Term> prior;
+    for (size_t t = 0; t < shares.size(); ++t) {
+      if (shares[t] > kLeastShare || t == 0) prior.push_back({std::max(shares[t], kLeastShare), kLearntScales[t]});
+    }
+    return prior;
+  }
+
+  // Adds the same for the steps between neighbouring channels, unless the spectra are rough at `start`. Narrow bands
   // have larger steps than broad ones, so here each profile's scale is left for the search to fit.
   Objective withSteps(Objective ofValues, const Rotation& start) const {
     Sample steps = sampleOf(side_, true);
-    if (steps.points.empty()) return ofValues;
+    if (index_ != kSpectra || steps.points.empty()) return ofValues;
     const Matrix mixed = multiply(unitMean(start), steps.points);
     double size = 0;
     for (const double value : mixed.cells()) size += std::abs(value);
@@ -263,30 +295,41 @@ class Criteria {
 
 }  // namespace
 
-Choice chooseRotation(const Context& context, const FeasibleSet& set, const Criterion& criterion) {
-  const Criteria criteria(set, criterion);
-  const std::string& name = criterion.name;
+Choice chooseRotation(const Context& context, const FeasibleSet& set, const std::string& criterion,
+                      const std::vector<JudgedSide>& sides) {
+  std::vector<Criteria> criteria;
+  criteria.reserve(sides.size());
+  for (const JudgedSide& judged : sides) criteria.emplace_back(set, judged);
   SearchResult search{set.origin(), 0, 0, false};
-  const auto descend = [&](const Objective& objective, const SearchRule& rule) {
+  Objective objective;
+  const auto descend = [&](const SearchRule& rule, const std::function<Objective(const Criteria&)>& make) {
+    std::vector<Objective> terms;
+    terms.reserve(criteria.size());
+    for (const Criteria& side : criteria) terms.push_back(make(side));
+    objective = [terms = std::move(terms)](const Rotation& at, Vector& slopes) {
+      double sum = 0;
+      for (const Objective& term : terms) sum += term(at, slopes);
+      return sum;
+    };
     const size_t earlier = search.steps;
     search = minimise(context, set, objective, std::move(search.rotation), rule);
     search.steps += earlier;
   };
-  Objective objective;
-  if (name == "entropy")
-    objective = criteria.entropy();
-  else if (name == "area-to-norm")
-    objective = criteria.areaToNorm();
-  else if (name == "dissimilarity")
-    objective = criteria.similarity();
-  else
-    objective = criteria.likelihood(kEvenValues);
-  if (name == "sparsest") {
-    // The sharper prior has many local minima, so the blunt one leads the way.
-    descend(objective, kFirstPass);
-    objective = criteria.withSteps(criteria.likelihood(kSparseValues), search.rotation);
+  const auto volume = [](const Criteria& side) { return side.likelihood(kEvenValues); };
+  if (criterion == "entropy") descend(kRule, &Criteria::entropy);
+  else if (criterion == "area-to-norm") descend(kRule, &Criteria::areaToNorm);
+  else if (criterion == "dissimilarity") descend(kRule, &Criteria::similarity);
+  else if (criterion == "minimum-volume") descend(kRule, volume);
+  else {
+    // A sharp prior has many local minima, so blunter ones lead the way.
+    const auto learnt = [&](const Criteria& side) {
+      return side.withSteps(side.likelihood(side.learnPrior(search.rotation)), search.rotation);
+    };
+    descend(kEarlyPass, volume);
+    descend(kEarlyPass, [&](const Criteria& side) { return side.withSteps(side.likelihood(kSparseValues), search.rotation); });
+    descend(kEarlyPass, learnt);
+    descend(kRule, learnt);
   }
-  descend(objective, kRule);
   Vector unused(set.components() * set.components());
   return {std::move(search), objective(set.origin(), unused)};
 }

@@ -6,9 +6,7 @@
 
 namespace curveres::ambiguity {
 
-struct Criterion {
-  // One of CRITERIA in lib/engine/ambiguity.ts.
-  std::string name;
+struct JudgedSide {
   size_t side;
   // The covariance of the noise at one point of that side's fitted profiles.
   Matrix noise;
@@ -20,7 +18,8 @@ struct Choice {
   double before;
 };
 
-// The feasible rotation that is best by a criterion, among those that descent from the fit can reach.
-Choice chooseRotation(const Context& context, const FeasibleSet& set, const Criterion& criterion);
+// The feasible rotation that is best by a criterion, among those that descent from the fit can reach. The criterion is
+// one of CRITERIA in lib/engine/ambiguity.ts, summed over the sides.
+Choice chooseRotation(const Context& context, const FeasibleSet& set, const std::string& criterion, const std::vector<JudgedSide>& sides);
 
 }  // namespace curveres::ambiguity

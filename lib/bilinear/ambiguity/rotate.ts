@@ -23,7 +23,7 @@ const rotationOptions = z.strictObject({
   ...fitOptions,
   criterion: z.enum(CRITERIA).default('sparsest'),
   /** The profiles that the criterion looks at. */
-  side: z.enum(SIDES).default('spectra'),
+  side: z.enum([...SIDES, 'both']).default('spectra'),
   noise: slackOptions.noise,
   /** How many of its own standard deviations a profile may miss a constraint by. Default: 4 for the noise-aware criteria, else 2. */
   slack: z.number().min(0).optional(),
@@ -34,7 +34,7 @@ export type RotationCriterion = (typeof CRITERIA)[number];
 
 export interface RotationResult extends McrAlsResult {
   /** The criterion at the first fit and at the chosen rotation; lower is better. */
-  rotation: { criterion: RotationCriterion; side: Side; before: number; after: number; steps: number };
+  rotation: { criterion: RotationCriterion; side: Side | 'both'; before: number; after: number; steps: number };
 }
 
 function requireNonNegative(plan: Plan): void {
@@ -59,7 +59,11 @@ export async function rotateFit(
     slack = criterion === 'sparsest' || criterion === 'minimum-volume' ? 4 : 2,
   } = settings;
   const set = await describeSet({ factors, plan, noise, slack }, settings);
-  const request = { criterion, side, noise: await propagateNoise(factors, side, noise, settings) };
+  const judged = [];
+  for (const each of side === 'both' ? SIDES : [side]) {
+    judged.push({ side: each, noise: await propagateNoise(factors, each, noise, settings) });
+  }
+  const request = { criterion, judged };
   const { spectra, concentrations, before, after, steps, converged } = await findRotation(
     set,
     request,

@@ -1,37 +1,88 @@
-import { bandWidth } from './evidence.js';
+import type { Resolution } from '../../core/resolution.js';
+import { mean } from '../../core/vectors.js';
+import { matchComponents } from '../../metrics/matching.js';
+import { bandWidth, leastPurity, zeroShare } from './evidence.js';
 import type { Candidate, Fitter } from './recipe.js';
-import { attempt } from './starts.js';
+import { attempt, fitFromBestStart } from './starts.js';
 
-/** Bands narrower than this share of the channels leave most of a spectrum near its baseline. */
-const NARROW = 0.045;
+// A criterion can only fix the rotation from a side whose true profiles come near zero. These say when one does.
+
+/** Bands narrower than this share of the channels, or this many zeros, leave a spectrum mostly at its baseline. */
+const NARROW = 0.06;
+const MOSTLY_ZERO = 0.55;
+/** Shares of amounts near zero: more than the criterion presses there by itself, and as many as in domains. */
+const SOME_ZEROS = 0.06;
+const MANY_ZEROS = 0.2;
+const PURE = 0.85;
+/** The mean dissimilarity within which two answers are the same one. */
+const SAME_ANSWER = 0.1;
 /** The fit only has to come near the feasible set; the criterion does the rest. */
-export const LEAD_IN = { tolerance: 1e-4 };
+const LEAD_IN = { tolerance: 1e-4 };
 
-export interface RotationChoice {
+export interface Choice {
   best: Candidate;
   decisions: string[];
 }
 
-/** For rows without an order: the side that comes near zero often is the one that can fix the rotation. */
-export async function rotateUnordered(fitter: Fitter): Promise<RotationChoice | undefined> {
+function judgeSpectra(fit: Resolution): { sparse: boolean; words: string } {
+  const [width, channels] = [bandWidth(fit), fit.spectra.shape[1]];
+  const narrow = width <= Math.max(NARROW * channels, 1);
+  if (!narrow && zeroShare(fit, 'spectra') > MOSTLY_ZERO) return { sparse: true, words: 'are mostly near zero' };
+  return {
+    sparse: narrow,
+    words: `have ${narrow ? 'narrow' : 'broad'} bands (about ${Math.round(width)} of ${channels} channels)`,
+  };
+}
+
+function startWords({ shared }: Fitter, lines: string): string {
+  return shared.start ? 'Start: as given.' : `Start: the purest ${lines} by OPA.`;
+}
+
+async function unrotated(fitter: Fitter, reason: string): Promise<Choice> {
+  const { best, decision } = await fitFromBestStart(fitter);
+  return { best, decisions: [decision, `Rotation: none, since ${reason}.`] };
+}
+
+async function bySpectra(fitter: Fitter, words: string): Promise<Choice> {
+  const best = await fitter.rotation({ ...LEAD_IN, start: 'opa-variables', criterion: 'sparsest', side: 'spectra' });
+  const start = startWords(fitter, 'channels');
+  if (zeroShare(best.fit, 'concentrations') > MANY_ZEROS) {
+    return {
+      best: await fitter.rotation({ ...LEAD_IN, criterion: 'sparsest', side: 'both' }, best),
+      decisions: [
+        start,
+        `Rotation: the sparsest spectra and amounts that the noise allows, since the spectra ${words} and many amounts are near zero.`,
+      ],
+    };
+  }
+  if (leastPurity(best.fit) > PURE) {
+    const plain = await unrotated(fitter, `the spectra ${words} and some rows are pure, which together fix it`);
+    if (mean(matchComponents(plain.best.fit.spectra, best.fit.spectra).dissimilarities) < SAME_ANSWER) return plain;
+  }
+  return { best, decisions: [start, `Rotation: the sparsest spectra that the noise allows, since they ${words}.`] };
+}
+
+async function byAmounts(fitter: Fitter, words: string): Promise<Choice> {
+  const best = await fitter.rotation({ ...LEAD_IN, start: 'opa-spectra', criterion: 'sparsest', side: 'concentrations' });
+  const pure = leastPurity(best.fit) > PURE;
+  if (process.env.V) console.log(leastPurity(best.fit).toFixed(2), zeroShare(best.fit, 'concentrations').toFixed(3));
+  if (!pure && zeroShare(best.fit, 'concentrations') < SOME_ZEROS) {
+    return unrotated(fitter, `the spectra ${words} and no row is nearly pure, which leaves a criterion nothing to go by`);
+  }
+  return {
+    best,
+    decisions: [
+      startWords(fitter, 'rows'),
+      `Rotation: the sparsest amounts that the noise allows, since the spectra ${words} and ` +
+        `${pure ? 'some rows are pure' : 'amounts often come near zero'}.`,
+    ],
+  };
+}
+
+/** For rows without an order. Undefined if the constraints or the rank allow no rotation. */
+export async function rotateUnordered(fitter: Fitter): Promise<Choice | undefined> {
   const look = await attempt(fitter.als({ ...LEAD_IN, start: 'opa-variables' }));
   if (!look) return undefined;
-  const channels = look.fit.spectra.shape[1];
-  const width = bandWidth(look.fit);
-  const narrow = width < NARROW * channels;
-  const side = narrow ? 'spectra' : 'concentrations';
-  const start = narrow ? 'opa-variables' : 'opa-spectra';
-  const best = await attempt(fitter.rotation({ ...LEAD_IN, start, criterion: 'sparsest', side }));
-  const bands = `${narrow ? 'narrow' : 'broad'} bands, about ${Math.round(width)} of ${channels} channels wide`;
-  return (
-    best && {
-      best,
-      decisions: [
-        fitter.shared.start
-          ? 'Start: as given.'
-          : `Start: the purest ${narrow ? 'channels' : 'rows'} by OPA.`,
-        `Rotation: the sparsest ${side} that the noise allows, since the spectra have ${bands}.`,
-      ],
-    }
-  );
+  const { sparse, words } = judgeSpectra(look.fit);
+  return attempt(sparse ? bySpectra(fitter, words) : byAmounts(fitter, words));
 }
