@@ -128,7 +128,8 @@ const Operation kRotate("rotate", [](Context& context, const Record& request) {
   set.admitOrigin();
   std::vector<JudgedSide> sides;
   for (const Record& judged : request.records("judged")) {
-    sides.push_back({judged.text("side") == kSideNames[kSpectra] ? kSpectra : kAmounts, judged.matrix("noise")});
+    sides.push_back(
+        {judged.text("side") == kSideNames[kSpectra] ? kSpectra : kAmounts, judged.matrix("noise")});
     require(sides.back().noise.hasShape(set.components(), set.components()), "a covariance of the profiles");
   }
   const Choice choice = chooseRotation(context, set, request.text("criterion"), sides);

@@ -61,6 +61,16 @@ Objective cosineOf(const FeasibleSet& set, size_t side, size_t component) {
   return measureOf(set, side, component, Scaling::kLength, std::move(measure));
 }
 
+// How much of the other spectra a spectrum takes in. Unlike the signal, it has slopes at every fit.
+Objective intakeOf(const FeasibleSet& set, size_t component, double sign) {
+  const Matrix& gram = set.side(kSpectra).gram;
+  Vector measure(set.components());
+  for (size_t j = 0; j < measure.size(); ++j) {
+    if (j != component) measure[j] = sign * std::sqrt(gram(j, j) / gram(component, component));
+  }
+  return measureOf(set, kSpectra, component, Scaling::kLength, std::move(measure));
+}
+
 // The angle itself, whose slopes do not fade near the fit as the cosine's do.
 Objective distanceOf(const FeasibleSet& set, size_t side, size_t component) {
   return [cosine = cosineOf(set, side, component)](const Rotation& at, Vector& slopes) {
@@ -156,6 +166,7 @@ std::vector<Rotation> extremeRotations(const Context& context, const FeasibleSet
     });
     found.insert(found.end(), more.begin(), more.end());
   };
+  search([&](size_t component, size_t which) { return intakeOf(set, component, which == 0 ? 1 : -1); });
   search([&](size_t component, size_t which) { return signalOf(set, component, which == 0 ? 1 : -1); });
   search([&](size_t component, size_t side) { return distanceOf(set, side, component); });
   return found;

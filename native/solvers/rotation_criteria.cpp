@@ -16,7 +16,7 @@ constexpr SearchRule kEarlyPass{300, 1e-6, true};
 // Sums over points are taken on at most this many, evenly spread.
 constexpr size_t kMostPoints = 4096;
 // Against the mean of a profile. Less blur would make exact data as stiff as their constraints already are.
-constexpr double kLeastNoise = 2e-3;
+constexpr double kLeastNoise = 2e-4;
 // Keeps the slope of an entropy finite at zero.
 constexpr double kEntropyFloor = 1e-3;
 
@@ -172,7 +172,8 @@ class Criteria {
       const double variance = dot(spread.span(j), weights.span(j)) + kLeastNoise * kLeastNoise;
       for (size_t i = 0; i < mixed.columns(); ++i) {
         const auto row = densities.span(j * mixed.columns() + i);
-        for (size_t t = 0; t < row.size(); ++t) row[t] = blurredExponentials(singles[t], mixed(j, i), variance).value;
+        for (size_t t = 0; t < row.size(); ++t)
+          row[t] = blurredExponentials(singles[t], mixed(j, i), variance).value;
         const double least = *std::ranges::min_element(row);
         for (double& value : row) value = std::exp(least - value);
       }
@@ -180,18 +181,22 @@ class Criteria {
     Vector shares(singles.size(), 1);
     for (size_t round = 0; round < kLearningRounds; ++round) {
       Vector counts(shares.size());
-      for (size_t i = 0; i < densities.rows(); ++i) addScaled(counts, densities.span(i), 1 / dot(densities.span(i), shares));
-      for (size_t t = 0; t < shares.size(); ++t) shares[t] *= counts[t] / static_cast<double>(densities.rows());
+      for (size_t i = 0; i < densities.rows(); ++i)
+        addScaled(counts, densities.span(i), 1 / dot(densities.span(i), shares));
+      for (size_t t = 0; t < shares.size(); ++t)
+        shares[t] *= counts[t] / static_cast<double>(densities.rows());
     }
     std::vector<Term> prior;
     for (size_t t = 0; t < shares.size(); ++t) {
-      if (shares[t] > kLeastShare || t == 0) prior.push_back({std::max(shares[t], kLeastShare), kLearntScales[t]});
+      if (shares[t] > kLeastShare || t == 0)
+        prior.push_back({std::max(shares[t], kLeastShare), kLearntScales[t]});
     }
     return prior;
   }
 
-  // Adds the same for the steps between neighbouring channels, unless the spectra are rough at `start`. Narrow bands
-  // have larger steps than broad ones, so here each profile's scale is left for the search to fit.
+  // Adds the same for the steps between neighbouring channels, unless the spectra are rough at `start`.
+  // Narrow bands have larger steps than broad ones, so here each profile's scale is left for the search to
+  // fit.
   Objective withSteps(Objective ofValues, const Rotation& start) const {
     Sample steps = sampleOf(side_, true);
     if (index_ != kSpectra || steps.points.empty()) return ofValues;
@@ -316,17 +321,23 @@ Choice chooseRotation(const Context& context, const FeasibleSet& set, const std:
     search.steps += earlier;
   };
   const auto volume = [](const Criteria& side) { return side.likelihood(kEvenValues); };
-  if (criterion == "entropy") descend(kRule, &Criteria::entropy);
-  else if (criterion == "area-to-norm") descend(kRule, &Criteria::areaToNorm);
-  else if (criterion == "dissimilarity") descend(kRule, &Criteria::similarity);
-  else if (criterion == "minimum-volume") descend(kRule, volume);
+  if (criterion == "entropy")
+    descend(kRule, &Criteria::entropy);
+  else if (criterion == "area-to-norm")
+    descend(kRule, &Criteria::areaToNorm);
+  else if (criterion == "dissimilarity")
+    descend(kRule, &Criteria::similarity);
+  else if (criterion == "minimum-volume")
+    descend(kRule, volume);
   else {
     // A sharp prior has many local minima, so blunter ones lead the way.
     const auto learnt = [&](const Criteria& side) {
       return side.withSteps(side.likelihood(side.learnPrior(search.rotation)), search.rotation);
     };
     descend(kEarlyPass, volume);
-    descend(kEarlyPass, [&](const Criteria& side) { return side.withSteps(side.likelihood(kSparseValues), search.rotation); });
+    descend(kEarlyPass, [&](const Criteria& side) {
+      return side.withSteps(side.likelihood(kSparseValues), search.rotation);
+    });
     descend(kEarlyPass, learnt);
     descend(kRule, learnt);
   }

@@ -18,8 +18,9 @@ struct Choice {
   double before;
 };
 
-// The feasible rotation that is best by a criterion, among those that descent from the fit can reach. The criterion is
-// one of CRITERIA in lib/engine/ambiguity.ts, summed over the sides.
-Choice chooseRotation(const Context& context, const FeasibleSet& set, const std::string& criterion, const std::vector<JudgedSide>& sides);
+// The feasible rotation that is best by a criterion, among those that descent from the fit can reach. The
+// criterion is one of CRITERIA in lib/engine/ambiguity.ts, summed over the sides.
+Choice chooseRotation(const Context& context, const FeasibleSet& set, const std::string& criterion,
+                      const std::vector<JudgedSide>& sides);
 
 }  // namespace curveres::ambiguity

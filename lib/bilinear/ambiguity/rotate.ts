@@ -34,10 +34,22 @@ export type RotationCriterion = (typeof CRITERIA)[number];
 
 export interface RotationResult extends McrAlsResult {
   /** The criterion at the first fit and at the chosen rotation; lower is better. */
-  rotation: { criterion: RotationCriterion; side: Side | 'both'; before: number; after: number; steps: number };
+  rotation: {
+    criterion: RotationCriterion;
+    side: Side | 'both';
+    before: number;
+    after: number;
+    steps: number;
+  };
 }
 
-function requireNonNegative(plan: Plan): void {
+function requireRotatable(plan: Plan): void {
+  if (SIDES.some((side) => plan[side].options.custom)) {
+    throw new CurveresError(
+      'CONFLICTING_CONSTRAINTS',
+      'chooseRotation: a rotation cannot keep a custom constraint. Drop it, or use mcrAls.',
+    );
+  }
   if (SIDES.every((side) => plan[side].boxes.every((box) => box.lower.every(Number.isFinite)))) return;
   throw new CurveresError(
     'CONFLICTING_CONSTRAINTS',
@@ -46,11 +58,7 @@ function requireNonNegative(plan: Plan): void {
 }
 
 /** Rotates a fit that `mcrAls` made of the same data with the same settings. */
-export async function rotateFit(
-  input: DataInput,
-  settings: Settings,
-  fit: McrAlsResult,
-): Promise<RotationResult> {
+async function rotateFit(input: DataInput, settings: Settings, fit: McrAlsResult): Promise<RotationResult> {
   const { criterion, side } = settings;
   requireAllLive('chooseRotation', { spectra: fit.spectra, concentrations: transposed(fit.concentrations) });
   const { factors, rss, plan, layout } = await projectFit('chooseRotation', input, settings, fit);
@@ -102,6 +110,6 @@ export async function rotateFit(
  */
 export async function chooseRotation(input: DataInput, options: RotationOptions): Promise<RotationResult> {
   const settings = checkOptions('chooseRotation', rotationOptions, options);
-  requireNonNegative(checkRequest('chooseRotation', input, settings).plan);
+  requireRotatable(checkRequest('chooseRotation', input, settings).plan);
   return rotateFit(input, settings, await mcrAls(input, onlyFitOptions(settings)));
 }

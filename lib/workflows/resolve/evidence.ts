@@ -60,8 +60,15 @@ function brightPoints(table: NdArray, least: number): Float64Array[] {
 
 /** The share of a side's values that lie near zero, among the points that hold some signal. */
 export function zeroShare(fit: Resolution, side: Side): number {
-  const points = brightPoints(side === 'spectra' ? transposed(fit.spectra) : fit.concentrations, side === 'spectra' ? 0 : FAINT);
-  return mean(points.map((values) => values.reduce((count, value) => count + Number(value < NEAR_ZERO), 0) / values.length));
+  const points = brightPoints(
+    side === 'spectra' ? transposed(fit.spectra) : fit.concentrations,
+    side === 'spectra' ? 0 : FAINT,
+  );
+  return mean(
+    points.map(
+      (values) => values.reduce((count, value) => count + Number(value < NEAR_ZERO), 0) / values.length,
+    ),
+  );
 }
 
 /** The share that the least pure component has in its purest row. */

@@ -23,6 +23,10 @@ export interface Lead {
   steps: Step[];
 }
 
+export function lastOptions({ steps }: Candidate): McrAlsOptions {
+  return steps[steps.length - 1].options as McrAlsOptions;
+}
+
 /** Makes the calls of one `resolve`, and keeps track of them. */
 export class Fitter {
   private readonly watch: Pick<Settings, 'threads' | 'signal' | 'onProgress'>;

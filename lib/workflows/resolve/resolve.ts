@@ -8,10 +8,10 @@ import { toFlags } from '../../core/image.js';
 import { layOut, type DataInput } from '../../core/layout.js';
 import { checkOptions } from '../../core/options.js';
 import { estimateRank, type RankEstimate } from '../../explore/rank/estimate-rank.js';
-import { chooseKind, type Kind } from './kind.js';
+import { chooseKind, shapeWarnings, type Kind } from './kind.js';
 import { resolveOptions, type ResolveOptions, type Settings } from './options.js';
-import { Fitter, spellCall, type Candidate, type Step } from './recipe.js';
-import { rotateUnordered } from './rotation.js';
+import { Fitter, lastOptions, spellCall, type Step } from './recipe.js';
+import { rotatePeaks, rotateUnordered, type Choice } from './rotation.js';
 import { chooseModel, requireRuns, type RunStructure } from './runs.js';
 import { attempt, fitFromBestStart } from './starts.js';
 
@@ -70,25 +70,35 @@ function describeConstraints({ kind, constraints, presence }: McrAlsOptions): st
   return `Constraints: ${parts.join('; ')}.`;
 }
 
+/** Why no rotation is to be tried, if there is a reason. */
+function barToRotation({ components, constraints }: Fitter['shared'], rotate: boolean): string | undefined {
+  if (!rotate) return 'as asked';
+  if (components === 1) return 'since one component has no other to mix with';
+  if (components > MOST_SEARCHED) return `since there are more than ${MOST_SEARCHED} components`;
+  const custom = constraints?.concentrations?.custom ?? constraints?.spectra?.custom;
+  return custom && 'since it could not keep a custom constraint';
+}
+
 async function chooseFit(
   fitter: Fitter,
   runs: number[],
-  { model, rotate }: Settings,
-): Promise<{ best: Candidate; decisions: string[]; structure?: RunStructure }> {
-  const { kind, components, constraints } = fitter.shared;
-  const custom = constraints?.concentrations?.custom ?? constraints?.spectra?.custom;
-  const rotates =
-    rotate && !custom && components > 1 && components <= MOST_SEARCHED && kind !== 'chromatography';
-  const stays = 'Rotation: none; the constraints alone decide.';
-  const alone = runs.length === 1 && rotates ? await rotateUnordered(fitter) : undefined;
+  { model, rotate }: Pick<Settings, 'model' | 'rotate'>,
+): Promise<Choice & { structure?: RunStructure }> {
+  const bar = barToRotation(fitter.shared, rotate);
+  const ordered = fitter.shared.kind === 'chromatography';
+  const alone = runs.length === 1 && !bar && !ordered ? await rotateUnordered(fitter) : undefined;
   if (alone) return alone;
+
   const started = await fitFromBestStart(fitter);
-  if (runs.length === 1) return { best: started.best, decisions: [started.decision, stays] };
-  const { best, structure, decision } = await chooseModel(fitter, started.best, model);
-  const free = model === 'bilinear' || structure?.verdict === 'neither';
-  const rotated = free && rotates ? await rotateUnordered(fitter) : undefined;
-  if (rotated) return { best: rotated.best, structure, decisions: [decision, ...rotated.decisions] };
-  return { best, structure, decisions: [started.decision, decision, stays] };
+  const chosen = runs.length > 1 ? await chooseModel(fitter, started.best, model) : undefined;
+  const { best, structure } = chosen ?? { ...started, structure: undefined };
+  const modelled = chosen ? [chosen.decision] : [];
+  const free = !bar && !lastOptions(best).constraints?.concentrations?.trilinear;
+  const mixed = free && !ordered && chosen ? await rotateUnordered(fitter) : undefined;
+  if (mixed) return { best: mixed.best, structure, decisions: [...modelled, ...mixed.decisions] };
+  const peaks = free && ordered ? await rotatePeaks(fitter, best) : undefined;
+  const rotation = peaks?.decisions ?? [`Rotation: none, ${bar ?? 'which leaves it to the constraints'}.`];
+  return { best: peaks?.best ?? best, structure, decisions: [started.decision, ...modelled, ...rotation] };
 }
 
 function ambiguityWarnings(figures: ComponentAmbiguity[] | undefined, rotated: boolean): string[] {
@@ -120,10 +130,10 @@ export async function resolve(data: DataInput, options?: ResolveOptions): Promis
   const undecided = new Fitter(data, shared, { threads, signal, onProgress });
   const { kind, decision } = await chooseKind(undecided, layout);
   const fitter = undecided.with({ kind });
-  const { best, decisions, structure } = await chooseFit(fitter, layout.runs, { ...settings, rotate });
+  const { best, decisions, structure } = await chooseFit(fitter, layout.runs, { model, rotate });
 
   const { fit, steps } = best;
-  const { constraints, presence } = steps[steps.length - 1].options as McrAlsOptions;
+  const { constraints, presence } = lastOptions(best);
   const ambiguity =
     rank.components > MOST_SEARCHED
       ? undefined
@@ -148,6 +158,7 @@ export async function resolve(data: DataInput, options?: ResolveOptions): Promis
     warnings: [
       ...(estimate?.warnings ?? []),
       ...fit.warnings,
+      ...(await shapeWarnings(fitter, best)),
       ...ambiguityWarnings(ambiguity, 'rotation' in fit),
     ],
   };

@@ -27,7 +27,8 @@ export interface Choice {
 function judgeSpectra(fit: Resolution): { sparse: boolean; words: string } {
   const [width, channels] = [bandWidth(fit), fit.spectra.shape[1]];
   const narrow = width <= Math.max(NARROW * channels, 1);
-  if (!narrow && zeroShare(fit, 'spectra') > MOSTLY_ZERO) return { sparse: true, words: 'are mostly near zero' };
+  if (!narrow && zeroShare(fit, 'spectra') > MOSTLY_ZERO)
+    return { sparse: true, words: 'are mostly near zero' };
   return {
     sparse: narrow,
     words: `have ${narrow ? 'narrow' : 'broad'} bands (about ${Math.round(width)} of ${channels} channels)`,
@@ -38,13 +39,22 @@ function startWords({ shared }: Fitter, lines: string): string {
   return shared.start ? 'Start: as given.' : `Start: the purest ${lines} by OPA.`;
 }
 
+function sparsestSpectra(words: string): string {
+  return `Rotation: the sparsest spectra that the noise allows, since they ${words}.`;
+}
+
 async function unrotated(fitter: Fitter, reason: string): Promise<Choice> {
   const { best, decision } = await fitFromBestStart(fitter);
   return { best, decisions: [decision, `Rotation: none, since ${reason}.`] };
 }
 
 async function bySpectra(fitter: Fitter, words: string): Promise<Choice> {
-  const best = await fitter.rotation({ ...LEAD_IN, start: 'opa-variables', criterion: 'sparsest', side: 'spectra' });
+  const best = await fitter.rotation({
+    ...LEAD_IN,
+    start: 'opa-variables',
+    criterion: 'sparsest',
+    side: 'spectra',
+  });
   const start = startWords(fitter, 'channels');
   if (zeroShare(best.fit, 'concentrations') > MANY_ZEROS) {
     return {
@@ -56,18 +66,29 @@ async function bySpectra(fitter: Fitter, words: string): Promise<Choice> {
     };
   }
   if (leastPurity(best.fit) > PURE) {
-    const plain = await unrotated(fitter, `the spectra ${words} and some rows are pure, which together fix it`);
-    if (mean(matchComponents(plain.best.fit.spectra, best.fit.spectra).dissimilarities) < SAME_ANSWER) return plain;
+    const plain = await unrotated(
+      fitter,
+      `the spectra ${words} and some rows are pure, which together fix it`,
+    );
+    if (mean(matchComponents(plain.best.fit.spectra, best.fit.spectra).dissimilarities) < SAME_ANSWER)
+      return plain;
   }
-  return { best, decisions: [start, `Rotation: the sparsest spectra that the noise allows, since they ${words}.`] };
+  return { best, decisions: [start, sparsestSpectra(words)] };
 }
 
 async function byAmounts(fitter: Fitter, words: string): Promise<Choice> {
-  const best = await fitter.rotation({ ...LEAD_IN, start: 'opa-spectra', criterion: 'sparsest', side: 'concentrations' });
+  const best = await fitter.rotation({
+    ...LEAD_IN,
+    start: 'opa-spectra',
+    criterion: 'sparsest',
+    side: 'concentrations',
+  });
   const pure = leastPurity(best.fit) > PURE;
-  if (process.env.V) console.log(leastPurity(best.fit).toFixed(2), zeroShare(best.fit, 'concentrations').toFixed(3));
   if (!pure && zeroShare(best.fit, 'concentrations') < SOME_ZEROS) {
-    return unrotated(fitter, `the spectra ${words} and no row is nearly pure, which leaves a criterion nothing to go by`);
+    return unrotated(
+      fitter,
+      `the spectra ${words} and no row is nearly pure, which leaves a criterion nothing to go by`,
+    );
   }
   return {
     best,
@@ -85,4 +106,11 @@ export async function rotateUnordered(fitter: Fitter): Promise<Choice | undefine
   if (!look) return undefined;
   const { sparse, words } = judgeSpectra(look.fit);
   return attempt(sparse ? bySpectra(fitter, words) : byAmounts(fitter, words));
+}
+
+/** For peaks, whose shapes have done what the amounts can do. Undefined unless the spectra can add to that. */
+export async function rotatePeaks(fitter: Fitter, lead: Candidate): Promise<Choice | undefined> {
+  const { sparse, words } = judgeSpectra(lead.fit);
+  const best = sparse && (await attempt(fitter.rotation({ criterion: 'sparsest', side: 'spectra' }, lead)));
+  return best ? { best, decisions: [sparsestSpectra(words)] } : undefined;
 }

@@ -3,14 +3,12 @@ import { maxOf, minOf, sum } from '../../core/vectors.js';
 import { lossOf, percent } from './evidence.js';
 import type { Model } from './options.js';
 import type { Candidate, Fitter, Lead } from './recipe.js';
-import { attempt, clearlyBetter } from './starts.js';
+import { attempt, clearlyBetter, HARMLESS_LOSS } from './starts.js';
 
 /** The misfit that a constraint may add, in units of what its lost freedom would add to white noise. */
 const LARGEST_F = 2;
 /** Shifts are few, so that chance and the noise in the shapes count for more. */
 const LARGEST_F_OF_SHIFTS = 4;
-/** Added misfit too small to matter even in exact data, where interpolation and early stops leave about this. */
-const HARMLESS_LOSS = 1e-3 ** 2;
 const FEWEST_ROWS = 4;
 /** Enough to tell whether a model fits. */
 const TRIAL = { maxIterations: 400 };

@@ -6,7 +6,9 @@ import type { Candidate, Fitter } from './recipe.js';
 /** A residual that is only a little lower comes from following the noise, and says nothing for its spectra. */
 const CLEARLY_LOWER = 0.8;
 /** Losses below this are those of exact data, and differ only in how far the fit was run. */
-export const NEGLIGIBLE_LOSS = 1e-8;
+const NEGLIGIBLE_LOSS = 1e-8;
+/** Added misfit too small to matter even in exact data, where interpolation and early stops leave about this. */
+export const HARMLESS_LOSS = 1e-3 ** 2;
 
 const OTHER_STARTS: StartName[] = ['opa-variables', 'simplisma'];
 const DOES_NOT_APPLY: ErrorCode[] = ['CONFLICTING_CONSTRAINTS', 'RANK_DEFICIENT', 'NUMERICAL_FAILURE'];

@@ -1,0 +1,495 @@
+import { describe, expect, it } from 'vitest';
+import { fromRows, multiply, rowsOf, transposed } from '../../lib/core/array.js';
+import { Random } from '../../lib/core/random.js';
+import { dot, maxOf, mean, minOf, norm, range, sum } from '../../lib/core/vectors.js';
+import {
+  ambiguityOf,
+  chooseRotation,
+  feasibleBands,
+  matchComponents,
+  mcrAls,
+  reconstruct,
+  simulate,
+} from '../../lib/index.js';
+import { describeContract } from '../support/contract.js';
+import {
+  expectClose,
+  expectError,
+  isUnimodal,
+  largestGap,
+  mapValues,
+  noisy,
+  peaks,
+  randomMatrix,
+} from '../support/numbers.js';
+
+const SIDES = ['spectra', 'concentrations'];
+const bell = (length, centre, width, base = 0) =>
+  range(length).map((at) => base + Math.exp(-0.5 * ((at - centre) / width) ** 2));
+const profilesOf = (array, side) => rowsOf(side === 'spectra' ? array : transposed(array));
+const figuresOf = (ambiguity) => ambiguity.map(({ figure }) => figure);
+
+function mixed(amounts, spectra) {
+  const truth = { concentrations: transposed(fromRows(amounts)), spectra: fromRows(spectra) };
+  return { ...truth, data: multiply(truth.concentrations, truth.spectra) };
+}
+
+/** Overlapping peaks with overlapping spectra, free of noise. */
+function coElution(components, seed) {
+  const random = new Random(seed, components);
+  const each = range(components);
+  return mixed(
+    each.map((j) => bell(28 + 8 * components, 14 + 8 * j + random.uniform(0, 3), 5)),
+    each.map((j) =>
+      bell(
+        36,
+        (36 * (j + random.uniform(0.2, 0.8))) / components,
+        random.uniform(4, 8),
+        random.uniform(0, 0.1),
+      ),
+    ),
+  );
+}
+
+/** How far the truth lies outside the bands, as a share of a profile's height. */
+function excursion(result, truth, { rescale = true } = {}) {
+  const { order } = matchComponents(result.spectra, truth.spectra);
+  return maxOf(
+    SIDES.flatMap((side) =>
+      profilesOf(truth[side], side).map((profile, known) => {
+        const [fitted, lower, upper] = [result[side], result.bands[side].lower, result.bands[side].upper].map(
+          (array) => profilesOf(array, side)[order[known]],
+        );
+        const scaled = profile.map((value) => (rescale ? (value * sum(fitted)) / sum(profile) : value));
+        return (
+          maxOf(scaled.map((value, at) => Math.max(lower[at] - value, value - upper[at]))) / maxOf(fitted)
+        );
+      }),
+    ),
+  );
+}
+
+const relativeGap = (result, side, a, b) => largestGap(a, b) / maxOf(result[side].data);
+const width = (result) =>
+  maxOf(SIDES.map((side) => relativeGap(result, side, result.bands[side].lower, result.bands[side].upper)));
+const disagreement = (a, b) =>
+  maxOf(
+    SIDES.flatMap((side) =>
+      ['lower', 'upper'].map((end) => relativeGap(a, side, a.bands[side][end], b.bands[side][end])),
+    ),
+  );
+
+describe('feasibleBands', () => {
+  it("has Lawton and Sylvestre's closed form for two components", async () => {
+    // The purest mixtures are (3, 1) and (1, 3); the sparsest non-negative spectra are (1, 0) and (0, 1).
+    const result = await feasibleBands(
+      [
+        [3, 1],
+        [2, 2],
+        [1, 3],
+      ],
+      { components: 2 },
+    );
+    expect(result.bands.method).toBe('lawton-sylvestre');
+    const firstChannel = rowsOf(result.spectra)
+      .map((spectrum, j) =>
+        ['lower', 'upper'].map((end) => rowsOf(result.bands.spectra[end])[j][0] / sum(spectrum)),
+      )
+      .sort((a, b) => a[0] - b[0]);
+    expectClose(firstChannel.flat(), [0, 0.25, 0.75, 1], 1e-6);
+  });
+
+  it.each([
+    [2, 'lawton-sylvestre', 1e-5],
+    [3, 'borgen', 2e-3],
+  ])(
+    'holds the truth of %i components, and optimisation agrees with %s',
+    async (components, method, agreement) => {
+      for (const seed of range(12)) {
+        const truth = coElution(components, seed);
+        const exact = await feasibleBands(truth.data, { components });
+        const optimised = await feasibleBands(truth.data, { components, method: 'optimised' });
+        expect(exact.bands.method).toBe(method);
+        expect(width(exact)).toBeGreaterThan(0.02);
+        expect(Math.max(excursion(exact, truth), excursion(optimised, truth))).toBeLessThan(1e-6);
+        expect(disagreement(exact, optimised)).toBeLessThan(agreement);
+      }
+    },
+  );
+
+  it('holds the truth of four components, in bands that unimodality narrows', async () => {
+    for (const seed of range(2)) {
+      const truth = coElution(4, seed);
+      const peaked = await feasibleBands(truth.data, { components: 4, kind: 'chromatography' });
+      const free = await feasibleBands(truth.data, { start: peaked });
+      expect(Math.max(excursion(peaked, truth), excursion(free, truth))).toBeLessThan(1e-5);
+      expect(sum(figuresOf(peaked.ambiguity))).toBeLessThan(0.95 * sum(figuresOf(free.ambiguity)));
+    }
+  });
+
+  it('holds the truth when the fit is stopped early', async () => {
+    const truth = coElution(3, 1);
+    const result = await feasibleBands(truth.data, { components: 3, maxIterations: 10 });
+    expect(result.lackOfFit).toBeLessThan(1e-9);
+    expect(excursion(result, truth)).toBeLessThan(1e-6);
+  });
+
+  it('draws Borgen regions whose outlines are non-negative profiles', async () => {
+    const result = await feasibleBands(coElution(3, 2).data, { components: 3 });
+    for (const side of SIDES) {
+      const { regions } = result.borgen[side];
+      expect(regions.flatMap(({ components }) => components).sort()).toEqual([0, 1, 2]);
+      const basis = fromRows(
+        profilesOf(result[side], side).map((profile) => profile.map((value) => value / sum(profile))),
+      );
+      for (const { outline } of regions) {
+        const profiles = rowsOf(multiply(outline, basis));
+        expectClose(
+          profiles.map(sum),
+          profiles.map(() => 1),
+          1e-9,
+        );
+        expect(minOf(profiles.map(minOf))).toBeGreaterThan(-1e-7);
+      }
+    }
+  });
+
+  it.each([2, 3, 4])('closes on %i components with selective rows and channels', async (components) => {
+    const selective = (profiles) =>
+      profiles.map((profile, j) => [...range(components).map((at) => (at === j ? 0.5 : 0)), ...profile]);
+    const { concentrations, spectra } = coElution(components, 0);
+    const truth = mixed(selective(rowsOf(transposed(concentrations))), selective(rowsOf(spectra)));
+    for (const method of [undefined, 'optimised']) {
+      const result = await feasibleBands(truth.data, { components, method });
+      expect(Math.max(width(result), excursion(result, truth), ...figuresOf(result.ambiguity))).toBeLessThan(
+        1e-5,
+      );
+    }
+  });
+
+  it.each([2, 3])('closes on %i components once their windows are declared', async (components) => {
+    const windows = range(components).map((j) => [8 * j, 8 * j + 22]);
+    const rows = windows.at(-1)[1];
+    const truth = mixed(
+      windows.map(([first, end]) => range(rows).map((at) => Math.max((at - first + 1) * (end - at), 0))),
+      rowsOf(coElution(components, 0).spectra),
+    );
+    const zero = windows.flatMap(([first, end], component) => [
+      ...(first > 0 ? [{ component, end: first }] : []),
+      ...(end < rows ? [{ component, start: end }] : []),
+    ]);
+    expect(width(await feasibleBands(truth.data, { components }))).toBeGreaterThan(0.02);
+    for (const method of [undefined, 'optimised']) {
+      const result = await feasibleBands(truth.data, {
+        components,
+        method,
+        constraints: { concentrations: { zero } },
+      });
+      expect(Math.max(width(result), excursion(result, truth))).toBeLessThan(1e-5);
+    }
+  });
+
+  it('keeps the scale that closure sets, and the direction of a reaction', async () => {
+    const left = range(30).map((at) => Math.exp(-at / 9));
+    const truth = mixed([left, left.map((value) => 1 - value)], rowsOf(coElution(2, 3).spectra));
+    const constraints = { concentrations: { closure: true, decreasing: [0], increasing: [1] } };
+    const result = await feasibleBands(truth.data, { components: 2, constraints });
+    expect(excursion(result, truth, { rescale: false })).toBeLessThan(1e-5);
+    const { lower, upper } = result.bands.concentrations;
+    expectClose(
+      rowsOf(lower).map(([first], row) => first + rowsOf(upper)[row][1]),
+      left.map(() => 1),
+      1e-5,
+    );
+  });
+
+  it('leaves masked rows out, and carries the axes', async () => {
+    const { data } = coElution(2, 0);
+    const axes = [{ name: 'row' }, { name: 'wavelength' }];
+    const mask = range(data.shape[0]).map((row) => row !== 5);
+    const { bands } = await feasibleBands({ ...data, axes }, { components: 2, mask });
+    expect(rowsOf(bands.concentrations.upper).map(([value]) => !Number.isNaN(value))).toEqual(mask);
+    expect(bands.spectra.lower.axes[1].name).toBe('wavelength');
+  });
+
+  it('refuses an exact method where it does not apply', async () => {
+    const { data } = coElution(3, 0);
+    await expectError(
+      feasibleBands(data, { components: 3, method: 'lawton-sylvestre' }),
+      'INVALID_OPTION',
+      /two components/,
+    );
+    await expectError(
+      feasibleBands(data, { components: 3, method: 'borgen', kind: 'chromatography' }),
+      'INVALID_OPTION',
+      /non-negativity alone.*'optimised'/,
+    );
+  });
+});
+
+describe('ambiguityOf', () => {
+  it('gives the angles and shares of the closed form', async () => {
+    const truth = mixed(
+      [
+        [1, 0],
+        [0, 1],
+      ],
+      [
+        [3, 1],
+        [1, 3],
+      ],
+    );
+    const [first] = await ambiguityOf(truth);
+    // The spectrum can turn from (3, 1) to (1, 0), and the amounts from (1, 0) to (3, 1).
+    expectClose(
+      [first.spectrum, first.concentration, first.figure],
+      range(3).map(() => Math.sqrt(0.1)),
+      1e-5,
+    );
+    expectClose(
+      [first.share, first.leastShare, first.greatestShare],
+      [1, 8 / 3 / Math.sqrt(10), Math.sqrt(10) / 3].map((length) => length / Math.SQRT2),
+      1e-5,
+    );
+  });
+
+  it('falls as constraints are added, and bounds the true error of noisy fits', async () => {
+    const { data, spectra, presence } = simulate('dad_runs');
+    const totals = [];
+    for (const known of [{}, { kind: 'chromatography' }, { kind: 'chromatography', presence }]) {
+      const fit = await mcrAls(data, { components: 5, ...known });
+      const ambiguity = await ambiguityOf(fit, known);
+      matchComponents(fit.spectra, spectra).order.forEach((found, index) => {
+        const [a, b] = [rowsOf(fit.spectra)[found], rowsOf(spectra)[index]];
+        expect(Math.sqrt(1 - (dot(a, b) / norm(a) / norm(b)) ** 2)).toBeLessThan(
+          ambiguity[found].spectrum + 0.01,
+        );
+      });
+      totals.push(sum(figuresOf(ambiguity)));
+    }
+    expect(totals[1]).toBeLessThan(0.9 * totals[0]);
+    expect(totals[2]).toBeLessThan(0.2 * totals[1]);
+  });
+
+  it('finds trilinear profiles unique, unless their amounts rise and fall together', async () => {
+    const { concentrations, spectra } = coElution(2, 0);
+    const runs = [concentrations.shape[0], concentrations.shape[0]];
+    const figure = async (second, trilinear) => {
+      const amounts = rowsOf(transposed(concentrations)).map((peak, j) => [
+        ...peak,
+        ...peak.map((value) => value * second[j]),
+      ]);
+      const fit = { ...mixed(amounts, rowsOf(spectra)), runs };
+      return maxOf(figuresOf(await ambiguityOf(fit, { constraints: { concentrations: { trilinear } } })));
+    };
+    expect(await figure([2, 0.5], true)).toBeLessThan(1e-5);
+    expect(await figure([2, 0.5], false)).toBeGreaterThan(0.02);
+    expect(await figure([2, 2], true)).toBeGreaterThan(0.02);
+  });
+
+  it('counts a local rank and a fixed spectrum', async () => {
+    const truth = mixed(
+      [
+        [1, 1, 0],
+        [0, 1, 1],
+      ],
+      [
+        [3, 1],
+        [1, 3],
+      ],
+    );
+    expect(
+      maxOf(
+        figuresOf(await ambiguityOf(truth, { constraints: { concentrations: { localRank: [1, 2, 1] } } })),
+      ),
+    ).toBeLessThan(1e-5);
+    const [held, free] = await ambiguityOf(truth, {
+      constraints: { spectra: { fixed: [{ component: 0, profile: [3, 1] }] } },
+    });
+    expect(held.spectrum).toBeLessThan(1e-5);
+    expect(free.spectrum).toBeGreaterThan(0.3);
+  });
+
+  it('widens with the noise and the slack', async () => {
+    const truth = mixed(
+      [
+        [1, 0],
+        [0, 1],
+      ],
+      [
+        [1, 0],
+        [0, 1],
+      ],
+    );
+    const figure = async (options) => (await ambiguityOf(truth, options))[0].figure;
+    expect(await figure({})).toBeLessThan(1e-6);
+    expect(await figure({ noise: 0.01 })).toBeCloseTo(0.02, 2);
+    expect(await figure({ noise: 0.01, slack: 5 })).toBeCloseTo(0.05, 2);
+  });
+
+  it('copes with collapsed, doubled and unbounded components', async () => {
+    const figures = async (...sides) => figuresOf(await ambiguityOf(mixed(sides[0], sides[1]), sides[2]));
+    expectClose(
+      await figures(
+        [
+          [1, 2],
+          [0, 0],
+        ],
+        [
+          [1, 2],
+          [2, 1],
+        ],
+      ),
+      [0, 1],
+      1e-6,
+    );
+    expect(
+      minOf(
+        await figures(
+          [
+            [1, 2, 1],
+            [2, 1, 3],
+          ],
+          [
+            [1, 2],
+            [1, 2],
+          ],
+        ),
+      ),
+    ).toBeGreaterThan(0.25);
+    const constraints = { spectra: { nonNegative: false }, concentrations: { nonNegative: false } };
+    expect(
+      minOf(
+        await figures(
+          [
+            [1, 2, 1],
+            [2, 1, 3],
+          ],
+          [
+            [1, 2],
+            [2, 1],
+          ],
+          { constraints },
+        ),
+      ),
+    ).toBeGreaterThan(0.8);
+  });
+
+  it('refuses a fit that is malformed or breaks its constraints', async () => {
+    const fit = mixed(
+      [
+        [1, 0, 1],
+        [0, 1, 0],
+      ],
+      [
+        [3, 1],
+        [1, 3],
+      ],
+    );
+    await expectError(
+      ambiguityOf(fit, { kind: 'chromatography' }),
+      'CONFLICTING_CONSTRAINTS',
+      /concentrations of component 0/,
+    );
+    await expectError(ambiguityOf({ ...fit, runs: [2] }), 'INVALID_SHAPE', /2 rows/);
+    await expectError(ambiguityOf({ spectra: fit.spectra }), 'INVALID_OPTION', /concentrations.*missing/);
+    await expectError(
+      ambiguityOf({
+        ...fit,
+        spectra: [
+          [1, Infinity],
+          [1, 3],
+        ],
+      }),
+      'INVALID_DATA',
+      /spectra/,
+    );
+  });
+});
+
+describe('chooseRotation', () => {
+  const CRITERIA = ['sparsest', 'minimum-volume', 'entropy', 'area-to-norm', 'dissimilarity'];
+  const error = (fit, truth) => mean(matchComponents(fit.spectra, truth.spectra).dissimilarities);
+  const sparse = (seed, rows, columns) =>
+    randomMatrix(seed, rows, columns, (random) => (random.uniform() < 0.5 ? 0 : random.uniform(0.2, 1)));
+  const dense = (seed, rows, columns) =>
+    randomMatrix(seed, rows, columns, (random) => random.uniform(0.3, 1));
+
+  it.each(CRITERIA)('finds by %s the side that has the zeros', async (criterion) => {
+    for (const side of SIDES) {
+      const [ofAmounts, ofSpectra] = side === 'spectra' ? [dense, sparse] : [sparse, dense];
+      const truth = mixed(rowsOf(ofAmounts(1, 3, 50)), rowsOf(ofSpectra(2, 3, 60)));
+      const start = side === 'spectra' ? 'opa-spectra' : 'opa-variables';
+      const fit = await chooseRotation(truth.data, { components: 3, start, criterion, side });
+      expect(error(await mcrAls(truth.data, { components: 3, start }), truth)).toBeGreaterThan(0.05);
+      expect(error(fit, truth)).toBeLessThan(1e-3);
+      expect(fit.lackOfFit).toBeLessThan(1e-5);
+      expect(fit.rotation.after).toBeLessThan(fit.rotation.before);
+    }
+  });
+
+  it('beats the criteria that ignore the noise on a noisy image', async () => {
+    const truth = simulate('image', { seed: 3 });
+    const start = await mcrAls(truth.data, { components: 6, tolerance: 1e-4 });
+    const errors = [];
+    for (const criterion of CRITERIA) {
+      const fit = await chooseRotation(truth.data, { start, criterion, tolerance: 1e-4 });
+      expect(fit.lackOfFit).toBeLessThan(1.002 * start.lackOfFit);
+      errors.push(error(fit, truth));
+    }
+    expect(errors[0]).toBeLessThan(errors[1]);
+    expect(errors[1]).toBeLessThan(minOf(errors.slice(2)));
+  });
+
+  it('returns factors that keep the constraints, with their own lack of fit', async () => {
+    const { data, spectra } = peaks({ noise: 0.01 });
+    const profile = rowsOf(spectra)[1];
+    const constraints = { spectra: { fixed: [{ component: 1, profile }] } };
+    const fit = await chooseRotation(data, {
+      components: 3,
+      kind: 'chromatography',
+      constraints,
+      side: 'both',
+    });
+    expect(rowsOf(transposed(fit.concentrations)).every(isUnimodal)).toBe(true);
+    expect(Math.min(minOf(fit.spectra.data), minOf(fit.concentrations.data))).toBe(0);
+    expectClose(rowsOf(fit.spectra)[1], profile);
+    const residuals = reconstruct(fit).data.map((value, cell) => value - data.data[cell]);
+    expect(norm(residuals) / norm(data.data)).toBeCloseTo(fit.lackOfFit, 10);
+  });
+
+  it('works around missing values, empty channels and a mask', async () => {
+    const truth = mixed(rowsOf(dense(1, 3, 50)), rowsOf(sparse(2, 3, 60)));
+    const data = mapValues(noisy(truth.data, 0.002), (value, cell) =>
+      cell % 17 === 0 || cell % 60 === 7 ? NaN : value,
+    );
+    const fit = await chooseRotation(data, { components: 3, mask: range(50).map((row) => row > 0) });
+    const observed = (spectra) =>
+      fromRows(rowsOf(spectra).map((row) => row.filter((_, channel) => channel !== 7)));
+    expect(error({ spectra: observed(fit.spectra) }, { spectra: observed(truth.spectra) })).toBeLessThan(
+      0.02,
+    );
+    expect([fit.spectra.data[7], fit.concentrations.data[0]]).toEqual([NaN, NaN]);
+  });
+
+  it('refuses sides that may be negative, and custom constraints', async () => {
+    const refusal = (spectra) => chooseRotation(peaks().data, { components: 3, constraints: { spectra } });
+    await expectError(refusal({ nonNegative: false }), 'CONFLICTING_CONSTRAINTS', /non-negative/);
+    await expectError(refusal({ custom: (profiles) => profiles }), 'CONFLICTING_CONSTRAINTS', /custom/);
+  });
+});
+
+describeContract('feasibleBands', {
+  data: peaks().data,
+  call: (data, options) => feasibleBands(data, { components: 3, method: 'optimised', points: 8, ...options }),
+  profiles: (result) => result.bands.spectra.upper,
+  iterative: true,
+  scaleTolerance: 1e-4,
+});
+
+describeContract('chooseRotation', {
+  data: peaks().data,
+  call: (data, options) => chooseRotation(data, { components: 3, ...options }),
+  profiles: (result) => result.spectra,
+  iterative: true,
+});
