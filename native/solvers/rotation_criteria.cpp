@@ -16,7 +16,7 @@ constexpr SearchRule kEarlyPass{300, 1e-6, true};
 // Sums over points are taken on at most this many, evenly spread.
 constexpr size_t kMostPoints = 4096;
 // Against the mean of a profile. Less blur would make exact data as stiff as their constraints already are.
-constexpr double kLeastNoise = 2e-4;
+constexpr double kLeastNoise = 1e-4;
 // Keeps the slope of an entropy finite at zero.
 constexpr double kEntropyFloor = 1e-3;
 

@@ -32,7 +32,8 @@ export async function fitFromBestStart(fitter: Fitter): Promise<{ best: Candidat
   const first = await fitter.als({ start: 'opa-spectra' });
   if (fitter.shared.start) return { best: first, decision: 'Start: as given.' };
   let best = first;
-  for (const start of OTHER_STARTS) {
+  const evolving: StartName[] = fitter.shared.kind === 'chromatography' ? ['efa'] : [];
+  for (const start of [...evolving, ...OTHER_STARTS]) {
     const rival = await attempt(fitter.als({ start }));
     if (clearlyBetter(rival, best)) best = rival;
   }
