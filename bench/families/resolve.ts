@@ -15,7 +15,7 @@ import { maxOf, mean, range, sum } from '../../dist/core/vectors.js';
 import { addNoise, uvSpectra } from '../../dist/simulate/shapes.js';
 import { readShared, type Bench } from '../harness.js';
 
-const [IMAGE_SEEDS, SEEDS] = [20, 8];
+const [IMAGE_SEEDS, SEEDS] = [10, 5];
 const PAPER_RULE = { acceleration: false, tolerance: 1e-3 };
 /** Plain OPA/ALS in its four forms: from either start, stopped by the papers' rule or run on. */
 const PLAIN: McrAlsOptions[] = (['opa-spectra', 'opa-variables'] as const).flatMap((start) => [
