@@ -101,8 +101,11 @@ describeInBrowser('the report', (visit) => {
     const { data } = simulate('trilinear', { shape: [14, 60, 40], components: 3 });
     const fit = await curveres.parafac(data, { components: 3 });
     const html = await report(fit, { data });
-    const [scores] = plotOf(html, 'Profiles').numbers;
+    const [scores] = plotOf(html, 'Amounts').numbers;
     expect(scores[5] / rowOf(fit.factors[0], 5)[0]).toBeCloseTo(1, 6);
+    expect(html).toContain(
+      `<dt>core consistency</dt><dd>${Number((await curveres.coreConsistency(data, fit)).toPrecision(3))} %`,
+    );
     await visit('parafac', html);
   });
 
@@ -127,6 +130,11 @@ describeInBrowser('the report', (visit) => {
 
   it.each([
     ['opa', () => [mixture, (data) => curveres.opa(data, { components: 3 })]],
+    ['wfa', () => [mixture, (data) => curveres.wfa(data, { components: 3 })]],
+    [
+      'a choice of components',
+      () => [simulate('trilinear', { shape: [40, 20, 20], components: 3 }).data, curveres.chooseComponents],
+    ],
     ['a full pca', () => [mixture, pca]],
     ['one row', () => [[[1, 2, 3]], pca]],
     ['one channel', () => [[[1], [2], [4]], (data) => mcrAls(data, { components: 1 })]],
@@ -209,6 +217,24 @@ describe('report', () => {
       [fit, { signal: AbortSignal.abort() }, 'ABORTED'],
     ])
       await expect(report(result, options)).rejects.toMatchObject({ code });
+  });
+
+  it('crops a reference without an axis as it crops the data', async () => {
+    await write(scratch('bare.npy'), mixture);
+    await write(scratch('known.npy'), transposed(runs.spectra));
+    const flags = [
+      '--columns',
+      '10:40',
+      '--reference',
+      scratch('known.npy'),
+      '--out',
+      scratch('cropped'),
+      '--json',
+    ];
+    const { stdout } = await command('resolve', scratch('bare.npy'), '-k', '5', '--method', 'opa', ...flags);
+    const [{ component, dissimilarity }] = JSON.parse(stdout).references;
+    const found = rowOf((await loadResult(scratch('cropped'))).spectra, component);
+    expect(dissimilarity).toBeCloseTo(curveres.dissimilarity(found, rowOf(runs.spectra, 0).slice(10, 41)), 9);
   });
 
   it('is left out on request, and a wrong reference stops the command before it writes', async () => {

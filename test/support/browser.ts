@@ -1,21 +1,15 @@
-import { existsSync } from 'node:fs';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium, type Browser, type Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import type { WirePage } from '../../lib/report/browser/wire.js';
+import { findChromium } from '../../scripts/chromium.js';
 
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
 const ADVICE = 'needs Chromium on PATH, or its path in CURVERES_CHROMIUM';
 
-const executablePath =
-  process.env.CURVERES_CHROMIUM ??
-  (process.env.PATH ?? '')
-    .split(delimiter)
-    .flatMap((folder) => NAMES.map((name) => join(folder, name)))
-    .find((path) => existsSync(path));
+const executablePath = findChromium();
 
 /**
  * Opens a page as a file, runs `inspect` on it, opens every collapsible part, and expects all plots drawn with no console

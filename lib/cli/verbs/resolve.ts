@@ -5,23 +5,15 @@ import { rowOf } from '../../core/array.js';
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { writeFolderWhole } from '../../io/atomic.js';
-import type { Dataset } from '../../io/dataset.js';
-import { readFiles } from '../../io/runs.js';
-import { alignReferences, matchReferences, type ReferenceMatch } from '../../report/references.js';
+import { matchReferences } from '../../report/references.js';
 import { report } from '../../report/result/report.js';
 import { resultFiles } from '../../workflows/result-files.js';
 import { readJsonFile } from '../../workflows/stored-result.js';
 import { parseCount, parseNumber, parsePresence } from '../arguments.js';
-import {
-  addInputFlags,
-  loadInputs,
-  protectInputs,
-  readOptionsOf,
-  type InputFlags,
-  type Inputs,
-} from '../inputs.js';
+import { addInputFlags, loadInputs, protectInputs } from '../inputs.js';
 import { DEFAULT_METHOD, FAMILIES, METHODS_THAT_FIND_THE_RANK } from '../methods/index.js';
 import type { LooseOptions, MethodOutcome } from '../methods/method.js';
+import { listMatches, loadReferences, type ReferenceFlags } from '../references.js';
 import { brief, columns, percent, print, printNotice, withProgress } from '../terminal.js';
 
 const MAX_LISTED_RUNS = 20;
@@ -52,11 +44,9 @@ const METHOD_FLAGS = [
   ...FAMILIES.flatMap((family) => family.flags),
 ];
 
-interface ResolveFlags extends InputFlags, LooseOptions {
+interface ResolveFlags extends ReferenceFlags, LooseOptions {
   method?: string;
   options?: string;
-  reference?: string[];
-  referenceVariable?: string;
   report: boolean;
   out: string;
   json?: boolean;
@@ -100,28 +90,6 @@ function summarise(
     ...columns([['areas', ...(areas.axes?.[1].labels ?? [])], ...areaRows]),
     ...(runs > MAX_LISTED_RUNS ? [`and ${runs - MAX_LISTED_RUNS} more`] : []),
   ];
-}
-
-/** Read and checked before the fit, so that a wrong file costs no time. */
-async function loadReferences(flags: ResolveFlags, { arrays: [run] }: Inputs): Promise<Dataset[]> {
-  const { reference: paths = [], referenceVariable: variable } = flags;
-  if (variable !== undefined && paths.length === 0) {
-    throw new CurveresError('INVALID_OPTION', '--reference-variable needs a file. Name it with --reference.');
-  }
-  const { binWidth } = readOptionsOf(flags);
-  const references = await readFiles(paths, { variable, binWidth });
-  if (references.length > 0) alignReferences(references, run.axes.at(-1), run.shape[run.shape.length - 1]);
-  return references;
-}
-
-function listMatches(matches: ReferenceMatch[] | undefined): string[] {
-  if (!matches) return [];
-  const rows = matches.map(({ name, component, closest, dissimilarity }) => [
-    name,
-    component === null ? `none (closest: ${closest + 1})` : String(component + 1),
-    dissimilarity.toFixed(4),
-  ]);
-  return ['', ...columns([['reference', 'component', 'dissimilarity'], ...rows])];
 }
 
 function titleOf([first, ...others]: string[]): string {

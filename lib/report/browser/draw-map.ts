@@ -67,6 +67,18 @@ function drawColourBar({ ctx, bbox }: uPlot, { z }: WireMap): void {
   );
   ctx.fillStyle = gradient;
   ctx.fillRect(left, bbox.top, width, bbox.height);
+  // A pointed end says that the values go further than the colours.
+  for (const [beyond, level, tip] of [
+    [z.over, bbox.top, -px(7)],
+    [z.under, bbox.top + bbox.height, px(7)],
+  ] as const) {
+    if (!beyond) continue;
+    ctx.beginPath();
+    ctx.moveTo(left, level);
+    ctx.lineTo(left + width, level);
+    ctx.lineTo(left + width / 2, level + tip);
+    ctx.fill();
+  }
   ctx.fillStyle = INK;
   ctx.font = canvasFont();
   ctx.textAlign = 'left';

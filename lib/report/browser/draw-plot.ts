@@ -19,7 +19,7 @@ function seriesOf(trace: Trace): uPlot.Series {
     class: label ? 'listed' : 'unlisted',
     stroke: colour,
     pxAlign: 0,
-    width: style === 'thin' ? 0.75 : 1.6,
+    width: style === 'thin' ? 0.75 : style === 'dashed' ? 1.1 : 1.6,
     ...(style === 'dashed' && { dash: [6, 4].map((length) => length * uPlot.pxRatio) }),
     ...((isScatter(trace) || standsOnZero(trace)) && { paths: () => null }),
     points: {
@@ -66,7 +66,7 @@ function visibleHeight(plot: WirePlot, traces: readonly Trace[], [from, to]: num
     ),
   );
   const grounded = traces.some(standsOnZero) && !plot.y.log;
-  const all = [...values, ...plot.marks.map((mark) => mark.y ?? NaN), grounded ? 0 : NaN];
+  const all = [...values, ...plot.marks.map((mark) => mark.y ?? NaN), grounded ? 0 : NaN, plot.y.min ?? NaN];
   return rangeAround(
     all,
     grounded && extentOf(all)[0] === 0 ? { min: 0, ...plot.y } : plot.y,

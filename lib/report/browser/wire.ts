@@ -39,7 +39,16 @@ export interface WireMap {
   /** Both ascending. */
   x: Scale & { values: ArrayId };
   y: Scale & { values: ArrayId };
-  z: { label?: string; diverging?: boolean; root?: boolean; min: number; max: number };
+  z: {
+    label?: string;
+    diverging?: boolean;
+    root?: boolean;
+    /** Whether some values lie above `max`, and below `min`. */
+    over?: boolean;
+    under?: boolean;
+    min: number;
+    max: number;
+  };
   values: ArrayId;
   square?: boolean;
   thinned: boolean;

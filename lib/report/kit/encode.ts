@@ -120,7 +120,7 @@ function colourRange({ z = {} }: MapPlot, values: Float64Array): WireMap['z'] {
   const [least, most] = extentOf(values);
   const reach = Math.max(-least, most);
   const [min, max] = [z.min ?? (z.diverging ? -reach : least), z.max ?? (z.diverging ? reach : most)];
-  if (max - min > 1e-9 * Math.abs(max)) return { ...z, min, max };
+  if (max - min > 1e-9 * Math.abs(max)) return { ...z, min, max, over: most > max, under: least < min };
   const [centre, half] = Number.isFinite(min) ? [min, Math.abs(min) || 1] : [0, 1];
   return { ...z, min: centre - half, max: centre + half };
 }

@@ -2,10 +2,12 @@ import { formatNumber } from '../browser/numbers.js';
 import type { Block, Blocks, Cell, Colour, MapPlot, Plot, Table } from './blocks.js';
 import { cssColour } from './colours.js';
 
-/** Text that is safe between tags and in quoted attributes. */
+const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
+
+/** Text that is safe between tags and in double-quoted attributes. */
 export function escaped(text: string | number): string {
   const shown = typeof text === 'number' ? formatNumber(text) : String(text);
-  return shown.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
+  return shown.replace(/[&<>"]/g, (mark) => ENTITIES[mark]);
 }
 
 /** `content` is markup already. */

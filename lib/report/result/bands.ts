@@ -61,6 +61,20 @@ function ambiguityTable(subject: Subject): Block | undefined {
   );
 }
 
+/** The bounds of window factor analysis. */
+export function boundsBlocks(subject: Subject): Blocks {
+  if (!subject.fit.bounds) return [];
+  const { lower, upper } = subject.fit.bounds;
+  return [
+    {
+      type: 'text',
+      text: 'What the profiles could be, given the noise and the tails that it may hide outside the windows.',
+    },
+    ...runPlots(subject, { lower: lower.concentrations, upper: upper.concentrations }),
+    spectraBetween(subject, { lower: lower.spectra, upper: upper.spectra }),
+  ];
+}
+
 export function ambiguityBlocks(subject: Subject): Blocks {
   const { bands, borgen, maps } = subject.fit;
   if (!bands) return [ambiguityTable(subject)];

@@ -5,7 +5,7 @@ import { channelPlot, channelStyle, rowPlot, runMap } from './plots.js';
 import { firstAndRest, inUnit, panels, rowsBetween, titled, type Subject } from './subject.js';
 
 const OPEN_MAPS = 3;
-/** Residuals beyond this quantile share the strongest colour, so that one spike does not bleach the rest. */
+/** Values beyond this quantile share the strongest colour, so that one spike does not bleach the rest. */
 const CLIPPED = 0.995;
 const SAMPLED = 20_000;
 
@@ -26,7 +26,9 @@ export function dataBlocks(subject: Subject, measured: Measured[]): Blocks {
   const signal = inUnit(subject, 'signal');
   const styles = detectors.map((detector) => channelStyle(subject, detector));
   const summaries = detectors.flatMap((detector, at): Block[] => [
-    rowPlot(subject, measured[at].totals, titled('Sum over the channels', detectors, detector), signal),
+    rowPlot(subject, measured[at].totals, titled('Sum over the channels', detectors, detector), {
+      label: signal,
+    }),
     channelPlot(subject, detector, {
       title: { line: 'Mean and highest spectrum', sticks: 'Mean spectrum', bars: 'Mean of each channel' }[
         styles[at]
@@ -46,9 +48,13 @@ export function dataBlocks(subject: Subject, measured: Measured[]): Blocks {
     ...(styles.includes('bars')
       ? []
       : runMaps(subject, measured, ({ values }, at) => ({
-          title: 'Every value',
+          title: 'Signal',
           values,
-          z: { label: signal, root: styles[at] === 'sticks' },
+          // A few ions would leave the rest of a mass chromatogram dark.
+          z: {
+            label: signal,
+            ...(styles[at] === 'sticks' && { root: true, min: 0, max: typicalReach([values.data]) }),
+          },
         }))),
   ];
 }
@@ -59,7 +65,7 @@ function typicalReach(arrays: readonly Float64Array[]): number | undefined {
     const stride = Math.max((Math.SQRT2 * values.length * arrays.length) / SAMPLED, 1);
     return range(Math.floor(values.length / stride)).map((at) => Math.abs(values[Math.floor(at * stride)]));
   });
-  return quantile(Float64Array.from(sizes.filter(Number.isFinite)).sort(), CLIPPED) || undefined;
+  return quantile(Float64Array.from(sizes.filter((size) => size > 0)).sort(), CLIPPED) || undefined;
 }
 
 function diverging(label: string, reach: number | undefined): MapPlot['z'] {
@@ -82,7 +88,7 @@ function fitPerRun({ runs }: Subject, measured: Measured[]): Block {
 
 export function residualBlocks(subject: Subject, measured: Measured[]): Blocks {
   const { fit, runs, detectors } = subject;
-  const rms = inUnit(subject, 'root mean square');
+  const rms = { label: inUnit(subject, 'root mean square'), min: 0 };
   const summaries = detectors.flatMap((detector, at): Block[] => {
     const title = titled(`Residual of each ${fit.maps ? 'pixel' : 'row'}`, detectors, detector);
     const series = [
@@ -95,7 +101,7 @@ export function residualBlocks(subject: Subject, measured: Measured[]): Blocks {
       rowPlot(subject, measured[at].rowResiduals, title, rms),
       channelPlot(subject, detector, {
         title: 'Residual of each channel',
-        y: { label: rms },
+        y: rms,
         series,
       }),
     ];
@@ -114,7 +120,7 @@ export function residualBlocks(subject: Subject, measured: Measured[]): Blocks {
     ...(fit.scaledResiduals
       ? []
       : runMaps(subject, measured, ({ residuals }, at) => ({
-          title: 'Every residual',
+          title: 'Residuals',
           values: residuals,
           z: diverging(inUnit(subject, 'residual'), reaches[at]),
         }))),
@@ -146,7 +152,7 @@ export function scaledResidualBlocks(subject: Subject): Blocks {
   };
   const maps = (fit.maps ? [] : runs.slice(0, MOST_MAPPED_RUNS)).map((run) =>
     runMap({ ...subject, detectors: [everyChannel] }, run, everyChannel, {
-      title: 'Every scaled residual',
+      title: 'Scaled residuals',
       values: rowsBetween(scaledResiduals, run),
       z: diverging('residual / uncertainty', 4),
     }),
@@ -155,7 +161,10 @@ export function scaledResidualBlocks(subject: Subject): Blocks {
     qExpected > 0 &&
       panels(
         [
-          rowPlot(subject, overExpected(qPerRow), `Q of each ${fit.maps ? 'pixel' : 'row'}`, label),
+          rowPlot(subject, overExpected(qPerRow), `Q of each ${fit.maps ? 'pixel' : 'row'}`, {
+            label,
+            min: 0,
+          }),
           ...perChannel,
         ],
         2,

@@ -4,7 +4,8 @@ import { range } from '../../core/vectors.js';
 import type { RankEstimate } from '../../explore/rank/estimate-rank.js';
 import { extentOf } from '../browser/numbers.js';
 import type { Block, Blocks, Mark, Plot, Series } from '../kit/index.js';
-import { panels, type Subject } from './subject.js';
+import type { Assessment } from './assess.js';
+import { panels, percent, type Subject } from './subject.js';
 
 const CRITERIA: Record<keyof RankEstimate['votes'], string> = {
   threshold: 'singular values above the noise',
@@ -26,10 +27,7 @@ function byRank(title: string, values: readonly number[], used: number, marks: M
     title,
     x: { label: 'number of components' },
     y: { log: y.every((value) => !(value <= 0)) },
-    marks: [
-      { x: used + 0.5, label: marks.length > 0 ? undefined : `${used} fitted`, colour: 'ink' },
-      ...marks,
-    ],
+    marks: [{ x: used + 0.5, colour: 'ink' }, ...marks],
     series: [{ x: counted(y), y, style: 'linked', colour: 'ink' }],
     height: 250,
   };
@@ -38,6 +36,7 @@ function byRank(title: string, values: readonly number[], used: number, marks: M
 function estimateBlocks(
   { rank, reason, votes, curves, singularValues, warnings }: RankEstimate,
   used: number,
+  source: string,
 ): Blocks {
   const rows = Object.entries(CRITERIA).flatMap(([key, name]) => {
     const vote = votes[key as keyof typeof CRITERIA];
@@ -52,9 +51,13 @@ function estimateBlocks(
   return [
     {
       type: 'text',
-      text: `The data suggest ${plural(rank, 'component')}${verdict}.`,
+      text: `${source} suggest ${plural(rank, 'component')}${verdict}.`,
     },
-    { type: 'text', tone: 'muted', text: [reason, ...warnings].join(' ') },
+    {
+      type: 'text',
+      tone: 'muted',
+      text: [reason, ...warnings, 'The upright line follows the last fitted component.'].join(' '),
+    },
     panels([
       byRank('Singular values', singularValues, used),
       byRank('The same over the noise limit', curves.threshold, used, [{ y: 1, label: 'noise' }]),
@@ -83,25 +86,56 @@ function selectionFold({ fit, names }: Subject): Block | undefined {
   return { type: 'fold', title: 'The curves behind each pick', blocks: [panels(plots)] };
 }
 
-/** `estimate` is a sentence if the rank could not be estimated. */
-export function rankBlocks(subject: Subject, estimate: RankEstimate | string | undefined): Blocks {
-  const { singularValues, spectra } = subject.fit;
+/** The models that `chooseComponents` tried. */
+function choiceTable({ fit }: Subject): Block | undefined {
+  const rows = fit.evidence?.map((each) => [
+    each.components,
+    percent(each.lackOfFit),
+    percent(each.coreConsistency / 100),
+    each.splitHalf,
+    each.maxima?.join(', '),
+    each.supported
+      ? 'supported'
+      : each.degenerate
+        ? 'degenerate'
+        : each.significant
+          ? 'not supported'
+          : 'fits noise',
+  ]);
+  const header = [
+    'components',
+    'lack of fit',
+    'core consistency',
+    'split-half agreement',
+    'maxima of each profile',
+    'verdict',
+  ];
+  return rows && { type: 'table', title: 'The models that were tried', header, rows };
+}
+
+export function rankBlocks(subject: Subject, { estimate, failures }: Assessment): Blocks {
+  const { singularValues, spectra, factors } = subject.fit;
   const [used] = spectra.shape;
-  if (typeof estimate === 'object') return [...estimateBlocks(estimate, used), selectionFold(subject)];
   return [
-    estimate !== undefined && { type: 'text', tone: 'muted', text: estimate },
-    singularValues && byRank('Singular values', singularValues, used),
+    choiceTable(subject),
+    ...failures.map((text): Block => ({ type: 'text', tone: 'muted', text })),
+    ...(estimate
+      ? estimateBlocks(estimate, used, factors ? 'The samples, stacked as one matrix,' : 'The data')
+      : [singularValues && byRank('Singular values', singularValues, used)]),
     selectionFold(subject),
   ];
 }
 
 function startsPlot({ fit }: Subject): Plot[] {
-  const { starts, foundBest = 0, settings: { robust, compression } = {} } = fit;
-  if (!Array.isArray(starts) || starts.length < 2) return [];
+  const { foundBest, settings: { robust, compression } = {} } = fit;
+  const starts = (fit.starts ?? []).map((start) =>
+    typeof start === 'number' ? { lackOfFit: start } : start,
+  );
+  if (starts.length < 2) return [];
   const values = starts.map(
     ({ qTrue, qRobust, lackOfFit = NaN }) => (robust ? qRobust : qTrue) ?? 100 * lackOfFit,
   );
-  const highestBest = values.toSorted((a, b) => a - b)[foundBest - 1];
+  const highestBest = values.toSorted((a, b) => a - b)[(foundBest ?? 1) - 1];
   const group = (best: boolean): Series => ({
     label: best ? 'reached the best fit' : 'ended elsewhere',
     style: best ? 'points' : 'rings',
@@ -113,7 +147,10 @@ function startsPlot({ fit }: Subject): Plot[] {
   return [
     {
       type: 'plot',
-      title: `${foundBest} of ${starts.length} starts reached the best fit`,
+      title:
+        foundBest === undefined
+          ? 'Where each start ended'
+          : `${foundBest} of ${starts.length} starts reached the best fit`,
       caption: compression ? 'The starts were fitted to the compressed data.' : undefined,
       x: { label: 'start' },
       y: {
@@ -147,7 +184,7 @@ export function convergenceBlocks(subject: Subject): Blocks {
     height: 250,
   });
   const [least, most] = extentOf(y);
-  const changeAt = (iteration: number) => Math.abs(y[iteration - 2] - y[iteration - 1]) / y[iteration - 1];
+  const changeAt = (iteration: number) => Math.abs(y[iteration - 2] - y[iteration - 1]) / y[iteration - 2];
   const changing = counted(y).filter((iteration) => changeAt(iteration) > 0);
   return [
     panels([

@@ -1,5 +1,6 @@
 // The plots that several sections share.
-import { rowOf, rowsOf, type Axis, type NdArray } from '../../core/array.js';
+import { rowOf, rowsOf, type NdArray } from '../../core/array.js';
+import { isTimeAxis } from '../../core/axes.js';
 import { scaleOf, styleOf } from '../axes.js';
 import { extentOf } from '../browser/numbers.js';
 import type { MapPlot, Plot, Scale, Series } from '../kit/index.js';
@@ -13,7 +14,7 @@ const FLOOR = 1e-5;
 export const PANEL_HEIGHT = 200;
 
 /** The extra height that slanted names take below a plot. */
-export function roomForNames({ labels, values }: Axis): number {
+export function roomForNames({ labels, values }: { labels?: readonly string[]; values?: number[] }): number {
   if (values || !labels || labels.length > MOST_BARS) return 0;
   return Math.min(5 * Math.max(...labels.map(({ length }) => length)), 100);
 }
@@ -50,7 +51,10 @@ export function channelPlot(subject: Subject, detector: Part, plot: Omit<Plot, '
     type: 'plot',
     title: titled(plot.title ?? '', subject.detectors, detector),
     x: scale.categories && !detector.axis.name ? { ...scale, label: undefined } : scale,
-    y: { ...(scale.categories && style === 'bars' && logIfWide(series[0].y)), ...plot.y },
+    y: {
+      ...plot.y,
+      ...(scale.categories && style === 'bars' && plot.y?.log === undefined && logIfWide(series[0].y)),
+    },
     series,
     height: (plot.height ?? 260) + roomForNames(detector.axis),
   };
@@ -61,8 +65,7 @@ function logIfWide(values: ArrayLike<number>): Scale {
     .filter((value) => value > 0)
     .sort((a, b) => a - b);
   const top = positive.at(-1) ?? 0;
-  if (extentOf(values)[0] < 0 || !(top > WIDE_RANGE * positive[positive.length >> 2]))
-    return { log: false, min: undefined };
+  if (extentOf(values)[0] < 0 || !(top > WIDE_RANGE * positive[positive.length >> 2])) return { log: false };
   return { log: true, min: Math.max(FLOOR * top, positive[0] / 2) };
 }
 
@@ -90,29 +93,25 @@ export function spectrumPanels(
   );
 }
 
-/** Rows with no axis values are samples, unless the profiles run smoothly through them. */
+/** Rows are separate samples, unless they are an elution or the profiles run smoothly through them. */
 export function rowStyle({ fit, runs: [{ axis, start, end }] }: Subject): 'line' | 'thin' | 'bars' {
   const { shape, data } = fit.concentrations;
   const profiles = Array.from({ length: Math.min(shape[1], 6) }, (_, component) =>
     Float64Array.from({ length: end - start }, (_, row) => data[(start + row) * shape[1] + component]),
   );
-  if (axis.values ?? (!axis.labels && areCurves(profiles))) return 'line';
+  const elutes = isTimeAxis(axis) && !fit.scaledResiduals;
+  if (elutes || (styleOf(axis) !== 'bars' && areCurves(profiles))) return 'line';
   return end - start <= MOST_BARS ? 'bars' : 'thin';
 }
 
 /** A value for each row: the runs on top of each other, or a map. */
-export function rowPlot(
-  subject: Subject,
-  values: Float64Array,
-  title: string,
-  label: string,
-): Plot | MapPlot {
+export function rowPlot(subject: Subject, values: Float64Array, title: string, y: Scale): Plot | MapPlot {
   const { fit, runs } = subject;
-  if (fit.maps) return imagePlot(fit.maps, values, { title, z: { label } });
+  if (fit.maps) return imagePlot(fit.maps, values, { title, z: { label: y.label } });
   const style = runs.length > 1 ? 'thin' : rowStyle(subject);
   const series = runs.slice(0, MOST_OVERLAID_RUNS).map((run): Series => ({
     style,
-    colour: style === 'bars' ? 'grey' : 'ink',
+    colour: style === 'bars' || runs.length > 8 ? 'grey' : 'ink',
     x: partScale(run, 'row').values,
     y: values.subarray(run.start, run.end),
     ...(runs.length > 1 && { name: run.name }),
@@ -121,8 +120,8 @@ export function rowPlot(
   return {
     type: 'plot',
     title: runs.length > 1 ? `${title}, ${which} runs` : title,
-    x: rowScale(runs[0]),
-    y: { label },
+    x: { ...rowScale(runs[0]), ...(runs.length > 1 && { categories: undefined }) },
+    y,
     series,
     height: 260 + roomForNames(runs[0].axis),
   };

@@ -1,6 +1,7 @@
 import { columnOf, rowsOf, type NdArray } from '../../core/array.js';
 import { isTimeAxis } from '../../core/axes.js';
 import { plural } from '../../core/describe.js';
+import { range } from '../../core/vectors.js';
 import { scaleOf, styleOf } from '../axes.js';
 import type { Block, Blocks, Plot } from '../kit/index.js';
 import { imagePlot, PANEL_HEIGHT, roomForNames, rowScale, rowStyle } from './plots.js';
@@ -18,6 +19,7 @@ import {
 
 const OPEN_RUNS = 9;
 const MOST_RUNS = 120;
+const MOST_GROUPED_BARS = 100;
 const MOST_TABLE_RUNS = 2000;
 
 interface Ends {
@@ -69,88 +71,91 @@ export function runPlots(subject: Subject, ends?: Ends): Blocks {
   ];
 }
 
+/** Positions x components where the positions are samples: grouped bars, or a plot for each component if they are many. */
+function samplePlots(
+  names: readonly string[],
+  values: NdArray,
+  plot: Pick<Plot, 'title' | 'x' | 'y'>,
+  x: number[],
+): Plot[] {
+  const series = componentSeries(names, values, { x, style: 'bars' });
+  if (x.length * names.length <= MOST_GROUPED_BARS) return [{ type: 'plot', ...plot, series }];
+  return series.map((each, colour) => ({
+    type: 'plot',
+    ...plot,
+    title: `${plot.title}: ${names[colour]}`,
+    colour,
+    series: [each],
+    height: PANEL_HEIGHT + roomForNames({ labels: plot.x?.categories }),
+  }));
+}
+
+/** Runs x components. Runs with axis values, such as the times of a reaction, get lines. */
+function perRunPlots(
+  { fit, runs }: Subject,
+  names: readonly string[],
+  values: NdArray,
+  title: string,
+  label: string,
+): Plot[] {
+  const own = fit.areas.axes?.[0];
+  const axis = own?.values ? own : { labels: runs.map(({ name }) => name) };
+  const { values: x, ...scale } = scaleOf(axis, runs.length, own?.values ? 'run' : '');
+  const plot = { title, x: scale, y: { label } };
+  if (!own?.values) return samplePlots(names, values, plot, x);
+  return [{ type: 'plot', ...plot, series: componentSeries(names, values, { x, style: 'linked' }) }];
+}
+
+function perRunTable(subject: Subject, values: NdArray, what: string): Block {
+  const { names, runs } = subject;
+  const rows = rowsOf(values)
+    .slice(0, MOST_TABLE_RUNS)
+    .map((row, run) => [runs[run].name, ...row.subarray(0, names.length)]);
+  return {
+    type: 'fold',
+    title: `The ${what} of ${runs.length > rows.length ? 'the first ' : ''}${plural(rows.length, 'run')} as a table`,
+    open: runs.length <= OPEN_RUNS,
+    blocks: [{ type: 'table', header: ['run', ...names.map((_, at) => componentCell(subject, at))], rows }],
+  };
+}
+
 function areaBlocks(subject: Subject): Blocks {
   const { fit, names, runs } = subject;
   if (runs.length === 1) return [];
-  const what = isTimeAxis(runs[0].axis) ? 'Area' : 'Sum';
-  const numbered = fit.areas.axes?.[0].values && scaleOf(fit.areas.axes[0], runs.length, 'run');
-  const style = numbered || runs.length * names.length > 100 ? 'linked' : 'bars';
-  const rows = rowsOf(fit.areas)
-    .slice(0, MOST_TABLE_RUNS)
-    .map((areas, run) => [runs[run].name, ...areas.subarray(0, names.length)]);
-  const table: Block = {
-    type: 'table',
-    header: ['run', ...names.map((_, at) => componentCell(subject, at))],
-    rows,
-  };
+  const [title, what] = isTimeAxis(runs[0].axis) ? ['Areas', 'area'] : ['Sums', 'sum'];
   return [
-    {
-      type: 'plot',
-      title: `${what} of each profile`,
-      x: numbered ? { label: numbered.label } : { categories: runs.map(({ name }) => name) },
-      y: { label: `${what.toLowerCase()} (a.u.)` },
-      series: componentSeries(names, fit.areas, { style, x: numbered?.values }),
-    },
-    {
-      type: 'fold',
-      title: `The same as a table, for ${plural(rows.length, 'run')}`,
-      open: runs.length <= OPEN_RUNS,
-      blocks: [table],
-    },
-  ];
-}
-
-export function profileBlocks(subject: Subject): Blocks {
-  if (subject.fit.maps) return [];
-  const { factors } = subject.fit;
-  if (!factors) return [...runPlots(subject), ...areaBlocks(subject)];
-  const inner = factors.length === 3 ? runPlots(subject) : [];
-  return [
-    ...modePlots(subject, factors),
-    { type: 'fold', title: 'The profiles in each sample', blocks: inner },
+    panels(perRunPlots(subject, names, fit.areas, title, `${what} (a.u.)`), 2),
+    perRunTable(subject, fit.areas, `${what}s`),
   ];
 }
 
 /** The factors of a multiway model, but for the last, which holds the spectra. */
-function modePlots(subject: Subject, factors: NdArray[]): Blocks {
-  const plots = factors.slice(0, -1).map((factor, mode): Plot => {
-    const [size, count] = factor.shape;
-    const axis =
-      mode === 0 && !factor.axes?.[0].values
-        ? { ...factor.axes?.[0], labels: subject.runs.map(({ name }) => name) }
-        : factor.axes?.[0];
-    const { values: x, ...scale } = scaleOf(axis, size, mode === 0 ? 'sample' : 'row');
-    const names = subject.fit.core
-      ? Array.from({ length: count }, (_, at) => `factor ${at + 1}`)
-      : subject.names;
-    const series = componentSeries(names, factor, { x });
-    const smooth = axis?.values ?? (mode > 0 && !axis?.labels && areCurves(series.map(({ y }) => y)));
-    const style = smooth ? styleOf(axis) : size * count > 100 ? 'linked' : 'bars';
-    return {
-      type: 'plot',
-      title:
-        mode === 0
-          ? 'Amounts in each sample'
-          : `Profiles along ${axis?.name ?? (factors.length > 3 ? `mode ${mode}` : 'the rows')}`,
-      x: scale,
-      y: { label: mode === 0 ? 'score' : 'loading' },
-      series: series.map((each) => ({ ...each, style })),
-    };
+function modeBlocks(subject: Subject, [scores, ...others]: NdArray[]): Blocks {
+  const { core } = subject.fit;
+  // The modes of a Tucker model have factors of their own.
+  const namesOf = ({ shape }: NdArray) =>
+    core ? range(shape[1]).map((at) => `factor ${at + 1}`) : subject.names;
+  const inner = others.slice(0, -1).flatMap((factor, at): Plot[] => {
+    const axis = factor.axes?.[0];
+    const { values: x, ...scale } = scaleOf(axis, factor.shape[0], 'row');
+    const title = `Profiles along ${axis?.name ?? (others.length > 2 ? `mode ${at + 1}` : 'the rows')}`;
+    const plot = { title, x: scale, y: { label: 'loading' } };
+    const series = componentSeries(namesOf(factor), factor, { x, style: styleOf(axis) });
+    const smooth = axis?.values ?? (!axis?.labels && areCurves(series.map(({ y }) => y)));
+    return smooth ? [{ type: 'plot', ...plot, series }] : samplePlots(namesOf(factor), factor, plot, x);
   });
-  const [scores] = factors;
-  const rows = rowsOf(scores)
-    .slice(0, MOST_TABLE_RUNS)
-    .map((values, run) => [subject.runs[run].name, ...values.subarray(0, subject.names.length)]);
-  const header = ['sample', ...subject.names.map((_, at) => componentCell(subject, at))];
+  const amounts = perRunPlots(subject, namesOf(scores), scores, 'Amounts', 'score');
   return [
-    panels(plots, 2),
-    !subject.fit.core && {
-      type: 'fold',
-      title: 'The scores as a table',
-      open: rows.length <= OPEN_RUNS,
-      blocks: [{ type: 'table', header, rows }],
-    },
+    ...(amounts.length === 1 ? [panels([...inner, ...amounts], 2)] : [panels(inner, 2), panels(amounts, 2)]),
+    !core && perRunTable(subject, scores, 'scores'),
+    { type: 'fold', title: 'The profiles in each run', blocks: others.length === 2 ? runPlots(subject) : [] },
   ];
+}
+
+export function profileBlocks(subject: Subject): Blocks {
+  const { maps, factors } = subject.fit;
+  if (maps) return [];
+  return factors ? modeBlocks(subject, factors) : [...runPlots(subject), ...areaBlocks(subject)];
 }
 
 /** A map of each component, from pixels x components. */

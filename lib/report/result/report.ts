@@ -1,22 +1,22 @@
 import { z } from 'zod';
-import { columnOf, type Axis } from '../../core/array.js';
+import type { Axis } from '../../core/array.js';
 import { pickAxis } from '../../core/axes.js';
 import { plural } from '../../core/describe.js';
-import { CurveresError } from '../../core/errors.js';
 import { layOut, type DataInput, type LayoutOptions } from '../../core/layout.js';
 import { checkOptions, executionOptions } from '../../core/options.js';
 import { Pacer } from '../../core/pacer.js';
 import type { Resolution } from '../../core/resolution.js';
 import { bordersOf, range, sum } from '../../core/vectors.js';
-import { estimateRank, type RankEstimate } from '../../explore/rank/estimate-rank.js';
 import { writeFileWhole } from '../../io/atomic.js';
 import { checkPath, type Path } from '../../io/path.js';
+import type { ComponentChoice } from '../../multiway/choose-components.js';
 import { asRuns } from '../../multiway/cube.js';
 import type { MultilinearFit } from '../../multiway/model.js';
 import { checkRunLabels } from '../../workflows/result-files.js';
 import { renderPage, type Page } from '../kit/index.js';
 import { alignReferences, pairReferences, type ReferenceInput } from '../references.js';
-import { ambiguityBlocks } from './bands.js';
+import { assess } from './assess.js';
+import { ambiguityBlocks, boundsBlocks } from './bands.js';
 import { dataBlocks, residualBlocks, scaledResidualBlocks } from './data.js';
 import { convergenceBlocks, rankBlocks } from './evidence.js';
 import { bootstrapBlocks, displacementBlocks } from './intervals.js';
@@ -44,14 +44,14 @@ const reportOptions = z.strictObject({
   runLabels: z.array(z.string()).optional(),
   /** Of the measured values. Default: that of the data, if `read` found one. */
   unit: z.string().optional(),
-  /** False skips the estimate of the rank that is otherwise made from `data`. */
+  /** False skips the estimates of the rank and the core consistency that are otherwise made from `data`. */
   estimateRank: z.boolean().default(true),
   ...executionOptions,
 });
 export type ReportOptions = z.input<typeof reportOptions>;
 type Settings = z.output<typeof reportOptions>;
 
-export type ReportedResult = Resolution | MultilinearFit;
+export type ReportedResult = Resolution | MultilinearFit | ComponentChoice;
 
 function partsOf(lengths: number[], axis: Axis | undefined, nameOf: (part: number) => string): Part[] {
   const borders = bordersOf(lengths);
@@ -120,21 +120,6 @@ function subjectOf(fit: Fit, { data, reference, runLabels, unit }: Settings, lay
   };
 }
 
-async function rankOf(
-  fit: Fit,
-  settings: Settings,
-  layout: LayoutOptions,
-): Promise<RankEstimate | string | undefined> {
-  const { data, threads, signal } = settings;
-  if (fit.rankEstimate || !data || !settings.estimateRank) return fit.rankEstimate;
-  const fitted = columnOf(fit.concentrations, 0).map((value) => (Number.isNaN(value) ? 0 : 1));
-  const mask = fit.runs.length === 1 && fitted.includes(0) ? fitted : undefined;
-  return estimateRank(data, { ...layout, mask, threads, signal }).catch((error: unknown) => {
-    if (!(error instanceof CurveresError) || error.code === 'ABORTED') throw error;
-    return `The rank could not be estimated. ${error.message}`;
-  });
-}
-
 function subtitleOf({ method, maps, runs, spectra, factors }: Fit): string {
   const rows = maps ? `${maps.shape[1]} × ${maps.shape[2]} pixels` : plural(sum(runs), 'row');
   const size = factors
@@ -144,19 +129,18 @@ function subtitleOf({ method, maps, runs, spectra, factors }: Fit): string {
 }
 
 async function resultPage(result: ReportedResult, options?: ReportOptions): Promise<Page> {
-  const checked = checkOptions('report', reportOptions, options);
-  const settings = { ...checked, data: checked.data && asRuns(checked.data, 'data') };
+  const settings = checkOptions('report', reportOptions, options);
+  const { data, threads, signal } = settings;
   const fit = toFit(result);
   const layout: LayoutOptions = { kind: fit.maps ? 'image' : 'mixtures' };
-  const measured =
-    settings.data && (await measure(fit, layOut(settings.data, layout), new Pacer(settings.signal)));
+  const measured = data && (await measure(fit, layOut(asRuns(data, 'data'), layout), new Pacer(signal)));
   const subject = subjectOf(fit, settings, layout);
-  const rank = await rankOf(fit, settings, fit.maps ? layout : {});
+  const assessment = await assess(fit, settings.estimateRank ? data : undefined, { threads, signal });
   return {
     title: settings.title,
     subtitle: subtitleOf(fit),
     sections: [
-      { title: 'Verdict', blocks: verdictBlocks(subject, typeof rank === 'object' ? rank.rank : undefined) },
+      { title: 'Verdict', blocks: verdictBlocks(subject, assessment) },
       { title: 'Data', blocks: measured ? dataBlocks(subject, measured) : [] },
       { title: 'Profiles', blocks: profileBlocks(subject) },
       { title: 'Spectra', blocks: spectraBlocks(subject) },
@@ -165,9 +149,10 @@ async function resultPage(result: ReportedResult, options?: ReportOptions): Prom
         title: 'Residuals',
         blocks: [...(measured ? residualBlocks(subject, measured) : []), ...scaledResidualBlocks(subject)],
       },
-      { title: 'Rank', blocks: rankBlocks(subject, rank) },
+      { title: 'Rank', blocks: rankBlocks(subject, assessment) },
       { title: 'Convergence', blocks: convergenceBlocks(subject) },
       { title: 'Ambiguity', blocks: ambiguityBlocks(subject) },
+      { title: 'Bounds', blocks: boundsBlocks(subject) },
       { title: 'Bootstrap', blocks: bootstrapBlocks(subject) },
       { title: 'Displacement', blocks: displacementBlocks(subject) },
     ],

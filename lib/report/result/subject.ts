@@ -1,4 +1,5 @@
 import type { BandResult } from '../../bilinear/ambiguity/bands.js';
+import type { WfaResult } from '../../bilinear/evolving/wfa.js';
 import type { PmfResult } from '../../bilinear/pmf/pmf.js';
 import { rowsOf, transposed, type Axis, type NdArray } from '../../core/array.js';
 import type { IterationReport } from '../../core/iteration.js';
@@ -7,6 +8,7 @@ import { range } from '../../core/vectors.js';
 import type { OpaResult } from '../../explore/opa.js';
 import type { PcaResult } from '../../explore/pca.js';
 import type { SimplismaResult } from '../../explore/simplisma.js';
+import type { ComponentEvidence } from '../../multiway/choose-components.js';
 import type { ResolveResult } from '../../workflows/resolve/resolve.js';
 import type { Provenance } from '../../workflows/stored-result.js';
 import { scaleOf } from '../axes.js';
@@ -26,9 +28,12 @@ export type Fit = Resolution &
       SimplismaResult &
       Omit<PmfResult, 'starts' | 'settings'> &
       Pick<BandResult, 'bands' | 'borgen'> &
-      Pick<ResolveResult, 'ambiguity' | 'decisions' | 'rankEstimate' | 'call'>
+      Pick<ResolveResult, 'ambiguity' | 'decisions' | 'rankEstimate' | 'kind'> &
+      Pick<WfaResult, 'bounds'>
   > & {
-    starts?: { qTrue?: number; qRobust?: number; lackOfFit?: number }[];
+    /** A bare number is a lack of fit. */
+    starts?: (number | { qTrue?: number; qRobust?: number; lackOfFit?: number })[];
+    evidence?: ComponentEvidence[];
     settings?: { robust?: boolean; compression?: boolean };
 
     factors?: NdArray[];

@@ -3,6 +3,7 @@ import { toArray, toMatrix } from '../../core/convert.js';
 import { describeValue } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { sum } from '../../core/vectors.js';
+import type { ComponentChoice } from '../../multiway/choose-components.js';
 import { factorsOf, parafacToResolution } from '../../multiway/model.js';
 import type { Fit } from './subject.js';
 
@@ -29,7 +30,8 @@ function fromFactors(fit: Fit, factors: NdArray[]): Fit {
 
 /** Any result as a Resolution that keeps its own fields. */
 export function toFit(result: unknown): Fit {
-  const given = { ...(result as Fit) };
+  const choice = (result ?? {}) as Partial<ComponentChoice>;
+  const given = { ...((choice.fit ?? result) as Fit), evidence: choice.fit && choice.evidence };
   const fit = given.factors && !given.spectra ? fromFactors(given, given.factors) : given;
   if (!(
     fit.spectra &&
@@ -63,6 +65,6 @@ export function toFit(result: unknown): Fit {
     concentrations,
     areas,
     maps: fit.maps && toArray(fit.maps, 'result.maps'),
-    warnings: fit.warnings ?? [],
+    warnings: [...new Set([...(choice.warnings ?? []), ...(fit.warnings ?? [])])],
   };
 }

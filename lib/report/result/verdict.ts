@@ -6,6 +6,7 @@ import { locate } from '../../core/layout.js';
 import { argMax, norm, range, sum } from '../../core/vectors.js';
 import { unitOf } from '../axes.js';
 import { formatNumber, type Block, type Blocks, type Cell, type Facts } from '../kit/index.js';
+import type { Assessment } from './assess.js';
 import { areSpecies, channelShares, referenceTable } from './spectra.js';
 import { componentCell, percent, type Fit, type Part, type Subject } from './subject.js';
 
@@ -31,15 +32,16 @@ function facts(
     qRobust,
     qExpected,
   }: Fit,
-  rank: number | undefined,
+  { estimate, consistency }: Assessment,
 ): Facts {
   // Enough digits to tell a close fit from a perfect one.
   const digits = Math.min(Math.max(Math.ceil(-Math.log10(Math.abs(1 - explainedVariance))) + 1, 3), 7);
   const all: [string, string | number | undefined, boolean?][] = [
     [spectra.shape[0] === 1 ? 'component' : 'components', spectra.shape[0]],
-    ['estimated rank', rank],
+    ['estimated rank', estimate?.rank],
     ['lack of fit', percent(lackOfFit)],
     ['explained', percent(explainedVariance, digits)],
+    ['core consistency', consistency === undefined ? undefined : percent(consistency / 100)],
     ['Q', qTrue],
     ['robust Q', qRobust],
     ['Q / expected Q', qTrue !== undefined && qExpected ? formatNumber(qTrue / qExpected, 3) : undefined],
@@ -54,15 +56,15 @@ function facts(
 const observed = (values: Float64Array) => values.map((value) => value || 0);
 
 /** Where a profile is highest, on the axis of the run or detector that holds that point. */
-function peakOf(profile: Float64Array, parts: readonly Part[]): string {
+function peakOf(profile: Float64Array, parts: readonly Part[], fallback: string): string {
   const { part, offset } = locate(
     parts.map(({ start, end }) => end - start),
     argMax(observed(profile)),
   );
   const { axis } = parts[part];
-  return axis.values
-    ? `${formatNumber(axis.values[offset], 5)} ${unitOf(axis) ?? ''}`.trim()
-    : (axis.labels?.[offset] ?? String(offset));
+  if (!axis.values && axis.labels) return axis.labels[offset];
+  const position = formatNumber(axis.values?.[offset] ?? offset, 5);
+  return axis.values && axis.unit ? `${position} ${unitOf(axis)}` : `${axis.name ?? fallback} ${position}`;
 }
 
 function componentTable(subject: Subject): Block {
@@ -77,13 +79,10 @@ function componentTable(subject: Subject): Block {
       fit.explained ? 'explained' : 'share of the signal',
       (at) => percent(fit.explained?.[at] ?? sizes[at] / sum(sizes)),
     ],
-    [
-      (runs[0].axis.values ?? runs[0].axis.labels) ? 'profile peaks at' : 'profile peaks at row',
-      !fit.maps && ((at) => peakOf(columnOf(fit.concentrations, at), runs)),
-    ],
+    ['profile peaks at', !fit.maps && ((at) => peakOf(columnOf(fit.concentrations, at), runs, 'row'))],
     [
       shares ? 'best marker' : 'spectrum peaks at',
-      (at) => peakOf(rowOf(shares ?? fit.spectra, at), detectors),
+      (at) => peakOf(rowOf(shares ?? fit.spectra, at), detectors, 'channel'),
     ],
     [
       isTimeAxis(runs[0].axis) ? 'area' : 'sum',
@@ -122,10 +121,10 @@ function settingsFold({ options, settings, inputs }: Fit): Block {
   };
 }
 
-export function verdictBlocks(subject: Subject, rank: number | undefined): Blocks {
+export function verdictBlocks(subject: Subject, assessment: Assessment): Blocks {
   const { fit } = subject;
   return [
-    facts(fit, rank),
+    facts(fit, assessment),
     { type: 'list', title: 'Warnings', tone: 'warning', items: fit.warnings },
     fit.warnings.length === 0 && { type: 'text', tone: 'muted', text: 'The fit raised no warnings.' },
     { type: 'list', title: 'Decisions', items: [...(fit.decisions ?? []), ...(fit.notes ?? [])] },
