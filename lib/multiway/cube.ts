@@ -39,7 +39,8 @@ export function layOutCube(method: string, input: DataInput, { oneSample = false
   const array = asOneArray(input, 'data');
   const { layout, blocks } = layOut(asRuns(array ?? input, 'data'), { kind: 'chromatography' });
   const { runs, channels } = layout;
-  if (runs.length === 1 && !oneSample) {
+  const higher = array && array.shape.length > 3;
+  if (runs.length === 1 && !oneSample && !higher) {
     throw new CurveresError(
       'INVALID_SHAPE',
       `${method}: the data are one matrix of ${formatShape([runs[0], channels])}. Pass two or more runs, or an ` +
@@ -53,7 +54,6 @@ export function layOutCube(method: string, input: DataInput, { oneSample = false
       `${method}: run ${odd} has ${runs[odd]} rows but run 0 has ${runs[0]}. Crop them to one length, or use parafac2.`,
     );
   }
-  const higher = array && array.shape.length > 3;
   return {
     layout,
     blocks,

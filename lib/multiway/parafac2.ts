@@ -189,11 +189,13 @@ export async function parafac2(input: DataInput, options: Parafac2Options): Prom
       ? sum((await data.weights.residuals(factors)).squaresOfColumns)
       : await data.matrix.rss(factors);
     const iterations = toIterationReport(outcome, settings);
+    // With values missing, what gets compressed is a smooth stand-in, which any start fits better than the data.
+    const comparable = coupling !== undefined && !(data.weights && settings.compression);
     const warnings = [
       ...gapWarnings(data.coverage, components),
       ...iterations.warnings,
       ...modelWarnings(factors, runs),
-      ...(coupling ? strainWarnings(Math.sqrt(rss / outcome.sumOfSquares), report) : []),
+      ...(comparable ? strainWarnings(Math.sqrt(rss / outcome.sumOfSquares), report) : []),
     ];
     fillGaps(factors, data, NaN);
     return {

@@ -79,7 +79,7 @@ class Parafac2 {
   template <class Visit>
   void forRuns(const Visit& visit) const {
     const size_t cost = 16 * k_ * k_ * (settings_.borders.back() / runs_ + 8 * k_);
-    const size_t step = std::max<size_t>(500'000 / cost, 1);
+    const size_t step = std::max<size_t>(500'000 / std::max<size_t>(cost, 1), 1);
     context_.parallelFor(ceilDivide(runs_, step), [&](size_t chunk) {
       for (size_t run = chunk * step; run < std::min(runs_, (chunk + 1) * step); ++run)
         visit(run, settings_.borders[run], settings_.borders[run + 1]);

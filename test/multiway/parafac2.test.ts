@@ -100,6 +100,7 @@ describe('parafac2', () => {
     const data = mapValues(small.data, (value) => (random.uniform() < 0.2 ? NaN : value));
     const fit = await parafac2(data, { components: 3, ...variant });
     expectRecovered(fit, small, variant === DIRECT ? DIRECT_LIMIT : undefined);
+    expect(fit.warnings).toEqual([]);
     expect(fit.rss).toBeCloseTo(misfit(data, fittedValues(fit)), 10);
   });
 
