@@ -47,10 +47,11 @@ function directionsOf(
   const noise = Math.sqrt(
     Math.max(variance, artefact / points.shape[1]) * sum(axes.squares.map((square) => 1 / square)),
   );
-  const least = Math.min(signalToNoise * noise, maxOf(sizes));
+  const largest = maxOf(sizes);
+  const least = Math.min(Math.max(signalToNoise * noise, 1e-6 * largest), largest);
   return scalePoints(
     points,
-    sizes.map((size) => (size > 0 ? 1 / Math.max(size, least) : 0)),
+    sizes.map((size) => 1 / Math.max(size, least)),
   );
 }
 

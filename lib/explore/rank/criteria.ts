@@ -1,10 +1,13 @@
 import { CurveresError } from '../../core/errors.js';
 import { Random } from '../../core/random.js';
-import { mean, minOf, range } from '../../core/vectors.js';
+import { argMax, mean, minOf, range } from '../../core/vectors.js';
 import { crossValidateRank } from '../../engine/rank.js';
 import type { ResidentMatrix } from '../../engine/resident.js';
 import type { Selection } from '../selection.js';
 import { ROUNDING, type Spectrum } from './spectrum.js';
+
+/** A Durbin-Watson figure leaps if it grows by this factor in one step. */
+const LEAP = 1.6;
 
 /** One criterion's vote, or null if it has none, and its figure for the ranks 1, 2, ... */
 export interface Criterion {
@@ -85,7 +88,7 @@ export async function crossValidation(
 
 /**
  * The Durbin-Watson figure of the curve that is left after each pick (Gourvénec, Massart and Rutledge, Chemom.
- * Intell. Lab. Syst. 2002). It leaps when only noise is left. Lines in no natural order give no vote.
+ * Intell. Lab. Syst. 2002). It leaps when only noise is left. Without a leap, as for rows in no order, there is no vote.
  */
 export async function smoothness(
   select: (steps: number) => Promise<Selection>,
@@ -106,7 +109,6 @@ export async function smoothness(
     return durbinWatson(curve.filter((_, line) => !picked.has(line)));
   });
   const curve = figures.slice(1);
-  const rises = curve.map((figure, index) => figure - figures[index]);
-  const leap = Math.max(...rises);
-  return { vote: minOf(figures) < 1 && leap > 0 ? rises.indexOf(leap) + 1 : null, curve };
+  const step = argMax(curve.map((figure, index) => figure - figures[index]));
+  return { vote: curve[step] > LEAP * figures[step] ? step + 1 : null, curve };
 }

@@ -89,7 +89,7 @@ export async function estimateRank(data: DataInput, options?: EstimateRankOption
       fTest: fTest(spectrum, most),
       crossValidation: await crossValidation(levelled, most, settings.seed),
       durbinWatsonOpa: await smoothness((picks) => selectByOpa(matrix, 'rows', picks), steps),
-      durbinWatsonSimplisma: await smoothness((picks) => selectBySimplisma(matrix, 'columns', picks), steps),
+      durbinWatsonSimplisma: await smoothness((picks) => selectBySimplisma(matrix, 'rows', picks), steps),
     });
     const collect = <Value>(pick: (criterion: (typeof criteria)[0][1]) => Value) =>
       Object.fromEntries(criteria.map(([name, each]) => [name, pick(each)])) as Record<CurveName, Value>;
