@@ -158,7 +158,7 @@ function risingSizes(largest: number): number[] {
     : range(steps).map((step) => Math.round(2 + ((largest - 2) * step) / (steps - 1)));
 }
 
-/** Eigenstructure tracking (Liang et al., Chemom. Intell. Lab. Syst. 1993): moving windows of rising size. */
+/** Eigenstructure tracking (see Liang et al., Chemom. Intell. Lab. Syst. 1993): moving windows of rising size. */
 export async function eigenstructureTracking(
   data: DataInput,
   options?: EigenstructureOptions,
