@@ -36,13 +36,18 @@ export function elutionSystem(seed, { centres = [26, 32], rows = 60, channels = 
   const spectra = fromRows(centres.map(() => uvSpectrum(random, channels)));
   const profiles = centres.map((centre) => band(rows, centre, 4.5));
   const run = (amounts, stream) => {
-    const concentrations = fromRows(range(rows).map((row) => profiles.map((profile, j) => profile[row] * (amounts[j] ?? 0))));
+    const concentrations = fromRows(
+      range(rows).map((row) => profiles.map((profile, j) => profile[row] * (amounts[j] ?? 0))),
+    );
     return noisy(multiply(concentrations, spectra), noise, 1000 * seed + stream);
   };
   return { run, standards: (table) => table.map((amounts, at) => run([amounts].flat(), 100 + at)) };
 }
 
-export const cubeOf = (runs) => ({ shape: [runs.length, ...runs[0].shape], data: fromRows(runs.map(({ data }) => data)).data });
+export const cubeOf = (runs) => ({
+  shape: [runs.length, ...runs[0].shape],
+  data: fromRows(runs.map(({ data }) => data)).data,
+});
 
 export const column = (matrix, index) => rowsOf(matrix).map((row) => row[index]);
 
@@ -53,4 +58,5 @@ export function rmse(estimates, truth) {
 
 /** How many of the true values lie in their intervals. */
 export const covered = ({ lower, upper }, truth) =>
-  Array.from(truth.data ?? truth).filter((value, at) => lower.data[at] <= value && value <= upper.data[at]).length;
+  Array.from(truth.data ?? truth).filter((value, at) => lower.data[at] <= value && value <= upper.data[at])
+    .length;

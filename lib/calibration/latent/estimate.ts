@@ -43,10 +43,11 @@ export async function estimateLatent(
       dot(left, left),
       sample.reduce((total, value, at) => total + (value / model.scale[at]) ** 2, 0),
     ];
+    const estimate = fromScores(scores);
     return {
-      ...fromScores(scores),
+      ...estimate,
       residual: Math.sqrt(squares / left.length),
-      highResidual: squares > Math.max(mostResidual, ROUNDING * whole),
+      highResidual: squares > Math.max(mostResidual * (1 + estimate.leverage), ROUNDING * whole),
     };
   };
   if (!background || head.form !== 'linear')

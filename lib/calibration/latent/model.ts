@@ -222,7 +222,7 @@ export async function fitLatent(
   const shrinkage = samples / Math.max(samples - components - 1, 1);
   const squares = checked
     ? checked.heldOut.residuals
-    : Array.from(columnOf(fit.residuals, components), (q) => q * shrinkage ** 2);
+    : Array.from(columnOf(fit.residuals, components), (q) => q * shrinkage);
   const warnings: string[] = [];
   if (components < asked) {
     warnings.push(

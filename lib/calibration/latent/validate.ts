@@ -1,4 +1,5 @@
 import { rowOf, zeros, type NdArray } from '../../core/array.js';
+import { dot } from '../../core/vectors.js';
 import type { Handle } from '../../engine/addon.js';
 import type { Execution } from '../../engine/call.js';
 import { latentFolds, rowCoordinates, type Fold, type LatentPlan } from '../../engine/latent.js';
@@ -21,6 +22,7 @@ export interface Recipe {
 export interface HeldOut {
   predicted: NdArray;
   variances: number[];
+  /** The sum of squares left of x, over 1 + leverage: the loadings' own noise grows with the scores. */
   residuals: number[];
 }
 
@@ -49,10 +51,12 @@ async function collect(
       const components = Math.min(index + 1, fit.heldScores.shape[1]);
       const head = await fitHead(headPlan, { ...fit, y: known, components, centred: plan.center }, execution);
       await paced(held.length, execution, (place) => {
-        const { values, variance } = applyHead(head, rowOf(fit.heldScores, place).subarray(0, components));
+        const scores = rowOf(fit.heldScores, place).subarray(0, components);
+        const { values, variance } = applyHead(head, scores);
+        const leverage = (plan.center ? 1 / training.length : 0) + dot(scores, scores);
         rowOf(predicted, held[place]).set(values);
         variances[held[place]] = variance;
-        residuals[held[place]] = rowOf(fit.residuals, place)[components];
+        residuals[held[place]] = rowOf(fit.residuals, place)[components] / (1 + leverage);
       });
     }
   });
