@@ -33,6 +33,8 @@ export interface Validation {
   curve: NdArray;
   /** The number that the rule chooses. */
   best?: number;
+  /** Samples whose spectra are far from all others. The errors here count them, but the cautious rules do not. */
+  outlying: number[];
   /** The fold in which each sample was left out. */
   folds: number[];
   /** Samples x responses. */
@@ -123,7 +125,7 @@ export function toValidation(
   { y, frame, sampleAxis }: Training,
   folds: readonly Fold[],
   predicted: NdArray,
-  series?: { predictions: readonly NdArray[]; best: number },
+  series?: { predictions: readonly NdArray[]; best: number; outlying: number[] },
 ): Validation {
   const responseAxis = { labels: frame.responses };
   const rmseOf = (values: NdArray) => errorsOf(values, y).map((errors) => Math.sqrt(meanSquare(errors)));
@@ -136,6 +138,7 @@ export function toValidation(
     tried,
     curve: withAxes(curve, [{ name: 'latent variables', values: tried }, responseAxis]),
     ...(series && { best: series.best }),
+    outlying: series?.outlying ?? [],
     folds: foldOf,
     known: withAxes(fromRows(rowsOf(y)), [sampleAxis, responseAxis]),
     predicted: withAxes(predicted, [sampleAxis, responseAxis]),

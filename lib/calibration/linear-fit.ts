@@ -12,6 +12,9 @@ export class LinearFit {
   private readonly triangle: Float64Array[];
   private readonly rotated: Float64Array[];
   private readonly squares: Float64Array;
+  /** The observation being rotated in. */
+  private readonly row: Float64Array;
+  private readonly rest: Float64Array;
   /** Of each target. */
   readonly rss: Float64Array;
 
@@ -22,19 +25,24 @@ export class LinearFit {
     this.triangle = rowsOf(zeros(terms, terms));
     this.rotated = rowsOf(zeros(terms, targets));
     this.squares = new Float64Array(terms);
+    this.row = new Float64Array(terms);
+    this.rest = new Float64Array(targets);
     this.rss = new Float64Array(targets);
   }
 
   /** Returns the first target's innovation: its error of prediction so far, over that error's deviation. */
   add(terms: ArrayLike<number>, targets: ArrayLike<number>, deviation = 1): number {
-    const row = scale(Float64Array.from(terms), 1 / deviation);
-    const rest = scale(Float64Array.from(targets), 1 / deviation);
+    const { row, rest } = this;
+    for (let term = 0; term < row.length; term++) row[term] = terms[term] / deviation;
+    for (let target = 0; target < rest.length; target++) rest[target] = targets[target] / deviation;
     for (let term = 0; term < this.terms; term++) this.squares[term] += row[term] ** 2;
     for (let term = 0; term < this.terms; term++) {
       const pivot = this.triangle[term][term];
       if (row[term] === 0 || (pivot === 0 && row[term] ** 2 < 1e-28 * this.squares[term])) continue;
-      const length = Math.hypot(pivot, row[term]);
-      const [cosine, sine] = [pivot / length, row[term] / length];
+      const length = Math.sqrt(pivot * pivot + row[term] * row[term]);
+      if (length === 0) continue;
+      const cosine = pivot / length;
+      const sine = row[term] / length;
       rotate(this.triangle[term], row, term, cosine, sine);
       rotate(this.rotated[term], rest, 0, cosine, sine);
     }

@@ -15,7 +15,10 @@ export type CalibrationModel = LatentModel | DirectModel | GreyModel | BilinearM
 
 // Whatever a prediction reads is checked; what only describes a model, such as its validation, is passed on.
 
-const isFiniteList = (value: ArrayLike<unknown>) => Array.prototype.every.call(value, Number.isFinite);
+function isFiniteList(values: ArrayLike<unknown>): boolean {
+  for (let at = 0; at < values.length; at++) if (!Number.isFinite(values[at])) return false;
+  return true;
+}
 const numbers = z.custom<number[]>((value) => Array.isArray(value) && isFiniteList(value));
 const matrix = z.custom<NdArray>(
   (value) =>

@@ -125,7 +125,7 @@ export function limitsOf(blankErrors: readonly number[], degrees: number) {
 
 const MAX_NAMED = 5;
 
-function warnOf(marks: readonly boolean[], axis: Axis, text: string): string[] {
+export function warnOf(marks: readonly boolean[], axis: Axis, text: string): string[] {
   const marked = range(marks.length).filter((sample) => marks[sample]);
   if (marked.length === 0) return [];
   const names = marked.slice(0, MAX_NAMED).map((sample) => axis.labels?.[sample] ?? `sample ${sample}`);

@@ -215,12 +215,15 @@ function modelBlocks({ model, standards }: CalibrationOutcome): Blocks {
   if (model?.kind === 'line')
     return standards ? [{ type: 'grid', columns: 2, blocks: linePlots(model, standards) }] : [];
   if (model?.sampleShape.length !== 1 || model.kind === 'bilinear') return [];
+  const y = { label: model.kind === 'latent' ? 'coefficient' : 'signal of one unit' };
   const [title, profiles] =
     model.kind === 'latent' ? ['Regression coefficients', model.coefficients] : ['Spectra', model.spectra];
   return [
     profiles &&
-      rowsOf(profiles).length <= MAX_PLOTTED &&
-      spectraPlot(profiles, { title, labels: profiles.axes?.[0].labels ?? model.responses }),
+      rowsOf(profiles).length <= MAX_PLOTTED && {
+        ...spectraPlot(profiles, { title, labels: profiles.axes?.[0].labels ?? model.responses }),
+        y,
+      },
   ];
 }
 

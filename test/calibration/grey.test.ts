@@ -90,11 +90,11 @@ describe('matrices with an interferent that is in no standard', () => {
     }
   });
 
-  it('has intervals that cover 92 to 98 %', async () => {
+  it.each([bilinearLeastSquares, nPls])('%o has intervals that cover 92 to 98 %', async (method) => {
     let hits = 0;
     for (const seed of range(100)) {
       const system = elutionSystem(seed, { centres: [11, 17], rows: 28, channels: 20 });
-      const model = await bilinearLeastSquares(system.standards(LEVELS), LEVELS, { interferents: 1 });
+      const model = await method(system.standards(LEVELS), LEVELS, { interferents: 1 });
       hits += covered(
         await predict(
           model,

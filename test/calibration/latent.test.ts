@@ -206,6 +206,14 @@ describe('cross-validation', () => {
     );
   });
 
+  it('names a standard with a spike, which then widens no limit', async () => {
+    const spiked = mapValues(x, (value, cell) => value + (cell === 4 * 60 + 20 ? 1 : 0));
+    const [model, clean] = [await pls(spiked, y), await pls(x, y)];
+    expect([model.validation.outlying, clean.validation.outlying]).toEqual([[4], []]);
+    expect(model.warnings.join()).toMatch(/sample 4: far from the other standards/);
+    expect(model.residualSpread.mean).toBeLessThan(2 * clean.residualSpread.mean);
+  });
+
   it('deals samples and groups as asked', async () => {
     const foldsOf = async (options) => (await crossValidate(x, y, { components: 1, ...options })).folds;
     expect(await foldsOf({})).toEqual(range(30).map((at) => at % 10));

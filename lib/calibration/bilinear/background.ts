@@ -88,14 +88,20 @@ export async function backgroundOfLatent(
 /** The inverse cross product of some signals, with the scale of each taken out while inverting. */
 async function covarianceOf(signals: Float64Array[], execution: Execution): Promise<NdArray> {
   const lengths = signals.map((signal) => norm(signal) || 1);
-  const cosines = signals.map((a, i) => signals.map((b, j) => dot(a, b) / (lengths[i] * lengths[j])));
+  const cosines = await paced(signals.length, execution, (i) =>
+    signals.map((b, j) => dot(signals[i], b) / (lengths[i] * lengths[j])),
+  );
   const { inverse } = await pseudoInverse(fromRows(cosines), execution);
   return fromRows(rowsOf(inverse).map((row, i) => row.map((value, j) => value / (lengths[i] * lengths[j]))));
 }
 
 /** The known matrices with the background's profiles projected out: their net signals. */
 async function netSignals({ signals, shape }: BackgroundModel, background: Spaces, execution: Execution) {
-  const net = rowsOf(signals).map((signal) => without(folded(signal, shape), background).data);
+  const net = await paced(
+    signals.shape[0],
+    execution,
+    (term) => without(folded(rowOf(signals, term), shape), background).data,
+  );
   return { net: fromRows(net), covariance: await covarianceOf(net, execution) };
 }
 

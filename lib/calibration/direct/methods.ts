@@ -13,7 +13,7 @@ import { frameOf, namesOf, toSamples, toTraining, type SamplesInput, type Traini
 import { toDirectModel, weighted, type DirectModel } from './model.js';
 import { unitSignals, withConstant } from './standards.js';
 
-const deviation = z.number().min(1e-100).max(1e100);
+const deviation = z.number().min(1e-70).max(1e70);
 
 const directOptions = z.strictObject({
   /** The standard deviation of the noise, or of each channel's, which weights the fit. */

@@ -33,7 +33,7 @@ export function allowanceFor(channels: number): number {
 
 /** Noise-free curves still carry rounding. */
 export function noiseOf(values: Float64Array, given?: number): number {
-  return Math.max(given ?? roughness(values), 1e-13 * maxAbs(values), 1e-150);
+  return Math.max(given ?? roughness(values), 1e-13 * maxAbs(values), 1e-80);
 }
 
 export function requireNonNegative(method: string, spectra: NdArray, names: readonly string[]): void {

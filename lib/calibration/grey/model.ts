@@ -39,7 +39,7 @@ export interface GreyModel extends Frame {
 
 export const noiseOption = {
   /** The standard deviation of a sample's noise. Default: estimated from each sample's roughness. */
-  uncertainty: z.number().min(1e-100).max(1e100).optional(),
+  uncertainty: z.number().min(1e-70).max(1e70).optional(),
 };
 const common = { ...noiseOption, ...executionOptions };
 const iterated = searchOptions({ maxIterations: 200, tolerance: 1e-6 });

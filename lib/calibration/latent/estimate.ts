@@ -69,10 +69,17 @@ export async function estimateLatent(
         return Math.sqrt(error ** 2 + Math.max(lost, 0) * found.variance * (1 + leverage));
       });
     const sensitivity = gains.map((gain) => 1 / Math.sqrt(gain || Infinity));
+    const own = standardErrors(model, estimate.leverage);
+    const errors = widen(own, estimate.leverage);
+    // Satterthwaite's rule: the added part rests on every cell of the sample, and not on a few standards.
+    const pooled = errors.map((error, at) => {
+      const share = (own[at] / (error || Infinity)) ** 2;
+      return Math.floor(1 / (share ** 2 / degrees + (1 - share) ** 2 / found.degrees) + 1e-9) || 0;
+    });
     const { merit } = model;
     return {
       ...estimate,
-      spread: { errors: widen(standardErrors(model, estimate.leverage), estimate.leverage), degrees },
+      spread: { errors, degrees: pooled },
       interferents,
       search,
       merit: merit && {

@@ -100,16 +100,25 @@ export async function fitHead(plan: HeadPlan, scored: Scored, execution: Executi
 
 /** A line through the nearest standards, weighted by the tricube of their Mahalanobis distance. */
 function fitLocally(head: Head & { form: 'local' }, at: Float64Array) {
-  const offsets = rowsOf(head.scores).map((row) => addScaled(row.slice(), at, -1));
-  const distances = offsets.map((offset) => Math.sqrt(dot(offset, offset)));
-  const sorted = Float64Array.from(distances).sort();
+  const [samples, components] = head.scores.shape;
+  const distances = new Float64Array(samples).map((_, sample) => {
+    let squares = 0;
+    for (let a = 0; a < components; a++) squares += (head.scores.data[sample * components + a] - at[a]) ** 2;
+    return Math.sqrt(squares);
+  });
+  const sorted = distances.toSorted();
   const reach = 1.001 * sorted[head.neighbours - 1] || 1;
   const fit = new LinearFit(at.length + 1, head.known.shape[1]);
-  const near = range(offsets.length)
+  const termsOf = (sample: number) => {
+    const terms = [1];
+    for (let a = 0; a < components; a++) terms.push(head.scores.data[sample * components + a] - at[a]);
+    return terms;
+  };
+  const near = range(samples)
     .filter((sample) => distances[sample] < reach)
     .map((sample) => ({
       sample,
-      terms: [1, ...offsets[sample]],
+      terms: termsOf(sample),
       weight: (1 - (distances[sample] / reach) ** 3) ** 3,
     }));
   for (const { sample, terms, weight } of near) fit.add(terms, rowOf(head.known, sample), weight ** -0.5);

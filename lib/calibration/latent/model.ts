@@ -1,7 +1,7 @@
 import { columnOf, fromRows, rowOf, rowsOf, withAxes, type NdArray } from '../../core/array.js';
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
-import { dot, mean, norm, range, sum } from '../../core/vectors.js';
+import { dot, maxOf, mean, norm, quantile, range, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { latentFit, type LatentFit } from '../../engine/latent.js';
 import { Workspace } from '../../engine/workspace.js';
@@ -9,8 +9,8 @@ import type { BackgroundModel } from '../bilinear/background.js';
 import { chooseComponents, makeFolds, toValidation, type FoldSettings, type Validation } from '../folds.js';
 import { combine, LinearFit } from '../linear-fit.js';
 import { paced } from '../pace.js';
-import { limitsOf, residualSpread, type FiguresOfMerit, type ResidualSpread } from '../prediction.js';
-import type { Frame, Training } from '../samples.js';
+import { limitsOf, residualSpread, warnOf, type FiguresOfMerit, type ResidualSpread } from '../prediction.js';
+import { pickRows, type Frame, type Training } from '../samples.js';
 import { applyHead, fitHead, termCount, type Head } from './heads.js';
 import { widthAfter, type FittedStep } from './preprocessing.js';
 import { leaveOut, prepare, type HeldOut, type Recipe } from './validate.js';
@@ -101,19 +101,42 @@ export async function validateLatent(
   requireCapacity(method, set, recipe, most);
   const series = await leaveOut(set, withComponents(recipe, most), folds, settings);
   const predictions = series.map(({ predicted }) => predicted);
-  const best = chooseComponents(predictions, set.y, settings.rule);
+  const outlying = outlyingStandards(series[most - 1], series[0]);
+  const ordinary = range(samples).filter((sample) => !outlying.includes(sample));
+  const judges = (matrix: NdArray) => (settings.rule === 'minimum' ? matrix : pickRows(matrix, ordinary));
+  const best = chooseComponents(predictions.map(judges), judges(set.y), settings.rule);
   const components = settings.components ?? best;
   const heldOut = series[components - 1];
-  const validation = toValidation(set, folds, heldOut.predicted, { predictions, best });
-  return { validation, components, heldOut, predictions };
+  const validation = toValidation(set, folds, heldOut.predicted, { predictions, best, outlying });
+  return { validation, components, heldOut, ordinary };
+}
+
+/** Against the median, in squares. */
+const OUTLYING = 100;
+const MOST_OUTLYING = 0.05;
+
+/** Standards that leave, or extrapolate, over ten times the usual. One such can make every larger model look bad. */
+function outlyingStandards({ residuals, variances }: HeldOut, simplest: HeldOut): number[] {
+  const median = (values: number[]) => quantile(Float64Array.from(values).sort(), 0.5);
+  const [usualResidual, usualVariance] = [median(residuals), Math.max(median(variances), 0.05)];
+  // Rounding is no measure of anything.
+  const counted = usualResidual > 1e-20 * maxOf(simplest.residuals);
+  const excess = residuals.map((residual, at) =>
+    Math.max(counted ? residual / usualResidual : 0, variances[at] / usualVariance),
+  );
+  return range(excess.length)
+    .filter((sample) => excess[sample] > OUTLYING)
+    .sort((a, b) => excess[b] - excess[a])
+    .slice(0, Math.floor(MOST_OUTLYING * excess.length))
+    .sort((a, b) => a - b);
 }
 
 /** Errors of samples that were left out are honest, however many degrees of freedom PLS really spends. */
-function heldOutVariances({ predicted, variances }: HeldOut, y: NdArray): number[] {
+function heldOutVariances({ predicted, variances }: HeldOut, y: NdArray, samples: number[]): number[] {
   return range(y.shape[1]).map((response) =>
     mean(
-      variances.map(
-        (variance, at) => (rowOf(predicted, at)[response] - rowOf(y, at)[response]) ** 2 / (1 + variance),
+      samples.map(
+        (at) => (rowOf(predicted, at)[response] - rowOf(y, at)[response]) ** 2 / (1 + variances[at]),
       ),
     ),
   );
@@ -221,7 +244,7 @@ export async function fitLatent(
   const spare = samples - termCount(recipe.head, components) - (plan.center ? 1 : 0);
   const shrinkage = samples / Math.max(samples - components - 1, 1);
   const squares = checked
-    ? checked.heldOut.residuals
+    ? checked.ordinary.map((sample) => checked.heldOut.residuals[sample])
     : Array.from(columnOf(fit.residuals, components), (q) => q * shrinkage);
   const warnings: string[] = [];
   if (components < asked) {
@@ -240,6 +263,12 @@ export async function fitLatent(
       `The validation error was still falling at ${asked} latent variables. Raise maxComponents, or add samples.`,
     );
   }
+  if (checked) {
+    const marks = range(samples).map((sample) => checked.validation.outlying.includes(sample));
+    const text =
+      'far from the other standards. It is in the fit, but does not size the intervals or the limits. Check its spectrum.';
+    warnings.push(...warnOf(marks, set.sampleAxis, text));
+  }
   const model: LatentModel = {
     kind: 'latent',
     method,
@@ -255,7 +284,7 @@ export async function fitLatent(
     scores: withAxes(fit.scores, [set.sampleAxis, {}]),
     head,
     errorVariances: checked
-      ? heldOutVariances(checked.heldOut, y)
+      ? heldOutVariances(checked.heldOut, y, checked.ordinary)
       : await trainingVariances(head, fit.scores, y, spare, settings),
     referenceVariances: reference,
     degrees: spare,
