@@ -206,12 +206,13 @@ describe('cross-validation', () => {
     );
   });
 
-  it('names a standard with a spike, which then widens no limit', async () => {
+  it('names a standard with a spike, which then does not hide later ones', async () => {
     const spiked = mapValues(x, (value, cell) => value + (cell === 4 * 60 + 20 ? 1 : 0));
     const [model, clean] = [await pls(spiked, y), await pls(x, y)];
     expect([model.validation.outlying, clean.validation.outlying]).toEqual([[4], []]);
     expect(model.warnings.join()).toMatch(/sample 4: far from the other standards/);
-    expect(model.residualSpread.mean).toBeLessThan(2 * clean.residualSpread.mean);
+    const later = mapValues(fresh.x, (value, cell) => value + (cell === 45 ? 0.4 : 0));
+    expect((await predict(model, later)).flags.residual).toEqual(range(8).map((at) => at === 0));
   });
 
   it('deals samples and groups as asked', async () => {

@@ -266,7 +266,7 @@ export async function fitLatent(
   if (checked) {
     const marks = range(samples).map((sample) => checked.validation.outlying.includes(sample));
     const text =
-      'far from the other standards. It is in the fit, but does not size the intervals or the limits. Check its spectrum.';
+      'far from the other standards. It is in the fit, but its own error does not size the intervals or the limits. Check its spectrum.';
     warnings.push(...warnOf(marks, set.sampleAxis, text));
   }
   const model: LatentModel = {
