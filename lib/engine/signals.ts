@@ -8,6 +8,7 @@ export interface BaselinePlan {
   basis?: NdArray;
   first?: Float64Array;
   lambda: number;
+  stiffness?: Float64Array;
   differences: number;
   asymmetry: number;
   weights: Float64Array;

@@ -25,6 +25,7 @@ const Operation kBaselines("baselines", [](Context& context, const Record& reque
     plan.first = request.counts("first");
   }
   plan.lambda = request.number("lambda");
+  if (request.has("stiffness")) plan.stiffness = request.numbers("stiffness");
   plan.differences = request.count("differences");
   plan.asymmetry = request.number("asymmetry");
   plan.weights = request.numbers("weights");

@@ -66,76 +66,89 @@ class Group {
       : plan_(plan),
         penalty_(penalty),
         points_(points),
-        store_(4 * points + penalty.rows() * (penalty.columns() + 1), kLanes),
+        store_(5 * points + penalty.rows() * (penalty.columns() + 1), kLanes),
         y_(reinterpret_cast<Lanes*>(store_.row(0))),
         prior_(y_ + points),
         weights_(prior_ + points),
         curve_(weights_ + points),
-        coefficients_(curve_ + points),
+        kept_(curve_ + points),
+        coefficients_(kept_ + points),
         factors_(coefficients_ + penalty.rows()) {}
 
   // Returns how many of the traces did not settle.
   size_t run(const Context& context, const Matrix& x, size_t column, Matrix& out,
              std::vector<double>& history) {
-    std::array<bool, kLanes> open = load(x, column, out);
-    const auto isOpen = [&] { return static_cast<size_t>(std::count(open.begin(), open.end(), true)); };
-    const auto close = [&](size_t lane) {
-      for (size_t i = 0; i < points_; ++i) out(i, column + lane) = curve_[i][lane] + level_[lane];
-      open[lane] = false;
-    };
-    for (size_t iteration = 0; isOpen() > 0; ++iteration) {
+    std::array<bool, kLanes> open = load(x, column);
+    size_t unsettled = 0;
+    for (size_t iteration = 0; std::ranges::count(open, true) > 0; ++iteration) {
       context.throwIfCancelled();
       Lanes change{};
       step(change);
       if (history.size() < iteration) history.push_back(0);
-      size_t unsettled = 0;
+      LaneBits closing{};
+      const auto before = open;
       for (size_t lane = 0; lane < kLanes; ++lane) {
         if (!open[lane]) continue;
         // A trace that the curve fits exactly has no residuals to judge by.
         const double size = std::isfinite(change[lane]) ? std::sqrt(change[lane]) : -1;
         if (iteration > 0) history[iteration - 1] = std::max(history[iteration - 1], size);
-        if (plan_.rule == PeakRule::kNone || size < plan_.tolerance) close(lane);
-        if (open[lane] && iteration == plan_.maxIterations) {
-          close(lane);
-          ++unsettled;
-        }
+        const bool settled = plan_.rule == PeakRule::kNone || size < plan_.tolerance;
+        if (!settled && iteration < plan_.maxIterations) continue;
+        unsettled += settled ? 0 : 1;
+        open[lane] = false;
+        closing[lane] = -1;
       }
-      if (unsettled > 0) return unsettled;
+      if (open != before) keep(closing);
     }
-    return 0;
+    for (size_t i = 0; i < points_; ++i) *reinterpret_cast<Lanes*>(out.row(i) + column) = kept_[i];
+    return unsettled;
   }
 
  private:
-  std::array<bool, kLanes> load(const Matrix& x, size_t column, Matrix& out) {
-    std::array<size_t, kLanes> observed{};
+  // Which of the traces have enough values. The others get NaN, and the padding 0.
+  CURVERES_WIDEST_VECTORS std::array<bool, kLanes> load(const Matrix& x, size_t column) {
+    for (size_t i = 0; i < points_; ++i) y_[i] = *reinterpret_cast<const Lanes*>(x.row(i) + column);
+    for (size_t lane = 0; lane < kLanes; ++lane) {
+      stiffness_[lane] = column + lane < plan_.stiffness.size() ? plan_.stiffness[column + lane] : 1;
+      size_t i = 0;
+      while (i < points_ && (std::isnan(y_[i][lane]) || plan_.weights[i] == 0)) ++i;
+      level_[lane] = i < points_ ? y_[i][lane] : 0;
+    }
+    const auto infinity = (LaneBits)(Lanes{} + std::numeric_limits<double>::infinity());
+    LaneBits observed{};
     for (size_t i = 0; i < points_; ++i) {
-      for (size_t lane = 0; lane < kLanes; ++lane) {
-        const double value = x(i, column + lane);
-        const double weight = std::isnan(value) ? 0 : plan_.weights[i];
-        if (weight > 0 && observed[lane]++ == 0) level_[lane] = value;
-        y_[i][lane] = weight > 0 ? value - level_[lane] : 0;
-        prior_[i][lane] = weights_[i][lane] = weight;
-        curve_[i][lane] = 0;
-      }
+      const LaneBits finite = (((LaneBits)y_[i] & std::numeric_limits<int64_t>::max()) - infinity) >> 63;
+      if (plan_.weights[i] > 0) observed -= finite;
+      y_[i] = (Lanes)((LaneBits)(y_[i] - level_) & finite);
+      prior_[i] = weights_[i] = (Lanes)((LaneBits)(Lanes{} + plan_.weights[i]) & finite);
     }
     const size_t needed = plan_.lambda > 0 ? plan_.differences : plan_.basis.columns();
     std::array<bool, kLanes> open{};
+    Lanes unfitted{};
     for (size_t lane = 0; lane < kLanes && column + lane < x.columns(); ++lane) {
-      open[lane] = observed[lane] >= needed;
-      if (open[lane]) continue;
-      for (size_t i = 0; i < points_; ++i) out(i, column + lane) = std::numeric_limits<double>::quiet_NaN();
+      open[lane] = static_cast<size_t>(observed[lane]) >= needed;
+      unfitted[lane] = std::numeric_limits<double>::quiet_NaN();
     }
+    std::fill_n(kept_, points_, unfitted);
+    std::fill_n(curve_, plan_.basis.empty() ? 0 : points_, Lanes{});
+    clipping_ = false;
     return open;
+  }
+
+  CURVERES_WIDEST_VECTORS void keep(const LaneBits& lanes) {
+    for (size_t i = 0; i < points_; ++i) {
+      kept_[i] = (Lanes)(((LaneBits)(curve_[i] + level_) & lanes) | ((LaneBits)kept_[i] & ~lanes));
+    }
   }
 
   template <size_t kBand>
   [[gnu::always_inline]] void smooth() {
     const double* penalty = penalty_.row(0);
     const size_t stride = penalty_.stride();
-    const Lanes *weights = weights_, *y = y_;
+    const Lanes *weights = weights_, *y = y_, *stiffness = &stiffness_;
     const auto equation = [=](size_t i, Lanes * row, Lanes & rhs) __attribute__((always_inline)) {
-      for (size_t k = 1; k <= kBand; ++k) row[k] = Lanes{} + penalty[i * stride + k];
-      row[0] = weights[i] + penalty[i * stride];
+      for (size_t k = 1; k <= kBand; ++k) row[k] = *stiffness * penalty[i * stride + k];
+      row[0] = weights[i] + *stiffness * penalty[i * stride];
       rhs = weights[i] * y[i];
     };
     solveBanded(points_, kBand, equation, factors_, curve_);
@@ -147,10 +160,13 @@ class Group {
     std::fill_n(coefficients_, size * (step + 1), Lanes{});
     for (size_t i = 0; i < points_; ++i) {
       const double* basis = plan_.basis.row(i);
+      Lanes above{};
+      if (clipping_) markNegative(curve_[i] - y_[i], above);
+      const Lanes target = y_[i] + above * (curve_[i] - y_[i]);
       for (size_t a = 0; a < terms; ++a) {
         const size_t unknown = plan_.first[i] + a;
         const Lanes weighted = weights_[i] * basis[a];
-        coefficients_[unknown] += weighted * y_[i];
+        coefficients_[unknown] += weighted * target;
         for (size_t b = 0; b <= a; ++b) factors_[unknown * step + a - b] += weighted * basis[b];
       }
     }
@@ -231,20 +247,18 @@ class Group {
       };
       reweight(rule, change);
     }
-    for (size_t i = 0; plan_.rule == PeakRule::kClip && i < points_; ++i) {
-      Lanes above;
-      markNegative(curve_[i] - y_[i], above);
-      y_[i] += above * (curve_[i] - y_[i]);
-    }
+    clipping_ = plan_.rule == PeakRule::kClip;
   }
 
   // Taken off each trace, so that an offset costs no precision and a constant is fitted exactly.
   Lanes level_{};
+  Lanes stiffness_{};
   const BaselinePlan& plan_;
   const Matrix& penalty_;
   size_t points_;
+  bool clipping_ = false;
   Matrix store_;
-  Lanes *y_, *prior_, *weights_, *curve_, *coefficients_, *factors_;
+  Lanes *y_, *prior_, *weights_, *curve_, *kept_, *coefficients_, *factors_;
 };
 
 }  // namespace

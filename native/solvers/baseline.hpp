@@ -19,6 +19,8 @@ struct BaselinePlan {
   // Times the sum of the coefficients' squared differences of this order.
   double lambda = 0;
   size_t differences = 2;
+  // For Whittaker's smoother: each trace's own factor on lambda, if not 1.
+  std::vector<double> stiffness;
   double asymmetry = 0;
   // Of each point, in all traces.
   std::vector<double> weights;

@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { z } from 'zod';
 import {
   formatShape,
@@ -11,7 +10,7 @@ import {
   type NdArray,
 } from '../../core/array.js';
 import { isList, isShaped, toArray } from '../../core/convert.js';
-import { CurveresError, throwIfAborted } from '../../core/errors.js';
+import { CurveresError } from '../../core/errors.js';
 import { layOut, type RunsInput } from '../../core/layout.js';
 import {
   arrayOption,
@@ -34,6 +33,7 @@ import {
 } from '../../engine/signals.js';
 import { requireMemory } from '../../engine/workspace.js';
 import { fullBasis, polynomialBasis, splineBasis } from '../bases.js';
+import { mapPaced } from '../pace.js';
 import { refuseInfinity, withoutGaps } from '../traces.js';
 import { chooseCowSetting, chooseReference } from './choose.js';
 import { piecewiseWarp } from './piecewise.js';
@@ -182,6 +182,11 @@ export function runsOf(data: RunsInput): { runs: NdArray[]; runAxis?: Axis } {
   return { runs, runAxis: layout.runAxis };
 }
 
+/** Checked, and with any missing values interpolated. */
+export function completeRuns(runs: readonly NdArray[], signal?: AbortSignal): Promise<NdArray[]> {
+  return mapPaced(runs, signal, (run, at) => withoutGaps(refuseInfinity(run, `data[${at}]`)));
+}
+
 function asRun({ data }: Pick<NdArray, 'data'>, axis?: Axis): NdArray {
   return withAxes({ shape: [data.length, 1], data }, [axis, {}]);
 }
@@ -218,6 +223,15 @@ function ownReference(given: ArrayInput, channels: number): NdArray {
   );
 }
 
+/** Warns of warps that spend over a tenth of their length at the largest shift allowed. */
+export function strainWarnings(warps: readonly Float64Array[], maxShift: number): string[] {
+  const strained = range(warps.length).filter(
+    (run) => warps[run].filter((place, point) => Math.abs(place - point) >= maxShift).length > warps[run].length / 10,
+  );
+  if (strained.length === 0) return [];
+  return [`The shift reached its limit of ${maxShift} points in run ${strained.join(', ')} (from 0). Raise maxShift.`];
+}
+
 export function requireRunIndex(caller: string, reference: number, runs: number): void {
   if (reference < runs) return;
   throw new CurveresError(
@@ -241,12 +255,7 @@ export async function align(data: RunsInput, options?: AlignOptions): Promise<Al
   } = checkOptions('align', alignOptions, options);
   checkWarpSettings('align', given);
   const { runs, runAxis, single } = tracesOrRuns(data);
-  const complete: NdArray[] = [];
-  for (const [at, run] of runs.entries()) {
-    complete.push(withoutGaps(refuseInfinity(run, `data[${at}]`)));
-    await nextTurn();
-    throwIfAborted(signal);
-  }
+  const complete = await completeRuns(runs, signal);
   const channels = runs[0].shape[1];
   const chosen = asked ?? (await chooseReference(complete, given.maxShift ?? defaultReach(runs[0].shape[0])));
   if (typeof chosen === 'number') requireRunIndex('align', chosen, runs.length);
@@ -276,10 +285,6 @@ export async function align(data: RunsInput, options?: AlignOptions): Promise<Al
     return { warp, before: similarityOf(reference, run), after, change: areaChangeOf(run, warped) };
   });
 
-  const strained = range(runs.length).filter((at) => {
-    const atLimit = outcomes[at].warp.filter((place, point) => Math.abs(place - point) >= settings.maxShift);
-    return atLimit.length > points / 10;
-  });
   const axes = [runAxis, reference.axes?.[0], runs[0].axes?.[1]];
   return {
     aligned: withAxes(aligned, axes.slice(0, aligned.shape.length)),
@@ -288,11 +293,6 @@ export async function align(data: RunsInput, options?: AlignOptions): Promise<Al
     similarity: { before: outcomes.map(({ before }) => before), after: outcomes.map(({ after }) => after) },
     areaChange: outcomes.map(({ change }) => change),
     settings,
-    warnings:
-      strained.length > 0
-        ? [
-            `The shift reached its limit of ${settings.maxShift} points in run ${strained.join(', ')} (from 0). Raise maxShift.`,
-          ]
-        : [],
+    warnings: strainWarnings(outcomes.map(({ warp }) => warp), settings.maxShift),
   };
 }

@@ -1,9 +1,9 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { rowsOf, type NdArray } from '../../core/array.js';
 import { argMax, mean, range, sum } from '../../core/vectors.js';
 import { runBatch } from '../../engine/batch.js';
 import type { Execution } from '../../engine/call.js';
 import { correlationWarps, type CowSetting } from '../../engine/signals.js';
+import { mapPaced } from '../pace.js';
 import { typicalWidth } from '../single-channel/detect.js';
 import { blurColumns } from '../smooth.js';
 import { areaChangeOf, similarityOf, totalOf, warpRun } from './warp.js';
@@ -23,18 +23,11 @@ export function spreadOver<Item>(items: readonly Item[], most: number): Item[] {
 
 /** The run most like the others. Blurring makes the similarity fall with the shift, so it lies among them too. */
 export async function chooseReference(runs: readonly NdArray[], reach: number): Promise<number> {
-  const totals: NdArray[] = [];
-  for (const run of runs) {
-    totals.push(blurColumns(totalOf(run), reach / 10).blurred);
-    await nextTurn();
-  }
-  const [others, scores] = [spreadOver(totals, COMPARED_RUNS), [] as number[]];
-  for (const total of totals) {
-    // Rounded, so that a tie goes to the first run whatever the data's scale.
-    scores.push(Math.round(1e9 * sum(others.map((other) => similarityOf(total, other)))));
-    await nextTurn();
-  }
-  return argMax(scores);
+  const totals = await mapPaced(runs, undefined, (run) => blurColumns(totalOf(run), reach / 10).blurred);
+  const others = spreadOver(totals, COMPARED_RUNS);
+  // Rounded, so that a tie goes to the first run whatever the data's scale.
+  const score = (total: NdArray) => Math.round(1e9 * sum(others.map((other) => similarityOf(total, other))));
+  return argMax(await mapPaced(totals, undefined, score));
 }
 
 function candidates(reference: NdArray, given: Partial<CowSetting>): CowSetting[] {
@@ -65,18 +58,11 @@ export async function chooseCowSetting(
   if (settings.length === 1 || trials.length === 0) return settings[0];
   const outcomes = await runBatch(trials.length, execution, async (trial, each) => {
     const run = trials[trial];
-    const figures = [];
-    for (const warp of rowsOf(
-      await correlationWarps({ reference, run, reach }, { settings, stiffness }, each),
-    )) {
+    const warps = await correlationWarps({ reference, run, reach }, { settings, stiffness }, each);
+    return mapPaced(rowsOf(warps), each.signal, (warp) => {
       const warped = warpRun(run, warp);
-      figures.push({
-        similarity: similarityOf(reference, warped),
-        change: Math.abs(areaChangeOf(run, warped)),
-      });
-      await nextTurn();
-    }
-    return figures;
+      return { similarity: similarityOf(reference, warped), change: Math.abs(areaChangeOf(run, warped)) };
+    });
   });
   const merit = (setting: number) =>
     mean(outcomes.map((figures) => figures[setting].similarity)) -

@@ -6,6 +6,7 @@ import { toIterationReport, type IterationReport } from '../../core/iteration.js
 import { checkOptions, iterationOptions } from '../../core/options.js';
 import { dot, maxAbs, maxOf, minOf, range, sum } from '../../core/vectors.js';
 import { reportProgress } from '../../engine/call.js';
+import { pace } from '../pace.js';
 import { indexOfValue, observed, valueAt } from '../traces.js';
 import { detect, detectionOptions, singleTrace, typicalWidth } from './detect.js';
 import { Marquardt, type Term } from './marquardt.js';
@@ -182,7 +183,7 @@ export async function fitPeaks(data: ArrayInput, options?: FitPeaksOptions): Pro
         height: maxOf(peakCurve(shape, nearApex, own)),
         standardErrors: named(errors[at]),
       });
-      await nextTurn();
+      await pace(signal);
     }
   }
   const residuals = observed(trace.raw.map((value, point) => value - fitted[point]));

@@ -1,7 +1,6 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { throwIfAborted } from '../../core/errors.js';
 import { addScaled, dot, range } from '../../core/vectors.js';
 import { choleskySolver } from '../cholesky.js';
+import { pace } from '../pace.js';
 
 export interface Parameter {
   start: number;
@@ -19,7 +18,6 @@ export interface Term {
 
 const DIFFERENCE_STEP = 1e-5;
 const MAX_DAMPINGS = 20;
-const TURN_MS = 10;
 
 /** Levenberg-Marquardt within bounds, one step at a time. */
 export class Marquardt {
@@ -27,7 +25,6 @@ export class Marquardt {
   residuals: Float64Array;
   rss: number;
   private damping = 1e-3;
-  private lastTurn = performance.now();
 
   constructor(
     private readonly terms: Term[],
@@ -46,13 +43,6 @@ export class Marquardt {
     );
   }
 
-  private async breathe(): Promise<void> {
-    if (performance.now() - this.lastTurn < TURN_MS) return;
-    await nextTurn();
-    throwIfAborted(this.signal);
-    this.lastTurn = performance.now();
-  }
-
   /** The normal equations in the parameters' units, without those that a bound holds. */
   private async linearise() {
     const free: { term: number; at: number; slope: Float64Array }[] = [];
@@ -65,12 +55,12 @@ export class Marquardt {
         const held = (values[at] <= lower && pull <= 0) || (values[at] >= upper && pull >= 0);
         if (!held && slope.some((value) => value !== 0)) free.push({ term, at, slope });
       });
-      await this.breathe();
+      await pace(this.signal);
     }
     const normal: Float64Array[] = [];
     for (const [i, { slope }] of free.entries()) {
       normal.push(Float64Array.from(range(i + 1), (j) => dot(slope, free[j].slope)));
-      await this.breathe();
+      await pace(this.signal);
     }
     return { free, normal };
   }
@@ -84,7 +74,7 @@ export class Marquardt {
       attempt < MAX_DAMPINGS;
       attempt++, this.damping = Math.min(this.damping * 5, 1e12)
     ) {
-      await this.breathe();
+      await pace(this.signal);
       const move = choleskySolver(normal.map((row, i) => row.with(i, row[i] * (1 + this.damping))))?.(
         descent,
       );
@@ -112,7 +102,7 @@ export class Marquardt {
     for (const [i, { term, at }] of free.entries()) {
       const share = solve?.(free.map((_, j) => Number(i === j)))[i] ?? NaN;
       errors[term][at] = Math.sqrt(variance * share) * this.terms[term].parameters[at].unit;
-      await this.breathe();
+      await pace(this.signal);
     }
     return errors;
   }

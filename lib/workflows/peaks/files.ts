@@ -1,0 +1,72 @@
+import { range } from '../../core/vectors.js';
+import { formatCsv } from '../../io/csv-writer.js';
+import { resultFiles } from '../result-files.js';
+import type { Provenance } from '../stored-result.js';
+import { formatMsp } from './msp.js';
+import type { PeaksResult } from './result.js';
+
+export function runNames({ runs, areas }: PeaksResult, labels?: readonly string[]): readonly string[] {
+  return labels ?? areas.axes?.[0].labels ?? range(runs.length).map((run) => `run ${run}`);
+}
+
+/** The text of the standard files of a result, and of the peak table, the intervals and the spectra as MSP. */
+export function peaksFiles(result: PeaksResult, provenance: Provenance = {}): Record<string, string> {
+  const { compounds, intervals } = result;
+  const figures = [
+    'retention time',
+    'width',
+    'signal to noise',
+    'lack of fit',
+    'ambiguity',
+    'interval',
+    'flags',
+    'match',
+    'score',
+  ];
+  return {
+    ...resultFiles(result, provenance),
+    'compounds.csv': formatCsv(
+      ['compound', ...figures, ...runNames(result, provenance.runLabels).map((name) => `area ${name}`)],
+      compounds.map((compound, at) => [
+        `component ${at + 1}`,
+        compound.retentionTime,
+        compound.width,
+        compound.signalToNoise,
+        compound.lackOfFit,
+        compound.ambiguity,
+        compound.intervals[0] + 1,
+        compound.flags.join(' '),
+        compound.matches?.[0]?.name ?? '',
+        compound.matches?.[0]?.score ?? NaN,
+        ...compound.areas,
+      ]),
+    ),
+    'intervals.csv': formatCsv(
+      [
+        'interval',
+        'from',
+        'to',
+        'status',
+        'model',
+        'components',
+        'compounds',
+        'baseline components',
+        'lack of fit',
+        'reason',
+      ],
+      intervals.map((interval, at) => [
+        at + 1,
+        interval.from,
+        interval.to,
+        interval.status,
+        interval.model ?? '',
+        interval.components,
+        interval.compounds.length,
+        interval.baselineComponents,
+        interval.lackOfFit,
+        interval.reason,
+      ]),
+    ),
+    'spectra.msp': formatMsp(result),
+  };
+}

@@ -1,0 +1,63 @@
+import type { NdArray } from '../../core/array.js';
+import { range } from '../../core/vectors.js';
+import { runBatch } from '../../engine/batch.js';
+import {
+  defaultReach,
+  prepareWarping,
+  strainWarnings,
+  type WarpSettings,
+} from '../../preprocess/align/align.js';
+import { warpRun } from '../../preprocess/align/warp.js';
+import { mapPaced } from '../../preprocess/pace.js';
+import { indexOfValue, valueAt } from '../../preprocess/traces.js';
+import type { Settings } from './options.js';
+
+const SEGMENT_IN_WIDTHS = 6;
+const SLACK_SHARE = 0.12;
+/** Keeps the warp straight where there are no peaks to follow. */
+const STIFFNESS = 0.2;
+
+function warpSettings(given: WarpSettings | undefined, width: number, rows: number): WarpSettings {
+  // Spectra tell the peaks apart, so a short run can be searched more widely than a single trace.
+  const maxShift = given?.maxShift ?? Math.max(defaultReach(rows), Math.min(Math.round(rows / 10), 100));
+  if (given && given.method !== 'cow') return { ...given, maxShift };
+  const segment =
+    given?.segment ?? Math.max(Math.round(SEGMENT_IN_WIDTHS * width), 12, 2 * (given?.slack ?? 0));
+  const slack = given?.slack ?? Math.min(Math.ceil(SLACK_SHARE * segment), 20);
+  return { ...given, method: 'cow', maxShift, segment, slack, stiffness: given?.stiffness ?? STIFFNESS };
+}
+
+/**
+ * For each run, the row that belongs to each row of the reference: first by the clock, then by the peaks. The
+ * warps only place the intervals. No run is interpolated, so no area changes.
+ */
+export async function matchTimes(
+  batch: { patterns: NdArray[]; times: number[][]; reference: number; width: number },
+  settings: Settings,
+  onRun: () => void,
+): Promise<{ warps: Float64Array[]; used?: WarpSettings & { maxShift: number }; strain: string[] }> {
+  const { patterns, times, reference, width } = batch;
+  const byClock = await mapPaced(times, settings.signal, (own) =>
+    Float64Array.from(times[reference], (time) => indexOfValue(own, time)),
+  );
+  if (settings.align === false || patterns.length === 1) return { warps: byClock, strain: [] };
+  const timed = await mapPaced(range(patterns.length), settings.signal, (run) =>
+    warpRun(patterns[run], byClock[run]),
+  );
+  const { settings: used, warpOf } = await prepareWarping(
+    timed[reference],
+    timed,
+    warpSettings(settings.align, width, times[reference].length),
+    settings,
+  );
+  const warps = await runBatch(timed.length, settings, async (run, each) => {
+    const warp = await warpOf(timed[run], each);
+    onRun();
+    return warp;
+  });
+  return {
+    warps: warps.map((warp, run) => warp.map((place) => valueAt(byClock[run], place))),
+    used,
+    strain: strainWarnings(warps, used.maxShift),
+  };
+}

@@ -1,0 +1,98 @@
+import { describe, expect, it } from 'vitest';
+import { fromRows, rowOf } from '../../lib/core/array.js';
+import { maxAbs, mean, range, sum } from '../../lib/core/vectors.js';
+import { align, correlation, read } from '../../lib/index.js';
+import { gaussian } from '../../lib/simulate/shapes.js';
+import { describeContract } from '../support/contract.js';
+import { expectClose, expectError, noisy } from '../support/numbers.js';
+import { describeWithData, sharedFile } from '../support/shared-data.js';
+
+const CENTRES = [60, 130, 210, 300, 380, 450, 530];
+const traceOf = (shift, points = 600, height = (peak) => 1 + (peak % 3)) =>
+  range(points).map((x) =>
+    sum(CENTRES.map((centre, peak) => height(peak) * gaussian(x, centre + shift(centre), 4))),
+  );
+const bent = (x) => 3 + x / 60 - (x / 300) ** 2;
+const traces = noisy(fromRows([traceOf(() => 0), traceOf(bent), traceOf((x) => -bent(x))]), 0.002);
+
+describe('align', () => {
+  it.each([['cow'], ['dtw'], ['ptw'], ['stw'], ['piecewise', { segment: 80 }]])(
+    'finds a known warp by %s',
+    async (method, more = {}) => {
+      const { warps, similarity, reference } = await align(traces, { method, ...more });
+      expect(reference).toBe(0);
+      expectClose(
+        CENTRES.map((centre) => rowOf(warps, 1)[centre] - centre),
+        CENTRES.map(bent),
+        0.75,
+      );
+      expect(similarity.before[1]).toBeLessThan(0.5);
+      expect(Math.min(...similarity.after)).toBeGreaterThan(0.99);
+      expect(rowOf(warps, 2).every((place, at, all) => at === 0 || place >= all[at - 1])).toBe(true);
+    },
+  );
+
+  it('finds a whole shift to a fraction of a point, against a trace of your own', async () => {
+    const { warps, reference } = await align([traceOf(() => 6.4)], {
+      method: 'shift',
+      reference: traceOf(() => 0),
+    });
+    expect(warps.data[0]).toBeCloseTo(6.4, 1);
+    expect(reference).toBeUndefined();
+  });
+
+  it('gives all the channels one warp, in runs of unequal length with a gap', async () => {
+    const runOf = (shift, points) => {
+      const [odd, even] = [0, 1].map((own) => traceOf(shift, points, (peak) => Number(peak % 2 === own)));
+      return odd.map((value, row) => [value, even[row]]);
+    };
+    const [first, second] = [runOf(() => 0, 600), runOf(bent, 603)];
+    second[20][0] = NaN;
+    const { aligned } = await align([first, second], { reference: 0 });
+    expect(aligned.shape).toEqual([2, 600, 2]);
+    expect(aligned.data.subarray(1200).includes(NaN)).toBe(true);
+    expect(correlation(aligned.data.subarray(1200), first.flat())).toBeGreaterThan(0.99);
+  });
+
+  it('can conserve the area of each peak', async () => {
+    const stretched = range(600).map((x) => sum(CENTRES.map((centre) => gaussian(x / 1.05, centre, 4))));
+    const pair = [
+      traceOf(
+        () => 0,
+        600,
+        () => 1,
+      ),
+      stretched,
+    ];
+    const options = { method: 'ptw', reference: 0, maxShift: 40 };
+    expect((await align(pair, options)).areaChange[1]).toBeCloseTo(1 / 1.05 - 1, 2);
+    const kept = await align(pair, { ...options, conserveArea: true });
+    expect(sum(rowOf(kept.aligned, 1).subarray(30, 95))).toBeCloseTo(sum(stretched.slice(30, 100)), 6);
+  });
+
+  it('leaves flat traces where they are, and warns at the limit of the shift', async () => {
+    const flat = await align([range(50).fill(2), range(50).fill(0)]);
+    expectClose(rowOf(flat.warps, 1), range(50));
+    expect((await align(traces, { maxShift: 3, reference: 0 })).warnings.join()).toMatch(/Raise maxShift/);
+  });
+
+  it('refuses what it cannot use', async () => {
+    await expectError(align(traces, { reference: 3 }), 'INVALID_OPTION', /0 to 2/);
+    await expectError(align(traces, { method: 'dtw', slack: 2 }), 'INVALID_OPTION', /takes no slack/);
+    await expectError(align(traces, { segment: 5, slack: 5 }), 'INVALID_OPTION', /below segment/);
+  });
+});
+
+describeContract('align', { data: traces, call: align, profiles: ({ warps }) => warps });
+
+describeWithData('sixteen GC traces', () => {
+  it('are aligned by default COW with their areas kept', async () => {
+    const data = await read(sharedFile('alignment/gaschrom.csv'));
+    const { aligned } = await align(data, { method: 'cow', reference: 8 });
+    const rows = range(16);
+    expect(mean(rows.map((row) => correlation(rowOf(aligned, row), rowOf(data, 8))))).toBeGreaterThan(0.97);
+    expect(maxAbs(rows.map((row) => sum(rowOf(aligned, row)) / sum(rowOf(data, row)) - 1))).toBeLessThan(
+      0.05,
+    );
+  });
+});

@@ -1,0 +1,180 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { mean, norm, range, sum } from '../../lib/core/vectors.js';
+import {
+  findPeaks,
+  fitPeaks,
+  integrate,
+  noiseLevel,
+  normalize,
+  resample,
+  savitzkyGolay,
+  standardize,
+} from '../../lib/index.js';
+import { gaussian } from '../../lib/simulate/shapes.js';
+import { describeContract } from '../support/contract.js';
+import { expectClose, expectError, noisy } from '../support/numbers.js';
+
+const on = (values, curve) => ({
+  shape: [values.length],
+  data: Float64Array.from(values, curve),
+  axes: [{ values }],
+});
+const x = range(400).map((point) => point / 10);
+const ROOT_TWO_PI = Math.sqrt(2 * Math.PI);
+const FWHM = 2 * Math.sqrt(2 * Math.LN2);
+
+describe('savitzkyGolay', () => {
+  it('has the published five-point weights', () => {
+    const smoothed = savitzkyGolay(
+      range(11).map((point) => (point === 5 ? 35 : 0)),
+      { window: 5 },
+    );
+    expectClose(smoothed.data.subarray(3, 8), [-3, 12, 17, 12, -3]);
+  });
+
+  it('differentiates any cubic exactly, on an uneven, descending axis with a gap', () => {
+    const values = range(30).map((point) => 5 - point / 4 - (point % 3) / 20);
+    const coefficient = fc.integer({ min: -9, max: 9 });
+    fc.assert(
+      fc.property(coefficient, coefficient, (a, b) => {
+        const cubic = on(values, (v, at) => (at === 12 ? NaN : a * v ** 3 + b * v));
+        const { data } = savitzkyGolay(cubic, { window: 7, order: 3, derivative: 1 });
+        expect(data[12]).toBeNaN();
+        expectClose(data.with(12, 0), values.map((v) => 3 * a * v ** 2 + b).with(12, 0), 1e-8);
+      }),
+      { seed: 1, numRuns: 20 },
+    );
+  });
+
+  it('refuses an even window', () =>
+    expectError(() => savitzkyGolay(x, { window: 4 }), 'INVALID_OPTION', /odd/));
+});
+
+it('noiseLevel sees through peaks and drift', () => {
+  const trace = noisy(
+    on(range(4000), (v) => v / 100 + 50 * gaussian(v % 400, 200, 6)),
+    0.3,
+  );
+  expect(noiseLevel(trace).data[0] / 0.3).toBeCloseTo(1, 1);
+});
+
+it('normalize divides each sample by its area, length, maximum or standard', async () => {
+  const data = [
+    [0, 3, 4, 0],
+    [0, 6, NaN, 2],
+  ];
+  expect(normalize(data).divisors).toEqual([7, 8]);
+  expect(normalize(data, { to: 'length' }).divisors[0]).toBe(5);
+  expect(normalize(data, { to: 'max' }).normalized.data[1]).toBe(0.75);
+  expect(normalize(data, { to: 'standard', region: [1, 1] }).divisors).toEqual([3, 6]);
+  expect(normalize([data, data], { to: 'standard', region: [0, 1], channels: [3, 3] }).divisors).toEqual([
+    2, 2,
+  ]);
+  await expectError(() => normalize([0, 0]), 'INVALID_DATA', /not above zero/);
+});
+
+it('standardize centres and scales columns, and leaves a constant one finite', () => {
+  const data = [
+    [1, 5],
+    [3, 5],
+    [5, 5],
+  ];
+  expect([...standardize(data).standardized.data]).toEqual([-1, 0, 0, 0, 1, 0]);
+  expect(standardize(data, { scale: 'range', center: false })).toMatchObject({
+    scales: [4, 1],
+    centers: [0, 0],
+  });
+  expect(standardize(data, { scale: 'pareto' }).scales[0]).toBeCloseTo(Math.SQRT2);
+});
+
+it('resample interpolates by axis value', () => {
+  const run = {
+    shape: [3, 2],
+    data: [0, 1, 10, 11, 40, 41],
+    axes: [{ name: 'time', values: [4, 3, 0] }, {}],
+  };
+  const even = resample(run, { rows: { step: 2 }, columns: [0.5, 7] });
+  expect([...even.data]).toEqual([0.5, NaN, 20.5, NaN, 40.5, NaN]);
+  expect(even.axes[0]).toEqual({ name: 'time', values: [4, 2, 0] });
+});
+
+describe('single-channel peaks', () => {
+  const two = on(x, (v) => 10 * gaussian(v, 10, 0.6) + 2 * gaussian(v, 25.03, 1));
+
+  it('are found and integrated, in noise and in either direction', () => {
+    const measured = noisy(two, 0.02);
+    const backwards = on(x.toReversed(), (_, at) => measured.data[399 - at]);
+    const found = findPeaks(measured);
+    expect(findPeaks(backwards)).toEqual(found);
+    expectClose(
+      found.map(({ position }) => position),
+      [10, 25.03],
+      0.03,
+    );
+    expectClose(
+      found.map(({ width }) => width),
+      [0.6 * FWHM, FWHM],
+      0.06,
+    );
+    expectClose(
+      found.map(({ area }) => area / ROOT_TWO_PI),
+      [6, 2],
+      0.03,
+    );
+    expect(findPeaks(measured, { minProminence: 3 })).toHaveLength(1);
+    expect(findPeaks(measured, { minWidth: 2 })).toHaveLength(1);
+    expect(
+      findPeaks(
+        noisy(
+          on(x, () => 0),
+          1,
+        ),
+      ),
+    ).toEqual([]);
+    const raised = on(x, (v, at) => two.data[at] + v);
+    expectClose(integrate(raised, { regions: [[5, 15]], baseline: 'line' }), [6 * ROOT_TWO_PI], 1e-6);
+  });
+
+  const normal = (offset) => gaussian(offset, 0, 1.5 / FWHM) / ((1.5 / FWHM) * ROOT_TWO_PI);
+  const cauchy = (offset) => 0.75 / (Math.PI * (offset ** 2 + 0.75 ** 2));
+  const delays = range(3000).map((step) => (step + 0.5) / 200);
+  it.each([
+    ['gaussian', normal, {}],
+    ['lorentzian', cauchy, {}],
+    ['pseudo-voigt', (offset) => 0.3 * cauchy(offset) + 0.7 * normal(offset), { mix: 0.3 }],
+    [
+      'emg',
+      (offset) => sum(delays.map((delay) => normal(offset - delay) * Math.exp(-delay / 0.9))) / 180,
+      { tail: 0.9 },
+    ],
+  ])('are fitted as an overlapping %s pair on a slope', async (shape, density, extra) => {
+    const data = on(x, (v) => 5 * density(v - 15) + 2 * density(v - 17) + 0.2 + v / 100);
+    const { peaks, converged } = await fitPeaks(data, { shape, positions: [15.3, 17.4], baseline: 'line' });
+    expect(converged).toBe(true);
+    [
+      { area: 5, position: 15 },
+      { area: 2, position: 17 },
+    ].forEach((truth, at) => {
+      for (const [name, value] of Object.entries({ ...truth, width: 1.5, ...extra }))
+        expect(peaks[at][name]).toBeCloseTo(value, 3);
+    });
+  });
+
+  it('get standard errors that match the scatter of repeats', async () => {
+    const fits = await Promise.all(
+      range(100).map(async (seed) => (await fitPeaks(noisy(two, 0.05, seed))).peaks[1]),
+    );
+    for (const [name, truth] of Object.entries({ area: 2 * ROOT_TWO_PI, position: 25.03, width: FWHM })) {
+      const scatter = norm(fits.map((peak) => peak[name] - truth)) / 10;
+      expect(Math.abs(mean(fits.map((peak) => peak.standardErrors[name])) / scatter - 1)).toBeLessThan(0.2);
+    }
+  });
+
+  describeContract('fitPeaks', {
+    data: noisy(two, 0.02),
+    call: fitPeaks,
+    profiles: ({ fitted: { data } }) => ({ data: data.map((value) => value / data[100]) }),
+    iterative: true,
+  });
+});
