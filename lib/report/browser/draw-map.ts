@@ -7,7 +7,7 @@ import { axisOf } from './ticks.js';
 import type { Arrays, WireMap } from './wire.js';
 
 /** The room right of the map, for the colour bar. */
-const BAR_ROOM = 84;
+const BAR_ROOM = 92;
 const SHORTEST_SIDE = 40;
 
 /** From the outer edge of the first cell to that of the last. */

@@ -90,7 +90,7 @@ function samplePlots(
   }));
 }
 
-/** Runs x components. Runs with axis values, such as the times of a reaction, get lines. */
+/** Runs x components. Runs that follow a course, such as that of a reaction, get lines. */
 function perRunPlots(
   { fit, runs }: Subject,
   names: readonly string[],
@@ -102,8 +102,9 @@ function perRunPlots(
   const axis = own?.values ? own : { labels: runs.map(({ name }) => name) };
   const { values: x, ...scale } = scaleOf(axis, runs.length, own?.values ? 'run' : '');
   const plot = { title, x: scale, y: { label } };
-  if (!own?.values) return samplePlots(names, values, plot, x);
-  return [{ type: 'plot', ...plot, series: componentSeries(names, values, { x, style: 'linked' }) }];
+  const series = componentSeries(names, values, { x, style: 'linked' });
+  const course = own?.values ?? (runs.length > OPEN_RUNS && areCurves(series.map(({ y }) => y)));
+  return course ? [{ type: 'plot', ...plot, series }] : samplePlots(names, values, plot, x);
 }
 
 function perRunTable(subject: Subject, values: NdArray, what: string): Block {

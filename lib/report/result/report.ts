@@ -23,13 +23,9 @@ import { bootstrapBlocks, displacementBlocks } from './intervals.js';
 import { measure } from './measure.js';
 import { mapBlocks, profileBlocks } from './profiles.js';
 import { spectraBlocks } from './spectra.js';
-import { MOST_COMPONENTS, type Fit, type Part, type Subject } from './subject.js';
+import { DOUBTFUL, MOST_COMPONENTS, UNLIKE, type Fit, type Part, type Subject } from './subject.js';
 import { toFit } from './to-fit.js';
 import { verdictBlocks } from './verdict.js';
-
-/** A reference less alike than this (r below 0.95) gives its name with a question mark, and beyond UNLIKE not at all. */
-const DOUBTFUL = 0.3;
-const UNLIKE = 0.85;
 
 const anyObject = <Value>(expected: string) =>
   z.custom<Value>((value) => typeof value === 'object' && value !== null, { error: expected });

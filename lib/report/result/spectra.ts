@@ -4,7 +4,16 @@ import { extentOf } from '../browser/numbers.js';
 import { formatNumber, type Block, type Blocks, type Series } from '../kit/index.js';
 import type { Reference } from '../references.js';
 import { channelPlot, channelStyle, roomForNames, spectrumPanels } from './plots.js';
-import { componentCell, MOST_COMPONENTS, panels, partScale, type Fit, type Subject } from './subject.js';
+import {
+  componentCell,
+  DOUBTFUL,
+  MOST_COMPONENTS,
+  panels,
+  partScale,
+  UNLIKE,
+  type Fit,
+  type Subject,
+} from './subject.js';
 
 /** The reference at the height that fits the spectrum best. */
 function scaledTo({ values }: Reference, spectrum: Float64Array): Float64Array {
@@ -95,16 +104,17 @@ export function referenceTable(subject: Subject): Block | false {
       ? `none; closest to component ${closest + 1}`
       : componentCell({ ...subject, names: [] }, component),
     dissimilarity.toFixed(4),
+    dissimilarity > UNLIKE ? { text: 'none', alert: true } : dissimilarity > DOUBTFUL ? 'doubtful' : 'close',
     `${channels} of ${fit.spectra.shape[1]}`,
   ]);
   return (
     rows.length > 0 && {
       type: 'table',
       title: 'Reference spectra',
-      header: ['reference', 'paired with', 'dissimilarity', 'channels compared'],
+      header: ['reference', 'paired with', 'dissimilarity', 'likeness', 'channels compared'],
       rows,
       caption:
-        'The dissimilarity is √(1 − r²): 0 for the same shape, 1 for unrelated ones. A question mark marks a poor match.',
+        'The dissimilarity is √(1 − r²): 0 for the same shape, 1 for unrelated ones. A doubtful name carries a question mark.',
     }
   );
 }

@@ -17,6 +17,9 @@ import type { Reference, ReferenceMatch } from '../references.js';
 
 /** More components than this, as a full PCA has, are left to the tables. */
 export const MOST_COMPONENTS = 30;
+/** A reference less alike than this (r below 0.95) gives its name with a question mark, and beyond UNLIKE not at all. */
+export const DOUBTFUL = 0.3;
+export const UNLIKE = 0.85;
 
 /** A Resolution with whatever its method adds. */
 export type Fit = Resolution &

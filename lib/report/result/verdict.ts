@@ -45,7 +45,11 @@ function facts(
     ['Q', qTrue],
     ['robust Q', qRobust],
     ['Q / expected Q', qTrue !== undefined && qExpected ? formatNumber(qTrue / qExpected, 3) : undefined],
-    [`iterations, ${stopReason ? ENDINGS[stopReason] : ''}`, iterations, converged === false],
+    [
+      `${iterations === 1 ? 'iteration' : 'iterations'}, ${stopReason ? ENDINGS[stopReason] : ''}`,
+      iterations,
+      converged === false,
+    ],
   ];
   return {
     type: 'facts',
