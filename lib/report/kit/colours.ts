@@ -1,6 +1,6 @@
 import type { Colour } from './blocks.js';
 
-/** Okabe and Ito's colours, then Tol's: both sets stay apart under the common forms of colour blindness. */
+/** Six of Okabe and Ito's colours, then four of Tol's; each set was chosen with colour blindness in mind. */
 const COMPONENTS = '#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #332288 #882255 #999933 #44aa99'.split(
   ' ',
 );
