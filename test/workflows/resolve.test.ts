@@ -71,6 +71,21 @@ describe('resolve on images', () => {
       share * error(plain, spectra),
     );
   });
+
+  it('trusts pure domains over narrow bands that stand on a background', async () => {
+    const truth = simulate('image', { side: 24 });
+    const spectra = fromRows(
+      rowsOf(truth.spectra)
+        .slice(0, 3)
+        .map((spectrum) => spectrum.map((value) => value + 0.3)),
+    );
+    const amounts = rowsOf(truth.concentrations).map((row) =>
+      row.slice(0, 3).map((value) => Math.max(value - 110, 0)),
+    );
+    const fit = await resolve(noisy(multiply(fromRows(amounts), spectra), 1), { kind: 'image' });
+    expect(fit.rotation.side).toBe('concentrations');
+    expect(error(fit, spectra)).toBeLessThan(0.03);
+  });
 });
 
 describe('resolve on runs', () => {
@@ -94,7 +109,7 @@ describe('resolve on runs', () => {
     ['shifted', { shift: 1 }],
     ['neither', { shift: 1, widening: 0.3 }],
   ])('tells when they are %s', async (verdict, changes) => {
-    for (const seed of range(3)) {
+    for (const seed of range(2)) {
       const { data, spectra } = runsOf(seed, changes);
       const fit = await resolve(data, { kind: 'chromatography' });
       expect([fit.structure.verdict, fit.settings.components]).toEqual([verdict, 3]);

@@ -18,6 +18,8 @@ import { projectFit } from './project.js';
 
 /** Enough to meet the constraints again, and too few to drift from the rotation. */
 const FINISH = { maxIterations: 2, tolerance: 0, acceleration: false };
+const NOTICEABLY_WORSE = 1.1;
+const NEGLIGIBLE_MISFIT = 1e-3;
 
 const rotationOptions = z.strictObject({
   ...fitOptions,
@@ -91,7 +93,18 @@ async function rotateFit(input: DataInput, settings: Settings, fit: McrAlsResult
     onProgress: undefined,
   });
   const { iterations, stopReason, history, settings: used } = fit;
-  const unsettled = `The rotation was still improving after ${steps} steps. Pass this result as the start to go on.`;
+  const warnings = [...fit.warnings, ...finished.warnings];
+  if (!converged) {
+    warnings.push(
+      `The rotation was still improving after ${steps} steps. Pass this result as the start to go on.`,
+    );
+  }
+  if (finished.lackOfFit > NOTICEABLY_WORSE * fit.lackOfFit + NEGLIGIBLE_MISFIT) {
+    warnings.push(
+      `The rotation raised the lack of fit from ${fit.lackOfFit.toPrecision(3)} to ${finished.lackOfFit.toPrecision(3)}, ` +
+        'so the data keep the constraints only loosely. Check them, or do without a rotation.',
+    );
+  }
   return {
     ...finished,
     iterations,
@@ -99,7 +112,7 @@ async function rotateFit(input: DataInput, settings: Settings, fit: McrAlsResult
     stopReason,
     history,
     settings: used,
-    warnings: [...new Set([...fit.warnings, ...finished.warnings, ...(converged ? [] : [unsettled])])],
+    warnings: [...new Set(warnings)],
     rotation: { criterion, side, before, after, steps },
   };
 }

@@ -1,7 +1,7 @@
 import { boundAt, type Box } from '../../constraints/bounds.js';
 import type { SidePlan } from '../../constraints/side.js';
 import { fromRows, type NdArray } from '../../core/array.js';
-import { dot, maxAbs, norm, range } from '../../core/vectors.js';
+import { dot, norm, range } from '../../core/vectors.js';
 
 // Local rank and trilinearity are not convex. Near a fit they come down to linear limits on a rotation.
 
@@ -27,7 +27,10 @@ function unlikeness(a: Float64Array[], b: Float64Array[]): number {
   return together === 0 ? 1 : sine(together / norm(heightsOfA) / norm(heightsOfB)) * sine(overlap / together);
 }
 
-/** A trilinear profile can take in another only as far as the two share their heights or their shape. */
+/**
+ * A trilinear profile can take in another only as far as the two share their heights or their shape. The breach is
+ * one pattern over all the points, so it is its length that stands against the noise.
+ */
 export function mixingCosts(
   { trilinear, borders }: SidePlan,
   profiles: Float64Array[],
@@ -39,7 +42,7 @@ export function mixingCosts(
     live.map((own) =>
       live.map((other) =>
         own !== other && trilinear?.components.includes(own)
-          ? maxAbs(profiles[other]) * unlikeness(runsOf(own), runsOf(other))
+          ? norm(profiles[other]) * unlikeness(runsOf(own), runsOf(other))
           : 0,
       ),
     ),

@@ -1,12 +1,12 @@
 import { withoutGaps } from '../../bilinear/ambiguity/noise.js';
 import type { McrAlsResult } from '../../bilinear/mcr-als.js';
-import { rowsOf, transposed, type NdArray } from '../../core/array.js';
+import { columnOf, transposed, type NdArray } from '../../core/array.js';
 import type { Resolution, Side } from '../../core/resolution.js';
-import { dot, mean, minOf, sum } from '../../core/vectors.js';
+import { dot, mean, minOf, range } from '../../core/vectors.js';
 
 /** Of a profile's mean. */
 const NEAR_ZERO = 0.15;
-/** Rows with less than this share of the mean signal are mostly noise, which can look pure. */
+/** Points with less than this share of the mean signal say nothing of a rotation, and their noise can look pure. */
 const FAINT = 0.25;
 
 /** The share of the (weighted) sum of squares that a fit leaves. */
@@ -18,65 +18,77 @@ export function percent(fraction: number): string {
   return `${Number((100 * fraction).toPrecision(3))} %`;
 }
 
-function centred(profiles: NdArray): Float64Array[] {
-  return rowsOf(withoutGaps(profiles)).map((profile) => {
-    const level = mean(profile);
-    return profile.map((value) => value - level);
-  });
+function profilesOf(table: NdArray): Float64Array[] {
+  const filled = withoutGaps(table);
+  return range(table.shape[1]).map((component) => columnOf(filled, component));
 }
 
-function autocorrelation(profile: Float64Array, lag: number): number {
-  return dot(profile.subarray(lag), profile) / (dot(profile, profile) || 1);
+function toUnitMean(profile: Float64Array): Float64Array {
+  const level = mean(profile) || 1;
+  return profile.map((value) => value / level);
+}
+
+function sumOf(profiles: Float64Array[]): Float64Array {
+  const total = new Float64Array(profiles[0].length);
+  for (const profile of profiles) profile.forEach((value, point) => (total[point] += value));
+  return total;
+}
+
+/** A side's profiles without the faint points, each with a mean of 1. */
+function brightProfiles(fit: Resolution, side: Side): Float64Array[] {
+  const profiles = profilesOf(side === 'spectra' ? transposed(fit.spectra) : fit.concentrations).map(
+    toUnitMean,
+  );
+  const total = sumOf(profiles);
+  return profiles.map((profile) =>
+    toUnitMean(profile.filter((_, point) => total[point] > FAINT * profiles.length)),
+  );
+}
+
+/** As a function of the lag. */
+function autocorrelation(profile: Float64Array): (lag: number) => number {
+  const level = mean(profile);
+  const centred = profile.map((value) => value - level);
+  const squares = dot(centred, centred) || 1;
+  return (lag) => dot(centred.subarray(lag), centred) / squares;
 }
 
 /** How alike neighbouring rows are in their amounts: near 1 along a chromatogram, near 0 among separate samples. */
 export function rowSmoothness({ concentrations }: Resolution): number {
-  return mean(centred(transposed(concentrations)).map((profile) => autocorrelation(profile, 1)));
+  return mean(profilesOf(concentrations).map((profile) => autocorrelation(profile)(1)));
 }
 
-/** The mean distance, in channels, over which a spectrum loses half its likeness to itself: about a band's width. */
-export function bandWidth({ spectra }: Resolution): number {
-  return mean(
-    centred(spectra).map((spectrum) => {
-      let [near, far] = [0, 1];
-      while (far < spectrum.length && autocorrelation(spectrum, far) > 0.5) [near, far] = [far, 2 * far];
-      while (far - near > 1) {
-        const middle = Math.floor((near + far) / 2);
-        if (autocorrelation(spectrum, middle) > 0.5) near = middle;
-        else far = middle;
-      }
-      return far;
-    }),
-  );
+/** The lag at which a spectrum has lost half its likeness to itself: about a band's width. */
+function halfLag(spectrum: Float64Array): number {
+  const likeness = autocorrelation(spectrum);
+  let [near, far] = [0, 1];
+  while (far < spectrum.length && likeness(far) > 0.5) [near, far] = [far, 2 * far];
+  while (far - near > 1) {
+    const middle = Math.floor((near + far) / 2);
+    if (likeness(middle) > 0.5) near = middle;
+    else far = middle;
+  }
+  return far;
 }
 
-/** The rows of points x components whose mean exceeds `least`, once every component has a mean of 1. */
-function brightPoints(table: NdArray, least: number): Float64Array[] {
-  const filled = withoutGaps(table);
-  const means = rowsOf(transposed(filled)).map(mean);
-  filled.data.forEach((value, cell) => (filled.data[cell] = value / means[cell % means.length]));
-  return rowsOf(filled).filter((values) => mean(values) > least);
+/** The mean width of the bands, and the number of channels that hold signal. */
+export function bandWidth(fit: Resolution): { width: number; channels: number } {
+  const spectra = brightProfiles(fit, 'spectra');
+  return { width: mean(spectra.map(halfLag)), channels: spectra[0].length };
 }
 
-/** The share of a side's values that lie near zero, among the points that hold some signal. */
+/** The share of a side's values that lie near zero, where some other component has signal. */
 export function zeroShare(fit: Resolution, side: Side): number {
-  const points = brightPoints(
-    side === 'spectra' ? transposed(fit.spectra) : fit.concentrations,
-    side === 'spectra' ? 0 : FAINT,
-  );
   return mean(
-    points.map(
-      (values) => values.reduce((count, value) => count + Number(value < NEAR_ZERO), 0) / values.length,
-    ),
+    brightProfiles(fit, side).map((profile) => mean(profile.map((value) => Number(value < NEAR_ZERO)))),
   );
 }
 
 /** The share that the least pure component has in its purest row. */
-export function leastPurity({ concentrations }: Resolution): number {
-  const purest = new Float64Array(concentrations.shape[1]);
-  for (const values of brightPoints(concentrations, FAINT)) {
-    const total = sum(values);
-    values.forEach((value, component) => (purest[component] = Math.max(purest[component], value / total)));
-  }
-  return minOf(purest);
+export function leastPurity(fit: Resolution): number {
+  const profiles = brightProfiles(fit, 'concentrations');
+  const total = sumOf(profiles);
+  return minOf(
+    profiles.map((profile) => profile.reduce((most, value, row) => Math.max(most, value / total[row]), 0)),
+  );
 }

@@ -8,8 +8,10 @@ import { attempt, fitFromBestStart } from './starts.js';
 // A criterion can only fix the rotation from a side whose true profiles come near zero. These say when one does.
 
 /** Bands narrower than this share of the channels, or this many zeros, leave a spectrum mostly at its baseline. */
-const NARROW = 0.06;
-const MOSTLY_ZERO = 0.55;
+const NARROW = 0.05;
+const MOSTLY_ZERO = 0.5;
+/** Spectra with fewer zeros than this, even at their sparsest, stand on a background. */
+const FEW_ZEROS = 0.15;
 /** Shares of amounts near zero: more than the criterion presses there by itself, and as many as in domains. */
 const SOME_ZEROS = 0.06;
 const MANY_ZEROS = 0.2;
@@ -25,13 +27,13 @@ export interface Choice {
 }
 
 function judgeSpectra(fit: Resolution): { sparse: boolean; words: string } {
-  const [width, channels] = [bandWidth(fit), fit.spectra.shape[1]];
+  const { width, channels } = bandWidth(fit);
   const narrow = width <= Math.max(NARROW * channels, 1);
   if (!narrow && zeroShare(fit, 'spectra') > MOSTLY_ZERO)
     return { sparse: true, words: 'are mostly near zero' };
   return {
     sparse: narrow,
-    words: `have ${narrow ? 'narrow' : 'broad'} bands (about ${Math.round(width)} of ${channels} channels)`,
+    words: `have ${narrow ? 'narrow' : 'broad'} bands (about ${Math.round(width)} of the ${channels} channels with signal)`,
   };
 }
 
@@ -48,6 +50,26 @@ async function unrotated(fitter: Fitter, reason: string): Promise<Choice> {
   return { best, decisions: [decision, `Rotation: none, since ${reason}.`] };
 }
 
+/** Undefined if even the sparsest amounts have neither pure rows nor zeros. */
+async function byAmounts(fitter: Fitter, words: string): Promise<Choice | undefined> {
+  const best = await fitter.rotation({
+    ...LEAD_IN,
+    start: 'opa-spectra',
+    criterion: 'sparsest',
+    side: 'concentrations',
+  });
+  const pure = leastPurity(best.fit) > PURE;
+  if (!pure && zeroShare(best.fit, 'concentrations') < SOME_ZEROS) return undefined;
+  return {
+    best,
+    decisions: [
+      startWords(fitter, 'rows'),
+      `Rotation: the sparsest amounts that the noise allows, since the spectra ${words} and ` +
+        `${pure ? 'some rows may be pure' : 'amounts often come near zero'}.`,
+    ],
+  };
+}
+
 async function bySpectra(fitter: Fitter, words: string): Promise<Choice> {
   const best = await fitter.rotation({
     ...LEAD_IN,
@@ -55,6 +77,9 @@ async function bySpectra(fitter: Fitter, words: string): Promise<Choice> {
     criterion: 'sparsest',
     side: 'spectra',
   });
+  const lifted = zeroShare(best.fit, 'spectra') < FEW_ZEROS;
+  const otherwise = lifted ? await byAmounts(fitter, 'seldom come near zero') : undefined;
+  if (otherwise) return otherwise;
   const start = startWords(fitter, 'channels');
   if (zeroShare(best.fit, 'concentrations') > MANY_ZEROS) {
     return {
@@ -76,41 +101,20 @@ async function bySpectra(fitter: Fitter, words: string): Promise<Choice> {
   return { best, decisions: [start, sparsestSpectra(words)] };
 }
 
-async function byAmounts(fitter: Fitter, words: string): Promise<Choice> {
-  const best = await fitter.rotation({
-    ...LEAD_IN,
-    start: 'opa-spectra',
-    criterion: 'sparsest',
-    side: 'concentrations',
-  });
-  const pure = leastPurity(best.fit) > PURE;
-  if (!pure && zeroShare(best.fit, 'concentrations') < SOME_ZEROS) {
-    return unrotated(
-      fitter,
-      `the spectra ${words} and no row is nearly pure, which leaves a criterion nothing to go by`,
-    );
-  }
-  return {
-    best,
-    decisions: [
-      startWords(fitter, 'rows'),
-      `Rotation: the sparsest amounts that the noise allows, since the spectra ${words} and ` +
-        `${pure ? 'some rows are pure' : 'amounts often come near zero'}.`,
-    ],
-  };
-}
-
 /** For rows without an order. Undefined if the constraints or the rank allow no rotation. */
 export async function rotateUnordered(fitter: Fitter): Promise<Choice | undefined> {
   const look = await attempt(fitter.als({ ...LEAD_IN, start: 'opa-variables' }));
   if (!look) return undefined;
   const { sparse, words } = judgeSpectra(look.fit);
-  return attempt(sparse ? bySpectra(fitter, words) : byAmounts(fitter, words));
+  if (sparse) return attempt(bySpectra(fitter, words));
+  const reason = `the spectra ${words} and no row is nearly pure, which leaves a criterion nothing to go by`;
+  return attempt(byAmounts(fitter, words).then((choice) => choice ?? unrotated(fitter, reason)));
 }
 
 /** For peaks, whose shapes have done what the amounts can do. Undefined unless the spectra can add to that. */
 export async function rotatePeaks(fitter: Fitter, lead: Candidate): Promise<Choice | undefined> {
   const { sparse, words } = judgeSpectra(lead.fit);
   const best = sparse && (await attempt(fitter.rotation({ criterion: 'sparsest', side: 'spectra' }, lead)));
-  return best ? { best, decisions: [sparsestSpectra(words)] } : undefined;
+  if (!best || zeroShare(best.fit, 'spectra') < FEW_ZEROS) return undefined;
+  return { best, decisions: [sparsestSpectra(words)] };
 }
