@@ -15,7 +15,8 @@ import { maxOf, mean, range, sum } from '../../dist/core/vectors.js';
 import { addNoise, uvSpectra } from '../../dist/simulate/shapes.js';
 import { readShared, type Bench } from '../harness.js';
 
-const [IMAGE_SEEDS, SEEDS] = [10, 5];
+/** Errors on broad spectra vary much from seed to seed, and those fits are quick. */
+const [IMAGE_SEEDS, SEEDS, BROAD_SEEDS] = [10, 5, 24];
 const PAPER_RULE = { acceleration: false, tolerance: 1e-3 };
 /** Plain OPA/ALS in its four forms: from either start, stopped by the papers' rule or run on. */
 const PLAIN: McrAlsOptions[] = (['opa-spectra', 'opa-variables'] as const).flatMap((start) => [
@@ -139,7 +140,7 @@ export async function run(bench: Bench): Promise<void> {
   for (const noise of [0.01, 0.03, 0.1]) await polymers(noise);
 
   bench.heading(
-    `resolve beside OPA/ALS, both told the kind and the rank: mean spectral dissimilarity over ${SEEDS} seeds`,
+    `resolve beside OPA/ALS, both told the kind and the rank: mean spectral dissimilarity over ${SEEDS} seeds (${BROAD_SEEDS} for UV images)`,
   );
   printRow('', ['resolve', 'rows 0.1 %', 'rows on', 'vars 0.1 %', 'vars on']);
   const seeds = range(SEEDS);
@@ -147,7 +148,7 @@ export async function run(bench: Bench): Promise<void> {
     for (const [name, amounts] of Object.entries(AMOUNTS)) {
       await compare(
         `${broad ? 'UV' : 'polymer'} image, ${name}`,
-        seeds.map((seed) => imageOf(seed, amounts, broad)),
+        range(broad ? BROAD_SEEDS : SEEDS).map((seed) => imageOf(seed, amounts, broad)),
       );
     }
   }

@@ -73,8 +73,8 @@ Objective intakeOf(const FeasibleSet& set, size_t component, double sign) {
 
 // The angle itself, whose slopes do not fade near the fit as the cosine's do.
 Objective distanceOf(const FeasibleSet& set, size_t side, size_t component) {
-  return [cosine = cosineOf(set, side, component)](const Rotation& at, Vector& slopes) {
-    const double angle = std::acos(std::clamp(cosine(at, slopes), -1.0, 1.0));
+  return [&set, side, component](const Rotation& at, Vector& slopes) {
+    const double angle = std::acos(std::clamp(cosineOf(set, side, component)(at, slopes), -1.0, 1.0));
     for (double& slope : slopes) slope /= std::max(std::sin(angle), 1e-6);
     return -angle;
   };

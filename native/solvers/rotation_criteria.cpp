@@ -166,6 +166,7 @@ class Criteria {
     const Matrix weights = unitMean(at), mixed = multiply(weights, values_.points);
     const Matrix spread = multiply(weights, noise_);
     std::vector<std::vector<Term>> singles;
+    singles.reserve(kLearntScales.size());
     for (const double scale : kLearntScales) singles.push_back({{1, scale}});
     Matrix densities(k_ * mixed.columns(), singles.size());
     for (size_t j = 0; j < k_; ++j) {

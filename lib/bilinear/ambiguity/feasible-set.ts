@@ -6,7 +6,7 @@ import { reorderComponents, SIDES, type Factors, type Side } from '../../core/re
 import { maxAbs, range } from '../../core/vectors.js';
 import { SCALINGS, type FeasibleSet, type NativeFittedSide } from '../../engine/ambiguity.js';
 import type { Execution } from '../../engine/call.js';
-import { propagateNoise, withoutGaps } from './noise.js';
+import { propagateNoise, gapsToZero } from './noise.js';
 import { boxesUnderLocalRank, mixingCosts } from './structure.js';
 
 export interface FitUnderPlan {
@@ -50,7 +50,7 @@ async function describeSide(
 ): Promise<NativeFittedSide> {
   const own = plan[side];
   const kept = reorderComponents(factors, live);
-  const profiles = rowsOf(withoutGaps(factors[side]));
+  const profiles = rowsOf(gapsToZero(factors[side]));
   const covariance = rowsOf(await propagateNoise(kept, side, noise, execution));
   const boxes = boxesUnderLocalRank(own, profiles);
   const pick = <Item>(items: Item[]) => live.map((component) => items[component]);

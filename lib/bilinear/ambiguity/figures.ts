@@ -10,7 +10,7 @@ import { SIDES, type Factors } from '../../core/resolution.js';
 import { argMax, range, sum } from '../../core/vectors.js';
 import { findSpread, type Spread } from '../../engine/ambiguity.js';
 import { describeSet, liveComponents, type FitUnderPlan } from './feasible-set.js';
-import { noiseOf, withoutGaps } from './noise.js';
+import { noiseOf, gapsToZero } from './noise.js';
 
 /** A fit that misses a constraint by more than this share of a profile's height was not made under it. */
 const LARGEST_BREACH = 0.1;
@@ -95,7 +95,7 @@ export function underPlan(result: FittedProfiles, settings: z.output<typeof ambi
     spectra: toMatrix(fit.spectra, 'spectra'),
     concentrations: transposed(toMatrix(fit.concentrations, 'concentrations')),
   };
-  for (const side of SIDES) requireFinite(withoutGaps(factors[side]), side);
+  for (const side of SIDES) requireFinite(gapsToZero(factors[side]), side);
   const [[components, channels], [columns, rows]] = [factors.spectra.shape, factors.concentrations.shape];
   const { runs = [rows], detectors = [channels] } = fit;
   if (columns !== components || sum(runs) !== rows || sum(detectors) !== channels) {

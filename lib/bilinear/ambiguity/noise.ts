@@ -7,7 +7,7 @@ import { symmetricEigen } from '../../engine/decompositions.js';
 /** Keeps the noise of profiles that depend on each other finite. */
 const LEAST_EIGENVALUE = 1e-14;
 
-export function withoutGaps({ shape, data }: NdArray): NdArray {
+export function gapsToZero({ shape, data }: NdArray): NdArray {
   return { shape, data: data.map((value) => value || 0) };
 }
 
@@ -28,7 +28,7 @@ export async function propagateNoise(
   noise: number,
   execution: Execution,
 ): Promise<NdArray> {
-  const partners = rowsOf(withoutGaps(factors[otherSide(side)]));
+  const partners = rowsOf(gapsToZero(factors[otherSide(side)]));
   const lengths = partners.map(norm);
   const cosines = partners.map((a, i) => partners.map((b, j) => dot(a, b) / lengths[i] / lengths[j]));
   const { values, vectors } = await symmetricEigen(fromRows(cosines), execution);

@@ -9,7 +9,7 @@ import { observe } from '../../explore/observed.js';
 import { checkRequest } from '../check.js';
 import { fitSubspace } from '../subspace.js';
 import { principalFactors } from '../../explore/pca.js';
-import { withoutGaps } from './noise.js';
+import { gapsToZero } from './noise.js';
 
 export interface Projection {
   /** Over the rows that are fitted. */
@@ -35,8 +35,8 @@ export function projectFit(
   return Workspace.use(settings, async (workspace) => {
     const { matrix, weights, coverage } = await observe(workspace, laidOut, weighting);
     const from = {
-      spectra: withoutGaps(fit.spectra),
-      concentrations: toFittedRows(withoutGaps(fit.concentrations), layout.kept),
+      spectra: gapsToZero(fit.spectra),
+      concentrations: toFittedRows(gapsToZero(fit.concentrations), layout.kept),
     };
     const model =
       weights && coverage

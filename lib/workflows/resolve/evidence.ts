@@ -1,4 +1,4 @@
-import { withoutGaps } from '../../bilinear/ambiguity/noise.js';
+import { gapsToZero } from '../../bilinear/ambiguity/noise.js';
 import type { McrAlsResult } from '../../bilinear/mcr-als.js';
 import { columnOf, transposed, type NdArray } from '../../core/array.js';
 import type { Resolution, Side } from '../../core/resolution.js';
@@ -19,7 +19,7 @@ export function percent(fraction: number): string {
 }
 
 function profilesOf(table: NdArray): Float64Array[] {
-  const filled = withoutGaps(table);
+  const filled = gapsToZero(table);
   return range(table.shape[1]).map((component) => columnOf(filled, component));
 }
 
