@@ -8,7 +8,9 @@ import { symmetricEigen } from '../../engine/decompositions.js';
 const LEAST_EIGENVALUE = 1e-14;
 
 export function gapsToZero({ shape, data }: NdArray): NdArray {
-  return { shape, data: data.map((value) => value || 0) };
+  const filled = data.slice();
+  for (let cell = 0; cell < filled.length; cell++) filled[cell] ||= 0;
+  return { shape, data: filled };
 }
 
 /** The standard deviation of white noise that would leave this residual sum of squares. */

@@ -1,8 +1,8 @@
 import { gapsToZero } from '../../bilinear/ambiguity/noise.js';
 import type { McrAlsResult } from '../../bilinear/mcr-als.js';
-import { columnOf, transposed, type NdArray } from '../../core/array.js';
+import { rowsOf, transposed, type NdArray } from '../../core/array.js';
 import type { Resolution, Side } from '../../core/resolution.js';
-import { dot, mean, minOf, range } from '../../core/vectors.js';
+import { addScaled, dot, mean, minOf, scale } from '../../core/vectors.js';
 
 /** Of a profile's mean. */
 const NEAR_ZERO = 0.15;
@@ -19,30 +19,34 @@ export function percent(fraction: number): string {
 }
 
 function profilesOf(table: NdArray): Float64Array[] {
-  const filled = gapsToZero(table);
-  return range(table.shape[1]).map((component) => columnOf(filled, component));
+  return rowsOf(gapsToZero(transposed(table)));
 }
 
+/** In place. */
 function toUnitMean(profile: Float64Array): Float64Array {
-  const level = mean(profile) || 1;
-  return profile.map((value) => value / level);
+  return scale(profile, 1 / (mean(profile) || 1));
 }
 
 function sumOf(profiles: Float64Array[]): Float64Array {
-  const total = new Float64Array(profiles[0].length);
-  for (const profile of profiles) profile.forEach((value, point) => (total[point] += value));
-  return total;
+  return profiles.reduce(
+    (total, profile) => addScaled(total, profile, 1),
+    new Float64Array(profiles[0].length),
+  );
 }
 
-/** A side's profiles without the faint points, each with a mean of 1. */
+/** A side's profiles without the faint points, each with a mean of 1. Plain loops, since an image has many points. */
 function brightProfiles(fit: Resolution, side: Side): Float64Array[] {
   const profiles = profilesOf(side === 'spectra' ? transposed(fit.spectra) : fit.concentrations).map(
     toUnitMean,
   );
   const total = sumOf(profiles);
-  return profiles.map((profile) =>
-    toUnitMean(profile.filter((_, point) => total[point] > FAINT * profiles.length)),
-  );
+  return profiles.map((profile) => {
+    let kept = 0;
+    for (let point = 0; point < total.length; point++) {
+      if (total[point] > FAINT * profiles.length) profile[kept++] = profile[point];
+    }
+    return toUnitMean(profile.subarray(0, kept));
+  });
 }
 
 /** As a function of the lag. */
