@@ -3,8 +3,8 @@ import { moveScale } from '../constraints/normalise.js';
 import { interchangeable, type Plan } from '../constraints/plan.js';
 import { shapeMisfit } from '../constraints/shapes.js';
 import { isTied } from '../constraints/side.js';
-import { fromRows, rowOf, rowsOf, transposed } from '../core/array.js';
-import { assign } from '../core/assignment.js';
+import { bestOrder, factorsToClosure, positivity } from '../constraints/suit.js';
+import { rowOf, rowsOf, type NdArray } from '../core/array.js';
 import { reorderComponents, SIDES, type Factors, type Side } from '../core/resolution.js';
 import { dot, maxAbs, minOf, range } from '../core/vectors.js';
 import { nnls } from '../engine/linalg.js';
@@ -13,13 +13,6 @@ import type { Start } from './start.js';
 
 // A start knows nothing of the constraints. Its signs, order and scale are arbitrary, and ALS would take long to
 // mend any of them, or never.
-
-/** From -1 for a profile that is all below zero to 1 for one that is all above. */
-function positivity(profile: Float64Array): number {
-  let balance = 0;
-  for (const value of profile) balance += value * Math.abs(value);
-  return balance / (dot(profile, profile) || 1);
-}
 
 function fixSigns(factors: Factors, plan: Plan): void {
   for (const component of range(plan.components)) {
@@ -58,30 +51,9 @@ function misfit(profile: Float64Array, plan: Plan, side: Side, component: number
 }
 
 function fixOrder(factors: Factors, plan: Plan): Factors {
-  const components = range(plan.components);
-  const costs = components.map((slot) =>
-    components.map((estimate) =>
-      SIDES.reduce((cost, side) => cost + misfit(rowOf(factors[side], estimate), plan, side, slot), 0),
-    ),
-  );
-  return reorderComponents(factors, assign(costs));
-}
-
-async function scaleToClosure(
-  factors: Factors,
-  plan: Plan,
-  side: Side,
-  matrix: ResidentMatrix,
-): Promise<void> {
-  const { closure } = plan[side];
-  if (!closure) return;
-  const profiles = closure.members.map((member) => rowOf(factors[side], member));
-  const { solution } = await nnls(transposed(fromRows(profiles)), closure.totals, matrix.execution);
-  closure.members.forEach((member, index) => {
-    // A member that the totals do not need still gets a share, so that its size is in proportion.
-    const share = (0.1 * maxAbs(closure.totals)) / maxAbs(profiles[index]);
-    moveScale(factors, side, member, solution.data[index] || share);
-  });
+  const cost = (slot: number, estimate: number) =>
+    SIDES.reduce((total, side) => total + misfit(rowOf(factors[side], estimate), plan, side, slot), 0);
+  return reorderComponents(factors, bestOrder(plan.components, cost));
 }
 
 function scaleToBounds(factors: Factors, plan: Plan, side: Side, component: number): void {
@@ -129,8 +101,10 @@ export async function adaptStart(
   let factors = await matrix.complete(side, profiles);
   fixSigns(factors, plan);
   if (!given && !interchangeable(plan)) factors = fixOrder(factors, plan);
+  const solve = (members: NdArray, totals: Float64Array) => nnls(members, totals, matrix.execution);
   for (const each of SIDES) {
-    await scaleToClosure(factors, plan, each, matrix);
+    for (const { member, factor } of await factorsToClosure(factors[each], plan[each].closure, solve))
+      moveScale(factors, each, member, factor);
     for (const component of range(plan.components)) scaleToBounds(factors, plan, each, component);
   }
   pinKnownValues(factors, plan, side);

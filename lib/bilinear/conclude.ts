@@ -26,7 +26,7 @@ function elutionOrder({ concentrations }: Factors, plan: Plan): number[] {
 
 /** Normalises in place, and numbers peaks in order of elution where nothing else has numbered them. */
 export function arrange(outcome: AlsOutcome, { plan, data }: Problem, keepOrder: boolean): AlsOutcome {
-  fillGaps(outcome, plan, data.coverage, 0);
+  fillGaps(outcome, data.coverage, 0, plan);
   if (plan.normalisation) normalise(outcome, plan.normalisation);
   if (keepOrder || plan.concentrations.shapes[0] !== 'unimodal' || !interchangeable(plan)) return outcome;
   const order = elutionOrder(outcome, plan);
@@ -52,6 +52,6 @@ export async function conclude(
     ...report.warnings,
     ...diagnoseComponents(outcome, plan, data.weights !== undefined),
   ];
-  fillGaps(outcome, plan, data.coverage, NaN);
+  fillGaps(outcome, data.coverage, NaN, plan);
   return { ...toResolution(layout, outcome, fit), ...report, warnings };
 }

@@ -33,7 +33,7 @@ export interface AlsSettings extends Execution, Pick<AlsRequest, 'rowCounts' | '
   onProgress?: (progress: Progress) => void;
 }
 
-export function accelerates(plan: Plan, { acceleration }: AlsSettings): boolean {
+function accelerates(plan: Plan, { acceleration }: AlsSettings): boolean {
   return acceleration ?? !(isCorrective(plan.concentrations) || isCorrective(plan.spectra));
 }
 

@@ -1,6 +1,6 @@
-import { boundAt } from '../constraints/bounds.js';
+import { boundAt, type Box } from '../constraints/bounds.js';
 import type { Plan } from '../constraints/plan.js';
-import { rowsOf } from '../core/array.js';
+import { rowsOf, type NdArray } from '../core/array.js';
 import { plural } from '../core/describe.js';
 import { SIDES, type Factors, type Side } from '../core/resolution.js';
 import type { Coverage } from '../engine/weights.js';
@@ -8,18 +8,22 @@ import type { Coverage } from '../engine/weights.js';
 const countsOf = (coverage: Coverage, side: Side) =>
   side === 'concentrations' ? coverage.observedInRows : coverage.observedInColumns;
 
-/** Sets the factors, in place, wherever a whole row or channel is missing and no constraint gives the value. */
-export function fillGaps(factors: Factors, plan: Plan, coverage: Coverage | undefined, value: number): void {
-  if (!coverage) return;
-  for (const side of SIDES) {
-    const profiles = rowsOf(factors[side]);
-    countsOf(coverage, side).forEach((count, point) => {
-      if (count > 0) return;
-      plan[side].boxes.forEach(({ lower, upper }, component) => {
-        if (boundAt(lower, point) !== boundAt(upper, point)) profiles[component][point] = value;
-      });
+/** Sets profiles, in place, at the points where nothing was observed and no box gives the value. */
+export function fillUnobserved(profiles: NdArray, counts: Float64Array, value: number, boxes?: Box[]): void {
+  rowsOf(profiles).forEach((profile, component) => {
+    const box = boxes?.[component];
+    const isKnown = (point: number) => box && boundAt(box.lower, point) === boundAt(box.upper, point);
+    counts.forEach((count, point) => {
+      if (count === 0 && !isKnown(point)) profile[point] = value;
     });
-  }
+  });
+}
+
+/** The same for both factors, wherever a whole row or channel is missing. */
+export function fillGaps(factors: Factors, coverage: Coverage | undefined, value: number, plan?: Plan): void {
+  if (!coverage) return;
+  for (const side of SIDES)
+    fillUnobserved(factors[side], countsOf(coverage, side), value, plan?.[side].boxes);
 }
 
 export function gapWarnings(coverage: Coverage | undefined, components: number): string[] {

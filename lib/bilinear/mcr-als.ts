@@ -6,6 +6,7 @@ import { Random } from '../core/random.js';
 import type { Resolution } from '../core/resolution.js';
 import { Workspace } from '../engine/workspace.js';
 import { observe } from '../explore/observed.js';
+import { fittedRuns } from '../explore/windows.js';
 import { weightingOptions } from '../preprocess/uncertainty.js';
 import { adaptStart } from './adapt-start.js';
 import { checkRequest } from './check.js';
@@ -38,7 +39,13 @@ export async function mcrAls(input: DataInput, options: McrAlsOptions): Promise<
     const data = await observe(workspace, laidOut, weighting);
     const problem = { layout: laidOut.layout, plan, data };
     const rough = await matrixForStarts(workspace, data, plan.components);
-    const start = await findStart(asked, rough, plan.components, new Random(settings.seed));
+    const start = await findStart(
+      asked,
+      rough,
+      fittedRuns(laidOut.layout),
+      plan.components,
+      new Random(settings.seed),
+    );
     const outcome = await fitFrom(await adaptStart(start, plan, rough), problem, settings);
     const result = await conclude(arrange(outcome, problem, start.given), problem, settings);
     return { ...result, settings: usedSettings(plan, asked, settings) };

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { toFittedRows } from '../constraints/custom.js';
-import { formatShape, rowsOf, zeros, type ArrayInput, type NdArray } from '../core/array.js';
+import { formatShape, rowsOf, type ArrayInput, type NdArray } from '../core/array.js';
 import { requireFinite, toMatrix } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import type { Layout } from '../core/layout.js';
 import { arrayOption } from '../core/options.js';
-import type { Random } from '../core/random.js';
+import { randomProfiles, type Random } from '../core/random.js';
 import type { Side } from '../core/resolution.js';
 import { maxAbs, sum } from '../core/vectors.js';
 import type { ResidentMatrix } from '../engine/resident.js';
@@ -26,7 +26,7 @@ export interface Start {
 type StartMethod = (
   matrix: ResidentMatrix,
   components: number,
-  random: Random,
+  context: { runs: number[]; random: Random },
 ) => Promise<Omit<Start, 'given'>>;
 
 const selected = ({ lines, profiles }: Selection) => ({ side: sideOf(lines), profiles });
@@ -39,12 +39,9 @@ const START_METHODS = {
     side: 'spectra',
     profiles: (await principalFactors(matrix, components)).spectra,
   }),
-  efa: efaStart,
-  random: (matrix, components, random) => {
-    const profiles = zeros(components, matrix.columns);
-    profiles.data.forEach((_, cell) => (profiles.data[cell] = random.uniform()));
-    return Promise.resolve({ side: 'spectra', profiles });
-  },
+  efa: (matrix, components, { runs }) => efaStart(matrix, components, runs),
+  random: (matrix, components, { random }) =>
+    Promise.resolve({ side: 'spectra', profiles: randomProfiles(random, components, matrix.columns) }),
 } satisfies Record<string, StartMethod>;
 
 export type StartName = keyof typeof START_METHODS;
@@ -111,12 +108,14 @@ export function checkGivenStart(start: GivenStart, layout: Layout, components: n
   return { side, profiles, given: true };
 }
 
+/** `runs` holds the fitted rows of each run. */
 export async function findStart(
   name: StartName | Start,
   matrix: ResidentMatrix,
+  runs: number[],
   components: number,
   random: Random,
 ): Promise<Start> {
   if (typeof name !== 'string') return name;
-  return { ...(await START_METHODS[name](matrix, components, random)), given: false };
+  return { ...(await START_METHODS[name](matrix, components, { runs, random })), given: false };
 }

@@ -1,9 +1,8 @@
-import { compileSide, toNativePlan } from '../constraints/side.js';
 import type { Factors } from '../core/resolution.js';
-import { requireAlsMemory, runAls } from '../engine/als.js';
+import { requireAlsMemory } from '../engine/als.js';
 import type { ResidentMatrix } from '../engine/resident.js';
-import { ROBUST_LIMIT } from '../engine/weights.js';
 import type { Workspace } from '../engine/workspace.js';
+import { fitFreely } from '../explore/free-fit.js';
 import type { Observed, WeightedData } from '../explore/observed.js';
 import { principalFactors } from '../explore/pca.js';
 
@@ -17,24 +16,8 @@ export async function fitSubspace(
   { from, robust }: { from?: Factors; robust?: boolean },
 ): Promise<Factors> {
   requireAlsMemory(matrix, components, true);
-  const free = (length: number) =>
-    toNativePlan(
-      compileSide(
-        { path: '', components, parts: [length], partName: 'run', pointName: '' },
-        { nonNegative: false },
-      ),
-    );
-  const request = {
-    spectra: (from ?? (await principalFactors(matrix, components))).spectra,
-    components,
-    concentrationPlan: free(matrix.rows),
-    spectraPlan: free(matrix.columns),
-    stop: { maxIterations: ITERATIONS, tolerance: 1e-4 },
-    accelerate: false,
-    weights: weights.handle,
-    robustLimit: robust ? ROBUST_LIMIT : undefined,
-  };
-  return runAls(matrix, request, { ...matrix.execution, maxIterations: ITERATIONS });
+  const { spectra } = from ?? (await principalFactors(matrix, components));
+  return fitFreely({ matrix, weights }, spectra, { maxIterations: ITERATIONS, robust });
 }
 
 /**

@@ -7,7 +7,7 @@ import { range } from '../core/vectors.js';
 import type { NativeSidePlan } from '../engine/plans.js';
 import { chooseNormalisation, type Normalisation } from './normalise.js';
 import type { ConstraintOptions, SideConstraints } from './options.js';
-import { compileSide, isFixed, isTied, toNativePlan, type SidePlan } from './side.js';
+import { compileSide, isFixed, isTied, toNativePlan, treatsAllAlike, type SidePlan } from './side.js';
 
 /** The checked constraints of a bilinear model. */
 export interface Plan extends Record<Side, SidePlan> {
@@ -80,17 +80,5 @@ export function nativePlanOf(plan: Plan, side: Side): NativeSidePlan {
 
 /** Whether all components are under the same constraints, so that their order means nothing. */
 export function interchangeable(plan: Plan): boolean {
-  const same = (a: Float64Array, b: Float64Array) => a.every((value, point) => value === b[point]);
-  return [plan.concentrations, plan.spectra].every(
-    ({ boxes, shapes, ties, options, trilinear }) =>
-      options.custom === undefined &&
-      (!trilinear || trilinear.components.length === plan.components) &&
-      boxes.every(
-        (box, component) =>
-          same(box.lower, boxes[0].lower) &&
-          same(box.upper, boxes[0].upper) &&
-          shapes[component] === shapes[0] &&
-          ties[component].closed === ties[0].closed,
-      ),
-  );
+  return [plan.concentrations, plan.spectra].every(treatsAllAlike);
 }

@@ -132,3 +132,26 @@ export function toNativePlan(
     callback: extras.callback,
   };
 }
+
+/** A plan with no constraint but, perhaps, non-negativity. */
+export function simplePlan(components: number, parts: number[], nonNegative: boolean): NativeSidePlan {
+  return toNativePlan(
+    compileSide({ path: '', components, parts, partName: 'run', pointName: '' }, { nonNegative }),
+  );
+}
+
+/** Whether all components are under the same constraints, so that their order means nothing. */
+export function treatsAllAlike({ boxes, shapes, ties, options, trilinear }: SidePlan): boolean {
+  const same = (a: Float64Array, b: Float64Array) => a.every((value, point) => value === b[point]);
+  return (
+    options.custom === undefined &&
+    (!trilinear || trilinear.components.length === boxes.length) &&
+    boxes.every(
+      (box, component) =>
+        same(box.lower, boxes[0].lower) &&
+        same(box.upper, boxes[0].upper) &&
+        shapes[component] === shapes[0] &&
+        ties[component].closed === ties[0].closed,
+    )
+  );
+}

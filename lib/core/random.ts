@@ -1,3 +1,5 @@
+import { zeros, type NdArray } from './array.js';
+
 /** Seeded random numbers (the SFC32 generator). Written here because stored seeds must mean the same forever. */
 export class Random {
   private a: number;
@@ -43,4 +45,10 @@ export class Random {
     }
     return mean + deviation * value;
   }
+}
+
+/** Values between 0 and 1, one profile to a row. */
+export function randomProfiles(random: Random, components: number, length: number): NdArray {
+  const profiles = zeros(components, length);
+  return { ...profiles, data: profiles.data.map(() => random.uniform()) };
 }

@@ -5,7 +5,8 @@ import { CurveresError } from '../core/errors.js';
 import { arrayOption, checkOptions, count, executionOptions } from '../core/options.js';
 import { callNative, type Execution } from './call.js';
 import type { ResidentMatrix } from './resident.js';
-import { requireMemory, Workspace } from './workspace.js';
+import { requireMemory } from './memory.js';
+import { Workspace } from './workspace.js';
 
 const svdOptions = z.strictObject({
   /** Only this many leading triplets, found without decomposing the whole of a large matrix. */

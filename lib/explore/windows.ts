@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Layout } from '../core/layout.js';
 import type { Windows } from '../engine/rank.js';
-import { requireMemory } from '../engine/workspace.js';
+import { requireMemory } from '../engine/memory.js';
 
 const MEMBERS_PER_TURN = 2 ** 18;
 

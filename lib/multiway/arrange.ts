@@ -1,27 +1,21 @@
 import { boundAt } from '../constraints/bounds.js';
-import { normalise } from '../constraints/normalise.js';
+import { moveScale, normalise } from '../constraints/normalise.js';
 import { shapeMisfit } from '../constraints/shapes.js';
-import type { SidePlan } from '../constraints/side.js';
-import { rowOf, transposed } from '../core/array.js';
-import { assign } from '../core/assignment.js';
-import { addScaled, dot, maxAbs, norm, range, scale } from '../core/vectors.js';
+import { treatsAllAlike, type SidePlan } from '../constraints/side.js';
+import { bestOrder, factorsToClosure, pointsDown } from '../constraints/suit.js';
+import { rowOf, type NdArray } from '../core/array.js';
+import { addScaled, dot, norm, range, scale } from '../core/vectors.js';
 import type { Execution } from '../engine/call.js';
 import { leastSquares } from '../engine/linalg.js';
 import type { Loadings } from '../engine/multiway.js';
 import { componentSizes, descendingOrder, pickRows } from './model.js';
-import { isReversible, isScalable, treatsAllAlike } from './modes.js';
+import { isReversible, isScalable } from './modes.js';
 
 // The signs, scales and order of a multilinear model are arbitrary. These functions choose them, in place.
 
-export function pointsDown(profile: Float64Array): boolean {
-  return dot(profile, profile.map(Math.abs)) < 0;
-}
-
 /** Multiplies one of a component's profiles, and divides another. */
 function shift(loadings: Loadings, component: number, [mode, carrier]: number[], factor: number): void {
-  if (factor === 0 || !Number.isFinite(factor)) return;
-  scale(rowOf(loadings[mode], component), factor);
-  scale(rowOf(loadings[carrier], component), 1 / factor);
+  moveScale({ spectra: loadings[mode], concentrations: loadings[carrier] }, 'spectra', component, factor);
 }
 
 /** Turns the profiles of some modes upwards, at the expense of the first of them. */
@@ -77,18 +71,6 @@ function unsuitability(estimate: Float64Array, plan: SidePlan, slot: number): nu
   return distance ** 2 + shapeMisfit(plan.shapes[slot], allowed, plan.borders);
 }
 
-async function factorsToClosure(profiles: Loadings[number], { closure }: SidePlan, execution: Execution) {
-  if (!closure) return [];
-  const { members, totals } = closure;
-  const sizes = members.map((member) => maxAbs(rowOf(profiles, member)) || 1);
-  const even = pickRows(profiles, members);
-  sizes.forEach((size, at) => scale(rowOf(even, at), 1 / size));
-  const { solution } = await leastSquares(transposed(even), totals, execution);
-  // A member that the totals do not need still gets a share, so that its size is in proportion.
-  const share = (at: number) => (solution.data[at] > 0 ? solution.data[at] : 0.1 * maxAbs(totals));
-  return members.map((member, at) => ({ member, factor: share(at) / sizes[at] }));
-}
-
 /** Gives a start that knows nothing of the constraints the signs, order and scales that they call for. */
 export async function suitConstraints(
   start: Loadings,
@@ -110,12 +92,13 @@ export async function suitConstraints(
   if (!keepOrder && !plans.every(treatsAllAlike)) {
     const cost = (slot: number, estimate: number) =>
       plans.reduce((total, plan, mode) => total + unsuitability(rowOf(start[mode], estimate), plan, slot), 0);
-    const order = assign(components.map((slot) => components.map((estimate) => cost(slot, estimate))));
+    const order = bestOrder(components.length, cost);
     loadings = start.map((profiles) => pickRows(profiles, order));
   }
   const carriers = components.map((component) => freestFirst((plan) => isScalable(plan, component))[0]);
+  const solve = (members: NdArray, totals: Float64Array) => leastSquares(members, totals, execution);
   for (const [mode, plan] of plans.entries()) {
-    for (const { member, factor } of await factorsToClosure(loadings[mode], plan, execution)) {
+    for (const { member, factor } of await factorsToClosure(loadings[mode], plan.closure, solve)) {
       shift(loadings, member, [mode, carriers[member]], factor);
     }
     for (const component of components) {

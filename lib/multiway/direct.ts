@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { simplePlan } from '../constraints/side.js';
 import { formatShape, multiply, rowsOf, sizeOf } from '../core/array.js';
 import { plural } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
@@ -12,7 +13,7 @@ import { Workspace } from '../engine/workspace.js';
 import { arrange } from './arrange.js';
 import { layOutCube, tensorOf, type Cube } from './cube.js';
 import { descendingOrder, fitFigures, toFactors, unfolded, type MultilinearFit } from './model.js';
-import { compileModes, simplePlan } from './modes.js';
+import { compileModes } from './modes.js';
 import { componentWarnings } from './warnings.js';
 
 /** Directions kept beyond the number of components, so that noise pushes none of theirs out. */

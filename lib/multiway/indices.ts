@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { pointsDown } from '../constraints/suit.js';
 import { multiply, rowsOf, transposed, type ArrayInput, type NdArray } from '../core/array.js';
 import { CurveresError } from '../core/errors.js';
 import { checkOptions } from '../core/options.js';
 import { addScaled, argMax, maxAbs, norm, range } from '../core/vectors.js';
 import { pseudoInverse } from '../engine/decompositions.js';
-import { pointsDown } from './arrange.js';
 import { comparable, matchLoadings } from './congruence.js';
 import { executionOnly, type ExecutionOptions } from './core-consistency.js';
 import { componentSizes, finiteMatrix, loadingsOf, type FactorsInput } from './model.js';

@@ -1,15 +1,14 @@
 import { z } from 'zod';
 import { sideConstraints, type SideConstraints } from '../constraints/options.js';
-import { compileSide, isTied, toNativePlan, type SidePlan } from '../constraints/side.js';
+import { compileSide, isTied, type SidePlan } from '../constraints/side.js';
 import { CurveresError } from '../core/errors.js';
 import { index } from '../core/options.js';
-import type { NativeSidePlan } from '../engine/plans.js';
 
 /** True for every mode, or a list of them, counted from 0. */
 export const modeSelection = z.union([z.boolean(), z.array(index)], {
   error: 'true, false or a list of modes',
 });
-export type ModeSelection = z.output<typeof modeSelection>;
+type ModeSelection = z.output<typeof modeSelection>;
 
 /** An entry for each mode, with the constraints that one side of `mcrAls` takes; null for none. */
 export const modeConstraints = z.array(
@@ -36,11 +35,6 @@ export function compileMode(
   options: SideConstraints,
 ): SidePlan {
   return compileSide({ path, components, parts, partName: 'run', pointName: 'position' }, options);
-}
-
-/** A plan with no constraint but, perhaps, non-negativity. */
-export function simplePlan(components: number, parts: number[], nonNegative: boolean): NativeSidePlan {
-  return toNativePlan(compileMode('', components, parts, { nonNegative }));
 }
 
 export function compileModes(
@@ -95,10 +89,4 @@ export function isUnconstrained(plan: SidePlan): boolean {
     plan.localRanks === undefined &&
     plan.boxes.every((box, component) => isReversible(plan, component) && !box.upper.includes(0))
   );
-}
-
-/** Whether all components are under the same constraints, so that their order means nothing. */
-export function treatsAllAlike({ boxes, shapes, ties, options }: SidePlan): boolean {
-  const terms = boxes.map(({ lower, upper }, at) => [lower, upper, shapes[at], ties[at].closed].join(';'));
-  return options.custom === undefined && new Set(terms).size === 1;
 }

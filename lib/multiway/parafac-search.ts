@@ -2,7 +2,7 @@ import { matrixForStarts } from '../bilinear/subspace.js';
 import { customCallback } from '../constraints/custom.js';
 import { toNativePlan, type SidePlan } from '../constraints/side.js';
 import { multiply, rowOf, transposed } from '../core/array.js';
-import { Random } from '../core/random.js';
+import { Random, randomProfiles } from '../core/random.js';
 import { dot, range } from '../core/vectors.js';
 import { runBatch } from '../engine/batch.js';
 import type { Execution, Watch } from '../engine/call.js';
@@ -16,7 +16,7 @@ import { suitConstraints } from './arrange.js';
 import { tensorOf } from './cube.js';
 import { compressFor, decompose, expand } from './direct.js';
 import { compileModes, isUnconstrained } from './modes.js';
-import { distinctMinima, randomProfiles, tryStarts, type StartReport } from './starts.js';
+import { distinctMinima, tryStarts, type StartReport } from './starts.js';
 
 export type StartKind = 'dtld' | 'svd' | 'random' | 'given';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { boundAt } from '../constraints/bounds.js';
-import { isCorrective, type SidePlan } from '../constraints/side.js';
-import { formatShape, rowsOf } from '../core/array.js';
+import { fillUnobserved } from '../bilinear/gaps.js';
+import { isCorrective } from '../constraints/side.js';
+import { formatShape } from '../core/array.js';
 import { plural } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import { toIterationReport, type IterationReport } from '../core/iteration.js';
@@ -21,7 +21,7 @@ import { searchParafac, type StartKind } from './parafac-search.js';
 import { MOST_STARTS, type StartReport } from './starts.js';
 import { componentWarnings } from './warnings.js';
 
-export const parafacOptions = z.strictObject({
+const parafacOptions = z.strictObject({
   /** How many compounds to find. A given start implies it. */
   components: count.max(200).optional(),
   /** Default: no mode. */
@@ -95,17 +95,6 @@ function checkStart({ start, starts, components: asked }: Settings, sizes: numbe
   return { components, given, starts: kinds };
 }
 
-/** Sets the profiles, in place, wherever nothing was observed and no constraint gives the value. */
-function fillGaps(loadings: Loadings, plans: SidePlan[], counts: Float64Array[], value: number): void {
-  counts.forEach((observed, mode) => {
-    rowsOf(loadings[mode]).forEach((profile, component) => {
-      const { lower, upper } = plans[mode].boxes[component];
-      const open = (point: number) => observed[point] === 0 && boundAt(lower, point) < boundAt(upper, point);
-      for (const point of range(profile.length).filter(open)) profile[point] = value;
-    });
-  });
-}
-
 function gapWarnings(counts: Float64Array[]): string[] {
   return counts.flatMap((observed, mode) => {
     const empty = observed.filter((values) => values === 0).length;
@@ -144,7 +133,9 @@ export async function parafac(input: DataInput, options: ParafacOptions): Promis
     const problem = { untilConfirmed, ...search, data, stop: { maxIterations, tolerance } };
     const { outcome, report } = await searchParafac(workspace, problem, settings.onProgress);
     const counts = observedCounts(data, sizes) ?? [];
-    fillGaps(outcome.loadings, plans, counts, 0);
+    const fillGaps = (profiles: Loadings, value: number) =>
+      counts.forEach((observed, mode) => fillUnobserved(profiles[mode], observed, value, plans[mode].boxes));
+    fillGaps(outcome.loadings, 0);
     const loadings = arrange(outcome.loadings, plans, given !== undefined);
     const { figures, q } = await measureFit(data, loadings);
     const iterations = toIterationReport(outcome, settings);
@@ -154,7 +145,7 @@ export async function parafac(input: DataInput, options: ParafacOptions): Promis
       ...iterations.warnings,
       ...componentWarnings(loadings),
     ];
-    fillGaps(loadings, plans, counts, NaN);
+    fillGaps(loadings, NaN);
     const parameters = components * (sum(sizes) - sizes.length + 1);
     return {
       factors: toFactors(loadings, cube.axes),

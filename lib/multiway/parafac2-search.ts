@@ -1,8 +1,9 @@
 import { findStart } from '../bilinear/start.js';
 import { matrixForStarts } from '../bilinear/subspace.js';
-import { toNativePlan } from '../constraints/side.js';
+import { simplePlan, toNativePlan } from '../constraints/side.js';
+import { pointsDown } from '../constraints/suit.js';
 import { fromRows, rowOf, rowsOf, zeros, type NdArray } from '../core/array.js';
-import { Random } from '../core/random.js';
+import { Random, randomProfiles } from '../core/random.js';
 import { range, scale } from '../core/vectors.js';
 import { runAls } from '../engine/als.js';
 import type { Execution, Watch } from '../engine/call.js';
@@ -12,10 +13,9 @@ import type { StopRule } from '../engine/plans.js';
 import type { ResidentMatrix } from '../engine/resident.js';
 import type { Workspace } from '../engine/workspace.js';
 import type { Observed } from '../explore/observed.js';
-import { pointsDown } from './arrange.js';
 import { SPARE_DIRECTIONS } from './direct.js';
-import { compileMode, simplePlan } from './modes.js';
-import { distinctMinima, randomProfiles, tryStarts, type StartReport } from './starts.js';
+import { compileMode } from './modes.js';
+import { distinctMinima, tryStarts, type StartReport } from './starts.js';
 
 export type Parafac2Start = 'mcr-als' | 'svd' | 'random' | 'given';
 
@@ -80,7 +80,7 @@ async function firstModel(
   const bilinear = starts[index] === 'mcr-als';
   const named = starts[index] === 'svd' ? 'pca' : bilinear && index === 0 && 'opa-spectra';
   const spectra = named
-    ? (await findStart(named, rough, components, random)).profiles
+    ? (await findStart(named, rough, runs, components, random)).profiles
     : randomProfiles(random, components, rough.columns);
   if (bilinear) {
     const request = {

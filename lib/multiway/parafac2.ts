@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { gapWarnings } from '../bilinear/gaps.js';
+import { fillGaps, gapWarnings } from '../bilinear/gaps.js';
 import { checkGivenStart, componentCount } from '../bilinear/start.js';
 import { normalise } from '../constraints/normalise.js';
+import { pointsDown } from '../constraints/suit.js';
 import { fromRows, rowOf, rowsOf, withAxes, type NdArray } from '../core/array.js';
 import { componentAxis } from '../core/axes.js';
 import { CurveresError } from '../core/errors.js';
@@ -12,8 +13,7 @@ import { reorderComponents, toResolution, type Factors, type Resolution } from '
 import { minOf, range, sum } from '../core/vectors.js';
 import type { Parafac2Model } from '../engine/multiway.js';
 import { Workspace } from '../engine/workspace.js';
-import { observe, type Observed } from '../explore/observed.js';
-import { pointsDown } from './arrange.js';
+import { observe } from '../explore/observed.js';
 import { componentSizes, cosines, pickRows } from './model.js';
 import { modeSelection, selectModes } from './modes.js';
 import { searchParafac2, turnSpectraUp, type Parafac2Start } from './parafac2-search.js';
@@ -95,15 +95,6 @@ function elutionOrder({ concentrations }: Factors, runs: number[]): number[] {
   return range(centres.length).sort((a, b) => centres[a] - centres[b]);
 }
 
-/** Sets the factors, in place, wherever a whole row or channel is missing. */
-function fillGaps({ concentrations, spectra }: Factors, { coverage }: Observed, value: number): void {
-  if (!coverage) return;
-  const fill = (profiles: NdArray, counts: Float64Array) =>
-    profiles.data.forEach((_, cell) => counts[cell % counts.length] === 0 && (profiles.data[cell] = value));
-  fill(concentrations, coverage.observedInRows);
-  fill(spectra, coverage.observedInColumns);
-}
-
 function arrange(model: Required<Parafac2Model>, runs: number[], keepOrder: boolean) {
   const components = range(model.spectra.shape[0]);
   turnSpectraUp(model);
@@ -183,7 +174,7 @@ export async function parafac2(input: DataInput, options: Parafac2Options): Prom
       stop,
     };
     const { outcome, report } = await searchParafac2(workspace, problem, onProgress);
-    fillGaps(outcome.model, data, 0);
+    fillGaps(outcome.model, data.coverage, 0);
     const { factors, overlap } = arrange(outcome.model, runs, given !== undefined);
     const rss = data.weights
       ? sum((await data.weights.residuals(factors)).squaresOfColumns)
@@ -197,7 +188,7 @@ export async function parafac2(input: DataInput, options: Parafac2Options): Prom
       ...modelWarnings(factors, runs),
       ...(comparable ? strainWarnings(Math.sqrt(rss / outcome.sumOfSquares), report) : []),
     ];
-    fillGaps(factors, data, NaN);
+    fillGaps(factors, data.coverage, NaN);
     return {
       ...toResolution(layout, factors, { rss, sumOfSquares: outcome.sumOfSquares }),
       overlap: withAxes(overlap, [componentAxis(components), componentAxis(components)]),

@@ -1,5 +1,3 @@
-import { zeros, type NdArray } from '../core/array.js';
-import type { Random } from '../core/random.js';
 import { minOf } from '../core/vectors.js';
 import { runBatch } from '../engine/batch.js';
 import type { Execution } from '../engine/call.js';
@@ -19,11 +17,6 @@ export interface StartReport {
   starts: { start: string; lackOfFit: number; iterations: number }[];
   /** How many of them reached the best fit. */
   foundBest: number;
-}
-
-export function randomProfiles(random: Random, components: number, length: number): NdArray {
-  const profiles = zeros(components, length);
-  return { ...profiles, data: profiles.data.map(() => random.uniform()) };
 }
 
 const lackOf = ({ loss, sumOfSquares }: Tried) => Math.sqrt(loss / sumOfSquares);

@@ -3,7 +3,7 @@ import { fromRows, rowOf, withAxes, zeros, type NdArray } from '../core/array.js
 import { count, seedOption } from '../core/options.js';
 import { Random } from '../core/random.js';
 import { addScaled, maxOf, range, scale, sum } from '../core/vectors.js';
-import { requireMemory } from '../engine/workspace.js';
+import { requireMemory } from '../engine/memory.js';
 import { gaussian } from './shapes.js';
 
 export const gcmsBatchOptions = z.strictObject({

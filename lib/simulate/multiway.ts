@@ -3,7 +3,7 @@ import { fromRows, multiply, rowsOf, transposed, withAxes, type Axis, type NdArr
 import { count, seedOption } from '../core/options.js';
 import { Random } from '../core/random.js';
 import { maxOf, range, scale, sum } from '../core/vectors.js';
-import { requireMemory } from '../engine/workspace.js';
+import { requireMemory } from '../engine/memory.js';
 import { addNoise, gaussian, tailingPeak, uvSpectra } from './shapes.js';
 
 /** The standard deviation of the noise, as a share of the largest value. */

@@ -23,6 +23,17 @@ void dgeqrf_(const int* m, const int* n, double* a, const int* lda, double* tau,
              const int* lwork, int* info);
 void dorgqr_(const int* m, const int* n, const int* k, double* a, const int* lda, const double* tau,
              double* work, const int* lwork, int* info);
+void dposv_(const char* triangle, const int* n, const int* rightSides, double* a, const int* lda, double* b,
+            const int* ldb, int* info, size_t);
+void dsyrk_(const char* triangle, const char* trans, const int* n, const int* k, const double* alpha,
+            const double* a, const int* lda, const double* beta, double* c, const int* ldc, size_t, size_t);
+void dsyev_(const char* job, const char* triangle, const int* n, double* a, const int* lda, double* w,
+            double* work, const int* lwork, int* info, size_t, size_t);
+void dsyevr_(const char* job, const char* range, const char* triangle, const int* n, double* a,
+             const int* lda, const double* from, const double* to, const int* first, const int* last,
+             const double* tolerance, int* found, double* w, double* z, const int* ldz, int* support,
+             double* work, const int* lwork, int* iwork, const int* liwork, int* info, size_t, size_t,
+             size_t);
 
 void openblas_set_num_threads(int threads);
 char* openblas_get_config();

@@ -15,10 +15,7 @@
 namespace curveres {
 namespace {
 
-constexpr size_t kAcceleratedWindow = 5;
 constexpr double kMaxRestarts = 3;
-// The residual sum from the normal equations cancels: below this share of the data's, it is computed in full.
-constexpr double kCancellationLimit = 1e-7;
 // A component with less than this share of the data's sum of squares has collapsed.
 constexpr double kCollapsed = 1e-24;
 
@@ -43,7 +40,7 @@ class Als {
 
   AlsResult run(Factors start) {
     begin(std::move(start));
-    Convergence convergence(context_, settings_.stop, settings_.accelerate ? kAcceleratedWindow : 1);
+    Convergence convergence(context_, settings_.stop, settings_.accelerate ? kExtrapolationWindow : 1);
     for (size_t iteration = 1;; ++iteration) {
       iterate(iteration);
       const double lackOfFit = std::sqrt(current_.objective / observations_.sumOfSquares());
@@ -137,10 +134,11 @@ class Als {
   }
 
   void evaluate(Point& point, const NormalEquations& equations) {
-    const auto& [concentrations, spectra] = point.factors;
+    const Matrix& concentrations = point.factors.concentrations;
+    const Matrix& spectra = point.factors.spectra;
     const double total = observations_.sumOfSquares();
-    double loss = observations_.robust() ? 0 : total + equations.objective(spectra);
-    if (loss < kCancellationLimit * total) loss = observations_.loss(concentrations, spectra);
+    const double loss = lossFrom(observations_, equations, spectra,
+                                 [&] { return observations_.loss(concentrations, spectra); });
     point.objective = loss + settings_.pull.value(concentrations, spectra);
     point.collapsed.clear();
     for (size_t j = 0; j < spectra.rows(); ++j) {

@@ -69,7 +69,4 @@ class Descent {
   bool extrapolated_ = false;
 };
 
-// The iterations over which the change of an accelerated fit is averaged.
-inline constexpr size_t kExtrapolationWindow = 5;
-
 }  // namespace curveres

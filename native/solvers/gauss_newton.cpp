@@ -3,10 +3,8 @@
 #include <algorithm>
 
 #include "linalg/dense.hpp"
+#include "linalg/lapack.hpp"
 #include "solvers/multilinear.hpp"
-
-extern "C" void dposv_(const char* triangle, const int* n, const int* rightSides, double* a, const int* lda,
-                       double* b, const int* ldb, int* info, size_t);
 
 namespace curveres {
 namespace {

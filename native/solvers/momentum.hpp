@@ -6,6 +6,9 @@
 
 namespace curveres {
 
+// The iterations over which the change of an accelerated fit is averaged.
+inline constexpr size_t kExtrapolationWindow = 5;
+
 // Extrapolation along the last step, with restarts (Ang and Gillis, Neural Comput. 2019): the stride grows
 // while it helps, and falls back after a step that made the fit worse.
 class Momentum {

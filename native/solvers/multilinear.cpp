@@ -8,9 +8,6 @@
 namespace curveres {
 namespace {
 
-// Below this share of the data's sum of squares, the loss from the normal equations has lost its digits.
-constexpr double kCancellationLimit = 1e-7;
-
 Matrix pairProducts(const Matrix& profiles) {
   Matrix pairs(pairCount(profiles.rows()), profiles.columns());
   for (size_t i = 0; i < profiles.rows(); ++i) {
@@ -37,13 +34,6 @@ Matrix gramWithout(const Loadings& loadings, size_t mode, size_t otherMode) {
     }
   }
   return product;
-}
-
-double lossFrom(const Observations& observations, const NormalEquations& equations, const Matrix& solution,
-                const std::function<double()>& inFull) {
-  const double total = observations.sumOfSquares();
-  const double loss = observations.robust() ? 0 : total + equations.objective(solution);
-  return loss < kCancellationLimit * total && inFull ? inFull() : std::max(loss, 0.0);
 }
 
 NormalEquations Multilinear::equations(const Loadings& loadings, size_t mode) {

@@ -29,10 +29,6 @@ class Multilinear {
   const NormalEquations* rows_ = nullptr;
 };
 
-// The loss of a bilinear model from one side's equations; where those cancel, or cannot tell, from `inFull`.
-double lossFrom(const Observations& observations, const NormalEquations& equations, const Matrix& solution,
-                const std::function<double()>& inFull);
-
 // The product, entry by entry, of the packed Gram matrices of all modes but one or two.
 Matrix gramWithout(const Loadings& loadings, size_t mode, size_t otherMode);
 

@@ -171,4 +171,13 @@ void Observations::adoptWeights() {
   if (robust()) std::swap(adjusted_, proposed_);
 }
 
+double lossFrom(const Observations& observations, const NormalEquations& equations, const Matrix& solution,
+                const std::function<double()>& inFull) {
+  // Below this share of the data's sum of squares, the loss from the normal equations has lost its digits.
+  constexpr double kCancellationLimit = 1e-7;
+  const double total = observations.sumOfSquares();
+  const double loss = observations.robust() ? 0 : total + equations.objective(solution);
+  return loss < kCancellationLimit * total && inFull ? inFull() : std::max(loss, 0.0);
+}
+
 }  // namespace curveres

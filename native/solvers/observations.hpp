@@ -64,4 +64,8 @@ class Observations {
   NormalEquations rows_;
 };
 
+// The loss of a bilinear model from one side's equations; where those cancel, or cannot tell, from `inFull`.
+double lossFrom(const Observations& observations, const NormalEquations& equations, const Matrix& solution,
+                const std::function<double()>& inFull);
+
 }  // namespace curveres

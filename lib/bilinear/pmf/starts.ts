@@ -4,6 +4,7 @@ import { sum } from '../../core/vectors.js';
 import type { AlsOutcome } from '../../engine/als.js';
 import { runBatch } from '../../engine/batch.js';
 import type { Execution } from '../../engine/call.js';
+import { fittedRuns } from '../../explore/windows.js';
 import { adaptStart } from '../adapt-start.js';
 import { fitFrom } from '../fit.js';
 import { findStart, type Start, type StartName } from '../start.js';
@@ -106,7 +107,7 @@ export async function fitStarts(
     const opening = openings.at(index) ?? 'random';
     const chosen = opening !== 'random';
     const start = chosen
-      ? await findStart(opening, run.rough, components, random)
+      ? await findStart(opening, run.rough, fittedRuns(run.layout), components, random)
       : toStart(randomSpectra(components, sizes, random));
     return search.fit(start, index, execution, chosen);
   });

@@ -17,10 +17,13 @@ export interface RowStretch extends Span {
   run: number;
 }
 
+export function spansBetween(borders: readonly number[]): Span[] {
+  return borders.slice(1).map((end, span) => ({ start: borders[span], end }));
+}
+
 /** The fitted rows of each run. */
 export function runSpans(layout: Layout): Span[] {
-  const borders = bordersOf(fittedRuns(layout));
-  return borders.slice(1).map((end, run) => ({ start: borders[run], end }));
+  return spansBetween(bordersOf(fittedRuns(layout)));
 }
 
 /** A span of the fitted matrix, within one run, in the caller's terms. */

@@ -1,31 +1,15 @@
-import { compileSide, toNativePlan } from '../../constraints/side.js';
-import type { NdArray } from '../../core/array.js';
-import { runAls, type AlsOutcome } from '../../engine/als.js';
+import type { AlsOutcome } from '../../engine/als.js';
 import { fillFromModel } from '../../engine/rank.js';
 import type { ResidentMatrix } from '../../engine/resident.js';
-import type { Weights } from '../../engine/weights.js';
 import { Workspace } from '../../engine/workspace.js';
+import { fitFreely } from '../free-fit.js';
 import type { Observed } from '../observed.js';
 import { assess } from './assess.js';
 import { firstComponents, noiseEdge } from './spectrum.js';
 
-const STOP = { maxIterations: 40, tolerance: 1e-4 };
+const STOP = { maxIterations: 40 };
 /** A further component is worth a look if it gains this many times what one fitted to noise would. */
 const WORTHWHILE = 2;
-
-function fitFreely(matrix: ResidentMatrix, weights: Weights, spectra: NdArray): Promise<AlsOutcome> {
-  const components = spectra.shape[0];
-  const [concentrationPlan, spectraPlan] = [matrix.rows, matrix.columns].map((length) =>
-    toNativePlan(
-      compileSide(
-        { path: '', components, parts: [length], partName: 'run', pointName: '' },
-        { nonNegative: false },
-      ),
-    ),
-  );
-  const request = { spectra, components, concentrationPlan, spectraPlan, stop: STOP, accelerate: false };
-  return runAls(matrix, { ...request, weights: weights.handle }, { ...matrix.execution, ...STOP });
-}
 
 /** Fills missing cells from free fits of rising rank, until the filled data show no more components than were fitted. */
 export async function fillMissing(
@@ -37,10 +21,14 @@ export async function fillMissing(
   const fill = (into: Workspace, model: AlsOutcome) => fillFromModel(into, matrix, weights.handle, model);
   const judge = (model: AlsOutcome) =>
     Workspace.use(matrix.execution, async (inner) => assess(await fill(inner, model), limit));
-  let model = await fitFreely(matrix, weights, firstComponents((await assess(matrix, 1)).raw, 1).spectra);
+  let model = await fitFreely(
+    { matrix, weights },
+    firstComponents((await assess(matrix, 1)).raw, 1).spectra,
+    STOP,
+  );
   let found = await judge(model);
   for (let components = 2; components <= found.most; components++) {
-    const next = await fitFreely(matrix, weights, firstComponents(found.raw, components).spectra);
+    const next = await fitFreely({ matrix, weights }, firstComponents(found.raw, components).spectra, STOP);
     // The errors of too poor a filling look like a trail, or like uneven noise that hides a weak component.
     const wanted = components <= found.rank + (found.basis === 'gap' ? 4 : 0);
     const variance = next.loss / ((matrix.rows - components) * (matrix.columns - components));
