@@ -44,6 +44,14 @@ export default defineConfig(
     extends: [tseslint.configs.recommendedTypeCheckedOnly],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
   },
+  // The DOM's types are there for the report's own script alone.
+  {
+    files: ['lib/**'],
+    ignores: ['lib/report/browser/**'],
+    rules: {
+      'no-restricted-globals': ['error', 'window', 'document', 'name', 'length', 'event', 'top', 'status'],
+    },
+  },
   // tsc checks the names in these.
   { files: ['scripts/**/*.js'], rules: { 'no-undef': 'off' } },
   importDirection,

@@ -1,4 +1,5 @@
 import { simulate, unfold, type NdArray } from 'curveres';
+import { Random } from '../dist/core/random.js';
 import type { Cost } from './limit.js';
 
 /** The `image` design with `size` times its usual 2500 pixels, unfolded. */
@@ -15,4 +16,13 @@ export function alsCost(data: NdArray, components: number, iterations: number, w
     passes: iterations,
     operations: 4 * profiles * data.data.length * iterations,
   };
+}
+
+/** Copies of the rows, each after the first with every value changed by up to the share `jitter`. */
+export function enlarged({ shape, data }: NdArray, size: number, jitter: number): NdArray {
+  const random = new Random(1);
+  const values = new Float64Array(size * data.length).map(
+    (_, cell) => data[cell % data.length] * (cell < data.length ? 1 : random.uniform(1 - jitter, 1 + jitter)),
+  );
+  return { shape: [size * shape[0], shape[1]], data: values };
 }

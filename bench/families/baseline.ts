@@ -2,18 +2,21 @@ import { align, baseline, read } from 'curveres';
 import { gcmsBatch, gcmsBatchOptions } from '../../dist/simulate/gcms-batch.js';
 import { readShared, time, type Bench } from '../harness.js';
 
-async function whittaker(bench: Bench): Promise<void> {
-  const [run] = gcmsBatch(gcmsBatchOptions.parse({ runs: 1, scans: 2500, masses: 460, seed: 1 })).data;
+async function whittaker(bench: Bench, size: number): Promise<void> {
+  const [run] = gcmsBatch(gcmsBatchOptions.parse({ runs: 1, scans: 2500 * size, masses: 460, seed: 1 })).data;
   const path = bench.save('run', run);
   for (const [method, lambda] of [
     ['asls', 1e6],
     ['arpls', 1e5],
   ] as const) {
-    bench.heading(`Baselines by ${method} for each channel of a run, 2500 x 460`);
+    bench.heading(`Baselines by ${method} for each channel of a run, ${run.shape.join(' x ')}`);
     const output = bench.pathFor('curves.npy');
     const peer = bench.peer('pybaselines', 'run_pybaselines.py', [path, method, String(lambda), output]);
-    const ours = await time(() => baseline(run, { method, lambda }));
-    bench.row('curveres', ours.seconds, '');
+    const ours = await bench.ours('curveres', () => baseline(run, { method, lambda }), {
+      describe: ({ iterations }) => `up to ${iterations} refits`,
+      // A five-band solve takes about 19 operations a point, and every trace needs at least two.
+      cost: () => ({ bytes: run.data.byteLength, passes: 3, operations: 2 * 19 * run.data.length }),
+    });
     if (!peer) continue;
     const { data } = await read(output);
     const gap = ours.result.baseline.data.reduce(
@@ -43,6 +46,6 @@ async function alignment(bench: Bench): Promise<void> {
 }
 
 export async function run(bench: Bench): Promise<void> {
-  await whittaker(bench);
+  for (const size of bench.sizes) await whittaker(bench, size);
   await alignment(bench);
 }

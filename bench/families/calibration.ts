@@ -1,5 +1,6 @@
 import { columnOf, crossValidate, pcr, pls, predict, read, type NdArray } from 'curveres';
-import { readShared, time, type Bench } from '../harness.js';
+import { readShared, type Bench } from '../harness.js';
+import { enlarged } from '../problems.js';
 
 const MOST = 20;
 const COUNTS = Array.from({ length: MOST }, (_, index) => index + 1);
@@ -58,9 +59,27 @@ export async function run(bench: Bench): Promise<void> {
     rows(corn, 60),
   );
 
-  bench.heading(`10-fold validation of PLS with 1 to ${MOST} latent variables on corn, 80 x 700`);
-  const ours = await time(() => crossValidate(corn, protein, { components: MOST, split: 'contiguous' }), 51);
-  bench.row('curveres', ours.seconds, `RMSE ${ours.result.rmse[0].toPrecision(10)} with ${MOST}`);
+  for (const size of bench.sizes)
+    await validation(bench, enlarged(corn, size, 0.001), enlarged(protein, size, 0.001));
+}
+
+async function validation(bench: Bench, corn: NdArray, protein: NdArray): Promise<void> {
+  bench.heading(
+    `10-fold validation of PLS with 1 to ${MOST} latent variables on corn, ${corn.shape.join(' x ')}`,
+  );
+  const ours = await bench.ours(
+    'curveres',
+    () => crossValidate(corn, protein, { components: MOST, split: 'contiguous' }),
+    {
+      describe: ({ rmse }) => `RMSE ${rmse[0].toPrecision(10)} with ${MOST}`,
+      // Two products with nine tenths of the rows for each latent variable of each fold.
+      cost: () => ({
+        bytes: corn.data.byteLength,
+        passes: MOST,
+        operations: 4 * 9 * MOST * corn.data.length,
+      }),
+    },
+  );
   const ways = {
     search: 'a validation for each count',
     truncate: 'one fit for each fold, truncated by hand',

@@ -1,5 +1,5 @@
 import { parafac, parafac2, simulate, type NdArray } from 'curveres';
-import { time, type Bench } from '../harness.js';
+import type { Bench } from '../harness.js';
 
 interface Fit {
   iterations: number;
@@ -23,8 +23,13 @@ async function race(
   const peer = bench.peer<Fit>('TensorLy', 'run_tensorly.py', args);
   if (peer) bench.peerRow('TensorLy', peer, describe(peer));
   for (const [name, call] of Object.entries(calls)) {
-    const ours = await time(call, 15);
-    bench.row(name, ours.seconds, describe(ours.result));
+    // The least that any fit needs: one pass to compress the data, and one for its residuals.
+    const cost = () => ({
+      bytes: data.data.byteLength,
+      passes: 2,
+      operations: 6 * components * data.data.length,
+    });
+    const ours = await bench.ours(name, call, { describe, cost });
     if (!peer) continue;
     if (ours.result.lackOfFit <= SAME_FIT * peer.lackOfFit)
       bench.ratio('TensorLy, to its fit', peer.seconds, ours.seconds);
@@ -33,16 +38,20 @@ async function race(
 }
 
 export async function run(bench: Bench): Promise<void> {
-  bench.heading('PARAFAC on trilinear, 60 x 200 x 150, six components; TensorLy with line search');
-  const cube = simulate('trilinear', { seed: 1 }).data;
-  await race(bench, 'parafac', [cube, 6], { curveres: () => parafac(cube, { components: 6 }) });
+  for (const size of bench.sizes) {
+    const cube = simulate('trilinear', { seed: 1, shape: [60 * size, 200, 150] }).data;
+    bench.heading(
+      `PARAFAC on trilinear, ${cube.shape.join(' x ')}, six components; TensorLy with line search`,
+    );
+    await race(bench, 'parafac', [cube, 6], { curveres: () => parafac(cube, { components: 6 }) });
 
-  bench.heading(
-    "PARAFAC2 on shifted_gcms, 40 x 70 x 200, four components; the luckiest of TensorLy's three starts",
-  );
-  const runs = simulate('shifted_gcms', { seed: 1 }).data;
-  await race(bench, 'parafac2', [runs, 4], {
-    curveres: () => parafac2(runs, { components: 4 }),
-    'curveres, direct fit': () => parafac2(runs, { components: 4, nonNegative: false }),
-  });
+    const runs = simulate('shifted_gcms', { seed: 1, samples: 40 * size }).data;
+    bench.heading(
+      `PARAFAC2 on shifted_gcms, ${runs.shape.join(' x ')}, four components; the luckiest of TensorLy's three starts`,
+    );
+    await race(bench, 'parafac2', [runs, 4], {
+      curveres: () => parafac2(runs, { components: 4 }),
+      'curveres, direct fit': () => parafac2(runs, { components: 4, nonNegative: false }),
+    });
+  }
 }

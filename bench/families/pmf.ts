@@ -1,23 +1,14 @@
-import { mcrAls, pmf, type NdArray } from 'curveres';
-import { Random } from '../../dist/core/random.js';
+import { mcrAls, pmf } from 'curveres';
+
 import { readShared, timePerIteration, type Bench } from '../harness.js';
-import { alsCost, imageOfSize } from '../problems.js';
+import { alsCost, enlarged, imageOfSize } from '../problems.js';
 
 const [FACTORS, STARTS] = [6, 20];
-
-/** Copies of the rows, each after the first with every value changed by up to 10 %. */
-function enlarged({ shape, data }: NdArray, size: number): NdArray {
-  const random = new Random(1);
-  const values = new Float64Array(size * data.length).map(
-    (_, cell) => data[cell % data.length] * (cell < data.length ? 1 : random.uniform(0.9, 1.1)),
-  );
-  return { shape: [size * shape[0], shape[1]], data: values };
-}
 
 async function batonRouge(bench: Bench, size: number): Promise<void> {
   bench.heading(`PMF on Baton Rouge, ${307 * size} x 41, six factors, 20 starts`);
   const tables = [await readShared('pmf/BatonRouge-con.csv'), await readShared('pmf/BatonRouge-unc.csv')];
-  const [data, uncertainty] = tables.map((table) => table && enlarged(table, size));
+  const [data, uncertainty] = tables.map((table) => table && enlarged(table, size, 0.1));
   if (!data || !uncertainty) return;
   const files = [bench.save('values', data), bench.save('uncertainty', uncertainty)];
   const peer = bench.peer<{ q: number }>('ESAT', 'run_esat.py', [...files, String(FACTORS), String(STARTS)]);

@@ -1,9 +1,9 @@
-import { readFile } from 'node:fs/promises';
 import { z } from 'zod';
 import { isShaped } from '../core/convert.js';
 import { CurveresError, messageOf } from '../core/errors.js';
 import { version } from '../core/version.js';
 import { writeFileWhole } from '../io/atomic.js';
+import { readText, toJsonText } from '../io/json.js';
 import { checkModel, type CalibrationModel } from './model-schema.js';
 
 const FORMAT = 'curveres calibration model';
@@ -22,12 +22,7 @@ export function modelToJson(model: CalibrationModel): string {
     (problem) =>
       new CurveresError('INVALID_OPTION', `Only a calibration model can be saved, but ${problem}.`),
   );
-  const encode = (_key: string, value: unknown) =>
-    value instanceof Float64Array ? Array.from(value) : value;
-  const lines = Object.entries({ format: FORMAT, formatVersion: FORMAT_VERSION, version, ...model })
-    .filter(([, value]) => value !== undefined)
-    .map(([key, value]) => `  ${JSON.stringify(key)}: ${JSON.stringify(value, encode)}`);
-  return `{\n${lines.join(',\n')}\n}\n`;
+  return toJsonText({ format: FORMAT, formatVersion: FORMAT_VERSION, version, ...model });
 }
 
 function decode(_key: string, value: unknown): unknown {
@@ -69,10 +64,5 @@ export async function saveModel(path: string, model: CalibrationModel): Promise<
 }
 
 export async function loadModel(path: string): Promise<CalibrationModel> {
-  const text = await readFile(path, 'utf8').catch((cause: unknown) => {
-    throw new CurveresError('FILE_UNREADABLE', `Cannot read ${path}: ${messageOf(cause)}. Check the path.`, {
-      cause,
-    });
-  });
-  return modelFromJson(text, path);
+  return modelFromJson(await readText(path), path);
 }

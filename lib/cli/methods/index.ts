@@ -16,4 +16,4 @@ export const FAMILIES: MethodFamily[] = [
   evolvingFamily,
 ];
 /** These need no -k. */
-export const METHODS_THAT_FIND_THE_RANK: string[] = ['auto'];
+export const METHODS_THAT_FIND_THE_RANK: string[] = ['auto', ...Object.keys(evolvingFamily.methods)];

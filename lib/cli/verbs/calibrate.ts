@@ -8,7 +8,8 @@ import { CurveresError } from '../../core/errors.js';
 import { maxOf, minOf, range } from '../../core/vectors.js';
 import { writeFolderWhole } from '../../io/atomic.js';
 import type { CalibrationOutcome } from '../../report/calibration.js';
-import { loadResult, readJsonFile, RESULT_FILE } from '../../workflows/stored-result.js';
+import { loadResult, RESULT_FILE } from '../../workflows/stored-result.js';
+import { readOptionsFile } from '../options-file.js';
 import { parseCount, parseNumber } from '../arguments.js';
 import { METHODS, type CalibrationMethod } from '../calibration/methods.js';
 import { calibrationFiles, summarise } from '../calibration/outputs.js';
@@ -122,13 +123,6 @@ async function loadAreas(files: string[], wanted: string[], flags: CalibrateFlag
 
 const namesOf = ({ x }: Measured) => x.axes?.[0].labels ?? [];
 
-async function readOptions(path: string | undefined): Promise<LooseOptions> {
-  const contents = path === undefined ? {} : await readJsonFile(path);
-  if (typeof contents === 'object' && contents !== null && !Array.isArray(contents))
-    return contents as LooseOptions;
-  throw wrongCall(`${path} must hold a JSON object of options, such as { "components": 3 }.`);
-}
-
 function foldsOf(flags: CalibrateFlags, columns: Columns): LooseOptions | undefined {
   const folds = valuesOf(flags, FOLD_FLAGS);
   if (flags.groups !== undefined) folds.groups = columnNamed(columns, flags.groups);
@@ -143,7 +137,7 @@ async function fitModel(
   paths: string[],
 ) {
   const { confidence, threads } = flags;
-  const options = { ...(await readOptions(flags.options)), ...valuesOf(flags, METHOD_FLAGS) };
+  const options = { ...(await readOptionsFile(flags.options)).options, ...valuesOf(flags, METHOD_FLAGS) };
   const wanted = [...(flags.response ?? []), ...(flags.groups === undefined ? [] : [flags.groups])];
   const measured = await (method.from === 'areas'
     ? loadAreas(files, wanted, flags)

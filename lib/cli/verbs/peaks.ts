@@ -12,7 +12,7 @@ import { INTERVAL_MODELS, type PeaksOptions, type PeaksProgress } from '../../wo
 import { peaks } from '../../workflows/peaks/peaks.js';
 import { readLibrary } from '../../workflows/peaks/read-library.js';
 import type { PeaksResult } from '../../workflows/peaks/result.js';
-import { readJsonFile } from '../../workflows/stored-result.js';
+import { readJsonFile } from '../../io/json.js';
 import { parseCount, parseInterval, parseNumber } from '../arguments.js';
 import { addInputFlags, loadInputs, protectInputs, type InputFlags } from '../inputs.js';
 

@@ -8,11 +8,12 @@ import { writeFolderWhole } from '../../io/atomic.js';
 import { matchReferences } from '../../report/references.js';
 import { report } from '../../report/result/report.js';
 import { resultFiles } from '../../workflows/result-files.js';
-import { readJsonFile } from '../../workflows/stored-result.js';
+
 import { parseCount, parseNumber, parsePresence } from '../arguments.js';
 import { addInputFlags, loadInputs, protectInputs } from '../inputs.js';
 import { DEFAULT_METHOD, FAMILIES, METHODS_THAT_FIND_THE_RANK } from '../methods/index.js';
 import type { LooseOptions, MethodOutcome } from '../methods/method.js';
+import { readOptionsFile } from '../options-file.js';
 import { listMatches, loadReferences, type ReferenceFlags } from '../references.js';
 import { brief, columns, percent, print, printNotice, withProgress } from '../terminal.js';
 
@@ -50,23 +51,6 @@ interface ResolveFlags extends ReferenceFlags, LooseOptions {
   report: boolean;
   out: string;
   json?: boolean;
-}
-
-/** A file of options, or an earlier result.json, which names its method too. */
-async function readOptionsFile(
-  path: string | undefined,
-): Promise<{ method?: string; options?: LooseOptions }> {
-  if (path === undefined) return {};
-  const contents = await readJsonFile(path);
-  if (typeof contents !== 'object' || contents === null || Array.isArray(contents)) {
-    throw new CurveresError(
-      'INVALID_OPTION',
-      `${path} must hold a JSON object of options, such as { "components": 3 }.`,
-    );
-  }
-  return 'formatVersion' in contents
-    ? (contents as { method?: string })
-    : { options: contents as LooseOptions };
 }
 
 function summarise(
