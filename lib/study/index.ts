@@ -1,1 +1,13 @@
-export {};
+export type { StudyFit, StudyMethod } from './cell/methods.js';
+export type { StudyMetric } from './cell/metrics.js';
+export type { StudyProblem } from './cell/problem.js';
+export type { StudyGenerator, StudyModule } from './cell/registry.js';
+export type { StudyDefinition, StudyTolerances } from './definition.js';
+export { studyDefinition } from './load.js';
+export { studyWorker, type StudyWorkerOptions } from './queue/worker.js';
+export type { StudyLoss } from './results/baseline.js';
+export { loadStudy, type StoredStudy } from './results/folder.js';
+export type { StudyFinding, StudyResult } from './results/result.js';
+export type { StudyComparison, StudySummary } from './results/summary.js';
+export type { StudyRow } from './row.js';
+export { study, type StudyOptions, type StudyProgress } from './study.js';

@@ -1,0 +1,93 @@
+import { once } from 'node:events';
+import { resolve } from 'node:path';
+import { z } from 'zod';
+import { checkOptions, count, functionOption, signalOption } from '../../core/options.js';
+import { version } from '../../core/version.js';
+import { engineInfo } from '../../engine/addon.js';
+import { Registry } from '../cell/registry.js';
+import { digestOf } from '../digest.js';
+import { ProcessPool } from '../processes.js';
+import { toRow, type StudyRow } from '../row.js';
+import { connect, jobSchema, queueOptions, type JobData } from './connection.js';
+
+/** How many workers may die under one cell before the study is told. */
+const MOST_DEATHS = 10;
+
+const workerOptions = z.strictObject({
+  ...queueOptions,
+  /** The only users' code that this worker runs. */
+  modules: z.array(z.string()).default([]),
+  /** Cells at a time. Default: one for each core. */
+  workers: count.max(1024).optional(),
+  /** A worker that is silent for this many seconds counts as dead, and its cells go to the others. */
+  lease: z.number().min(0.5).max(3600).default(15),
+  /** Stops the worker, once the cells under way are done. */
+  signal: signalOption.optional(),
+  onReady: functionOption<() => void>().optional(),
+  onCell: functionOption<(row: StudyRow) => void>().optional(),
+});
+export type StudyWorkerOptions = z.input<typeof workerOptions>;
+
+/** A job is only ever data: it is checked, and its names are looked up among what this worker loaded itself. */
+function checkJob(data: unknown, { digests }: Registry): JobData {
+  const job = jobSchema.safeParse(data).data;
+  if (job?.cell.version !== version)
+    throw new Error(
+      `It runs curveres ${version}, and the job is of another. Install one version everywhere.`,
+    );
+  if (!job.cell.code.every((digest) => digests.includes(digest)))
+    throw new Error(
+      'It lacks a module of the study, or has another version of it. Start it with --module FILE.',
+    );
+  return job;
+}
+
+/** Runs the cells of any study on the queue until `signal` stops it, and returns how many it ran. */
+export async function studyWorker(options: StudyWorkerOptions): Promise<{ cells: number }> {
+  const settings = checkOptions('studyWorker', workerOptions, options);
+  const { signal = new AbortController().signal, workers = engineInfo().threads } = settings;
+  const modules = settings.modules.map((path) => resolve(path));
+  const registry = await Registry.load(modules);
+  const connection = await connect(settings);
+  const { bullmq, client, guarded, sourceKey } = connection;
+  const pool = new ProcessPool(modules);
+  let cells = 0;
+  let held: { digest: string; packed: string } | undefined;
+
+  const work = async ({ data }: { data: unknown }) => {
+    const { run, cell } = checkJob(data, registry);
+    const outcome = await pool.run(cell, async (digest) => {
+      if (held?.digest === digest) return held.packed;
+      const packed = await client.hget(sourceKey(run, digest), 'data');
+      if (!packed || digestOf(packed) !== digest)
+        throw new Error("The study's data are gone from the server. Give Redis more memory.");
+      held = { digest, packed };
+      return packed;
+    });
+    cells++;
+    settings.onCell?.(toRow(cell, outcome));
+    return outcome;
+  };
+
+  const lease = Math.round(1000 * settings.lease);
+  const worker = new bullmq.Worker(settings.queueName, work, {
+    connection: connection.options,
+    concurrency: workers,
+    lockDuration: lease,
+    stalledInterval: Math.round(lease / 2),
+    maxStalledCount: MOST_DEATHS,
+  });
+  // These pass: the client reconnects or `guarded` gives up, and a cell whose lease was lost goes to another worker.
+  worker.on('error', () => undefined);
+  try {
+    await guarded(worker.waitUntilReady());
+    settings.onReady?.();
+    if (!signal.aborted) await guarded(once(signal, 'abort'));
+    await guarded(worker.close());
+    return { cells };
+  } finally {
+    await guarded(worker.close(true)).catch(() => undefined);
+    pool.close();
+    await connection.close();
+  }
+}

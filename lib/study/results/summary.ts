@@ -1,0 +1,82 @@
+import { tLimit } from '../../calibration/distributions.js';
+import { mean, quantile, sum } from '../../core/vectors.js';
+import { groupBy, groupOf, valueOf, type Group, type StudyRow } from '../row.js';
+
+/** A mean over `n` replicates, with its 95 % interval by Student's t. One replicate gives no interval. */
+export interface Estimate {
+  n: number;
+  mean: number;
+  lower: number;
+  upper: number;
+}
+
+export interface StudySummary extends Group, Estimate {
+  metric: string;
+  failed: number;
+  median: number;
+  max: number;
+}
+
+/** Of the method's value minus that of `versus` on the same data. Lower is better. */
+export interface StudyComparison extends Group, Estimate {
+  versus: string;
+  metric: string;
+  /** The replicates in which the method was lower, and higher. */
+  better: number;
+  worse: number;
+}
+
+const limits = new Map<number, number>();
+
+export function estimate(values: ArrayLike<number>): Estimate {
+  const [n, centre] = [values.length, mean(values)];
+  const limit = limits.get(n) ?? tLimit(0.025, n - 1);
+  limits.set(n, limit);
+  const reach = limit * Math.sqrt(sum(Array.from(values, (value) => (value - centre) ** 2)) / (n - 1) / n);
+  return { n, mean: centre, lower: centre - reach, upper: centre + reach };
+}
+
+export function summarise(rows: StudyRow[], metrics: string[]): StudySummary[] {
+  return groupBy(rows, groupOf).flatMap((group) => {
+    const { dataset, perturbation, method } = group[0];
+    const failed = group.filter(({ error }) => error !== undefined).length;
+    return metrics.map((metric) => {
+      const values = group.map((row) => valueOf(row, metric)).filter(Number.isFinite);
+      const sorted = Float64Array.from(values).sort();
+      const [median, max] = [quantile(sorted, 0.5), quantile(sorted, 1)];
+      return { dataset, perturbation, method, metric, failed, ...estimate(values), median, max };
+    });
+  });
+}
+
+/** Every pair of methods under each condition, over the replicates in which both gave a value. */
+export function comparePairs(rows: StudyRow[], metrics: string[]): StudyComparison[] {
+  return groupBy(rows, (row) => [row.dataset, row.perturbation]).flatMap((condition) => {
+    const { dataset, perturbation } = condition[0];
+    const methods = groupBy(condition, groupOf);
+    return methods.flatMap((earlier, at) => {
+      const partners = new Map(earlier.map((row) => [row.replicate, row]));
+      return methods.slice(at + 1).flatMap((later) =>
+        metrics.flatMap((metric) => {
+          const differences = later
+            .flatMap((row) => {
+              const partner = partners.get(row.replicate);
+              return partner ? valueOf(row, metric) - valueOf(partner, metric) : [];
+            })
+            .filter(Number.isFinite);
+          if (differences.length === 0) return [];
+          return {
+            dataset,
+            perturbation,
+            method: later[0].method,
+            versus: earlier[0].method,
+            metric,
+            ...estimate(differences),
+            better: differences.filter((difference) => difference < 0).length,
+            worse: differences.filter((difference) => difference > 0).length,
+          };
+        }),
+      );
+    });
+  });
+}

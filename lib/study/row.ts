@@ -1,0 +1,68 @@
+import { z } from 'zod';
+import { seedsOf, type Cell } from './plan.js';
+
+/** JSON holds NaN as null. */
+const figure = z.union([z.number(), z.nan(), z.null().transform(() => NaN)]);
+
+export const outcomeSchema = z.object({
+  /** Each metric's value; NaN where the data set or the method gives nothing to measure. */
+  values: z.record(z.string(), figure),
+  /** The same for each scored component. */
+  components: z.array(z.object({ name: z.string(), values: z.record(z.string(), figure) })),
+  /** The time of the fit alone, and that of the reference kernel in the same process. */
+  seconds: figure,
+  kernelSeconds: figure,
+  /** Set if the cell failed. */
+  error: z.string().optional(),
+});
+export type Outcome = z.output<typeof outcomeSchema>;
+
+export const rowSchema = z.object({
+  dataset: z.string(),
+  perturbation: z.string(),
+  method: z.string(),
+  replicate: z.int(),
+  dataSeed: z.int(),
+  seed: z.int(),
+  fingerprint: z.string(),
+  ...outcomeSchema.shape,
+});
+/** The result of one cell. */
+export type StudyRow = z.output<typeof rowSchema>;
+export type Group = Pick<StudyRow, 'dataset' | 'perturbation' | 'method'>;
+
+export function failure(error: string): Outcome {
+  return { values: {}, components: [], seconds: NaN, kernelSeconds: NaN, error };
+}
+
+export function toRow(cell: Cell, outcome: Outcome): StudyRow {
+  const seeds = seedsOf(cell);
+  return {
+    dataset: cell.dataset.name,
+    perturbation: cell.perturbation.name,
+    method: cell.method.name,
+    replicate: cell.replicate,
+    dataSeed: seeds.data,
+    seed: seeds.method,
+    fingerprint: cell.fingerprint,
+    ...outcome,
+  };
+}
+
+/** The metric 'time' is the fit's time over the reference kernel's. */
+export function valueOf(row: StudyRow, metric: string): number {
+  if (metric === 'time') return row.seconds / row.kernelSeconds;
+  return Object.hasOwn(row.values, metric) ? row.values[metric] : NaN;
+}
+
+export function groupBy<Item>(items: readonly Item[], identify: (item: Item) => unknown[]): Item[][] {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const key = JSON.stringify(identify(item));
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return [...groups.values()];
+}
+
+export const groupOf = ({ dataset, perturbation, method }: Group) => [dataset, perturbation, method];
+export const identityOf = (row: StudyRow) => JSON.stringify([...groupOf(row), row.replicate]);

@@ -1,0 +1,225 @@
+import { randomBytes } from 'node:crypto';
+import { realpath } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { z } from 'zod';
+import { mapConcurrently } from '../core/concurrency.js';
+import { throwIfAborted } from '../core/errors.js';
+import { checkOptions, count, functionOption, signalOption } from '../core/options.js';
+import { version } from '../core/version.js';
+import { engineInfo } from '../engine/addon.js';
+import { writeFolderWhole } from '../io/atomic.js';
+import { renderPage } from '../report/kit/index.js';
+import { packFiles } from './cell/files.js';
+import { Registry } from './cell/registry.js';
+import { invalid, namesOf, tolerancesSchema, type Definition, type StudyDefinition } from './definition.js';
+import { digestOf } from './digest.js';
+import { loadDefinition } from './load.js';
+import { keyOf, planCells, planRecipes, type Cell, type Recipe } from './plan.js';
+import { ProcessPool } from './processes.js';
+import { queueOptions } from './queue/connection.js';
+import { runOnQueue, type Batch } from './queue/dispatch.js';
+import { checkBaseline, requireComparable } from './results/baseline.js';
+import { changesBetween } from './results/changes.js';
+import {
+  FORMAT_VERSION,
+  inOrder,
+  Journal,
+  loadStudy,
+  readJournal,
+  readManifest,
+  type Manifest,
+} from './results/folder.js';
+import { pageOf } from './results/page.js';
+import type { MetricInfo, StudyResult } from './results/result.js';
+import { comparePairs, summarise } from './results/summary.js';
+import { TABLES, tablesOf } from './results/tables.js';
+import { toRow, type Outcome, type StudyRow } from './row.js';
+
+const REPORT = 'report.html';
+
+export interface StudyProgress {
+  /** Cells finished so far, those of earlier calls included. */
+  done: number;
+  total: number;
+  /** The one that has just finished. */
+  row: StudyRow;
+}
+
+const studyOptions = z.strictObject({
+  /** The folder for the results. Without one, nothing is stored and nothing can be resumed. */
+  out: z.string().min(1).optional(),
+  /** These outrank the definition's. */
+  replicates: count.optional(),
+  tolerances: tolerancesSchema.optional(),
+  /** Besides the definition's. */
+  modules: z.array(z.string()).default([]),
+  /** Cells at a time on this machine. Default: one for each core. It never changes a result. */
+  workers: count.max(1024).optional(),
+  /** Accepts a changed definition: keeps the cells that it leaves as they were, and drops the others. */
+  update: z.boolean().default(false),
+  /** Runs the failed cells of an earlier call again. */
+  retryFailed: z.boolean().default(false),
+  /** The folder of an earlier run, to compare with. */
+  baseline: z.string().min(1).optional(),
+  queue: queueOptions.queue.optional(),
+  queueName: queueOptions.queueName,
+  signal: signalOption.optional(),
+  onProgress: functionOption<(progress: StudyProgress) => void>().optional(),
+  onNotice: functionOption<(text: string) => void>().optional(),
+});
+export type StudyOptions = z.input<typeof studyOptions>;
+type Settings = z.output<typeof studyOptions>;
+
+/** Reads the files and modules, and checks every name, before any cell runs. */
+async function prepare(definition: Definition, folder: string, modules: string[]) {
+  const registry = await Registry.load(modules);
+  const metrics = definition.metrics.map((name): MetricInfo => {
+    const { meaning, loss, each, whole } = registry.metrics.find(name).entry;
+    return { name, meaning, loss, ofWhole: whole !== undefined, ofComponents: each !== undefined };
+  });
+  const stray = Object.keys(definition.tolerances.metrics ?? {}).find(
+    (name) => !metrics.some((metric) => metric.name === name && metric.loss),
+  );
+  if (stray) throw invalid(`tolerances.metrics names ${stray}, which this study does not check. Drop it.`);
+  const [digests, sources] = [new Map<string, string>(), new Map<string, string>()];
+  for (const dataset of definition.datasets.filter(({ files }) => files)) {
+    const packed = await packFiles(dataset, folder);
+    const digest = digestOf(packed);
+    digests.set(dataset.name, digest);
+    sources.set(digest, packed);
+  }
+  const recipes = planRecipes(definition, { version, sources: digests, codeOf: registry.codeOf });
+  return { metrics, sources, recipes, cells: planCells(recipes, definition) };
+}
+
+function manifestOf(definition: Definition, recipes: Recipe[], earlier: Manifest | undefined): Manifest {
+  const distinct = (values: string[]) => [...new Set(values)].sort();
+  return {
+    formatVersion: FORMAT_VERSION,
+    version,
+    run: earlier?.run ?? randomBytes(8).toString('hex'),
+    definition: { ...definition },
+    sources: distinct(recipes.flatMap(({ source }) => source ?? [])),
+    code: distinct(recipes.flatMap(({ code }) => code)),
+    fingerprint: digestOf(distinct(recipes.map(({ fingerprint }) => fingerprint)).join()),
+    cells: recipes.length * definition.replicates,
+  };
+}
+
+/** The stored rows that still count. */
+async function finishedRows(settings: Settings, recipes: Recipe[], manifest: Manifest, earlier?: Manifest) {
+  const { out, update, retryFailed } = settings;
+  if (!out || !earlier) return [];
+  const rows = await readJournal(out);
+  if (earlier.fingerprint !== manifest.fingerprint && !update && rows.length > 0) {
+    throw invalid(
+      `${out} holds a run of a different definition: ${changesBetween(earlier, manifest).join('; ')}. ` +
+        'Choose another folder, or add --update to keep the unchanged cells and replace the others.',
+    );
+  }
+  const current = new Set(recipes.map(({ fingerprint }) => fingerprint));
+  return rows.filter(
+    ({ fingerprint, error }) => current.has(fingerprint) && !(retryFailed && error !== undefined),
+  );
+}
+
+async function openBaseline({ baseline, out }: Settings, manifest: Manifest, cells: Cell[]) {
+  if (!baseline) return undefined;
+  const stored = await loadStudy(baseline);
+  if (out && (await realpath(out).catch(() => out)) === (await realpath(baseline)))
+    throw invalid(
+      'the baseline is the output folder, so it would be compared with itself. Choose another --out.',
+    );
+  requireComparable(stored, manifest, cells);
+  return stored;
+}
+
+async function runHere({ cells, sources, finish, signal }: Batch, modules: string[], workers: number) {
+  const pool = new ProcessPool(modules);
+  const stop = () => pool.close();
+  signal?.addEventListener('abort', stop);
+  try {
+    throwIfAborted(signal);
+    await mapConcurrently(cells.length, workers, async (at) => {
+      await finish(
+        cells[at],
+        await pool.run(cells[at], (digest) => Promise.resolve(sources.get(digest) ?? '')),
+      );
+    });
+  } finally {
+    signal?.removeEventListener('abort', stop);
+    stop();
+  }
+}
+
+/**
+ * Runs every method on every replicate of every perturbed data set, and scores it against the truth. The study is a
+ * definition, the path of one in JSON, or the name of a built-in one.
+ */
+export async function study(given: StudyDefinition | string, options?: StudyOptions): Promise<StudyResult> {
+  const settings = checkOptions('study', studyOptions, options);
+  const { out, queue, queueName, signal, onProgress, onNotice } = settings;
+  throwIfAborted(signal);
+  if (queue !== undefined && settings.workers)
+    throw invalid(
+      'on a queue each worker decides how many cells it runs. Give --workers to "curveres worker".',
+    );
+  const { definition, folder, findings } = await loadDefinition(given);
+  definition.replicates = settings.replicates ?? definition.replicates;
+  for (const [name, value] of Object.entries(settings.tolerances ?? {}))
+    if (value !== undefined) Object.assign(definition.tolerances, { [name]: value });
+  const modules = [
+    ...definition.modules.map((path) => resolve(folder, path)),
+    ...settings.modules.map((path) => resolve(path)),
+  ];
+  const { metrics, sources, recipes, cells } = await prepare(definition, folder, modules);
+  const earlier = out ? await readManifest(out) : undefined;
+  const manifest = manifestOf(definition, recipes, earlier);
+  const baseline = await openBaseline(settings, manifest, cells);
+  const rows = await finishedRows(settings, recipes, manifest, earlier);
+  const finished = new Set(rows.map(keyOf));
+  const pending = cells.filter((cell) => !finished.has(keyOf(cell)));
+  const resumed = cells.length - pending.length;
+
+  const journal = out
+    ? await Journal.begin(out, manifest, rows, earlier ? [...TABLES, REPORT] : [])
+    : undefined;
+  let done = resumed;
+  const finish = async (cell: Cell, outcome: Outcome) => {
+    const row = toRow(cell, outcome);
+    await journal?.add(row);
+    rows.push(row);
+    onProgress?.({ done: ++done, total: cells.length, row });
+  };
+  try {
+    const batch = { cells: pending, sources, finish, signal };
+    if (queue === undefined) await runHere(batch, modules, settings.workers ?? engineInfo().threads);
+    else if (pending.length > 0)
+      await runOnQueue({ queue, queueName }, { ...batch, run: manifest.run, onNotice });
+  } finally {
+    await journal?.close();
+  }
+
+  const ordered = inOrder(rows, manifest.definition);
+  const whole = metrics.filter(({ ofWhole }) => ofWhole);
+  const losses = namesOf(whole.filter(({ loss }) => loss));
+  const result: StudyResult = {
+    definition,
+    rows: ordered,
+    summary: summarise(ordered, [...namesOf(whole), 'time']),
+    comparisons: comparePairs(ordered, [...losses, 'time']),
+    findings: findings?.(ordered) ?? [],
+    ran: pending.length,
+    resumed,
+    failed: ordered.filter(({ error }) => error !== undefined).length,
+    ...(baseline && {
+      baseline: checkBaseline(baseline, { ...manifest, rows: ordered }, losses, definition.tolerances),
+    }),
+  };
+  if (out)
+    await writeFolderWhole(out, {
+      ...tablesOf(result, metrics),
+      [REPORT]: await renderPage(pageOf(result, metrics)),
+    });
+  return result;
+}
