@@ -1,7 +1,7 @@
 import type { StudyDefinition } from '../definition.js';
 import { figure } from '../results/baseline.js';
 import type { StudyRow } from '../row.js';
-import { listed, meanOf, where, type Paper } from './paper.js';
+import { listed, meanOf, oneRandomStart, where, type Paper } from './paper.js';
 
 const NOISES = [1, 3, 5, 7, 10];
 const SHIFTS = [1, 2];
@@ -54,7 +54,7 @@ const definition: StudyDefinition = {
     {
       name: 'PMF',
       method: 'pmf',
-      options: { start: 'random', starts: 1, restartRounds: 0 },
+      options: oneRandomStart,
       given: ['uncertainty'],
     },
     { name: 'our mcrAls', method: 'mcrAls' },

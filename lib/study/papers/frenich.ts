@@ -1,12 +1,12 @@
 import type { StudyDefinition } from '../definition.js';
 import { figure } from '../results/baseline.js';
 import type { StudyRow } from '../row.js';
-import { listed, meanOf, tally, where, type Paper } from './paper.js';
+import { listed, meanOf, oneRandomStart, tally, where, type Paper } from './paper.js';
 import { ARRANGEMENTS, REGIONS } from './pesticides.js';
 
 const RESOLVED = 0.09;
 const LITERAL = ['OPA', 'PMF', 'ALS'];
-const DEFAULTS = ['our pmf', 'our mcrAls', 'our resolve'];
+const OTHERS = ['PMF with presence', 'our mcrAls', 'our resolve'];
 
 const nameOf = (region: number, arrangement: string) => `region ${region + 1} ${arrangement}`;
 
@@ -56,20 +56,10 @@ const definition: StudyDefinition = {
         },
       },
     },
-    {
-      name: 'PMF',
-      method: 'pmf',
-      options: { start: 'random', starts: 1, restartRounds: 0 },
-      given: ['uncertainty'],
-    },
+    { name: 'PMF', method: 'pmf', options: oneRandomStart, given: ['uncertainty'] },
+    { name: 'PMF with presence', method: 'pmf', options: oneRandomStart, given: ['uncertainty', 'presence'] },
     als('ALS', 'horizontal'),
     als('ALS vertical', 'vertical'),
-    {
-      name: 'our pmf',
-      method: 'pmf',
-      options: { kind: 'chromatography' },
-      given: ['presence', 'uncertainty'],
-    },
     { name: 'our mcrAls', method: 'mcrAls', options: { kind: 'chromatography' }, given: ['presence'] },
     { name: 'our resolve', method: 'resolve', options: { kind: 'chromatography' }, given: ['presence'] },
   ],
@@ -80,7 +70,7 @@ function findings(rows: StudyRow[]) {
     where(rows, { method, dataset: REGIONS.map((_, region) => nameOf(region, arrangement)) });
   const level = (arrangement: string, method: string) => meanOf(of(arrangement, method), 'spectra');
   const resolved = ({ values }: StudyRow) => values.worstSpectrum < RESOLVED;
-  const all = [...LITERAL, ...DEFAULTS];
+  const all = [...LITERAL, ...OTHERS];
   return [
     {
       claim: `Augmenting with standards brings every dissimilarity under ${RESOLVED}.`,

@@ -9,6 +9,9 @@ export interface Paper {
   findings: (rows: StudyRow[]) => StudyFinding[];
 }
 
+/** PMF as the papers ran it. */
+export const oneRandomStart = { start: 'random', starts: 1, restartRounds: 0 };
+
 /** The rows whose names are among those given. */
 export function where(rows: StudyRow[], wanted: { [Field in keyof Group]?: string | string[] }): StudyRow[] {
   const fields = Object.entries(wanted) as [keyof Group, string | string[]][];
