@@ -2,6 +2,11 @@ import { expect, it } from 'vitest';
 import { study, studyDefinition } from '../../lib/index.js';
 import { meanOf, where } from '../../lib/study/papers/paper.js';
 import { PAPERS } from '../../lib/study/papers/index.js';
+import { describeInBrowser } from '../support/browser.js';
+import { scratchFolder } from '../support/processes.js';
+import { textOf } from './support.js';
+
+const path = scratchFolder();
 
 it('frenich: standards resolve every region', async () => {
   const { rows, failed, findings } = await study('frenich', { replicates: 1 });
@@ -35,4 +40,22 @@ it('hindmarch: three factors are exact by default, and two give a two-peaked pro
     expect(components[1].values.sizeRatio).toBeCloseTo(1, 4);
   }
   expect(findings[2]).toMatchObject({ claim: expect.stringContaining('two-peaked'), holds: true });
+});
+
+describeInBrowser('the report of a study', (visit) => {
+  it('draws each metric, and sets each method against the best', async () => {
+    const definition = {
+      replicates: 3,
+      datasets: [{ simulate: 'dad_runs' }],
+      perturbations: [{}, { noise: 0.05 }],
+      methods: [{ method: 'opa' }, { method: 'pca' }],
+      metrics: ['spectra', 'areas'],
+    };
+    await study(definition, { out: path('report'), workers: 1 });
+    await visit('study', textOf(path('report', 'report.html')), async (page) => {
+      expect(await page.locator('[data-plot]').count()).toBe(3);
+      const rows = await page.locator('details table').first().locator('tbody tr').allTextContents();
+      expect(rows).toEqual([expect.stringMatching(/^opa.*lowest/), expect.stringMatching(/^pca.*3 of 3$/)]);
+    });
+  });
 });

@@ -5,8 +5,7 @@ import { listed, meanOf, oneRandomStart, where, type Paper } from './paper.js';
 
 const NOISES = [1, 3, 5, 7, 10];
 const SHIFTS = [1, 2];
-/** What counts as "roughly half". */
-const HALF = [0.35, 0.65];
+const isHalf = (ratio: number) => Math.abs(ratio - 0.5) < 0.15;
 
 /** Each direct method, and its name as a start of ALS. */
 const DIRECT = [
@@ -74,12 +73,13 @@ function findings(rows: StudyRow[]) {
     [noisy(3), shifted(2)].map((name) => level(method, [name], metric));
   const rise = (method: string, metric: string) =>
     underShift(method, metric)[1] - underShift(method, metric)[0];
+  const lead = ends('SIMPLISMA/ALS')[1] / ends('OPA(var)/ALS')[1];
   const best = [GUARDED.name, 'OPA(var)'];
   const beats = (name: string) => level(name) < Math.min(level('OPA(spec)'), level('PCA'));
   return [
     {
       claim: 'ALS roughly halves the dissimilarity.',
-      holds: direct.every((name) => ratio(name) > HALF[0] && ratio(name) < HALF[1]),
+      holds: direct.every((name) => isHalf(ratio(name))),
       measured: `Spectra, refined over direct: ${listed(direct, (name) => figure(ratio(name)))}.`,
     },
     {
@@ -91,6 +91,11 @@ function findings(rows: StudyRow[]) {
       claim: 'OPA(var)/ALS is the steadiest under noise.',
       holds: rivals.every((name) => change('OPA(var)/ALS') <= change(name)),
       measured: `Spectra, from 1 to 10 %: ${listed([...rivals, 'our mcrAls', 'our resolve'], (name) => ends(name).map(figure).join(' to '))}.`,
+    },
+    {
+      claim: 'At 10 % noise, SIMPLISMA/ALS has twice the dissimilarity of OPA(var)/ALS.',
+      holds: isHalf(1 / lead),
+      measured: `Spectra: ${figure(lead)} times.`,
     },
     {
       claim: 'A spectral shift harms the spectra and hardly the maps.',
