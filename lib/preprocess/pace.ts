@@ -1,15 +1,12 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { throwIfAborted } from '../core/errors.js';
+import { Pacer } from '../core/pacer.js';
 
-const SLICE_MS = 8;
-let sliceStart = 0;
+/** One for all calls, since the fits of a batch share the event loop. */
+const pacer = new Pacer();
 
 /** Awaited between the steps of a long loop: lets the event loop turn now and then, and the signal cancel. */
 export async function pace(signal?: AbortSignal): Promise<void> {
-  if (performance.now() - sliceStart > SLICE_MS) {
-    await nextTurn();
-    sliceStart = performance.now();
-  }
+  await pacer.pace();
   throwIfAborted(signal);
 }
 

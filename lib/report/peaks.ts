@@ -161,14 +161,18 @@ function intervalFold(view: View, interval: PeakInterval, index: number): Fold {
   const traces = (name: keyof PeaksResult['traces']) =>
     shown.map((run) => of(run, view.trace(name, run, rows[run]), { style: 'thin', colour: 'grey' }));
   const named = (compound: number) => ({ label: `component ${compound + 1}`, colour: compound });
+  const parts = compounds.map((compound) => view.signal(compound, strongest, rows[strongest]));
   const fit = [
     of(strongest, view.trace('corrected', strongest, rows[strongest]), {
       label: 'data',
       style: 'points',
       colour: 'ink',
     }),
-    ...compounds.map((compound) =>
-      of(strongest, view.signal(compound, strongest, rows[strongest]), named(compound)),
+    ...compounds.map((compound, at) => of(strongest, parts[at], named(compound))),
+    of(
+      strongest,
+      view.times(strongest, rows[strongest]).map((_, row) => sum(parts.map((part) => part[row]))),
+      { label: 'sum', style: 'dashed', colour: 'ink' },
     ),
   ];
   const profiles = compounds.flatMap((compound) =>

@@ -99,6 +99,13 @@ describe('peaks', () => {
     ).toHaveLength(2);
   });
 
+  it('joins a compound that strays into another interval in one run', async () => {
+    const data = runsWith([0, peakAt(80)]).with(3, runsWith([0, peakAt(125)])[3]);
+    const { compounds } = await peaks(data, { align: false });
+    expect(compounds).toMatchObject([{ flags: ['merged'], intervals: [0, 1] }]);
+    expectClose(compounds[0].retentionTimes, [80, 80, 80, 125], 0.1);
+  });
+
   it('keeps a modelled baseline out of the table', async () => {
     const data = runsWith([0, peakAt(120)], [2, () => 0.3]);
     const { compounds, intervals } = await peaks(data, {

@@ -33,7 +33,7 @@ import {
 } from '../../engine/signals.js';
 import { requireMemory } from '../../engine/workspace.js';
 import { fullBasis, polynomialBasis, splineBasis } from '../bases.js';
-import { mapPaced } from '../pace.js';
+import { mapPaced, pace } from '../pace.js';
 import { refuseInfinity, withoutGaps } from '../traces.js';
 import { chooseCowSetting, chooseReference } from './choose.js';
 import { piecewiseWarp } from './piecewise.js';
@@ -226,10 +226,14 @@ function ownReference(given: ArrayInput, channels: number): NdArray {
 /** Warns of warps that spend over a tenth of their length at the largest shift allowed. */
 export function strainWarnings(warps: readonly Float64Array[], maxShift: number): string[] {
   const strained = range(warps.length).filter(
-    (run) => warps[run].filter((place, point) => Math.abs(place - point) >= maxShift).length > warps[run].length / 10,
+    (run) =>
+      warps[run].filter((place, point) => Math.abs(place - point) >= maxShift).length >
+      warps[run].length / 10,
   );
   if (strained.length === 0) return [];
-  return [`The shift reached its limit of ${maxShift} points in run ${strained.join(', ')} (from 0). Raise maxShift.`];
+  return [
+    `The shift reached its limit of ${maxShift} points in run ${strained.join(', ')} (from 0). Raise maxShift.`,
+  ];
 }
 
 export function requireRunIndex(caller: string, reference: number, runs: number): void {
@@ -280,6 +284,7 @@ export async function align(data: RunsInput, options?: AlignOptions): Promise<Al
       (run === runs[at] ? warped : warpRun(runs[at], warp, conserveArea)).data,
       at * points * channels,
     );
+    await pace(signal);
     const after = similarityOf(reference, warped);
     reportProgress({ onProgress, maxIterations: runs.length }, ++finished, after);
     return { warp, before: similarityOf(reference, run), after, change: areaChangeOf(run, warped) };
@@ -293,6 +298,9 @@ export async function align(data: RunsInput, options?: AlignOptions): Promise<Al
     similarity: { before: outcomes.map(({ before }) => before), after: outcomes.map(({ after }) => after) },
     areaChange: outcomes.map(({ change }) => change),
     settings,
-    warnings: strainWarnings(outcomes.map(({ warp }) => warp), settings.maxShift),
+    warnings: strainWarnings(
+      outcomes.map(({ warp }) => warp),
+      settings.maxShift,
+    ),
   };
 }

@@ -1,5 +1,5 @@
 import { rowOf, zeros, type NdArray } from '../../core/array.js';
-import { addScaled, dot, sum } from '../../core/vectors.js';
+import { addScaled, sum } from '../../core/vectors.js';
 import { valueAt } from '../traces.js';
 
 /** The run at each of the warp's positions, interpolated linearly; its ends are held. */
@@ -57,7 +57,9 @@ export function similarityOf(a: NdArray, b: NdArray): number {
 
 /** The change of the total area, as a share of the area before, in which negative values count by their size. */
 export function areaChangeOf(before: NdArray, after: NdArray): number {
-  const size = dot(before.data, before.data.map(Math.sign));
+  const { data } = before;
+  let size = 0;
+  for (let cell = 0; cell < data.length; cell++) size += Math.abs(data[cell]);
   return size > 0 ? (sum(after.data) - sum(before.data)) / size : 0;
 }
 

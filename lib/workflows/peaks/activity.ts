@@ -13,7 +13,7 @@ const LEAST_NOISE = 1e-6;
 /** A smoothed value counts from this many deviations on, so that hundreds of empty channels add little. */
 const GATE = 3;
 /** The channels are pooled into this many bands for the alignment. */
-const BANDS = 40;
+const BANDS = 128;
 
 /** The noise of each channel. One that is nearly always empty is given that of the others. */
 export async function channelNoise(runs: readonly NdArray[], signal?: AbortSignal): Promise<Float64Array> {
@@ -22,7 +22,13 @@ export async function channelNoise(runs: readonly NdArray[], signal?: AbortSigna
     medianOf(sample.map((run) => noiseOf(columnOf(run, channel), NOISE_SAMPLE))),
   );
   const largest = maxAbs(await mapPaced(runs, signal, ({ data }) => maxAbs(data)));
-  const floor = Math.max(quantileOf(levels.filter((level) => level > 0), 0.5) || 0, LEAST_NOISE * largest);
+  const floor = Math.max(
+    quantileOf(
+      levels.filter((level) => level > 0),
+      0.5,
+    ) || 0,
+    LEAST_NOISE * largest,
+  );
   return Float64Array.from(levels, (level) => Math.max(level, floor));
 }
 
@@ -33,7 +39,12 @@ export interface Activity {
   pattern: NdArray;
 }
 
-export async function activityOf(run: NdArray, noise: Float64Array, width: number, signal?: AbortSignal): Promise<Activity> {
+export async function activityOf(
+  run: NdArray,
+  noise: Float64Array,
+  width: number,
+  signal?: AbortSignal,
+): Promise<Activity> {
   const [rows, channels] = run.shape;
   await pace(signal);
   const { blurred, noiseShare } = blurColumns(run, width / 4);
@@ -52,6 +63,7 @@ export async function activityOf(run: NdArray, noise: Float64Array, width: numbe
   // The blur leaves the first and last rows noisier than the rest.
   const rim = Math.min(Math.ceil(width / 2), rows >> 2);
   energy.fill(energy[rim], 0, rim).fill(energy[rows - 1 - rim], rows - rim);
-  for (let cell = 0; cell < pattern.data.length; cell++) pattern.data[cell] = Math.sqrt(1 + pattern.data[cell]) - 1;
+  for (let cell = 0; cell < pattern.data.length; cell++)
+    pattern.data[cell] = Math.sqrt(1 + pattern.data[cell]) - 1;
   return { energy, pattern };
 }

@@ -1,5 +1,5 @@
 import { columnOf, type NdArray } from '../../core/array.js';
-import { addScaled, maxOf, minOf, norm, range } from '../../core/vectors.js';
+import { addScaled, argMax, maxOf, minOf, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { fitBaselines } from '../../engine/signals.js';
 import { spreadOver } from '../../preprocess/align/choose.js';
@@ -30,6 +30,10 @@ const HUMP = 3;
 const TAIL = 2;
 /** With little noise the drift's own bend shows. It stays below this share of the largest peak's. */
 const DRIFT_BEND = 5e-4;
+/** A smoothed trace this many deviations above a first baseline is a hump. */
+const RAISED = 2.5;
+/** A valley is flat if it bends by less than this share of its rise, and lies as much below the peaks beside it. */
+const FLAT = 0.3;
 const TRIAL_RUNS = 3;
 
 /** Whittaker's smoother halves a wave of length 2 pi lambda^(1/4). */
@@ -74,7 +78,37 @@ async function bendLimits({ runs, noise, width }: Batch, signal?: AbortSignal): 
   );
 }
 
-/** The run with NaN under its peaks. A long gap, or one at an end, keeps its lowest points. */
+/** The rows of a gap among peaks at which a smoothed trace seems to touch its baseline. */
+function footholds(
+  level: number[],
+  bends: number[],
+  enclosed: boolean,
+  least: number,
+  width: number,
+): number[] {
+  const [last, longest] = [level.length - 1, LONGEST_GAP * width];
+  const rise = (row: number) => level[row] - level[0] - ((level[last] - level[0]) * row) / last;
+  const around = (values: number[], row: number, reach: number) =>
+    values.slice(Math.max(Math.round(row - reach), 0), Math.round(row + reach) + 1);
+  // Where two tails meet, the trace bends about as much as it is raised. A hump of the baseline does not.
+  const flatValleys = range(last).filter(
+    (row) =>
+      level[row] < level[row - 1] &&
+      level[row] <= level[row + 1] &&
+      level[row] === minOf(around(level, row, width)) &&
+      maxOf(around(bends, row, width / 4)) < FLAT * Math.abs(rise(row)) &&
+      maxOf(around(level, row, BLOCK * width)) - level[row] > FLAT * rise(row),
+  );
+  if (enclosed && last < longest) return flatValleys;
+  const parts = Math.max(Math.round((1.5 * level.length) / longest), least);
+  const lowest = range(parts).map((part) => {
+    const [from, to] = [part, part + 1].map((border) => Math.round((border * level.length) / parts));
+    return from + argMax(level.slice(from, to).map((value) => -value));
+  });
+  return [...flatValleys, ...lowest.filter((row) => !enclosed || last > HUMP * longest || rise(row) < 0)];
+}
+
+/** The run with NaN under its peaks. A long gap, or one at an end, keeps a few low points. */
 async function withoutPeaks(
   run: NdArray,
   limits: Float64Array,
@@ -86,28 +120,20 @@ async function withoutPeaks(
   const { level, bends } = bendsOf(run, width);
   await pace(signal);
   const data = run.data.slice();
-  const [margin, longest] = [Math.ceil(MARGIN * width), LONGEST_GAP * width];
+  const margin = Math.ceil(MARGIN * width);
   const hide = (channel: number, start: number, end: number) => {
     const cell = (row: number) => row * channels + channel;
     for (let row = start; row < end; row++) data[cell(row)] = NaN;
     const enclosed = start > 0 && end < rows;
-    if (enclosed && end - start <= longest) return;
-    const parts = Math.max(Math.round((1.5 * (end - start)) / longest), end - start === rows ? 2 : 1);
-    for (let part = 0; part < parts; part++) {
-      const [from, to] = [part, part + 1].map((border) =>
-        Math.round(start + (border * (end - start)) / parts),
-      );
-      let lowest = from;
-      for (let row = from; row < to; row++) if (level[cell(row)] < level[cell(lowest)]) lowest = row;
-      const chord =
-        level[cell(start)] + ((level[cell(end - 1)] - level[cell(start)]) * (lowest - start)) / (end - start);
-      // A valley above the chord is more likely the foot of two peaks than a hump of the baseline.
-      if (!enclosed || end - start > HUMP * longest || level[cell(lowest)] < chord)
-        data[cell(lowest)] = level[cell(lowest)];
-    }
+    if (enclosed && end - start <= (LONGEST_GAP * width) / 2) return;
+    const cells = range(end - start).map((row) => cell(start + row));
+    const [own, bent] = [level, bends.data].map((values) => cells.map((at) => values[at]));
+    for (const row of footholds(own, bent, enclosed, end - start === rows ? 2 : 1, width))
+      data[cells[row]] = own[row];
   };
   const [starts, ends] = [new Int32Array(channels), new Int32Array(channels)];
   for (let row = 0; row < rows; row++) {
+    if (row % 256 === 0) await pace(signal);
     for (let channel = 0; channel < channels; channel++) {
       if (bends.data[row * channels + channel] <= limits[channel]) continue;
 
@@ -120,6 +146,37 @@ async function withoutPeaks(
   }
   ends.forEach((end, channel) => end > 0 && hide(channel, starts[channel], end));
   return { shape: run.shape, data };
+}
+
+/** Hides, in place, what is too low or broad to bend the trace but stands above a first baseline: weak ions and tails. */
+async function withoutHumps(
+  points: NdArray,
+  curves: Float64Array,
+  { noise, width }: Batch,
+  signal?: AbortSignal,
+): Promise<NdArray> {
+  const { shape, data } = points;
+  const excess = new Float64Array(data.length);
+  for (let cell = 0; cell < data.length; cell++) excess[cell] = data[cell] - curves[cell] || 0;
+  await pace(signal);
+  const { blurred, noiseShare } = blurColumns({ shape, data: excess }, width / 2);
+  await pace(signal);
+  const [rows, channels] = shape;
+  const margin = Math.ceil(width);
+  const tether = BLOCK * margin;
+  const hiddenUpTo = new Int32Array(channels).fill(2 * margin);
+  for (let row = 0; row < rows - 3 * margin; row++) {
+    for (let channel = 0; channel < channels; channel++) {
+      if (blurred.data[row * channels + channel] <= RAISED * noiseShare * noise[channel]) continue;
+      for (let near = Math.max(row - margin, hiddenUpTo[channel]); near <= row + margin; near++) {
+        const cell = near * channels + channel;
+        // A few points of the first baseline stay, so that a long hump leaves the curve something to hold.
+        data[cell] = near % tether === 0 ? curves[cell] : NaN;
+        hiddenUpTo[channel] = near + 1;
+      }
+    }
+  }
+  return points;
 }
 
 async function drawThrough(
@@ -181,7 +238,9 @@ export async function prepareCorrection(
   for (const run of runs) samples.push(await withoutPeaks(run, limits, width, signal));
   const lambdas = await chooseStiffness(samples, width, settings);
   return async (run, execution) => {
-    const curves = await drawThrough(await withoutPeaks(run, limits, width, signal), lambdas, execution);
+    const points = await withoutPeaks(run, limits, width, signal);
+    const rough = await drawThrough(points, lambdas, execution);
+    const curves = await drawThrough(await withoutHumps(points, rough, batch, signal), lambdas, execution);
     return { ...run, data: addScaled(run.data.slice(), curves, -1) };
   };
 }

@@ -11,7 +11,7 @@ export interface Span extends Choices {
 }
 
 /** Signal begins at this multiple of the energy of the quieter rows, plus what chance gives a single run. */
-const QUIET = { share: 0.2, factor: 4, chance: 4 };
+const QUIET = { share: 0.2, factor: 3, chance: 4 };
 const MARGIN_IN_WIDTHS = 1.25;
 const SHORTEST_IN_WIDTHS = 1.5;
 /** A valley below this share of the lower of the peaks beside it is as good as baseline. */
@@ -20,9 +20,14 @@ const DEEP_VALLEY = 0.01;
 const HUMP_ALLOWANCE = 3;
 
 /** The mean energy of the runs, on the reference's rows. */
-export function sharedEnergy(energies: readonly Float64Array[], warps: readonly Float64Array[]): Float64Array {
+export function sharedEnergy(
+  energies: readonly Float64Array[],
+  warps: readonly Float64Array[],
+): Float64Array {
   const shared = new Float64Array(warps[0].length);
-  warps.forEach((warp, run) => warp.forEach((place, row) => (shared[row] += valueAt(energies[run], place) / warps.length)));
+  warps.forEach((warp, run) =>
+    warp.forEach((place, row) => (shared[row] += valueAt(energies[run], place) / warps.length)),
+  );
   return shared;
 }
 
@@ -59,7 +64,12 @@ function deepestValley(height: Float64Array, shortest: number): { row: number; d
   return { ...best, row: (best.row + end) >> 1 };
 }
 
-export function cutAtValleys(spans: readonly Span[], energy: Float64Array, width: number, longest: number): Span[] {
+export function cutAtValleys(
+  spans: readonly Span[],
+  energy: Float64Array,
+  width: number,
+  longest: number,
+): Span[] {
   const noise = Math.max(quantileOf(energy, QUIET.share), 1);
   const height = energy.map((value) => Math.sqrt(Math.max(value, noise)));
   const shortest = Math.max(Math.ceil(SHORTEST_IN_WIDTHS * width), 4);
@@ -69,7 +79,8 @@ export function cutAtValleys(spans: readonly Span[], energy: Float64Array, width
     const { row, depth } = deepestValley(height.subarray(start, end), shortest);
     const quiet = depth < 0.5 && height[start + row] <= Math.sqrt(QUIET.factor * noise);
     const tooLong = end - start > (depth < 1 ? 1 : HUMP_ALLOWANCE) * Math.max(longest, 2 * shortest);
-    if (depth < DEEP_VALLEY || quiet || tooLong) waiting.push({ start: start + row, end }, { start, end: start + row });
+    if (depth < DEEP_VALLEY || quiet || tooLong)
+      waiting.push({ start: start + row, end }, { start, end: start + row });
     else cut.push(span);
   }
   return cut;
@@ -87,17 +98,31 @@ export function givenSpans(intervals: NonNullable<Settings['intervals']>, times:
   return spans.map((span, at) => {
     const next = spans[at + 1]?.start ?? Infinity;
     if (next >= span.end - 1 && next > span.start) return { ...span, end: Math.min(span.end, next) };
-    throw new CurveresError('INVALID_OPTION', `peaks: two intervals overlap at ${times[next]}. Let one end where the next begins.`);
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `peaks: two intervals overlap at ${times[next]}. Let one end where the next begins.`,
+    );
   });
 }
 
-export function withChoices(spans: readonly Span[], times: number[], { components, model, overrides }: Settings): Span[] {
-  const chosen = spans.map((span) => ({ ...span, components: span.components ?? components, model: span.model ?? model }));
+export function withChoices(
+  spans: readonly Span[],
+  times: number[],
+  { components, model, overrides }: Settings,
+): Span[] {
+  const chosen = spans.map((span) => ({
+    ...span,
+    components: span.components ?? components,
+    model: span.model ?? model,
+  }));
   for (const { at, ...choices } of overrides) {
     const row = argMax(times.map((time) => -Math.abs(time - at)));
     const span = chosen.find(({ start, end }) => row >= start && row < end);
     if (!span || at > maxOf(times) || at < times[0]) {
-      throw new CurveresError('INVALID_OPTION', `peaks: no interval holds the time ${at}. Name a time within one, or give intervals.`);
+      throw new CurveresError(
+        'INVALID_OPTION',
+        `peaks: no interval holds the time ${at}. Name a time within one, or give intervals.`,
+      );
     }
     span.components = choices.components ?? span.components;
     span.model = choices.model ?? span.model;
@@ -107,6 +132,7 @@ export function withChoices(spans: readonly Span[], times: number[], { component
 
 /** The rows of one run that a span covers. Spans that touch do so in every run. */
 export function rowsIn({ start, end }: Span, warp: Float64Array, rows: number): [number, number] {
-  const border = (row: number) => Math.min(Math.max(Math.round(row < warp.length ? warp[row] : warp[row - 1] + 1), 0), rows);
+  const border = (row: number) =>
+    Math.min(Math.max(Math.round(row < warp.length ? warp[row] : warp[row - 1] + 1), 0), rows);
   return [border(start), border(end)];
 }

@@ -20,13 +20,18 @@ export interface Piece {
   profiles: { start: number; values: Float64Array }[];
   signalToNoise: number;
   noise: number;
+  /** Its height over that of the tallest in its interval. */
+  stature: number;
   ambiguity: number;
   flags: CompoundFlag[];
   /** The user set the rank, so it stays in the table unless it is baseline. */
   imposed: boolean;
 }
 
-export interface IntervalFit extends Pick<PeakInterval, 'status' | 'reason' | 'components' | 'model' | 'lackOfFit' | 'trials'> {
+export interface IntervalFit extends Pick<
+  PeakInterval,
+  'status' | 'reason' | 'components' | 'model' | 'lackOfFit' | 'trials'
+> {
   pieces: Piece[];
 }
 
@@ -51,7 +56,11 @@ function unfitted(status: 'empty' | 'failed', reason: string): IntervalFit {
   return { status, reason, components: 0, lackOfFit: NaN, trials: [], pieces: [] };
 }
 
-async function ambiguities({ window, settings, execution }: Job, name: IntervalModel, model: Model): Promise<number[]> {
+async function ambiguities(
+  { window, settings, execution }: Job,
+  name: IntervalModel,
+  model: Model,
+): Promise<number[]> {
   const components = range(model.spectra.shape[0]);
   if (!settings.ambiguity) return components.map(() => NaN);
   if (components.length === 1) return [0];
@@ -64,7 +73,11 @@ async function ambiguities({ window, settings, execution }: Job, name: IntervalM
 async function unweightedLackOfFit({ window, execution }: Job, model: Model): Promise<number> {
   const length = async (of?: Model) => {
     const rows = rowsOf(await window.residuals(of, execution.signal));
-    return norm(await mapPaced(rows, execution.signal, (row) => norm(row.map((value, channel) => value * window.scales[channel]))));
+    return norm(
+      await mapPaced(rows, execution.signal, (row) =>
+        norm(row.map((value, channel) => value * window.scales[channel])),
+      ),
+    );
   };
   return (await length(model)) / (await length());
 }
@@ -73,14 +86,17 @@ async function fitWindowOf(job: Job, request: IntervalRequest): Promise<Interval
   const { window } = job;
   const imposed = request.components !== undefined;
   const { best, trials } = await chooseRank(job, request.components);
-  if (!best?.components.length) return { ...unfitted('empty', 'Nothing in it stands above the noise.'), trials };
+  if (!best?.components.length)
+    return { ...unfitted('empty', 'Nothing in it stands above the noise.'), trials };
   const { name, model, reason } = await chooseModel(job, best.model, request.model);
   const { components } = judge(job, model, best, imposed);
   const { clean } = best.left;
   const [figures, lackOfFit] = [await ambiguities(job, name, model), await unweightedLackOfFit(job, model)];
   const pieces = components.map(({ members, profile, ...component }): Piece => {
     const parts = window.split(profile);
-    const overlap = sum(components.map((other) => (other.profile === profile ? 0 : cosine(profile, other.profile))));
+    const overlap = sum(
+      components.map((other) => (other.profile === profile ? 0 : cosine(profile, other.profile))),
+    );
     const flags = {
       overlapped: overlap > OVERLAPPED,
       'poor-fit': !clean && lackOfFit > POOR_FIT,
@@ -90,14 +106,20 @@ async function fitWindowOf(job: Job, request: IntervalRequest): Promise<Interval
     return {
       ...component,
       intervals: [request.index],
-      profiles: request.rows.map(([start], run) => ({ start, values: parts[window.runs.indexOf(run)] ?? new Float64Array() })),
+      profiles: request.rows.map(([start], run) => ({
+        start,
+        values: parts[window.runs.indexOf(run)] ?? new Float64Array(),
+      })),
+      stature: maxOf(profile) / maxOf(components.map((other) => maxOf(other.profile))),
       ambiguity: maxOf(members.map((member) => figures[member])),
       flags: (Object.keys(flags) as (keyof typeof flags)[]).filter((flag) => flags[flag]),
       imposed,
     };
   });
   const [rank] = model.spectra.shape;
-  const why = clean ? `Only noise is left by ${plural(rank, 'component')}.` : `More than ${plural(rank, 'component')} brought no further compound.`;
+  const why = clean
+    ? `Only noise is left by ${plural(rank, 'component')}.`
+    : `More than ${plural(rank, 'component')} brought no further compound.`;
   const capped = !clean && rank === job.settings.maxComponents && 'The rank is the highest that was allowed.';
   return {
     status: 'fitted',
@@ -111,7 +133,12 @@ async function fitWindowOf(job: Job, request: IntervalRequest): Promise<Interval
 }
 
 /** Chooses the rank and the model of one interval. A failure is reported, not thrown. */
-export async function fitInterval(batch: Batch, request: IntervalRequest, settings: Settings, execution: Execution): Promise<IntervalFit> {
+export async function fitInterval(
+  batch: Batch,
+  request: IntervalRequest,
+  settings: Settings,
+  execution: Execution,
+): Promise<IntervalFit> {
   if (request.components === 0) return unfitted('empty', 'It was left out on request.');
   try {
     const window = await Window.cut(batch.runs, request.rows, batch.noise, execution.signal);

@@ -19,7 +19,7 @@ export interface Leftover {
   clean: boolean;
   /** Of its strongest part, as a start for one more component. */
   profile: Float64Array;
-  /** The squared singular value of that part, and the largest that white noise would give. */
+  /** That part's sum of products, and the largest squared singular value that white noise would give. */
   strongest: number;
   edge: number;
   /** What a profile's height is measured against: the noise, or the ripple of the strongest part. */
@@ -41,14 +41,18 @@ function removeLines(part: NdArray): void {
   }
 }
 
-export async function leftoverOf(window: Window, model: Model | undefined, execution: Execution): Promise<Leftover> {
+export async function leftoverOf(
+  window: Window,
+  model: Model | undefined,
+  execution: Execution,
+): Promise<Leftover> {
   const { rows, channels, borders } = window;
   const rest = await window.residuals(model, execution.signal);
   const { u, s } = await svd(rest, { components: Math.min(SEARCHED, rows, channels), ...execution });
   const edge = Math.max(window.noiseEdge(model), NEGLIGIBLE * Math.sqrt(window.sumOfSquares));
-  const found = range(s.length).find(
-    (at) => s[at] > EDGE_MARGIN * edge && sum(window.split(columnOf(u, at)).map((part) => dot(part.subarray(1), part))) > SMOOTH,
-  );
+  const smoothness = (at: number) =>
+    sum(window.split(columnOf(u, at)).map((part) => dot(part.subarray(1), part)));
+  const found = range(s.length).find((at) => s[at] > EDGE_MARGIN * edge && smoothness(at) > SMOOTH);
   const profile = columnOf(u, found ?? 0);
   const sign = Math.sign(sum(profile.map((value) => value ** 3))) || 1;
 
@@ -68,7 +72,7 @@ export async function leftoverOf(window: Window, model: Model | undefined, execu
   return {
     clean: found === undefined,
     profile: profile.map((value) => Math.max(sign * value, 0)),
-    strongest: Math.max(strength, edge) ** 2,
+    strongest: Math.max(strength ** 2 * smoothness(found ?? 0), edge ** 2),
     edge: edge ** 2,
     deviation: Math.max(window.deviation(model), strength / Math.sqrt(rows), 1e-3),
     structure: sum(structures),
@@ -93,7 +97,11 @@ export function weighStep(before: Leftover, after: Leftover, whole: Leftover) {
     negligible: !real && levelled < MULTIPLE.clear * after.edge,
     promising: real && gain > SHARE.promising * before.peaked,
     clear: real && (gain > SHARE.clear * before.peaked || gain > MULTIPLE.clear * after.strongest),
-    decisive: real && ((after.clean && gain > MULTIPLE.clear * after.edge) || gain > SHARE.decisive * before.peaked || gain > MULTIPLE.decisive * after.strongest),
+    decisive:
+      real &&
+      ((after.clean && gain > MULTIPLE.clear * after.edge) ||
+        gain > SHARE.decisive * before.peaked ||
+        gain > MULTIPLE.decisive * after.strongest),
     /** Small beside the signal in the rows where it gains. */
     slight: dot(gains, gains) < DISTORTION ** 2 * dot(gains, whole.byRow.map(Math.abs)),
     /** Worth a baseline component. */

@@ -14,8 +14,8 @@ import type { Settings } from './options.js';
 
 const SEGMENT_IN_WIDTHS = 6;
 const SLACK_SHARE = 0.12;
-/** Keeps the warp straight where there are no peaks to follow. */
-const STIFFNESS = 0.2;
+/** Keeps the warp straight where there are no peaks to follow. Peaks of few scans mislead it more easily. */
+const STIFFNESS = { least: 0.15, perScan: 0.8 };
 
 function warpSettings(given: WarpSettings | undefined, width: number, rows: number): WarpSettings {
   // Spectra tell the peaks apart, so a short run can be searched more widely than a single trace.
@@ -24,7 +24,14 @@ function warpSettings(given: WarpSettings | undefined, width: number, rows: numb
   const segment =
     given?.segment ?? Math.max(Math.round(SEGMENT_IN_WIDTHS * width), 12, 2 * (given?.slack ?? 0));
   const slack = given?.slack ?? Math.min(Math.ceil(SLACK_SHARE * segment), 20);
-  return { ...given, method: 'cow', maxShift, segment, slack, stiffness: given?.stiffness ?? STIFFNESS };
+  return {
+    ...given,
+    method: 'cow',
+    maxShift,
+    segment,
+    slack,
+    stiffness: given?.stiffness ?? STIFFNESS.least + STIFFNESS.perScan / width,
+  };
 }
 
 /**

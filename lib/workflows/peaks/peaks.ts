@@ -7,7 +7,13 @@ import { addScaled, bordersOf, maxOf, range, sum } from '../../core/vectors.js';
 import { runBatch } from '../../engine/batch.js';
 import { reportProgress } from '../../engine/call.js';
 import { requireMemory } from '../../engine/workspace.js';
-import { checkWarpSettings, completeRuns, defaultReach, requireRunIndex, runsOf } from '../../preprocess/align/align.js';
+import {
+  checkWarpSettings,
+  completeRuns,
+  defaultReach,
+  requireRunIndex,
+  runsOf,
+} from '../../preprocess/align/align.js';
 import { chooseReference, spreadOver } from '../../preprocess/align/choose.js';
 import { totalOf } from '../../preprocess/align/warp.js';
 import { mapPaced } from '../../preprocess/pace.js';
@@ -19,7 +25,7 @@ import { busySpans, cutAtValleys, givenSpans, rowsIn, sharedEnergy, withChoices 
 import { fitInterval } from './fit-interval.js';
 import { prepareLibrary } from './library.js';
 import { matchTimes } from './match-times.js';
-import { mergeAcross, sortOut } from './merge.js';
+import { mergeAcross, mergeStrays, sortOut } from './merge.js';
 import { peaksOptions, type PeaksOptions, type PeaksStage, type Settings } from './options.js';
 import type { PeakInterval, PeaksResult } from './result.js';
 import { tabulate } from './tabulate.js';
@@ -64,7 +70,9 @@ async function checkedRuns(data: RunsInput, settings: Settings) {
   if (runs.every((run) => run.data.every((value) => value === 0))) {
     throw new CurveresError('INVALID_DATA', 'The data are zero throughout. Check the range and the blank.');
   }
-  const warnings = runs.some((run, at) => run !== given[at]) ? ['Missing values were interpolated along time.'] : [];
+  const warnings = runs.some((run, at) => run !== given[at])
+    ? ['Missing values were interpolated along time.']
+    : [];
   return { runs, runAxis, times, totals, warnings };
 }
 
@@ -85,9 +93,12 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
   const settings = checkOptions('peaks', peaksOptions, options);
   const { signal } = settings;
   const { runs: raw, runAxis, times, totals, warnings } = await checkedRuns(data, settings);
-  const match = settings.library && (await prepareLibrary(settings.library, raw[0].axes?.[1], raw[0].shape[1], settings));
+  const match =
+    settings.library && (await prepareLibrary(settings.library, raw[0].axes?.[1], raw[0].shape[1], settings));
   const step = (maxOf(times[0]) - times[0][0]) / (times[0].length - 1);
-  const measured = settings.peakWidth ? settings.peakWidth / step : typicalWidth(spreadOver(totals, WIDTH_RUNS));
+  const measured = settings.peakWidth
+    ? settings.peakWidth / step
+    : typicalWidth(spreadOver(totals, WIDTH_RUNS));
   const width = Math.min(Math.max(measured ?? times[0].length / 100, 2), times[0].length / 2);
   if (measured === undefined) warnings.push('No clear peak shows how wide the peaks are. Give peakWidth.');
   const longest = settings.maxIntervalWidth ? settings.maxIntervalWidth / step : LONGEST_IN_WIDTHS * width;
@@ -106,15 +117,28 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
   const patterns = activities.map(({ pattern }) => pattern);
   const reference = settings.reference ?? (await chooseReference(patterns, defaultReach(times[0].length)));
   const clock = times[reference];
-  const { warps, used, strain } = await matchTimes({ patterns, times, reference, width }, settings, counter(settings, 'alignment', raw.length));
+  const { warps, used, strain } = await matchTimes(
+    { patterns, times, reference, width },
+    settings,
+    counter(settings, 'alignment', raw.length),
+  );
   warnings.push(...strain);
-  const energy = sharedEnergy(activities.map((activity) => activity.energy), warps);
-  
-  const found = settings.intervals ? givenSpans(settings.intervals, clock) : cutAtValleys(busySpans(energy, raw.length, width, longest), energy, width, longest);
+  const energy = sharedEnergy(
+    activities.map((activity) => activity.energy),
+    warps,
+  );
+
+  const found = settings.intervals
+    ? givenSpans(settings.intervals, clock)
+    : cutAtValleys(busySpans(energy, raw.length, width, longest), energy, width, longest);
   const spans = withChoices(found, clock, settings);
 
   const batch = { runs, noise, width };
-  const requests = spans.map((span, index) => ({ ...span, index, rows: warps.map((warp, run) => rowsIn(span, warp, times[run].length)) }));
+  const requests = spans.map((span, index) => ({
+    ...span,
+    index,
+    rows: warps.map((warp, run) => rowsIn(span, warp, times[run].length)),
+  }));
   const fitted = counter(settings, 'intervals', spans.length);
   const fits = await runBatch(spans.length, settings, async (index, each) => {
     const fit = await fitInterval(batch, requests[index], settings, each);
@@ -122,26 +146,44 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
     return fit;
   });
   const touching = spans.map(({ start }, at) => settings.merge && start === spans[at - 1]?.end);
-  const sorted = sortOut(mergeAcross(fits.map(({ pieces }) => pieces), touching));
-  const { residual, compounds, ...resolution } = await tabulate(sorted.peaks, { ...batch, times, runAxis }, signal);
-  if (match) for (const [at, matches] of (await match(resolution.spectra)).entries()) compounds[at].matches = matches;
+  const sorted = sortOut(
+    mergeAcross(
+      fits.map(({ pieces }) => pieces),
+      touching,
+    ),
+  );
+  const { residual, compounds, ...resolution } = await tabulate(
+    settings.merge ? mergeStrays(sorted.peaks, longest / 2) : sorted.peaks,
+    { ...batch, times, runAxis },
+    signal,
+  );
+  if (match)
+    for (const [at, matches] of (await match(resolution.spectra)).entries()) compounds[at].matches = matches;
 
-  const intervals = fits.map(({ status, reason, components, model, lackOfFit, trials }, at): PeakInterval => ({
-    from: clock[spans[at].start],
-    to: clock[spans[at].end - 1],
-    rows: requests[at].rows,
-    ...{ status, reason, components, ...(model && { model }), lackOfFit, trials },
-    compounds: range(compounds.length).filter((compound) => compounds[compound].intervals.includes(at)),
-    baselineComponents: sorted.baselines.filter((piece) => piece.intervals.includes(at)).length,
-  }));
+  const intervals = fits.map(
+    ({ status, reason, components, model, lackOfFit, trials }, at): PeakInterval => ({
+      from: clock[spans[at].start],
+      to: clock[spans[at].end - 1],
+      rows: requests[at].rows,
+      ...{ status, reason, components, ...(model && { model }), lackOfFit, trials },
+      compounds: range(compounds.length).filter((compound) => compounds[compound].intervals.includes(at)),
+      baselineComponents: sorted.baselines.filter((piece) => piece.intervals.includes(at)).length,
+    }),
+  );
   for (const { status, from, to, reason } of intervals) {
-    if (status === 'failed') warnings.push(`The interval from ${short(from)} to ${short(to)} failed, and its compounds are missing: ${reason}`);
+    if (status === 'failed')
+      warnings.push(
+        `The interval from ${short(from)} to ${short(to)} failed, and its compounds are missing: ${reason}`,
+      );
   }
-  if (compounds.length === 0) warnings.push('No compound was found. Check the range, or lower signalToNoise.');
+  if (compounds.length === 0)
+    warnings.push('No compound was found. Check the range, or lower signalToNoise.');
   const signals = stacked(await mapPaced(runs, signal, (run) => totalOf(run).data));
   const baselines = stacked(totals);
   addScaled(baselines.data, signals.data, -1);
-  const baselineMethod = settings.baseline ? settings.baseline.method : 'a smooth curve through its stretches without peaks';
+  const baselineMethod = settings.baseline
+    ? settings.baseline.method
+    : 'a smooth curve through its stretches without peaks';
   return {
     ...resolution,
     compounds,
@@ -151,8 +193,12 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
     settings: { peakWidth: width * step, reference, maxIntervalWidth: longest * step },
     decisions: [
       `A peak is about ${short(width * step)} wide at half height (${plural(Math.round(width), 'scan')}).`,
-      settings.baseline === false ? 'No baseline was taken off.' : `The baseline of each channel was found by ${baselineMethod}.`,
-      used ? `The runs were matched to run ${reference} (from 0) by ${used.method}, with shifts of up to ${used.maxShift} scans.` : 'No run was aligned.',
+      settings.baseline === false
+        ? 'No baseline was taken off.'
+        : `The baseline of each channel was found by ${baselineMethod}.`,
+      used
+        ? `The runs were matched to run ${reference} (from 0) by ${used.method}, searching ${used.maxShift} scans either way.`
+        : 'No run was aligned.',
       `${plural(spans.length, 'interval')} ${settings.intervals ? 'given' : 'cut at quiet points'}; ${fits.filter(({ status }) => status === 'fitted').length} fitted.`,
     ],
     warnings,
