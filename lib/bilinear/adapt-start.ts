@@ -14,6 +14,9 @@ import type { Start } from './start.js';
 // A start knows nothing of the constraints. Its signs, order and scale are arbitrary, and ALS would take long to
 // mend any of them, or never.
 
+/** Above rounding, and below any real misfit. */
+const TIE_BREAK = 1e-6;
+
 function fixSigns(factors: Factors, plan: Plan): void {
   for (const component of range(plan.components)) {
     const votes = SIDES.filter((side) => plan[side].nonNegative.includes(component)).map((side) =>
@@ -47,7 +50,11 @@ function misfit(profile: Float64Array, plan: Plan, side: Side, component: number
   // Where a component is known to be, an estimate that is absent there is a poor match too.
   const unseen = knownSquares > 0 && squares < 1e-4 * maxAbs(profile) ** 2 ? 1 : 0;
   const lost = total - dot(allowed, allowed);
-  return (squares - explained + lost) / total + unseen + shapeMisfit(shapes[component], allowed, borders);
+  // Any estimate can be scaled to a single known value, so the one that is strongest there wins the tie.
+  const faint = knownSquares > 0 ? TIE_BREAK * (1 - explained / total) : 0;
+  return (
+    (squares - explained + lost) / total + unseen + faint + shapeMisfit(shapes[component], allowed, borders)
+  );
 }
 
 function fixOrder(factors: Factors, plan: Plan): Factors {

@@ -253,6 +253,16 @@ describe('known values', () => {
     expect(fit.lackOfFit).toBeLessThan(1.002 * (await fitWith({ unimodal: true })).lackOfFit);
   });
 
+  it.each([2, 4, 5, 6])(
+    'a single known value goes to the compound that is strongest there (seed %d)',
+    async (seed) => {
+      const known = [{ component: 0, index: 10, value: 3 }];
+      const fit = await fitWith({ unimodal: true, known }, {}, peaks({ noise: 0.01, seed }).data);
+      const [profile] = profilesOf(fit);
+      expect(profile.indexOf(Math.max(...profile))).toBe(14);
+    },
+  );
+
   it('a fixed spectrum comes back as given, and calibrates its concentrations', async () => {
     const profile = rowOf(problem.spectra, 2).map((value) => 7 * value);
     const fit = await fitWith({}, { fixed: [{ component: 0, profile }] });
