@@ -1,6 +1,7 @@
 #include "addon/operation.hpp"
 #include "kernels/passes.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/full_svd.hpp"
 #include "linalg/truncated_svd.hpp"
 #include "solvers/nnls.hpp"
 
@@ -23,7 +24,7 @@ std::vector<double> columnMisfits(const Context& context, const Matrix& a, const
 
 const Operation kSvd("svd", [](Context& context, const Record& request) {
   const Matrix& x = request.matrix("x");
-  Svd svd = request.has("rank") ? truncatedSvd(context, x, request.count("rank")) : thinSvd(x);
+  Svd svd = request.has("rank") ? truncatedSvd(context, x, request.count("rank")) : fullSvd(context, x);
   return Record().set("u", std::move(svd.u)).set("s", std::move(svd.values)).set("vt", std::move(svd.vt));
 });
 

@@ -102,6 +102,28 @@ describe('svd', () => {
   });
 });
 
+it.each([
+  [1001, 260],
+  [260, 1700],
+])(
+  'decomposes a long matrix of %d x %d in blocks, the same on any number of threads',
+  async (rows, columns) => {
+    const matrix = randomMatrix(3, rows, columns);
+
+    const { u, s, vt } = await svd(matrix);
+    const scaled = { ...u, data: u.data.map((value, cell) => value * s[cell % s.length]) };
+    expectClose(multiply(scaled, vt), matrix, 1e-11);
+    for (const gram of [multiply(transposed(u), u), multiply(vt, transposed(vt))]) {
+      expectClose(
+        gram,
+        gram.data.map((_, cell) => Number(cell % (s.length + 1) === 0)),
+        1e-12,
+      );
+    }
+    expectClose((await svd(matrix, { threads: 1 })).u, u, 0);
+  },
+);
+
 describeContract('svd', {
   data: randomMatrix(1, 1200, 140),
   call: (data, options) => svd(data, { components: 3, ...options }),
