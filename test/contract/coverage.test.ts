@@ -16,6 +16,10 @@ const WITHOUT_CONTRACT = {
   loadResult: FILES,
   saveResult: FILES,
   saveReport: FILES,
+  loadStudy: FILES,
+  studyDefinition: FILES,
+  study: 'it takes a definition, not data, and runs the other methods; test/study covers it',
+  studyWorker: 'it serves a queue',
   report: 'it draws a result, and fits nothing',
   matchLibrary: 'it looks spectra up in JavaScript, and takes no threads',
 };
@@ -26,6 +30,8 @@ const WITHOUT_OPTION_CASES = {
   readLibrary: FILES,
   write: FILES,
   saveReport: 'its options are those of report',
+  study: 'its options say where and how cells run; test/study covers them',
+  studyWorker: 'it needs a queue',
   simulate: 'each design has options of its own',
 };
 
