@@ -2,7 +2,7 @@ import { range } from '../../lib/core/vectors.js';
 import * as curveres from '../../lib/index.js';
 import { gcmsBatch, gcmsBatchOptions } from '../../lib/simulate/gcms-batch.js';
 import { band } from '../calibration/systems.js';
-import { mapValues, noisy } from '../support/numbers.js';
+import { mapValues, noisy, peaks } from '../support/numbers.js';
 import { beside, unusedSeed } from '../support/option-effects.js';
 import { cube, data, run, runs, stopping } from './problems.js';
 
@@ -26,7 +26,9 @@ const batchLibrary = curveres.toNested(batch.spectra).map((y, at) => ({ name: `c
 const fit = await curveres.mcrAls(runs, { components: 3, maxIterations: 20 });
 const ramp = range(45).map((row) => [1 + row / 45 + 0.3 * band(45, 20, 3)[row]]);
 const times = batch.data[0].axes?.[0].values ?? range(160);
-const narrow = times[6] - times[0];
+/** Runs without axes, and with no baseline between their peaks. */
+const crowded = (centres) => [1, 2, 3].map((seed) => peaks({ seed, rows: 120, channels: 12, centres }).data);
+const asTheyAre = { baseline: false, align: false, peakWidth: 9 };
 
 const method = (name, input, values, options = {}) => ({
   [name]: { data: input, call: curveres[name], options, values },
@@ -135,7 +137,7 @@ export const SIGNAL_CASES = {
       align: false,
       reference: beside({ reference: 0 }, 1),
       intervals: [{ from: times[20], to: times[80] }],
-      maxIntervalWidth: narrow,
+      maxIntervalWidth: beside(asTheyAre, 20, crowded([40, 52, 64, 76])),
       components: 1,
       model: 'mcr-als',
       overrides: beside({ intervals: [{ from: times[20], to: times[140] }] }, [
@@ -143,7 +145,17 @@ export const SIGNAL_CASES = {
       ]),
       maxComponents: 1,
       signalToNoise: 300,
-      merge: beside({ maxIntervalWidth: narrow }, false),
+      merge: beside(
+        {
+          ...asTheyAre,
+          intervals: [
+            { from: 30, to: 61 },
+            { from: 61, to: 90 },
+          ],
+        },
+        false,
+        crowded([60]),
+      ),
       ambiguity: true,
       library: batchLibrary,
       minScore: beside({ library: batchLibrary }, 1),
