@@ -1,9 +1,9 @@
-import { align, baseline, read } from 'curveres';
-import { gcmsBatch, gcmsBatchOptions } from '../../dist/simulate/gcms-batch.js';
+import { align, baseline, read, simulate } from 'curveres';
+
 import { readShared, time, type Bench } from '../harness.js';
 
 async function whittaker(bench: Bench, size: number): Promise<void> {
-  const [run] = gcmsBatch(gcmsBatchOptions.parse({ runs: 1, scans: 2500 * size, masses: 460, seed: 1 })).data;
+  const [run] = simulate('gcms_batch', { runs: 1, scans: 2500 * size, masses: 460, seed: 1 }).data;
   const path = bench.save('run', run);
   for (const [method, lambda] of [
     ['asls', 1e6],

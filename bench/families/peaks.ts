@@ -1,5 +1,5 @@
-import { peaks } from 'curveres';
-import { gcmsBatch, gcmsBatchOptions } from '../../dist/simulate/gcms-batch.js';
+import { peaks, simulate } from 'curveres';
+
 import { scoreTable } from '../../dist/simulate/score-table.js';
 import type { Bench } from '../harness.js';
 
@@ -10,7 +10,7 @@ export async function run(bench: Bench): Promise<void> {
     { seed: 2, noise: 0.008, shift: 15 },
     { seed: 3, width: 2, drift: 0.5 },
   ]) {
-    const batch = gcmsBatch(gcmsBatchOptions.parse(options));
+    const batch = simulate('gcms_batch', options);
     const began = performance.now();
     const result = await peaks(batch.data);
     const seconds = (performance.now() - began) / 1000;

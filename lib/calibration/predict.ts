@@ -7,7 +7,7 @@ import { estimateGrey } from './grey/model.js';
 import { estimateLatent } from './latent/estimate.js';
 import { estimateFromLines, type AreasInput, type LineModel } from './line.js';
 import { checkModel, type CalibrationModel } from './model-schema.js';
-import { pause } from './pace.js';
+import { pace } from '../core/pace.js';
 import { intervalOptions, toPrediction, type Estimate, type Prediction } from './prediction.js';
 import { toUnknowns, type Samples, type SamplesInput } from './samples.js';
 
@@ -57,7 +57,7 @@ export async function predict(
       `predict: a model of ${model.method} has no internal reference. Leave out referenceAmount.`,
     );
   }
-  await pause(settings);
+  await pace(settings.signal);
   if (model.kind === 'line') {
     const { estimates, sampleAxis } = estimateFromLines(model, x as AreasInput);
     return toPrediction(estimates, { ...model, ...settings, sampleAxis });

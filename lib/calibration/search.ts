@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { iterationOptions } from '../core/options.js';
 import type { Execution } from '../engine/call.js';
-import { pause } from './pace.js';
+import { pace } from '../core/pace.js';
 
 /** For a model that iterates on each sample it predicts. */
 export function searchOptions(defaults: { maxIterations: number; tolerance: number }) {
@@ -18,7 +18,7 @@ export async function search(
 ): Promise<{ iterations: number; converged: boolean }> {
   let [iterations, converged] = [0, false];
   while (iterations < maxIterations && !converged) {
-    await pause(execution);
+    await pace(execution.signal);
     converged = (await step(++iterations)) < tolerance;
   }
   return { iterations, converged };

@@ -3,7 +3,7 @@ import { plural } from '../core/describe.js';
 import { argMax, bordersOf, mean, range, sum } from '../core/vectors.js';
 import { spreadOver } from '../preprocess/align/choose.js';
 import { pickPositions } from '../preprocess/crop.js';
-import { mapPaced } from '../preprocess/pace.js';
+import { mapPaced } from '../core/pace.js';
 import { valueAt } from '../preprocess/traces.js';
 import { runNames } from '../workflows/peaks/files.js';
 import { COMPOUND_FLAGS, type PeakInterval, type PeaksResult } from '../workflows/peaks/result.js';

@@ -3,6 +3,7 @@ import { describeValue } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import { checkOptions } from '../core/options.js';
 import { dadRuns, dadRunsOptions } from './dad-runs.js';
+import { gcmsBatch, gcmsBatchOptions } from './gcms-batch.js';
 import { image, imageOptions } from './image.js';
 import {
   kinetics,
@@ -14,6 +15,7 @@ import {
 } from './multiway.js';
 
 export type { DadRuns } from './dad-runs.js';
+export type { GcmsBatch } from './gcms-batch.js';
 export type { SimulatedImage } from './image.js';
 export type { SimulatedRuns, SimulatedTrilinear } from './multiway.js';
 
@@ -27,6 +29,7 @@ function design<Schema extends z.ZodType, Result>(
 const DESIGNS = {
   image: design(imageOptions, image),
   dad_runs: design(dadRunsOptions, dadRuns),
+  gcms_batch: design(gcmsBatchOptions, gcmsBatch),
   kinetics: design(kineticsOptions, kinetics),
   trilinear: design(trilinearOptions, trilinear),
   shifted_gcms: design(shiftedGcmsOptions, shiftedGcms),

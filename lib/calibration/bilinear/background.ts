@@ -7,7 +7,7 @@ import { addScaled, dot, maxOf, minOf, norm, range } from '../../core/vectors.js
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
 import { combine, diagonalOf, project, remainder } from '../linear-fit.js';
-import { paced } from '../pace.js';
+import { paced } from '../../core/pace.js';
 import { search, searchOptions, type SearchSettings } from '../search.js';
 import {
   countAbove,

@@ -8,7 +8,7 @@ import { estimatorOf } from '../direct/model.js';
 import { unitSignals } from '../direct/standards.js';
 import { allowanceFor } from '../grey/feasible.js';
 import { combine, diagonalOf, quadraticForm } from '../linear-fit.js';
-import { paced } from '../pace.js';
+import { paced } from '../../core/pace.js';
 import { leverageLimit, limitsOf, type Estimate, type IntervalSettings } from '../prediction.js';
 import { toTraining, type Frame, type Samples, type SamplesInput } from '../samples.js';
 import { annihilateByGram, annihilateDirectly, annihilateIteratively } from './annihilation.js';

@@ -7,7 +7,7 @@ import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
 import { KNOWN_VARIANCE } from '../distributions.js';
 import { project, quadraticForm, remainder } from '../linear-fit.js';
-import { paced } from '../pace.js';
+import { paced } from '../../core/pace.js';
 import { residualSpread } from '../prediction.js';
 import { frameOf, namesOf, toSamples, toTraining, type SamplesInput, type Training } from '../samples.js';
 import { toDirectModel, weighted, type DirectModel } from './model.js';

@@ -7,7 +7,7 @@ import { tLimit } from '../distributions.js';
 import type { Validation } from '../folds.js';
 import { LinearFit, project, quadraticForm, remainder } from '../linear-fit.js';
 import { serialStructure } from '../noise.js';
-import { paced } from '../pace.js';
+import { paced } from '../../core/pace.js';
 import {
   leverageLimit,
   limitsOf,

@@ -2,7 +2,7 @@ import { fromRows, rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import type { Execution } from '../../engine/call.js';
 import { LinearFit } from '../linear-fit.js';
-import { paced } from '../pace.js';
+import { paced } from '../../core/pace.js';
 
 /** The signal of one unit of each compound, by least squares from standards of known composition. */
 export interface UnitSignals {

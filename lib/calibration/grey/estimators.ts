@@ -4,7 +4,7 @@ import type { Execution } from '../../engine/call.js';
 import { nnls } from '../../engine/linalg.js';
 import { LinearFit, remainder } from '../linear-fit.js';
 import { movingMean } from '../noise.js';
-import { paced } from '../pace.js';
+import { paced } from '../../core/pace.js';
 import { search, type SearchSettings } from '../search.js';
 import { extremeVertex, reachAlong, roomOf } from './feasible.js';
 

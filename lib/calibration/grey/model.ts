@@ -6,7 +6,7 @@ import { maxAbs, minOf } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { estimatorOf } from '../direct/model.js';
 import { remainder } from '../linear-fit.js';
-import { paced } from '../pace.js';
+import { paced } from '../../core/pace.js';
 import { meanSquare, type Estimate } from '../prediction.js';
 import { frameOf, namesOf, toSamples, type Frame, type Samples, type SamplesInput } from '../samples.js';
 import { searchOptions, type SearchSettings } from '../search.js';

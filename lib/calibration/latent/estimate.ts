@@ -2,7 +2,7 @@ import { columnOf, rowOf } from '../../core/array.js';
 import { dot, range } from '../../core/vectors.js';
 import { separate } from '../bilinear/background.js';
 import { project, quadraticForm, remainder } from '../linear-fit.js';
-import { paced } from '../pace.js';
+import { paced } from '../../core/pace.js';
 import {
   leverageLimit,
   limitsOf,

@@ -3,7 +3,7 @@ import { addScaled, dot, mean, range, scale } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
 import { combine, LinearFit, project, quadraticForm } from '../linear-fit.js';
-import { paced } from '../pace.js';
+import { paced } from '../../core/pace.js';
 import { meanSquare } from '../prediction.js';
 
 /** How responses follow from a sample's scores. */

@@ -8,7 +8,7 @@ import { Workspace } from '../../engine/workspace.js';
 import type { BackgroundModel } from '../bilinear/background.js';
 import { chooseComponents, makeFolds, toValidation, type FoldSettings, type Validation } from '../folds.js';
 import { combine, LinearFit } from '../linear-fit.js';
-import { paced } from '../pace.js';
+import { paced } from '../../core/pace.js';
 import { limitsOf, residualSpread, warnOf, type FiguresOfMerit, type ResidualSpread } from '../prediction.js';
 import { pickRows, type Frame, type Training } from '../samples.js';
 import { applyHead, fitHead, termCount, type Head } from './heads.js';

@@ -5,7 +5,7 @@ import { count, index } from '../../core/options.js';
 import { addScaled, dot, maxOf, mean, norm, range, scale, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { savitzkyGolay, type SavitzkyGolayOptions } from '../../preprocess/smooth.js';
-import { paced } from '../pace.js';
+import { paced } from '../../core/pace.js';
 
 const fixedSteps = [
   z.enum(['snv', 'unit-sum', 'unit-length']),

@@ -4,7 +4,7 @@ import type { Handle } from '../../engine/addon.js';
 import type { Execution } from '../../engine/call.js';
 import { latentFolds, rowCoordinates, type Fold, type LatentPlan } from '../../engine/latent.js';
 import { Workspace } from '../../engine/workspace.js';
-import { paced } from '../pace.js';
+import { paced } from '../../core/pace.js';
 import { pickRows, type Training } from '../samples.js';
 import { applyHead, fitHead, type HeadPlan } from './heads.js';
 import { fitSteps, learnsFromSamples, type Step } from './preprocessing.js';

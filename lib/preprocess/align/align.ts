@@ -33,7 +33,7 @@ import {
 } from '../../engine/signals.js';
 import { requireMemory } from '../../engine/workspace.js';
 import { fullBasis, polynomialBasis, splineBasis } from '../bases.js';
-import { mapPaced, pace } from '../pace.js';
+import { mapPaced, pace } from '../../core/pace.js';
 import { refuseInfinity, withoutGaps } from '../traces.js';
 import { chooseCowSetting, chooseReference } from './choose.js';
 import { piecewiseWarp } from './piecewise.js';

@@ -3,7 +3,7 @@ import { argMax, mean, range, sum } from '../../core/vectors.js';
 import { runBatch } from '../../engine/batch.js';
 import type { Execution } from '../../engine/call.js';
 import { correlationWarps, type CowSetting } from '../../engine/signals.js';
-import { mapPaced } from '../pace.js';
+import { mapPaced } from '../../core/pace.js';
 import { typicalWidth } from '../single-channel/detect.js';
 import { blurColumns } from '../smooth.js';
 import { areaChangeOf, similarityOf, totalOf, warpRun } from './warp.js';

@@ -6,7 +6,7 @@ import { toIterationReport, type IterationReport } from '../../core/iteration.js
 import { checkOptions, iterationOptions } from '../../core/options.js';
 import { dot, maxAbs, maxOf, minOf, range, sum } from '../../core/vectors.js';
 import { reportProgress } from '../../engine/call.js';
-import { pace } from '../pace.js';
+import { pace } from '../../core/pace.js';
 import { indexOfValue, observed, valueAt } from '../traces.js';
 import { detect, detectionOptions, singleTrace, typicalWidth } from './detect.js';
 import { Marquardt, type Term } from './marquardt.js';

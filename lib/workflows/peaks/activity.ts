@@ -2,7 +2,7 @@ import { columnOf, zeros, type NdArray } from '../../core/array.js';
 import { maxAbs, range } from '../../core/vectors.js';
 import { spreadOver } from '../../preprocess/align/choose.js';
 import { noiseOf } from '../../preprocess/noise.js';
-import { mapPaced, pace } from '../../preprocess/pace.js';
+import { mapPaced, pace } from '../../core/pace.js';
 import { blurColumns } from '../../preprocess/smooth.js';
 import { medianOf, quantileOf } from '../../preprocess/traces.js';
 

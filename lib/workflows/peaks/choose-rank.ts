@@ -32,13 +32,21 @@ export const FREE_PROFILES = { concentrations: { unimodal: true } };
 
 export function fitWindow({ window, settings, execution }: Job, options: McrAlsOptions): Promise<Model> {
   const { maxIterations, tolerance, seed } = settings;
-  return mcrAls(window.data, { constraints: FREE_PROFILES, maxIterations, tolerance, seed, ...execution, ...options });
+  return mcrAls(window.data, {
+    constraints: FREE_PROFILES,
+    maxIterations,
+    tolerance,
+    seed,
+    ...execution,
+    ...options,
+  });
 }
 
 /** Undefined where the data cannot carry the fit; a cancellation is passed on. */
 export function unlessRefused<Result>(attempt: Promise<Result>): Promise<Result | undefined> {
   return attempt.catch((error: unknown) => {
-    if (error instanceof CurveresError && error.code !== 'ABORTED' && error.code !== 'TOO_LARGE') return undefined;
+    if (error instanceof CurveresError && error.code !== 'ABORTED' && error.code !== 'TOO_LARGE')
+      return undefined;
     throw error;
   });
 }
@@ -54,7 +62,12 @@ async function grow(job: Job, last: Model | undefined, leftover: Float64Array): 
   return [fresh, grown].flatMap((fit) => fit ?? []).reduce((a, b) => (b.rss < a.rss * (1 - 1e-6) ? b : a));
 }
 
-export function judge({ window, width, settings }: Job, model: Model, basis: Pick<Candidate, 'left' | 'sharp'>, imposed: boolean): Candidate {
+export function judge(
+  { window, width, settings }: Job,
+  model: Model,
+  basis: Pick<Candidate, 'left' | 'sharp'>,
+  imposed: boolean,
+): Candidate {
   const { left, sharp } = basis;
   const all = componentsOf(model, window, width, left.deviation);
   const found = distinctComponents(all, window, { sharp, signalToNoise: settings.signalToNoise });
@@ -66,7 +79,10 @@ export function judge({ window, width, settings }: Job, model: Model, basis: Pic
  * baseline errors and every distortion of a strong peak, and miss isomers; so a model must also explain enough, and
  * hold one more distinct peak than the last.
  */
-export async function chooseRank(job: Job, imposed?: number): Promise<{ best?: Candidate; trials: RankTrial[] }> {
+export async function chooseRank(
+  job: Job,
+  imposed?: number,
+): Promise<{ best?: Candidate; trials: RankTrial[] }> {
   const { window, settings, execution } = job;
   const most = imposed ?? Math.min(settings.maxComponents, window.channels, window.rows);
   const trials: RankTrial[] = [];
@@ -79,11 +95,19 @@ export async function chooseRank(job: Job, imposed?: number): Promise<{ best?: C
     left = await leftoverOf(window, model, execution);
     const step = weighStep(before, left, whole);
     const candidate = judge(job, model, { left, sharp: left.clean || step.decisive }, imposed !== undefined);
-    trials.push({ components: rank, lackOfFit: model.lackOfFit, compounds: candidate.peaks, clean: left.clean });
+    trials.push({
+      components: rank,
+      lackOfFit: model.lackOfFit,
+      compounds: candidate.peaks,
+      clean: left.clean,
+    });
     // From the first distortion on, further components take the strong peaks apart.
     distorted = !step.decisive && (distorted || step.slight);
     const more = candidate.peaks - (best?.peaks ?? 0);
-    const isBetter = more > 0 ? step.clear && !distorted : more === 0 && step.levels && candidate.components.length > (best?.components.length ?? 0);
+    const isBetter =
+      more > 0
+        ? step.clear && !distorted
+        : more === 0 && step.levels && candidate.components.length > (best?.components.length ?? 0);
     if (!best || imposed || isBetter) best = candidate;
     idle = best === candidate || (step.promising && !distorted) ? 0 : idle + (step.negligible ? PATIENCE : 1);
   }

@@ -52,7 +52,15 @@ function joined(a: Component, b: Component): Component {
 function joinTwins(components: Component[], limit: number): Component[] {
   const left = [...components];
   while (left.length > 1) {
-    const pairs = left.flatMap((a, i) => left.slice(0, i).map((b, j) => ({ i, j, alike: cosine(a.profile, b.profile) > OVERLAPPING ? likeness(a.spectrum, b.spectrum) : 0 })));
+    const pairs = left.flatMap((a, i) =>
+      left
+        .slice(0, i)
+        .map((b, j) => ({
+          i,
+          j,
+          alike: cosine(a.profile, b.profile) > OVERLAPPING ? likeness(a.spectrum, b.spectrum) : 0,
+        })),
+    );
     const { i, j, alike } = pairs.reduce((best, pair) => (pair.alike > best.alike ? pair : best));
     if (alike <= limit) break;
     left[j] = joined(left[j], left.splice(i, 1)[0]);
@@ -61,7 +69,9 @@ function joinTwins(components: Component[], limit: number): Component[] {
 }
 
 export function smoothHeight(profile: Float64Array, width: number): number {
-  return profile.length === 0 ? 0 : maxOf(blurColumns({ shape: [profile.length, 1], data: profile }, width / 8).blurred.data);
+  return profile.length === 0
+    ? 0
+    : maxOf(blurColumns({ shape: [profile.length, 1], data: profile }, width / 8).blurred.data);
 }
 
 /** The model's components in the data's units, without any that collapsed. */
@@ -74,7 +84,13 @@ export function componentsOf(model: Model, window: Window, width: number, deviat
     if (!(norm(profile) > 0)) return [];
     const noise = (deviation * size) / norm(weighted);
     const height = maxOf(window.split(profile).map((part) => smoothHeight(part, width)));
-    return { members: [member], spectrum: scale(spectrum, 1 / size), profile, noise, signalToNoise: height / noise };
+    return {
+      members: [member],
+      spectrum: scale(spectrum, 1 / size),
+      profile,
+      noise,
+      signalToNoise: height / noise,
+    };
   });
 }
 
@@ -86,5 +102,8 @@ export function distinctComponents(
 ): { components: Component[]; peaks: number } {
   const distinct = joinTwins(all, sharp ? SAME_SPECTRUM.sharp : SAME_SPECTRUM.rough);
   const components = distinct.filter((component) => component.signalToNoise >= signalToNoise);
-  return { components, peaks: components.filter(({ profile }) => reliefOf(window.split(profile)) >= LEAST_RELIEF).length };
+  return {
+    components,
+    peaks: components.filter(({ profile }) => reliefOf(window.split(profile)) >= LEAST_RELIEF).length,
+  };
 }

@@ -4,7 +4,7 @@ import type { Execution } from '../../engine/call.js';
 import { fitBaselines } from '../../engine/signals.js';
 import { spreadOver } from '../../preprocess/align/choose.js';
 import { baseline, SMOOTHING } from '../../preprocess/baseline.js';
-import { mapPaced, pace } from '../../preprocess/pace.js';
+import { mapPaced, pace } from '../../core/pace.js';
 import { blurColumns } from '../../preprocess/smooth.js';
 import { quantileOf } from '../../preprocess/traces.js';
 import type { Batch } from './fit-interval.js';

@@ -4,7 +4,7 @@ import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { maxOf, norm, range, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
-import { mapPaced } from '../../preprocess/pace.js';
+import { mapPaced } from '../../core/pace.js';
 import { chooseModel, constraintsOf } from './choose-model.js';
 import { chooseRank, judge, unlessRefused, type Job } from './choose-rank.js';
 import { cosine } from './components.js';

@@ -5,7 +5,7 @@ import { describeValue } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { checkOptions, count, signalOption } from '../../core/options.js';
 import { minOf, range } from '../../core/vectors.js';
-import { mapPaced, pace } from '../../preprocess/pace.js';
+import { mapPaced, pace } from '../../core/pace.js';
 import { indexOfValue, refuseInfinity, valueAt } from '../../preprocess/traces.js';
 import { libraryOption } from './options.js';
 
@@ -44,11 +44,19 @@ interface Placed {
 /** A curve must cover this share of the channels to be compared. */
 const LEAST_COVER = 0.5;
 
-function place({ name, x, y: given, sticks = false }: LibrarySpectrum, axis: number[] | undefined, length: number): Placed {
+function place(
+  { name, x, y: given, sticks = false }: LibrarySpectrum,
+  axis: number[] | undefined,
+  length: number,
+): Placed {
   const y = refuseInfinity(toArray(given, `the library's ${describeValue(name)}`), 'library').data;
   if (y.length !== (x && axis ? x.length : length)) {
-    const remedy = x && !axis ? 'Give the data an axis of masses or wavelengths' : `Give it ${x?.length ?? length}`;
-    throw new CurveresError('AXIS_MISMATCH', `The library's ${describeValue(name)} has ${y.length} values. ${remedy}.`);
+    const remedy =
+      x && !axis ? 'Give the data an axis of masses or wavelengths' : `Give it ${x?.length ?? length}`;
+    throw new CurveresError(
+      'AXIS_MISMATCH',
+      `The library's ${describeValue(name)} has ${y.length} values. ${remedy}.`,
+    );
   }
   const points = range(y.length).filter((point) => !Number.isNaN(y[point]));
   if (!x || !axis) return { channels: points, values: points.map((point) => y[point]), sticks };
@@ -56,21 +64,30 @@ function place({ name, x, y: given, sticks = false }: LibrarySpectrum, axis: num
     const bins = new Map<number, number>();
     for (const point of points) {
       const channel = Math.round(indexOfValue(axis, x[point]));
-      if (channel >= 0 && channel < length && Math.abs(axis[channel] - x[point]) <= 1) bins.set(channel, (bins.get(channel) ?? 0) + y[point]);
+      if (channel >= 0 && channel < length && Math.abs(axis[channel] - x[point]) <= 1)
+        bins.set(channel, (bins.get(channel) ?? 0) + y[point]);
     }
     return { channels: [...bins.keys()], values: [...bins.values()], sticks };
   }
   points.sort((a, b) => x[a] - x[b]);
   const [positions, heights] = [points.map((point) => x[point]), points.map((point) => y[point])];
-  const channels = range(length).filter((at) => axis[at] >= positions[0] && axis[at] <= positions[positions.length - 1]);
-  return { channels, values: channels.map((at) => valueAt(heights, indexOfValue(positions, axis[at]))), sticks };
+  const channels = range(length).filter(
+    (at) => axis[at] >= positions[0] && axis[at] <= positions[positions.length - 1],
+  );
+  return {
+    channels,
+    values: channels.map((at) => valueAt(heights, indexOfValue(positions, axis[at]))),
+    sticks,
+  };
 }
 
 /** Mass spectra: the cosine of the roots of the intensities, so that small ions count. Curves: the correlation. */
 function scoreOf(spectrum: Float64Array, total: number, { channels, values, sticks }: Placed): number {
   let [a, b, aa, bb, ab] = [0, 0, 0, 0, 0];
   for (let at = 0; at < channels.length; at++) {
-    const [own, other] = sticks ? [Math.sqrt(Math.max(spectrum[channels[at]], 0)), Math.sqrt(Math.max(values[at], 0))] : [spectrum[channels[at]], values[at]];
+    const [own, other] = sticks
+      ? [Math.sqrt(Math.max(spectrum[channels[at]], 0)), Math.sqrt(Math.max(values[at], 0))]
+      : [spectrum[channels[at]], values[at]];
     a += own;
     b += other;
     aa += own * own;
@@ -78,7 +95,9 @@ function scoreOf(spectrum: Float64Array, total: number, { channels, values, stic
     ab += own * other;
   }
   const n = channels.length;
-  const score = sticks ? ab / Math.sqrt(total * bb) : (ab - (a * b) / n) / Math.sqrt((aa - (a * a) / n) * (bb - (b * b) / n));
+  const score = sticks
+    ? ab / Math.sqrt(total * bb)
+    : (ab - (a * b) / n) / Math.sqrt((aa - (a * a) / n) * (bb - (b * b) / n));
   return Math.min(Math.max(score || 0, 0), 1);
 }
 
@@ -90,7 +109,9 @@ export async function prepareLibrary(
   { minScore, hits = 3, signal }: { minScore: number; hits?: number; signal?: AbortSignal },
 ): Promise<(spectra: NdArray) => Promise<LibraryMatch[][]>> {
   const placed = await mapPaced(library, signal, (entry) => place(entry, axis?.values, length));
-  const usable = range(placed.length).filter((at) => placed[at].channels.length >= (placed[at].sticks ? 1 : LEAST_COVER * length));
+  const usable = range(placed.length).filter(
+    (at) => placed[at].channels.length >= (placed[at].sticks ? 1 : LEAST_COVER * length),
+  );
   if (usable.length === 0) {
     throw new CurveresError(
       'AXIS_MISMATCH',
@@ -114,7 +135,11 @@ export async function prepareLibrary(
 }
 
 /** The library's best matches for each row of components x channels. */
-export async function matchLibrary(spectra: ArrayInput, library: readonly LibrarySpectrum[], options?: MatchLibraryOptions): Promise<LibraryMatch[][]> {
+export async function matchLibrary(
+  spectra: ArrayInput,
+  library: readonly LibrarySpectrum[],
+  options?: MatchLibraryOptions,
+): Promise<LibraryMatch[][]> {
   const settings = checkOptions('matchLibrary', matchLibraryOptions, options);
   const checked = checkOptions('matchLibrary', z.object({ library: libraryOption }), { library }).library;
   const matrix = toMatrix(spectra, 'spectra');

@@ -8,7 +8,7 @@ import {
   type WarpSettings,
 } from '../../preprocess/align/align.js';
 import { warpRun } from '../../preprocess/align/warp.js';
-import { mapPaced } from '../../preprocess/pace.js';
+import { mapPaced } from '../../core/pace.js';
 import { indexOfValue, valueAt } from '../../preprocess/traces.js';
 import type { Settings } from './options.js';
 

@@ -1,5 +1,13 @@
 import { z } from 'zod';
-import { arrayOption, count, executionOptions, functionOption, index, seedOption, type Progress } from '../../core/options.js';
+import {
+  arrayOption,
+  count,
+  executionOptions,
+  functionOption,
+  index,
+  seedOption,
+  type Progress,
+} from '../../core/options.js';
 import { warpOptions } from '../../preprocess/align/align.js';
 import { baselineMethodOptions } from '../../preprocess/baseline.js';
 
@@ -21,7 +29,12 @@ const choices = {
 export type Choices = z.output<z.ZodObject<typeof choices>>;
 
 export const libraryOption = z.array(
-  z.object({ name: z.string(), x: z.array(z.number()).optional(), y: arrayOption, sticks: z.boolean().optional() }),
+  z.object({
+    name: z.string(),
+    x: z.array(z.number()).optional(),
+    y: arrayOption,
+    sticks: z.boolean().optional(),
+  }),
 );
 
 /** Times are those of the reference run, in the units of its row axis, or in scans from 0 without one. */
@@ -35,7 +48,10 @@ export const peaksOptions = z.strictObject({
   /** The run whose times the others are matched to, from 0. Default: the one most like them. */
   reference: index.optional(),
   /** The only intervals to fit. Default: every stretch with signal, cut at quiet points. */
-  intervals: z.array(z.strictObject({ from: z.number(), to: z.number(), ...choices })).min(1).optional(),
+  intervals: z
+    .array(z.strictObject({ from: z.number(), to: z.number(), ...choices }))
+    .min(1)
+    .optional(),
   /** The length beyond which a stretch is cut at its deepest valley. Default: 12 peak widths. */
   maxIntervalWidth: z.number().gt(0).optional(),
   /** For every interval. */

@@ -16,7 +16,7 @@ import {
 } from '../../preprocess/align/align.js';
 import { chooseReference, spreadOver } from '../../preprocess/align/choose.js';
 import { totalOf } from '../../preprocess/align/warp.js';
-import { mapPaced } from '../../preprocess/pace.js';
+import { mapPaced } from '../../core/pace.js';
 import { typicalWidth } from '../../preprocess/single-channel/detect.js';
 import { orderedPositions } from '../../preprocess/traces.js';
 import { activityOf, channelNoise } from './activity.js';

@@ -3,7 +3,7 @@ import { componentAxis, isTimeAxis, joinAxes, pointWidths } from '../../core/axe
 import type { Resolution } from '../../core/resolution.js';
 import { addScaled, argMax, bordersOf, dot, maxOf, sum } from '../../core/vectors.js';
 import { requireMemory } from '../../engine/workspace.js';
-import { mapPaced } from '../../preprocess/pace.js';
+import { mapPaced } from '../../core/pace.js';
 import { crossing, refinedApex } from '../../preprocess/single-channel/detect.js';
 import { medianOf, valueAt } from '../../preprocess/traces.js';
 import { smoothHeight } from './components.js';
@@ -23,7 +23,8 @@ interface RowSquares {
 
 function rowSquares(run: NdArray, index: number, pieces: readonly Piece[]): RowSquares {
   const rest = { shape: run.shape, data: run.data.slice() };
-  const squaresOf = (matrix: NdArray) => new Float64Array(run.shape[0]).map((_, row) => dot(rowOf(matrix, row), rowOf(matrix, row)));
+  const squaresOf = (matrix: NdArray) =>
+    new Float64Array(run.shape[0]).map((_, row) => dot(rowOf(matrix, row), rowOf(matrix, row)));
   for (const { spectrum, profiles } of pieces) {
     const { start, values } = profiles[index];
     values.forEach((amount, row) => amount !== 0 && addScaled(rowOf(rest, start + row), spectrum, -amount));
@@ -31,7 +32,11 @@ function rowSquares(run: NdArray, index: number, pieces: readonly Piece[]): RowS
   return { data: squaresOf(run), residual: squaresOf(rest) };
 }
 
-function describe(piece: Piece, width: number, runs: (RowSquares & { times: number[]; steps: number[] })[]): Compound {
+function describe(
+  piece: Piece,
+  width: number,
+  runs: (RowSquares & { times: number[]; steps: number[] })[],
+): Compound {
   const { profiles, signalToNoise, ambiguity, intervals } = piece;
   const heights = profiles.map(({ values }) => smoothHeight(values, width));
   const least = Math.min(Math.max(SEEN.noise * piece.noise, SEEN.share * maxOf(heights)), maxOf(heights));
@@ -41,17 +46,24 @@ function describe(piece: Piece, width: number, runs: (RowSquares & { times: numb
     const half = (limit: number) => timeAt(crossing(values, apex, values[apex] / 2, limit));
     return { time: timeAt(refinedApex(values, apex)), width: Math.abs(half(values.length - 1) - half(0)) };
   });
-  const weighted = (key: keyof RowSquares) => sum(profiles.map(({ start, values }, run) => dot(values, runs[run][key].subarray(start))));
+  const weighted = (key: keyof RowSquares) =>
+    sum(profiles.map(({ start, values }, run) => dot(values, runs[run][key].subarray(start))));
   const retentionTimes = shapes.map(({ time }) => time);
   return {
     retentionTime: medianOf(retentionTimes),
     retentionTimes,
     width: medianOf(shapes.map((shape) => shape.width)),
-    areas: profiles.map(({ start, values }, run) => dot(values, runs[run].steps.slice(start, start + values.length))),
+    areas: profiles.map(({ start, values }, run) =>
+      dot(values, runs[run].steps.slice(start, start + values.length)),
+    ),
     signalToNoise,
     lackOfFit: Math.sqrt(weighted('residual') / weighted('data')),
     ambiguity,
-    flags: [...piece.flags, ...(ambiguity > AMBIGUOUS ? (['ambiguous'] as const) : []), ...(signalToNoise < WEAK ? (['weak'] as const) : [])],
+    flags: [
+      ...piece.flags,
+      ...(ambiguity > AMBIGUOUS ? (['ambiguous'] as const) : []),
+      ...(signalToNoise < WEAK ? (['weak'] as const) : []),
+    ],
     intervals,
   };
 }
@@ -67,7 +79,10 @@ export async function tabulate(
     times: times[index],
     steps: isTimeAxis(run.axes?.[0]) ? pointWidths(times[index]) : times[index].map(() => 1),
   }));
-  const table = await mapPaced(pieces, signal, (piece) => ({ piece, compound: describe(piece, width, measured) }));
+  const table = await mapPaced(pieces, signal, (piece) => ({
+    piece,
+    compound: describe(piece, width, measured),
+  }));
   table.sort((a, b) => a.compound.retentionTime - b.compound.retentionTime);
 
   const [lengths, channels] = [runs.map(({ shape }) => shape[0]), runs[0].shape[1]];
@@ -76,13 +91,17 @@ export async function tabulate(
   const [concentrations, areas] = [zeros(sum(lengths), table.length), zeros(runs.length, table.length)];
   await mapPaced(table, signal, ({ piece, compound }, column) => {
     piece.profiles.forEach(({ start, values }, run) => {
-      values.forEach((amount, row) => (concentrations.data[(borders[run] + start + row) * table.length + column] = amount));
+      values.forEach(
+        (amount, row) => (concentrations.data[(borders[run] + start + row) * table.length + column] = amount),
+      );
       areas.data[run * table.length + column] = compound.areas[run];
     });
   });
   const components = componentAxis(table.length);
   const spectra = { ...fromRows(table.map(({ piece }) => piece.spectrum)), shape: [table.length, channels] };
-  const [rss, total] = (['residual', 'data'] as const).map((key) => sum(measured.map((run) => sum(run[key]))));
+  const [rss, total] = (['residual', 'data'] as const).map((key) =>
+    sum(measured.map((run) => sum(run[key]))),
+  );
   const unexplained = total > 0 ? rss / total : 0;
   return {
     spectra: withAxes(spectra, [components, runs[0].axes?.[1]]),

@@ -1,10 +1,12 @@
 import { rowOf, zeros, type NdArray } from '../../core/array.js';
 import type { Resolution } from '../../core/resolution.js';
 import { addScaled, bordersOf, dot, maxOf, range, sum } from '../../core/vectors.js';
-import { mapPaced, pace } from '../../preprocess/pace.js';
+import { mapPaced, pace } from '../../core/pace.js';
 import { medianOf } from '../../preprocess/traces.js';
 
-export type Model = Pick<Resolution, 'concentrations' | 'spectra' | 'rss' | 'lackOfFit'> & { converged: boolean };
+export type Model = Pick<Resolution, 'concentrations' | 'spectra' | 'rss' | 'lackOfFit'> & {
+  converged: boolean;
+};
 
 /** No channel is weighted more than this many times another. */
 const WEIGHT_RANGE = 20;
@@ -18,7 +20,8 @@ function localNoise(parts: readonly NdArray[]): Float64Array {
     for (let row = 2; row < shape[0] - 2; row++, rows++) {
       for (let channel = 0, cell = row * channels; channel < channels; channel++, cell++) {
         const near = data[cell - channels] + data[cell + channels];
-        squares[channel] += (data[cell - 2 * channels] + data[cell + 2 * channels] - 4 * near + 6 * data[cell]) ** 2;
+        squares[channel] +=
+          (data[cell - 2 * channels] + data[cell + 2 * channels] - 4 * near + 6 * data[cell]) ** 2;
       }
     }
   }
@@ -45,13 +48,21 @@ export class Window {
   }
 
   /** Undefined if no run has rows there. */
-  static async cut(runs: readonly NdArray[], rows: readonly [number, number][], noise: Float64Array, signal?: AbortSignal) {
+  static async cut(
+    runs: readonly NdArray[],
+    rows: readonly [number, number][],
+    noise: Float64Array,
+    signal?: AbortSignal,
+  ) {
     const present = range(runs.length).filter((run) => rows[run][1] > rows[run][0]);
     if (present.length === 0) return undefined;
     const channels = noise.length;
     const parts = present.map((run) => {
       const [start, end] = rows[run];
-      return { shape: [end - start, channels], data: runs[run].data.subarray(start * channels, end * channels) };
+      return {
+        shape: [end - start, channels],
+        data: runs[run].data.subarray(start * channels, end * channels),
+      };
     });
     await pace(signal);
     const local = localNoise(parts);
