@@ -11,6 +11,7 @@ export type ErrorCode =
   | 'ABORTED'
   | 'TOO_LARGE'
   | 'ADDON_UNAVAILABLE'
+  | 'QUEUE_FAILED'
   | 'FILE_UNREADABLE'
   | 'FILE_UNWRITABLE'
   | 'UNSUPPORTED_FORMAT'

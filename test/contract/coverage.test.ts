@@ -21,6 +21,7 @@ const WITHOUT_CONTRACT = {
   study: 'it takes a definition, not data, and runs the other methods; test/study covers it',
   studyWorker: 'it serves a queue',
   report: 'it draws a result, and fits nothing',
+  peaksReport: 'it draws a result, and fits nothing',
   matchLibrary: 'it looks spectra up in JavaScript, and takes no threads',
 };
 
@@ -30,6 +31,7 @@ const WITHOUT_OPTION_CASES = {
   readLibrary: FILES,
   write: FILES,
   saveReport: 'its options are those of report',
+  peaksReport: 'its one option names the runs; the tests of the peaks command cover it',
   study: 'its options say where and how cells run; test/study covers them',
   studyWorker: 'it needs a queue',
   simulate: 'each design has options of its own',

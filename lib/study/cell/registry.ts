@@ -23,7 +23,7 @@ export interface StudyModule {
   metrics?: Record<string, StudyMetric>;
 }
 
-const DESIGNS: DesignName[] = ['image', 'dad_runs', 'kinetics', 'trilinear', 'shifted_gcms'];
+const DESIGNS: DesignName[] = ['image', 'dad_runs', 'kinetics', 'trilinear', 'shifted_gcms', 'gcms_batch'];
 
 const GENERATORS: Record<string, StudyGenerator> = {
   ...Object.fromEntries(

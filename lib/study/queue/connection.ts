@@ -23,7 +23,7 @@ const RECONNECTIONS = 60;
 const CONNECT_MS = 15_000;
 
 export function queueFailure(message: string, cause?: unknown): CurveresError {
-  return new CurveresError('CALLBACK_FAILED', message, { cause });
+  return new CurveresError('QUEUE_FAILED', message, { cause });
 }
 
 async function loadBullMq(): Promise<typeof BullMq> {

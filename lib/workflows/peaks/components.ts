@@ -53,13 +53,11 @@ function joinTwins(components: Component[], limit: number): Component[] {
   const left = [...components];
   while (left.length > 1) {
     const pairs = left.flatMap((a, i) =>
-      left
-        .slice(0, i)
-        .map((b, j) => ({
-          i,
-          j,
-          alike: cosine(a.profile, b.profile) > OVERLAPPING ? likeness(a.spectrum, b.spectrum) : 0,
-        })),
+      left.slice(0, i).map((b, j) => ({
+        i,
+        j,
+        alike: cosine(a.profile, b.profile) > OVERLAPPING ? likeness(a.spectrum, b.spectrum) : 0,
+      })),
     );
     const { i, j, alike } = pairs.reduce((best, pair) => (pair.alike > best.alike ? pair : best));
     if (alike <= limit) break;
