@@ -23,7 +23,7 @@ export interface MatrixObject {
   get(row: number, column: number): number;
 }
 
-export type NestedNumbers = ArrayLike<number> | readonly NestedNumbers[];
+type NestedNumbers = ArrayLike<number> | readonly NestedNumbers[];
 
 /** Any of the forms in which a method takes an array. */
 export type ArrayInput =

@@ -1,10 +1,16 @@
 type Numbers = ArrayLike<number>;
 
+/** A loop that has met several kinds of array runs twenty times slower ever after, so those below meet only one. */
+function asDoubles(numbers: Numbers): Float64Array {
+  return numbers instanceof Float64Array ? numbers : new Float64Array(numbers);
+}
+
 export function range(length: number): number[] {
   return Array.from({ length }, (_, index) => index);
 }
 
-export function sum(values: Numbers): number {
+export function sum(numbers: Numbers): number {
+  const values = asDoubles(numbers);
   let total = 0;
   for (let index = 0; index < values.length; index++) total += values[index];
   return total;
@@ -14,7 +20,9 @@ export function mean(values: Numbers): number {
   return sum(values) / values.length;
 }
 
-export function dot(a: Numbers, b: Numbers): number {
+export function dot(left: Numbers, right: Numbers): number {
+  const a = asDoubles(left);
+  const b = asDoubles(right);
   let total = 0;
   for (let index = 0; index < a.length; index++) total += a[index] * b[index];
   return total;
@@ -25,7 +33,8 @@ export function norm(values: Numbers): number {
 }
 
 /** The first index of the largest value. */
-export function argMax(values: Numbers): number {
+export function argMax(numbers: Numbers): number {
+  const values = asDoubles(numbers);
   let best = 0;
   for (let index = 1; index < values.length; index++) if (values[index] > values[best]) best = index;
   return best;
@@ -35,7 +44,8 @@ export function maxOf(values: Numbers): number {
   return values[argMax(values)];
 }
 
-export function minOf(values: Numbers): number {
+export function minOf(numbers: Numbers): number {
+  const values = asDoubles(numbers);
   let least = Infinity;
   for (let index = 0; index < values.length; index++) least = Math.min(least, values[index]);
   return least;
@@ -52,7 +62,8 @@ export function scale(values: Float64Array, factor: number): Float64Array {
 }
 
 /** target += factor * values, in place. */
-export function addScaled(target: Float64Array, values: Numbers, factor: number): Float64Array {
+export function addScaled(target: Float64Array, numbers: Numbers, factor: number): Float64Array {
+  const values = asDoubles(numbers);
   for (let index = 0; index < target.length; index++) target[index] += factor * values[index];
   return target;
 }

@@ -42,7 +42,7 @@ export interface NativeBands extends Spread {
   plots: { outer: NdArray; inner: NdArray; regions: { outline: NdArray; components: Float64Array }[] }[];
 }
 
-export interface Rotated extends Factors {
+interface Rotated extends Factors {
   before: number;
   after: number;
   steps: number;

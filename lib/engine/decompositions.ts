@@ -8,7 +8,7 @@ export function symmetricEigen(x: NdArray, execution?: Execution) {
   return callNative<{ values: Float64Array; vectors: NdArray }>('symmetricEigen', { x }, execution);
 }
 
-export interface GeneralEigen {
+interface GeneralEigen {
   real: Float64Array;
   imaginary: Float64Array;
   /** Right eigenvectors of unit length, one to a row. */

@@ -83,7 +83,7 @@ export async function runTucker(
 }
 
 /** As DirectRequest and DirectResult in native/solvers/direct_trilinear.hpp. */
-export interface DirectRequest {
+interface DirectRequest {
   components: number;
   rowMode: number;
   columnMode: number;

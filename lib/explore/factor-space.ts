@@ -20,7 +20,7 @@ export const spaceOptions = {
   ...layoutOptions,
   ...executionOptions,
 };
-export type SpaceSettings = z.output<z.ZodObject<typeof spaceOptions>>;
+type SpaceSettings = z.output<z.ZodObject<typeof spaceOptions>>;
 
 /** The leading factors of the data, and the noise against which they are judged. */
 export interface FactorSpace {

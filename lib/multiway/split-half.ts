@@ -25,7 +25,7 @@ export const refitOptions = {
   seed: seedOption,
   ...executionOptions,
 };
-export type RefitSettings = z.output<z.ZodObject<typeof refitOptions>> & { components: number };
+type RefitSettings = z.output<z.ZodObject<typeof refitOptions>> & { components: number };
 
 export function refit(data: DataInput, { model, ...options }: RefitSettings) {
   return model === 'parafac' ? parafac(data, options) : parafac2(data, options);

@@ -9,7 +9,9 @@ import { pseudoInverse } from '../../engine/decompositions.js';
 
 export function squaredLengths(points: NdArray): Float64Array {
   const squares = new Float64Array(points.shape[1]);
-  for (const row of rowsOf(points)) row.forEach((value, point) => (squares[point] += value * value));
+  for (const row of rowsOf(points)) {
+    for (let point = 0; point < row.length; point++) squares[point] += row[point] * row[point];
+  }
   return squares;
 }
 
@@ -34,6 +36,7 @@ export async function growKeySet(
   const keys: number[] = [];
   const floor = 1e-20 * maxOf(squaredLengths(points));
   while (keys.length < points.shape[0]) {
+    await nextTurn();
     const distances = squaredLengths(left);
     const key = first.at(keys.length) ?? choose(distances);
     if (!(distances[key] > floor)) {
@@ -47,7 +50,6 @@ export async function growKeySet(
     scale(axis, 1 / norm(axis));
     const along = multiply(fromRows([axis]), left).data;
     rowsOf(left).forEach((row, factor) => addScaled(row, along, -axis[factor]));
-    await nextTurn();
   }
   return keys;
 }

@@ -42,7 +42,9 @@ export async function partnerOf({ matrix }: FactorSpace, rotation: NdArray): Pro
 }
 
 function negativeShare(profile: Float64Array): number {
-  return profile.reduce((total, value) => total + Math.min(value, 0) ** 2, 0) / dot(profile, profile);
+  let below = 0;
+  for (const value of profile) if (value < 0) below += value * value;
+  return below / dot(profile, profile);
 }
 
 /** Both factors, upright and with spectra of unit length, from the rotation of the scores. */

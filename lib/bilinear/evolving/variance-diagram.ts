@@ -1,9 +1,8 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { z } from 'zod';
 import { fromRows, rowsOf, transposed, withAxes, zeros, type NdArray } from '../../core/array.js';
-import { throwIfAborted } from '../../core/errors.js';
 import type { DataInput } from '../../core/layout.js';
 import { checkOptions } from '../../core/options.js';
+import { Pacer } from '../../core/pacer.js';
 import type { Resolution } from '../../core/resolution.js';
 import { addScaled, dot, norm, range, scale } from '../../core/vectors.js';
 import { spaceOptions, withFactorSpace } from '../../explore/factor-space.js';
@@ -57,10 +56,7 @@ export async function varianceDiagram(
 ): Promise<VarianceDiagramResult> {
   const settings = checkOptions('varianceDiagram', varianceDiagramOptions, options);
   const { aperture, step, signal } = settings;
-  const pause = async () => {
-    await nextTurn();
-    throwIfAborted(signal);
-  };
+  const pacer = new Pacer(signal);
   return withFactorSpace(data, settings, async (space, layout) => {
     const channels = rowsOf(transposed(space.axes.spectra));
     const squares = channels.map((channel) => dot(channel, channel));
@@ -72,7 +68,7 @@ export async function varianceDiagram(
       const own = scale(channels[index].slice(), 1 / Math.sqrt(squares[index]));
       const { variance, centre } = gather(channels, squares, own, aperture);
       peaks.push(scale(centre, variance ** 0.25 / norm(centre)));
-      await pause();
+      await pacer.pace();
     }
     // A channel that two compounds share makes a peak too, but between theirs: so take the set that spans most.
     const points = transposed(fromRows(peaks));
@@ -95,7 +91,7 @@ export async function varianceDiagram(
         const direction = Float64Array.of(Math.cos(angle * RADIANS), Math.sin(angle * RADIANS));
         diagram.data[plane * angles.length + index] = gather(flat, flatSquares, direction, aperture).variance;
       }
-      await pause();
+      await pacer.pace();
     }
     const cause = 'some compounds have no channel of their own';
     return {
