@@ -31,7 +31,6 @@ const WITHOUT_OPTION_CASES = {
   readLibrary: FILES,
   write: FILES,
   saveReport: 'its options are those of report',
-  peaksReport: 'its one option names the runs; the tests of the peaks command cover it',
   study: 'its options say where and how cells run; test/study covers them',
   studyWorker: 'it needs a queue',
   simulate: 'each design has options of its own',
