@@ -1,54 +1,14 @@
 import type { NdArray } from '../core/array.js';
 import { formatIndex } from '../core/convert.js';
-
 import { CurveresError, throwIfAborted } from '../core/errors.js';
 import { describeCell, type Block, type Layout } from '../core/layout.js';
 import type { Factors } from '../core/resolution.js';
 import { addon, fromNativeError, type Handle } from './addon.js';
 import { callNative, type Execution } from './call.js';
+import { requireUsable, type Inspection, type Source } from './inspection.js';
 import { withMemory } from './memory.js';
 import { ResidentMatrix } from './resident.js';
 import { copyIn } from './transfer.js';
-
-export { requireMemory } from './memory.js';
-
-/** Beyond these, products of sums of squares leave the range of a double. */
-const SUM_OF_SQUARES_RANGE = [1e-140, 1e140];
-
-interface Inspection {
-  sumOfSquares: number;
-  firstInfinite?: number;
-  firstMissing?: number;
-  missing?: number;
-  largest?: number;
-}
-
-interface Source {
-  name: string;
-  describeCell: (cell: number) => string;
-}
-
-function requireUsable(found: Inspection, { name, describeCell }: Source): void {
-  const refuse = (message: string) => new CurveresError('INVALID_DATA', message);
-  if (found.firstInfinite !== undefined) {
-    throw refuse(
-      `${name} is infinite at ${describeCell(found.firstInfinite)}. Correct that value or remove its row.`,
-    );
-  }
-  if (found.firstMissing !== undefined) {
-    throw refuse(
-      `${name} has ${found.missing} missing (NaN), the first at ${describeCell(found.firstMissing)}. ` +
-        'This method needs every value: fill them in, remove their rows, or use mcrAls or pmf.',
-    );
-  }
-  const [least, most] = SUM_OF_SQUARES_RANGE;
-  if (found.largest !== 0 && !(found.sumOfSquares >= least && found.sumOfSquares <= most)) {
-    const size = found.sumOfSquares < least ? 'small' : 'large';
-    throw refuse(
-      `The values of ${name} are too ${size} to square safely. Scale them to between 1e-60 and 1e60.`,
-    );
-  }
-}
 
 /** Owns the native copies that one call makes, and frees them when the call ends. */
 export class Workspace {

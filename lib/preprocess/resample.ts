@@ -4,7 +4,7 @@ import { toArray } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { checkOptions } from '../core/options.js';
 import { range } from '../core/vectors.js';
-import { requireMemory } from '../engine/workspace.js';
+import { requireMemory } from '../engine/memory.js';
 import { indexOfValue, Traces, valueAt } from './traces.js';
 
 /** The new axis values, or an even step over the present range. */

@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { multiply, rowOf, zeros } from '../../lib/core/array.js';
+import { efaStart } from '../../lib/bilinear/evolving/efa-start.js';
+import { multiply, rowOf, zeros, rowsOf } from '../../lib/core/array.js';
 import { Random } from '../../lib/core/random.js';
 import { range } from '../../lib/core/vectors.js';
+import { withData } from '../../lib/explore/prepare.js';
 import {
   efa,
   eigenstructureTracking,
@@ -104,6 +106,13 @@ describe('efa', () => {
       const fit = await mcrAls(data, options);
       expect(Math.max(...matchComponents(fit.spectra, problem.spectra).dissimilarities)).toBeLessThan(0.03);
     }
+  });
+
+  it('takes its start from one run, even with no baseline between the runs', async () => {
+    const runs = [1, 2].map((seed) => peaks({ seed, rows: 24, centres: [3, 12, 21] }).data);
+    const { profiles } = await withData(runs, {}, (matrix, layout) => efaStart(matrix, 3, layout.runs));
+    const runsOf = (profile) => range(48).flatMap((row) => (profile[row] > 0 ? Math.floor(row / 24) : []));
+    expect(new Set(rowsOf(profiles).flatMap(runsOf)).size).toBe(1);
   });
 
   it('refuses an image, and more components than there are', async () => {

@@ -31,7 +31,7 @@ import {
   smoothWarp,
   type WarpPair,
 } from '../../engine/signals.js';
-import { requireMemory } from '../../engine/workspace.js';
+import { requireMemory } from '../../engine/memory.js';
 import { fullBasis, polynomialBasis, splineBasis } from '../bases.js';
 import { mapPaced, pace } from '../../core/pace.js';
 import { refuseInfinity, withoutGaps } from '../traces.js';
@@ -261,7 +261,8 @@ export async function align(data: RunsInput, options?: AlignOptions): Promise<Al
   const { runs, runAxis, single } = tracesOrRuns(data);
   const complete = await completeRuns(runs, signal);
   const channels = runs[0].shape[1];
-  const chosen = asked ?? (await chooseReference(complete, given.maxShift ?? defaultReach(runs[0].shape[0])));
+  const chosen =
+    asked ?? (await chooseReference(complete, given.maxShift ?? defaultReach(runs[0].shape[0]), signal));
   if (typeof chosen === 'number') requireRunIndex('align', chosen, runs.length);
   const reference =
     typeof chosen === 'number' ? complete[chosen] : withoutGaps(ownReference(chosen, channels));

@@ -22,12 +22,16 @@ export function spreadOver<Item>(items: readonly Item[], most: number): Item[] {
 }
 
 /** The run most like the others. Blurring makes the similarity fall with the shift, so it lies among them too. */
-export async function chooseReference(runs: readonly NdArray[], reach: number): Promise<number> {
-  const totals = await mapPaced(runs, undefined, (run) => blurColumns(totalOf(run), reach / 10).blurred);
+export async function chooseReference(
+  runs: readonly NdArray[],
+  reach: number,
+  signal?: AbortSignal,
+): Promise<number> {
+  const totals = await mapPaced(runs, signal, (run) => blurColumns(totalOf(run), reach / 10).blurred);
   const others = spreadOver(totals, COMPARED_RUNS);
   // Rounded, so that a tie goes to the first run whatever the data's scale.
   const score = (total: NdArray) => Math.round(1e9 * sum(others.map((other) => similarityOf(total, other))));
-  return argMax(await mapPaced(totals, undefined, score));
+  return argMax(await mapPaced(totals, signal, score));
 }
 
 function candidates(reference: NdArray, given: Partial<CowSetting>): CowSetting[] {

@@ -6,7 +6,7 @@ import { checkOptions } from '../../core/options.js';
 import { addScaled, bordersOf, maxOf, range, sum } from '../../core/vectors.js';
 import { runBatch } from '../../engine/batch.js';
 import { reportProgress } from '../../engine/call.js';
-import { requireMemory } from '../../engine/workspace.js';
+import { requireMemory } from '../../engine/memory.js';
 import {
   checkWarpSettings,
   completeRuns,
@@ -115,7 +115,8 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
   });
 
   const patterns = activities.map(({ pattern }) => pattern);
-  const reference = settings.reference ?? (await chooseReference(patterns, defaultReach(times[0].length)));
+  const reference =
+    settings.reference ?? (await chooseReference(patterns, defaultReach(times[0].length), signal));
   const clock = times[reference];
   const { warps, used, strain } = await matchTimes(
     { patterns, times, reference, width },

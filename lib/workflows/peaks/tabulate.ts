@@ -2,7 +2,7 @@ import { fromRows, rowOf, withAxes, zeros, type Axis, type NdArray } from '../..
 import { componentAxis, isTimeAxis, joinAxes, pointWidths } from '../../core/axes.js';
 import type { Resolution } from '../../core/resolution.js';
 import { addScaled, argMax, bordersOf, dot, maxOf, sum } from '../../core/vectors.js';
-import { requireMemory } from '../../engine/workspace.js';
+import { requireMemory } from '../../engine/memory.js';
 import { mapPaced } from '../../core/pace.js';
 import { crossing, refinedApex } from '../../preprocess/single-channel/detect.js';
 import { medianOf, valueAt } from '../../preprocess/traces.js';
