@@ -32,7 +32,9 @@ export function describeInBrowser(title: string, tests: (visit: Visit) => void):
     let folder: string;
     beforeAll(async () => {
       folder = await mkdtemp(join(tmpdir(), 'curveres-pages-'));
-      browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+      // The sanitizer's runtime, preloaded for the addon, makes Chromium hang.
+      const env = { ...process.env, LD_PRELOAD: '' };
+      browser = await chromium.launch({ executablePath, env, args: ['--disable-gpu', '--disable-quic'] });
     }, 120_000);
     afterAll(async () => {
       await browser?.close();
