@@ -133,7 +133,8 @@ export async function searchParafac2(
   };
 
   const alone = !compression && starts.length === 1 && coupling === undefined;
-  const { tried, report } = await tryStarts(problem, execution, async (index, each) =>
+  // The first two starts have nothing in common, so their agreement is confirmation enough.
+  const { tried, report } = await tryStarts({ ...problem, firstWave: 2 }, execution, async (index, each) =>
     fit(
       await firstModel(problem, index, rough, each),
       core ? SEARCH : stop,

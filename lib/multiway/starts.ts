@@ -33,7 +33,11 @@ export function distinctMinima<Outcome extends Tried>(outcomes: Outcome[]): Outc
 
 /** Tries all the starts or, if `untilConfirmed`, a few at a time until the best fit is exact or was found twice. */
 export async function tryStarts<Outcome extends Tried>(
-  { starts, untilConfirmed }: { starts: string[]; untilConfirmed: boolean },
+  {
+    starts,
+    untilConfirmed,
+    firstWave = WAVE,
+  }: { starts: string[]; untilConfirmed: boolean; firstWave?: number },
   execution: Execution,
   attempt: (index: number, execution: Execution) => Promise<Outcome>,
 ): Promise<{ tried: Outcome[]; report: StartReport }> {
@@ -41,7 +45,8 @@ export async function tryStarts<Outcome extends Tried>(
   let foundBest = 0;
   while (tried.length < starts.length) {
     const first = tried.length;
-    const count = Math.min(untilConfirmed ? WAVE : Infinity, starts.length - first);
+    const wave = first === 0 ? firstWave : WAVE;
+    const count = Math.min(untilConfirmed ? wave : Infinity, starts.length - first);
     tried.push(...(await runBatch(count, execution, (offset, each) => attempt(first + offset, each))));
     const best = minOf(tried.map(lackOf));
     foundBest = tried.filter((outcome) => sameFit(lackOf(outcome), best)).length;
