@@ -1,0 +1,115 @@
+import { join } from 'node:path';
+import ts from 'typescript';
+import { curveres, root } from './processes.js';
+
+const MAX_DEPTH = 6;
+
+/** Lists a type as lines of `path: what it holds`. A shape met before is named by its first path. */
+function describer(checker, lines) {
+  const seen = new Map();
+  const isLeaf = (type) =>
+    !(type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection)) ||
+    type.getCallSignatures().length > 0 ||
+    (type.symbol?.declarations ?? []).some(
+      (node) =>
+        /node_modules\/(typescript|@types)\//.test(node.getSourceFile().fileName) &&
+        !ts.isMappedTypeNode(node),
+    );
+
+  function describe(type, path, depth) {
+    if (type.aliasSymbol && /Input$|^NestedNumbers$/.test(type.aliasSymbol.name))
+      return type.aliasSymbol.name;
+    if (type.isUnion()) {
+      const parts = type.types.filter((part) => !(part.flags & ts.TypeFlags.Undefined));
+      const names = [...new Set(parts.map((part) => describe(part, path, depth)))].sort();
+      return names.join(' | ').replace('false | true', 'boolean');
+    }
+    if (checker.isTupleType(type))
+      return `[${checker
+        .getTypeArguments(type)
+        .map((part) => describe(part, path, depth))
+        .join(', ')}]`;
+    if (depth > MAX_DEPTH) return 'unknown';
+    if (checker.isArrayType(type))
+      return `(${describe(checker.getTypeArguments(type)[0], `${path}[]`, depth + 1)})[]`;
+    if (isLeaf(type)) return type.getCallSignatures().length > 0 ? 'function' : checker.typeToString(type);
+    if (
+      ['NdArray', 'Axis', 'MatrixObject'].includes(type.symbol?.name) &&
+      path !== `type ${type.symbol.name}`
+    )
+      return type.symbol.name;
+    const own = [];
+    for (const field of checker.getPropertiesOfType(type).toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
+      const optional = field.flags & ts.SymbolFlags.Optional ? '?' : '';
+      own.push(
+        `${field.name}${optional}: ${describe(checker.getTypeOfSymbol(field), `${path}.${field.name}`, depth + 1)}`,
+      );
+    }
+    const shape = own.join('; ');
+    if (shape.length < 70) return `{ ${shape} }`;
+    if (!seen.has(shape)) {
+      seen.set(shape, path);
+      lines.push(...own.map((field) => `${path}.${field}`));
+    }
+    return `<${seen.get(shape)}>`;
+  }
+  return describe;
+}
+
+/** Every export with its parameters, options and result fields, from the built declarations. */
+export function libraryRecord() {
+  const entry = join(root, 'dist/index.d.ts');
+  const program = ts.createProgram([entry], {
+    module: ts.ModuleKind.NodeNext,
+    strict: true,
+    skipLibCheck: true,
+    types: ['node'],
+  });
+  const checker = program.getTypeChecker();
+  const lines = [];
+  const describe = describer(checker, lines);
+  const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)));
+  for (const alias of exported.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
+    const symbol = alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
+    const { name } = alias;
+    if (!(symbol.flags & ts.SymbolFlags.Value)) {
+      const spelt = ['NdArray', 'Axis', 'ErrorCode'].includes(name);
+      lines.push(
+        `type ${name}${spelt ? ` = ${describe(checker.getDeclaredTypeOfSymbol(symbol), `type ${name}`, 0)}` : ''}`,
+      );
+      continue;
+    }
+    const type = checker.getTypeOfSymbol(symbol);
+    if (type.getCallSignatures().length === 0)
+      lines.push(`${name}: ${symbol.flags & ts.SymbolFlags.Class ? 'class' : describe(type, name, 0)}`);
+    for (const signature of type.getCallSignatures()) {
+      const parameters = signature.parameters.map((parameter) => {
+        const optional = checker.isOptionalParameter(parameter.valueDeclaration) ? '?' : '';
+        return `${parameter.name}${optional}: ${describe(checker.getTypeOfSymbol(parameter), `${name} ${parameter.name}`, 0)}`;
+      });
+      const returned = signature.getReturnType();
+      const awaited = checker.getAwaitedType(returned) ?? returned;
+      lines.push(
+        `${awaited === returned ? '' : 'async '}${name}(${parameters.join(', ')}): ${describe(awaited, `${name} result`, 0)}`,
+      );
+    }
+  }
+  return lines;
+}
+
+/** Every verb with its arguments and flags, from --help. */
+export async function commandRecord() {
+  const entriesOf = async (...verb) =>
+    Array.from(
+      (await curveres(...verb, '--help')).stdout.matchAll(/^ {2}(\S.*?)(?: {2}|$)/gm),
+      ([, entry]) => entry,
+    );
+  const verbs = (await entriesOf()).filter((entry) => !/^(-|help)/.test(entry));
+  const flags = await Promise.all(verbs.map((verb) => entriesOf(verb.split(' ')[0])));
+  return verbs.flatMap((verb, index) => [
+    `curveres ${verb}`,
+    ...flags[index]
+      .filter((entry) => entry.startsWith('-'))
+      .map((flag) => `curveres ${verb.split(' ')[0]} ${flag}`),
+  ]);
+}
