@@ -57,7 +57,11 @@ describe('gram', () => {
       ]),
       { components: 3 },
     );
-    expectClose(ratios.toSorted(), [0, 0.25, 2], 1e-9);
+    expectClose(
+      ratios.toSorted((a, b) => a - b),
+      [0, 0.25, 2],
+      1e-9,
+    );
     expect(warnings).toEqual([]);
   });
 
