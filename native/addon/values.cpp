@@ -1,7 +1,6 @@
 #include "addon/values.hpp"
 
 #include <algorithm>
-#include <tuple>
 
 namespace curveres {
 namespace {
@@ -126,11 +125,10 @@ Napi::Object toObject(Napi::Env env, const Matrix& matrix) {
 
 Napi::Value makeHandle(Napi::Env env, std::shared_ptr<Matrix> matrix) {
   using Held = std::shared_ptr<Matrix>;
-  auto held = std::make_unique<Held>(std::move(matrix));
+  // NOLINTBEGIN(clang-analyzer-cplusplus.NewDeleteLeaks): the finaliser owns it
   const auto handle =
-      Napi::External<Held>::New(env, held.get(), [](Napi::Env, Held* owned) { delete owned; });
-  // From here on the finaliser owns it.
-  std::ignore = held.release();
+      Napi::External<Held>::New(env, new Held(std::move(matrix)), [](Napi::Env, Held* held) { delete held; });
+  // NOLINTEND(clang-analyzer-cplusplus.NewDeleteLeaks)
   handle.TypeTag(&kHandleTag);
   return handle;
 }

@@ -10,7 +10,6 @@ namespace {
 
 constexpr size_t kFirstRounds = 5;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr double kNoLowerBound = -kInfinity;
 
 // out[i] = source at i + offset, by cubic interpolation, with the ends held.
 void resample(std::span<const double> source, double offset, std::span<double> out) {
@@ -71,7 +70,9 @@ void SharedShape::begin(const Profile& profile) {
   }
   heights_[strongest] = present_[strongest] ? 1 : 0;
   signedHeights_ = mayBeNegative && shape_ == Shape::kFree;
-  curve_.lower.assign(longest + 2 * margin_, mayBeNegative ? kNoLowerBound : 0.0);
+  double least = 0;
+  if (mayBeNegative) least = -kInfinity;
+  curve_.lower.assign(longest + 2 * margin_, least);
   curve_.upper.assign(longest + 2 * margin_, kInfinity);
   // Without shifts, a zero in one run is a zero of the curve.
   for (size_t run = 0; run < runs() && margin_ == 0; ++run) {
