@@ -31,10 +31,6 @@ export function brief(value: number, digits = 4): string {
   return String(Number(value.toPrecision(digits)));
 }
 
-export function percent(fraction: number): string {
-  return `${brief(100 * fraction, 3)} %`;
-}
-
 /** Shows progress on one line of stderr while `work` runs, if that is a terminal. */
 export async function withProgress<Result>(
   work: (onProgress: ((progress: Progress) => void) | undefined) => Promise<Result>,

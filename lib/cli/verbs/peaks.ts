@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { z } from 'zod';
-import { plural } from '../../core/describe.js';
+import { percent, plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { checkOptions } from '../../core/options.js';
 import { mean } from '../../core/vectors.js';
@@ -16,7 +16,7 @@ import { readJsonFile } from '../../io/json.js';
 import { parseCount, parseInterval, parseNumber } from '../arguments.js';
 import { addInputFlags, loadInputs, protectInputs, type InputFlags } from '../inputs.js';
 
-import { brief, columns, percent, print, printNotice, withProgress } from '../terminal.js';
+import { brief, columns, print, printNotice, withProgress } from '../terminal.js';
 
 const MAX_LISTED = 100;
 const BASELINES = ['arpls', 'asls', 'polynomial', 'local-polynomial', 'spline'];

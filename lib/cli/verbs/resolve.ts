@@ -2,7 +2,7 @@ import { basename, resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import { START_NAMES } from '../../bilinear/start.js';
 import { rowOf } from '../../core/array.js';
-import { plural } from '../../core/describe.js';
+import { percent, plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { writeFolderWhole } from '../../io/atomic.js';
 import { matchReferences } from '../../report/references.js';
@@ -15,7 +15,7 @@ import { DEFAULT_METHOD, FAMILIES, METHODS_THAT_FIND_THE_RANK } from '../methods
 import type { LooseOptions, MethodOutcome } from '../methods/method.js';
 import { readOptionsFile } from '../options-file.js';
 import { listMatches, loadReferences, type ReferenceFlags } from '../references.js';
-import { brief, columns, percent, print, printNotice, withProgress } from '../terminal.js';
+import { brief, columns, print, printNotice, withProgress } from '../terminal.js';
 
 const MAX_LISTED_RUNS = 20;
 const REPORT_FILE = 'report.html';

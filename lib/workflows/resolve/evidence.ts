@@ -14,10 +14,6 @@ export function lossOf({ history }: McrAlsResult): number {
   return minOf(history) ** 2;
 }
 
-export function percent(fraction: number): string {
-  return `${Number((100 * fraction).toPrecision(3))} %`;
-}
-
 function profilesOf(table: NdArray): Float64Array[] {
   return rowsOf(gapsToZero(transposed(table)));
 }

@@ -1,6 +1,7 @@
 import { isTimeAxis } from '../../core/axes.js';
+import { percent } from '../../core/describe.js';
 import type { Layout } from '../../core/layout.js';
-import { lossOf, percent, rowSmoothness } from './evidence.js';
+import { lossOf, rowSmoothness } from './evidence.js';
 import type { Candidate, Fitter } from './recipe.js';
 import { attempt, HARMLESS_LOSS } from './starts.js';
 

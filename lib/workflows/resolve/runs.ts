@@ -1,6 +1,7 @@
+import { percent } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { maxOf, minOf, sum } from '../../core/vectors.js';
-import { lossOf, percent } from './evidence.js';
+import { lossOf } from './evidence.js';
 import type { Model } from './options.js';
 import type { Candidate, Fitter, Lead } from './recipe.js';
 import { attempt, clearlyBetter, HARMLESS_LOSS } from './starts.js';
