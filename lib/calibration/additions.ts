@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { fromRows, rowsOf, withAxes, type ArrayInput, type NdArray } from '../core/array.js';
+import { fLimit } from '../core/distributions.js';
 import { CurveresError } from '../core/errors.js';
 import { toIterationReport, type IterationReport } from '../core/iteration.js';
 import { checkOptions, iterationOptions } from '../core/options.js';
@@ -9,7 +10,6 @@ import { backgroundOptions } from './bilinear/background.js';
 import { cleanSignals, estimateMatrix } from './bilinear/model.js';
 import { estimatorOf } from './direct/model.js';
 import { unitSignals, withConstant } from './direct/standards.js';
-import { fLimit } from './distributions.js';
 import { noiseOf, requireNonNegative } from './grey/feasible.js';
 import { noiseOption, requireChannels, toGreyEstimate, toProblem } from './grey/model.js';
 import { combine, project, quadraticForm, remainder } from './linear-fit.js';

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { columnOf, fromRows, rowsOf, withAxes, type NdArray } from '../core/array.js';
+import { fLimit } from '../core/distributions.js';
 import { CurveresError } from '../core/errors.js';
 import { seedOption } from '../core/options.js';
 import { Random } from '../core/random.js';
 import { mean, range } from '../core/vectors.js';
 import type { Fold } from '../engine/latent.js';
-import { fLimit } from './distributions.js';
 import { meanSquare } from './prediction.js';
 import type { Training } from './samples.js';
 

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { fromRows, withAxes, type Axis, type NdArray } from '../core/array.js';
+import { fLimit, KNOWN_VARIANCE, tLimit } from '../core/distributions.js';
 import { executionOptions } from '../core/options.js';
 import { dot, mean, range } from '../core/vectors.js';
-import { fLimit, KNOWN_VARIANCE, tLimit } from './distributions.js';
 
 export const intervalOptions = {
   /** The share of true values that the intervals should hold. */

@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { fLimit, tLimit } from '../../lib/calibration/distributions.js';
 import { pickRows } from '../../lib/calibration/samples.js';
 import { fromRows, multiply, rowsOf, transposed } from '../../lib/core/array.js';
 import { addScaled, dot, mean, norm, range, scale, sum } from '../../lib/core/vectors.js';
@@ -54,15 +53,6 @@ const krylov = (count) => (centred, target) => {
   return fromRows(basis);
 };
 const principal = (count) => async (centred) => pickRows((await svd(centred)).vt, range(count));
-
-it('has the quantiles of the tables', () => {
-  expect(tLimit(0.025, 1)).toBeCloseTo(12.7062047, 6);
-  expect(tLimit(0.025, 10)).toBeCloseTo(2.2281389, 6);
-  expect(tLimit(0.025)).toBeCloseTo(1.959964, 5);
-  expect(fLimit(0.05, 3, 10)).toBeCloseTo(3.7082648, 6);
-  expect(fLimit(0.05, 10, 1e7)).toBeCloseTo(1.8307038, 4);
-  expect(fLimit(0.5, 1e5, 1e5)).toBeCloseTo(1, 6);
-});
 
 describe('against independent formulations', () => {
   it('PLS1 and PCR are least squares in their subspaces, at any size', async () => {

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { columnOf, fromRows, rowOf, rowsOf, zeros, type ArrayInput, type NdArray } from '../../core/array.js';
+import { KNOWN_VARIANCE } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
 import { checkOptions, executionOptions, index } from '../../core/options.js';
 import { dot, maxOf, mean, range, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
-import { KNOWN_VARIANCE } from '../distributions.js';
 import { project, quadraticForm, remainder } from '../linear-fit.js';
 import { paced } from '../../core/pace.js';
 import { residualSpread } from '../prediction.js';

@@ -1,9 +1,9 @@
 import { fromRows, rowOf, rowsOf, transposed, withAxes, type NdArray } from '../../core/array.js';
+import { tLimit } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
 import { dot, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
-import { tLimit } from '../distributions.js';
 import type { Validation } from '../folds.js';
 import { LinearFit, project, quadraticForm, remainder } from '../linear-fit.js';
 import { serialStructure } from '../noise.js';

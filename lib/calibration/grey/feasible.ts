@@ -1,8 +1,8 @@
 import { rowsOf, type NdArray } from '../../core/array.js';
+import { tLimit } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
 import { addScaled, maxAbs, minOf, range, scale } from '../../core/vectors.js';
 import { noiseOf as roughness } from '../../preprocess/noise.js';
-import { tLimit } from '../distributions.js';
 import { movingMean } from '../noise.js';
 
 /** How often noise alone may push the truth out of a feasible range. */

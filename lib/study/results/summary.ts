@@ -1,4 +1,4 @@
-import { tLimit } from '../../calibration/distributions.js';
+import { tLimit } from '../../core/distributions.js';
 import { mean, quantile, sum } from '../../core/vectors.js';
 import { groupBy, groupOf, valueOf, type Group, type StudyRow } from '../row.js';
 

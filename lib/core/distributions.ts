@@ -30,13 +30,17 @@ function betaShare(odds: number, a: number, b: number): number {
   return Math.exp(front) / (a * fraction);
 }
 
+/** The chance that an F variable with these degrees of freedom exceeds `f`. */
+export function fTail(f: number, numerator: number, denominator: number): number {
+  return betaShare(denominator / (numerator * f), denominator / 2, numerator / 2);
+}
+
 /** The value that an F variable exceeds with probability `tail`. */
 export function fLimit(tail: number, numerator: number, denominator: number): number {
   let [low, high] = [-80, 80];
   for (let step = 0; step < BISECTIONS; step++) {
     const middle = (low + high) / 2;
-    const beyond = betaShare(denominator / (numerator * Math.exp(middle)), denominator / 2, numerator / 2);
-    if (beyond > tail) low = middle;
+    if (fTail(Math.exp(middle), numerator, denominator) > tail) low = middle;
     else high = middle;
   }
   return Math.exp((low + high) / 2);
