@@ -45,6 +45,8 @@ struct BoxProblems {
   size_t xStride;
 };
 
+struct TraceGroup;
+
 struct Kernels {
   const char* name;
   // out(j, i) = basis row j . x row i
@@ -56,6 +58,8 @@ struct Kernels {
   // Solves the eight problems from `first` on, one to a vector lane. Returns a bit for each that it left
   // untouched because it is ill-conditioned or its pivoting did not settle.
   unsigned (*solveBoxes)(const BoxProblems& problems, size_t first);
+  // Fits the baselines of a group once, and weighs its points for the next fit.
+  void (*refitBaselines)(const TraceGroup& group);
   // Independent multiply-adds in registers, as fast as the CPU can. Returns how many operations that was.
   double (*peakArithmetic)(size_t rounds);
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kernels/vector_baselines.hpp"
 #include "kernels/vector_boxes.hpp"
 #include "kernels/vector_products.hpp"
 
@@ -14,6 +15,7 @@ constexpr Kernels kernelsFor(const char* name) {
           Products::dot,
           Products::multiply,
           solveBoxesInLanes<Path>,
+          BaselineRefit<Path>::run,
           Products::peakArithmetic};
 }
 

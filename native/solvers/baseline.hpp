@@ -4,11 +4,9 @@
 
 #include "base/context.hpp"
 #include "base/matrix.hpp"
+#include "kernels/trace_group.hpp"
 
 namespace curveres {
-
-// How the peaks are kept out of the next fit.
-enum class PeakRule { kNone, kAsymmetric, kLogistic, kClip };
 
 struct BaselinePlan {
   PeakRule rule = PeakRule::kNone;
@@ -35,7 +33,8 @@ struct Baselines {
   size_t unsettled = 0;
 };
 
-// A baseline for each column of x. NaN has no weight; a column with too few values gets NaN.
+// A baseline for each column of x. NaN has no weight; a column with too few values gets NaN. Progress
+// counts the columns that are done.
 Baselines fitBaselines(Context& context, const Matrix& x, const BaselinePlan& plan);
 
 }  // namespace curveres

@@ -1,23 +1,16 @@
 #pragma once
 
-#include <algorithm>
-#include <cstddef>
-
-#include "base/matrix.hpp"
+#include "kernels/trace_group.hpp"
 
 namespace curveres {
 
-// One value from each of eight independent problems. A recurrence cannot be vectorised along its length, but
-// can across problems.
-using Lanes = double __attribute__((vector_size(kRowAlignment * sizeof(double)), may_alias));
-
-// Solves eight symmetric positive definite banded systems by LDL'. `load(i, row, rhs)` supplies equation i:
-// row[k] is its entry k places left of the diagonal. `factors` needs size * (band + 1) entries. It is inlined
-// so that a constant `band` unrolls, in the caller's instruction set.
-inline constexpr size_t kMaxBand = 20;
-template <class Load>
+// Solves a symmetric positive definite banded system in each lane by LDL': a recurrence cannot be vectorised
+// along its length, but can across problems. `load(i, row, rhs)` supplies equation i: row[k] is its entry k
+// places left of the diagonal. `factors` needs size * (band + 1) entries. It is inlined so that a constant
+// `band` unrolls.
+template <class Load, class Lanes, class Solution>
 [[gnu::always_inline]] inline void solveBanded(size_t size, size_t band, const Load& load, Lanes* factors,
-                                               Lanes* x) {
+                                               Solution x) {
   const size_t step = band + 1;
   const auto eliminate = [&](size_t i, size_t reach) __attribute__((always_inline)) {
     Lanes row[kMaxBand + 1];
@@ -39,7 +32,7 @@ template <class Load>
     for (size_t k = reach; k > 0; --k) value -= factors[(i + k) * step + k] * x[i + k];
     x[i] = value;
   };
-  const size_t edge = std::min(band, size);
+  const size_t edge = band < size ? band : size;
   for (size_t i = 0; i < edge; ++i) eliminate(i, i);
   for (size_t i = edge; i < size; ++i) eliminate(i, band);
   for (size_t i = 0; i < edge; ++i) substitute(size - 1 - i, i);
