@@ -1,6 +1,12 @@
 import type { NdArray } from '../core/array.js';
 import type { Handle } from './addon.js';
+import { runBatch } from './batch.js';
 import { callNative, type Execution } from './call.js';
+import { Workspace } from './workspace.js';
+
+function copyOf({ shape: [rows, columns], data }: NdArray, workspace: Workspace): Promise<Handle> {
+  return workspace.copy([{ values: data, width: columns, firstRow: 0, firstColumn: 0 }], rows, columns);
+}
 
 /** As BaselinePlan in native/solvers/baseline.hpp. */
 export interface BaselinePlan {
@@ -22,16 +28,52 @@ export interface Baselines {
   unsettled: number;
 }
 
-/** A baseline for each column of `x`, or for each row. */
-export function fitBaselines(x: NdArray | Handle, ofRows: boolean, plan: BaselinePlan, execution: Execution) {
-  return callNative<Baselines>('baselines', { x, ofRows, ...plan }, execution);
+/** One weighted pass of Whittaker's smoother. */
+export const SMOOTHING = {
+  rule: 'none',
+  differences: 2,
+  asymmetry: 0,
+  maxIterations: 0,
+  tolerance: 0,
+} as const;
+
+/** A baseline for each column of a matrix, or for each row. `onTraces` hears now and then how many are done. */
+export function fitBaselines(
+  matrix: NdArray,
+  plan: BaselinePlan & { ofRows?: boolean },
+  execution: Execution,
+  onTraces?: (done: number) => void,
+): Promise<Baselines> {
+  return Workspace.use(execution, async (workspace) => {
+    const x = await copyOf(matrix, workspace);
+    return callNative<Baselines>('baselines', { x, ofRows: false, ...plan }, execution, {
+      maxIterations: matrix.shape[plan.ofRows ? 0 : 1],
+      onProgress: onTraces && (({ iteration }) => onTraces(iteration)),
+    });
+  });
 }
 
 /** Two runs of points x channels, and the largest shift between them. */
 export interface WarpPair {
-  reference: NdArray;
-  run: NdArray;
+  reference: Handle;
+  run: Handle;
   reach: number;
+}
+
+/** Runs `work` on the native copies of each run and the reference, for several runs at a time. */
+export function withPairs<Result>(
+  { reference, runs, reach }: { reference: NdArray; runs: readonly NdArray[]; reach: number },
+  execution: Execution,
+  work: (pair: WarpPair, index: number, each: Execution) => Promise<Result>,
+): Promise<Result[]> {
+  return Workspace.use(execution, async (shared) => {
+    const handle = await copyOf(reference, shared);
+    return runBatch(runs.length, execution, (index, each) =>
+      Workspace.use(each, async (own) =>
+        work({ reference: handle, run: await copyOf(runs[index], own), reach }, index, each),
+      ),
+    );
+  });
 }
 
 export interface CowSetting {

@@ -4,8 +4,8 @@ import { CurveresError } from '../core/errors.js';
 import { checkOptions } from '../core/options.js';
 import type { Resolution } from '../core/resolution.js';
 import { bordersOf, mean, range } from '../core/vectors.js';
+import { blurTrace } from './blur.js';
 import { pickPositions } from './crop.js';
-import { blurColumns } from './smooth.js';
 import { observed } from './traces.js';
 
 /** A peak rises above the higher end of its window by at least this share of its height. */
@@ -20,7 +20,7 @@ export function reliefOf(profiles: readonly Float64Array[]): number {
   for (const profile of profiles) {
     const last = profile.length - 1;
     if (last < 2) continue;
-    const { data } = blurColumns({ shape: [last + 1, 1], data: profile }, last / 60).blurred;
+    const data = blurTrace(profile, last / 60);
     const rim = Math.ceil(last / 25);
     const [first, final] = [mean(data.subarray(0, rim)), mean(data.subarray(-rim))];
     let [departure, top] = [0, 0];

@@ -1,17 +1,18 @@
 import { z } from 'zod';
-import { multiply, transposed, type ArrayInput, type NdArray } from '../core/array.js';
-import { toArray } from '../core/convert.js';
+import { multiply, transposed, zeros, type ArrayInput, type NdArray } from '../core/array.js';
 import { plural } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import type { IterationReport } from '../core/iteration.js';
 import { arrayOption, checkOptions, count, index, iterationOptions } from '../core/options.js';
-import { range } from '../core/vectors.js';
+import { inSlices, paced } from '../core/pace.js';
+import { maxOf, range, sum } from '../core/vectors.js';
 import { reportProgress, type Execution } from '../engine/call.js';
 import { svd } from '../engine/linalg.js';
-import { fitBaselines, type BaselinePlan, type Baselines } from '../engine/signals.js';
+import { fitBaselines, SMOOTHING, type BaselinePlan, type Baselines } from '../engine/signals.js';
 import { polynomialBasis, splineBasis } from './bases.js';
 import { subtractBlank } from './blank.js';
 import { interval, pickPositions, positionsWithin } from './crop.js';
+import { requireOwnOptions } from './own-options.js';
 import { Traces, tracesOption, withoutGaps } from './traces.js';
 
 /** The options that each method takes, beside the common ones. */
@@ -25,7 +26,7 @@ const OWN_OPTIONS = {
   blank: ['blank'],
   background: ['regions', 'components'],
 } as const;
-export const BASELINE_METHODS = Object.keys(OWN_OPTIONS) as (keyof typeof OWN_OPTIONS)[];
+const BASELINE_METHODS = Object.keys(OWN_OPTIONS) as (keyof typeof OWN_OPTIONS)[];
 
 export const baselineMethodOptions = {
   method: z.enum(BASELINE_METHODS).default('arpls'),
@@ -49,6 +50,7 @@ export const baselineMethodOptions = {
 const baselineOptions = z.strictObject({
   ...baselineMethodOptions,
   ...tracesOption,
+  // Each trace iterates by itself, so `onProgress` counts the traces, and its value is the share that is done.
   ...iterationOptions({ maxIterations: 50, tolerance: 1e-3 }),
 });
 export type BaselineOptions = z.input<typeof baselineOptions>;
@@ -61,22 +63,31 @@ export interface BaselineResult extends IterationReport {
   corrected: NdArray;
 }
 
-function checkMethod(settings: Settings): void {
+export function checkBaselineMethod(
+  caller: string,
+  settings: z.output<z.ZodObject<typeof baselineMethodOptions>>,
+): void {
+  requireOwnOptions(caller, OWN_OPTIONS, settings);
   const own: readonly string[] = OWN_OPTIONS[settings.method];
-  const stray = Object.values(OWN_OPTIONS)
-    .flat()
-    .find((name) => settings[name] !== undefined && !own.includes(name));
   const missing = (['regions', 'blank'] as const).find((name) => own.includes(name) && !settings[name]);
-  if (!stray && !missing) return;
-  const problem = stray
-    ? `takes no ${stray}. Its options are: ${own.join(', ')}`
-    : `needs the option ${missing}`;
-  throw new CurveresError('INVALID_OPTION', `baseline: the method ${settings.method} ${problem}.`);
+  if (!missing) return;
+  throw new CurveresError(
+    'INVALID_OPTION',
+    `${caller}: the method ${settings.method} needs the option ${missing}.`,
+  );
 }
 
-function quietPoints({ array, dimension }: Traces, { regions = [] }: Settings): number[] {
-  const points = regions.flatMap((region) => positionsWithin(array, dimension, region, 'points'));
-  return [...new Set(points)].sort((a, b) => a - b);
+/** 1 for each point within the regions, of which there must be `least`, and 0 for the others. */
+function quietWeights({ axis, points }: Traces, { regions = [] }: Settings, least: number): Float64Array {
+  const weights = new Float64Array(points);
+  for (const region of regions) {
+    for (const point of positionsWithin(axis, points, region, 'points')) weights[point] = 1;
+  }
+  if (sum(weights) >= least) return weights;
+  throw new CurveresError(
+    'INVALID_OPTION',
+    `baseline: the regions hold ${plural(sum(weights), 'point')}, and ${least} are needed. Widen them.`,
+  );
 }
 
 function planFor(traces: Traces, settings: Settings): BaselinePlan {
@@ -88,16 +99,13 @@ function planFor(traces: Traces, settings: Settings): BaselinePlan {
     return polynomialBasis(traces.positions(), degree);
   };
   if (method === 'line') {
-    weights.fill(0);
-    const quiet = quietPoints(traces, settings);
-    if (quiet.length <= (order ?? 1)) {
-      throw new CurveresError(
-        'INVALID_OPTION',
-        `baseline: the regions hold ${plural(quiet.length, 'point')}. Widen them.`,
-      );
-    }
-    for (const point of quiet) weights[point] = 1;
-    return { ...plan, rule: 'none', ...polynomial(order ?? 1) };
+    const degree = order ?? 1;
+    return {
+      ...plan,
+      rule: 'none',
+      weights: quietWeights(traces, settings, degree + 1),
+      ...polynomial(degree),
+    };
   }
   if (method === 'polynomial') return { ...plan, rule: 'clip', ...polynomial(order ?? 3) };
   traces.requirePoints('baseline', differences + 2);
@@ -107,8 +115,11 @@ function planFor(traces: Traces, settings: Settings): BaselinePlan {
   return { ...plan, rule: 'logistic', lambda: lambda ?? 1, ...splineBasis(traces.positions(), segments) };
 }
 
-/** Values sent in one native call, so that copying them does not hold up the event loop. */
+/** Traces in rows are sent about this many values at a time, since the native side turns them into columns. */
 const VALUES_PER_CALL = 2 ** 21;
+
+/** Hears which share of the work is done. */
+type OnShare = (share: number) => void;
 
 function joinReports(parts: Omit<Baselines, 'values'>[]): Omit<Baselines, 'values'> {
   const history = new Float64Array(parts.reduce((most, part) => Math.max(most, part.history.length), 0));
@@ -117,56 +128,54 @@ function joinReports(parts: Omit<Baselines, 'values'>[]): Omit<Baselines, 'value
   return { history, unsettled: parts.reduce((most, part) => most + part.unsettled, 0) };
 }
 
-async function fitCurves(traces: Traces, plan: BaselinePlan, execution: Execution): Promise<Baselines> {
-  const { array, points, step } = traces;
+async function fitCurves(
+  { array, points, step, count }: Traces,
+  plan: BaselinePlan,
+  execution: Execution,
+  onShare?: OnShare,
+): Promise<Baselines> {
   const ofRows = step === 1;
   const slab = points * (ofRows ? Math.ceil(VALUES_PER_CALL / points) : step);
-  const data = slab < array.data.length ? new Float64Array(array.data.length) : undefined;
-  const parts = [];
-  for (let start = 0; start < array.data.length; start += slab) {
-    const values = array.data.subarray(start, start + slab);
-    const shape = ofRows ? [values.length / points, points] : [points, step];
-    const { values: curves, ...report } = await fitBaselines(
-      { shape, data: values },
-      ofRows,
-      plan,
-      execution,
-    );
-    if (!data) return { values: curves, ...report };
-    data.set(curves.data, start);
-    parts.push(report);
-  }
-  return { values: { shape: array.shape, data: data ?? array.data }, ...joinReports(parts) };
+  const fitFrom = (start: number) => {
+    const data = array.data.subarray(start, start + slab);
+    const shape = ofRows ? [data.length / points, points] : [points, step];
+    const onTraces = onShare && ((done: number) => onShare((start / points + done) / count));
+    return fitBaselines({ shape, data }, { ...plan, ofRows }, execution, onTraces);
+  };
+  if (slab >= array.data.length) return fitFrom(0);
+  const data = new Float64Array(array.data.length);
+  const parts = await paced(Math.ceil(data.length / slab), execution, async (part) => {
+    const { values, ...report } = await fitFrom(part * slab);
+    data.set(values.data, part * slab);
+    return report;
+  });
+  return { values: { shape: array.shape, data }, ...joinReports(parts) };
 }
 
 /** Gan's polynomial in windows that overlap by half, faded into each other so that the curve has no steps. */
-async function localPolynomials(traces: Traces, settings: Settings): Promise<Baselines> {
+async function localPolynomials(traces: Traces, settings: Settings, onShare?: OnShare): Promise<Baselines> {
   const { array, dimension, points, step } = traces;
-  const { segments = 8, order = 2 } = settings;
+  const { segments = 8, order = 2, signal } = settings;
   traces.requirePoints('baseline', segments * (order + 2));
   const reach = (points - 1) / segments;
   const data = new Float64Array(array.data.length);
-  const parts = [];
-  for (const knot of range(segments + 1)) {
+  const parts = await paced(segments + 1, settings, async (knot) => {
     const members = range(points).filter((point) => Math.abs(point - knot * reach) <= reach);
-    const window = new Traces(
-      pickPositions(array, dimension, members),
-      dimension === array.shape.length - 1 ? 'rows' : 'columns',
-    );
-    const part = await fitCurves(
-      window,
-      planFor(window, { ...settings, method: 'polynomial', order }),
-      settings,
-    );
-    part.values.data.forEach((value, cell) => {
-      const line = Math.floor(cell / step);
-      const point = members[line % members.length];
-      const share = 1 - Math.abs(point / reach - knot);
-      data[(Math.floor(line / members.length) * points + point) * step + (cell % step)] += share * value;
+    const window = new Traces(pickPositions(array, dimension, members), traces.direction);
+    const plan = planFor(window, { ...settings, method: 'polynomial', order });
+    const { values, ...report } = await fitCurves(window, plan, settings);
+    await inSlices(values.data.length / step, step, signal, (start, end) => {
+      for (let line = start; line < end; line++) {
+        const point = members[line % members.length];
+        const share = 1 - Math.abs(point / reach - knot);
+        const target = (Math.floor(line / members.length) * points + point) * step;
+        for (let at = 0; at < step; at++) data[target + at] += share * values.data[line * step + at];
+      }
     });
-    parts.push(part);
-  }
-  const unsettled = Math.max(...parts.map((part) => part.unsettled));
+    onShare?.((knot + 1) / (segments + 1));
+    return report;
+  });
+  const unsettled = maxOf(parts.map((part) => part.unsettled));
   return { values: { shape: array.shape, data }, ...joinReports(parts), unsettled };
 }
 
@@ -184,51 +193,68 @@ async function modelledBackground(traces: Traces, settings: Settings): Promise<N
     );
   }
   const run = withoutGaps(dimension === 0 ? array : transposed(array));
-  const quiet = quietPoints(traces, settings);
+  if (components > run.shape[1]) {
+    throw new CurveresError(
+      'RANK_DEFICIENT',
+      `baseline: ${plural(run.shape[1], 'channel')} cannot hold ${components} components. Ask for at most ${run.shape[1]}.`,
+    );
+  }
+  const weights = quietWeights(traces, settings, Math.max(components, SMOOTHING.differences));
+  const quiet = range(points).filter((point) => weights[point] > 0);
   const { vt } = await svd(pickPositions(run, 0, quiet), { components, threads, signal });
-  const weights = new Float64Array(points);
-  for (const point of quiet) weights[point] = 1;
   const plan = { ...SMOOTHING, lambda: BACKGROUND_STIFFNESS, weights };
-  const { values } = await fitBaselines(multiply(run, transposed(vt)), false, plan, settings);
+  const { values } = await fitBaselines(multiply(run, transposed(vt)), plan, settings);
   const background = multiply(values, vt);
   return dimension === 0 ? background : transposed(background);
 }
 
-/** One weighted pass of Whittaker's smoother. */
-export const SMOOTHING = {
-  rule: 'none',
-  differences: 2,
-  asymmetry: 0,
-  maxIterations: 0,
-  tolerance: 0,
-} as const;
-
-function difference(array: NdArray, other: Float64Array): NdArray {
-  const [data, own] = [new Float64Array(other.length), array.data];
-  for (let cell = 0; cell < data.length; cell++) data[cell] = own[cell] - other[cell];
-  return { ...array, data };
+/** The blank on the data's times, once for each run. */
+async function blankUnder({ shape, axes, data }: NdArray, blank: ArrayInput, execution: Execution) {
+  const nothing = { ...zeros(...shape.slice(-2)), axes: axes?.slice(-2) };
+  const run = subtractBlank(nothing, blank).data.map((value) => 0 - value);
+  const values = zeros(...shape);
+  await paced(data.length / run.length, execution, (at) => values.data.set(run, at * run.length));
+  return values;
 }
 
-async function estimate(traces: Traces, settings: Settings): Promise<Baselines> {
+async function estimate(traces: Traces, settings: Settings, onShare?: OnShare): Promise<Baselines> {
   const direct = (values: NdArray) => ({ values, history: new Float64Array(), unsettled: 0 });
-  const { array } = traces;
-  if (settings.blank) {
-    const nothing = { ...array, data: new Float64Array(array.data.length) };
-    return direct(difference(nothing, subtractBlank(nothing, toArray(settings.blank, 'blank')).data));
-  }
+  if (settings.blank) return direct(await blankUnder(traces.array, settings.blank, settings));
   if (settings.method === 'background') return direct(await modelledBackground(traces, settings));
-  if (settings.method === 'local-polynomial') return localPolynomials(traces, settings);
-  return fitCurves(traces, planFor(traces, settings), settings);
+  if (settings.method === 'local-polynomial') return localPolynomials(traces, settings, onShare);
+  return fitCurves(traces, planFor(traces, settings), settings, onShare);
+}
+
+/** Reports the traces that are done, each count once and in rising order. */
+function traceCounter({ onProgress }: Settings, traces: number): OnShare | undefined {
+  if (!onProgress) return undefined;
+  let reported = 0;
+  return (share) => {
+    const done = Math.round(share * traces);
+    if (done > reported)
+      reportProgress({ onProgress, maxIterations: traces }, (reported = done), done / traces);
+  };
 }
 
 /** Estimates the baseline of a trace, or of every channel of a run or of a cube of runs, and takes it off. */
 export async function baseline(data: ArrayInput, options?: BaselineOptions): Promise<BaselineResult> {
   const settings = checkOptions('baseline', baselineOptions, options);
-  checkMethod(settings);
+  checkBaselineMethod('baseline', settings);
   const traces = new Traces(data, settings.traces);
-  const { values, history, unsettled } = await estimate(traces, settings);
+  const onShare = traceCounter(settings, traces.count);
+  const { values, history, unsettled } = await estimate(traces, settings, onShare);
+  onShare?.(1);
+  const [measured, curves, corrected] = [
+    traces.array.data,
+    values.data,
+    new Float64Array(values.data.length),
+  ];
+  let hasGaps = false;
+  await inSlices(curves.length, 1, settings.signal, (start, end) => {
+    for (let cell = start; cell < end; cell++) corrected[cell] = measured[cell] - curves[cell];
+    hasGaps ||= curves.subarray(start, end).includes(NaN);
+  });
   const iterations = history.length;
-  if (iterations > 0) reportProgress(settings, iterations, history[iterations - 1]);
   const warnings = [];
   if (unsettled > 0 && settings.tolerance > 0) {
     warnings.push(
@@ -236,11 +262,10 @@ export async function baseline(data: ArrayInput, options?: BaselineOptions): Pro
         'Raise maxIterations to let it settle.',
     );
   }
-  if (values.data.includes(NaN))
-    warnings.push('Where too many values are missing to place a baseline, it is NaN.');
+  if (hasGaps) warnings.push('Where too many values are missing to place a baseline, it is NaN.');
   return {
-    baseline: { ...traces.array, data: values.data },
-    corrected: difference(traces.array, values.data),
+    baseline: { ...traces.array, data: curves },
+    corrected: { ...traces.array, data: corrected },
     iterations,
     converged: unsettled === 0,
     stopReason: unsettled === 0 ? 'tolerance' : 'max-iterations',

@@ -3,39 +3,25 @@ import { requireSameAxis } from '../core/axes.js';
 import { toArray } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { addScaled, range } from '../core/vectors.js';
+import { indexOfValue, orderedPositions, refuseInfinity, toSignals } from './traces.js';
 
 /** Runs of one method start and end within a few scans of each other; so far, the blank's end is held. */
 const SCANS_OF_GRACE = 5;
 
-/** For each time, the blank's scan before it and the share of the way to the next. */
-function placesIn(blankTimes: readonly number[], times: readonly number[]): [number, number][] {
+/** For each time, its fractional scan in the blank. */
+function placesIn(blankTimes: number[], times: readonly number[]): number[] {
   const last = blankTimes.length - 1;
-  const direction = Math.sign(blankTimes[last] - blankTimes[0]);
-  const disorder = blankTimes.findIndex(
-    (time, at) => at > 0 && !((time - blankTimes[at - 1]) * direction > 0),
-  );
-  if (disorder >= 0) {
-    throw new CurveresError(
-      'INVALID_DATA',
-      `The blank's times repeat or turn back at row ${disorder}. Sort its rows.`,
-    );
-  }
+  orderedPositions({ values: blankTimes }, blankTimes.length, "The blank's time");
   return times.map((time) => {
-    let [low, high] = [0, last];
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if ((time - blankTimes[middle]) * direction >= 0) low = middle;
-      else high = middle;
-    }
-    const share = (time - blankTimes[low]) / (blankTimes[high] - blankTimes[low]);
-    if (!(share >= -SCANS_OF_GRACE && share <= 1 + SCANS_OF_GRACE)) {
+    const place = indexOfValue(blankTimes, time);
+    if (!(place >= -SCANS_OF_GRACE && place <= last + SCANS_OF_GRACE)) {
       throw new CurveresError(
         'AXIS_MISMATCH',
         `The blank covers ${blankTimes[0]} to ${blankTimes[last]}, but the run has a row at ${time}. ` +
           "Crop the run to the blank's range, or use a longer blank.",
       );
     }
-    return [low, Math.min(Math.max(share, 0), 1)];
+    return Math.min(Math.max(place, 0), last);
   });
 }
 
@@ -44,7 +30,10 @@ function placesIn(blankTimes: readonly number[], times: readonly number[]): [num
  * agree. A blank of one spectrum is taken from every row; a cube has it taken from each slice.
  */
 export function subtractBlank(data: ArrayInput, blank: ArrayInput): NdArray {
-  const [array, given] = [toArray(data), toArray(blank, 'blank')];
+  const [array, given] = [
+    refuseInfinity(toSignals(data), 'data'),
+    refuseInfinity(toArray(blank, 'blank'), 'blank'),
+  ];
   const [rows = 1, channels] = [array.shape.at(-2), array.shape[array.shape.length - 1]];
   const blankRows = given.shape.at(-2) ?? 1;
   const [times, blankTimes] = [array.axes?.at(-2)?.values, given.axes?.at(-2)?.values];
@@ -57,17 +46,17 @@ export function subtractBlank(data: ArrayInput, blank: ArrayInput): NdArray {
     );
   }
   requireSameAxis(array.axes?.at(-1), given.axes?.at(-1), ['the data', 'the blank']);
-  const places: [number, number][] =
+  const places =
     times && blankTimes && blankRows > 1
       ? placesIn(blankTimes, times)
-      : range(rows).map((row) => [blankRows === 1 ? 0 : row, 0]);
+      : range(rows).map((row) => (blankRows === 1 ? 0 : row));
 
   const spectra = { shape: [blankRows, channels], data: given.data };
   const result = { shape: [array.data.length / channels, channels], data: array.data.slice() };
   for (let row = 0; row < result.shape[0]; row++) {
-    const [scan, share] = places[row % rows];
+    const [scan, share] = [Math.floor(places[row % rows]), places[row % rows] % 1];
+    addScaled(rowOf(result, row), rowOf(spectra, scan), share - 1);
     // Skipped at a weight of zero, where a missing neighbour must not spread.
-    if (share < 1) addScaled(rowOf(result, row), rowOf(spectra, scan), share - 1);
     if (share > 0) addScaled(rowOf(result, row), rowOf(spectra, scan + 1), -share);
   }
   return { ...array, data: result.data };

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { sizeOf, type ArrayInput, type NdArray } from '../core/array.js';
+import { sizeOf, type ArrayInput, type Axis, type NdArray } from '../core/array.js';
 import { axisTolerance, pickAxis } from '../core/axes.js';
-import { toArray } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { checkOptions } from '../core/options.js';
 import { maxOf, minOf, range } from '../core/vectors.js';
+import { toSignals } from './traces.js';
 
 /** Both ends are kept, and may come in either order. Null leaves an end open. */
 export const interval = z.tuple([z.number().nullable(), z.number().nullable()]);
@@ -20,13 +20,12 @@ export type CropOptions = z.input<typeof cropOptions>;
 
 /** The positions whose axis value lies in the interval. Without axis values, positions count from 0. */
 export function positionsWithin(
-  array: NdArray,
-  dimension: number,
+  axis: Axis | undefined,
+  length: number,
   [from, to]: Interval,
   name: string,
 ): number[] {
-  const axis = array.axes?.[dimension];
-  const values = axis?.values ?? range(array.shape[dimension]);
+  const values = axis?.values ?? range(length);
   const ends = [from ?? -Infinity, to ?? Infinity];
   const [low, high, tolerance] = [Math.min(...ends), Math.max(...ends), axisTolerance(values)];
   const positions = range(values.length).filter(
@@ -59,11 +58,17 @@ export function pickPositions(array: NdArray, dimension: number, positions: read
 /** The rows and columns whose axis values lie within the given ranges. */
 export function crop(data: ArrayInput, options: CropOptions): NdArray & { kind?: 'image' } {
   const { rows, columns } = checkOptions('crop', cropOptions, options);
-  let array = toArray(data);
+  const array = toSignals(data);
   const last = array.shape.length - 1;
   if (rows && last === 0)
     throw new CurveresError('INVALID_SHAPE', 'crop: a single trace has no rows. Use columns.');
-  if (rows) array = pickPositions(array, last - 1, positionsWithin(array, last - 1, rows, 'rows'));
-  if (columns) array = pickPositions(array, last, positionsWithin(array, last, columns, 'columns'));
-  return 'kind' in data && data.kind === 'image' ? { ...array, kind: 'image' } : array;
+  const keep = (whole: NdArray, dimension: number, wanted: Interval | undefined, name: string) =>
+    wanted
+      ? pickPositions(
+          whole,
+          dimension,
+          positionsWithin(whole.axes?.[dimension], whole.shape[dimension], wanted, name),
+        )
+      : whole;
+  return { ...array, ...keep(keep(array, last - 1, rows, 'rows'), last, columns, 'columns') };
 }

@@ -10,6 +10,8 @@ export type NoiseLevelOptions = z.input<typeof noiseLevelOptions>;
 /** The median size of a standard normal value. */
 const MEDIAN_SIZE = 0.67449;
 const MAX_SAMPLE = 4096;
+/** The points in one fourth difference. */
+export const NOISE_POINTS = 5;
 
 /** The standard deviation of white noise, from fourth differences, which peaks and drift barely reach. */
 export function noiseOf(trace: ArrayLike<number>, sample = MAX_SAMPLE): number {
@@ -30,6 +32,6 @@ export function noiseOf(trace: ArrayLike<number>, sample = MAX_SAMPLE): number {
 /** The standard deviation of the white noise of each trace. Noise that a detector has filtered is underrated. */
 export function noiseLevel(data: ArrayInput, options?: NoiseLevelOptions): NdArray {
   const traces = new Traces(data, checkOptions('noiseLevel', noiseLevelOptions, options).traces);
-  traces.requirePoints('noiseLevel', 5);
+  traces.requirePoints('noiseLevel', NOISE_POINTS);
   return traces.reduce((trace) => noiseOf(trace));
 }

@@ -1,11 +1,10 @@
 import { z } from 'zod';
 import type { ArrayInput, NdArray } from '../core/array.js';
-import { toArray } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { checkOptions } from '../core/options.js';
 import { range } from '../core/vectors.js';
 import { requireMemory } from '../engine/memory.js';
-import { indexOfValue, Traces, valueAt } from './traces.js';
+import { indexOfValue, toSignals, Traces, valueAt } from './traces.js';
 
 /** The new axis values, or an even step over the present range. */
 const grid = z.union([z.array(z.number()).min(1), z.strictObject({ step: z.number().gt(0) })]);
@@ -22,7 +21,12 @@ export type ResampleOptions = z.input<typeof resampleOptions>;
 const GRACE = { end: 0.01, point: 1e-9 };
 
 function resampleTraces(traces: Traces, wanted: z.output<typeof grid>): NdArray {
-  traces.requirePoints('resample', 2);
+  if (traces.points < 2) {
+    throw new CurveresError(
+      'INVALID_SHAPE',
+      'resample: there is only one point to interpolate from. Pass at least 2.',
+    );
+  }
   const positions = traces.positions();
   const span = positions[positions.length - 1] - positions[0];
   const points = Array.isArray(wanted)
@@ -48,7 +52,7 @@ function resampleTraces(traces: Traces, wanted: z.output<typeof grid>): NdArray 
 /** Interpolates linearly onto other axis values. Those outside the data's range get NaN. */
 export function resample(data: ArrayInput, options: ResampleOptions): NdArray {
   const { rows, columns } = checkOptions('resample', resampleOptions, options);
-  let array = toArray(data);
+  let array = toSignals(data);
   if (rows && array.shape.length === 1) {
     throw new CurveresError('INVALID_SHAPE', 'resample: a single trace has no rows. Use columns.');
   }

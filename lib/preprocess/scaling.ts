@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { sizeOf, type ArrayInput, type NdArray } from '../core/array.js';
 import { pointWidths } from '../core/axes.js';
-import { toArray } from '../core/convert.js';
+import { plural } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import { checkOptions } from '../core/options.js';
 import { maxOf, mean, minOf, norm, range, sum } from '../core/vectors.js';
 import { interval, positionsWithin } from './crop.js';
-import { noiseOf } from './noise.js';
-import { observed, refuseInfinity, Traces } from './traces.js';
+import { NOISE_POINTS, noiseOf } from './noise.js';
+import { observed, refuseInfinity, toSignals, Traces } from './traces.js';
 
 const normalizeOptions = z.strictObject({
   /** What becomes 1 in each sample. 'standard' is the area within `region`. */
@@ -19,24 +19,27 @@ const normalizeOptions = z.strictObject({
 });
 export type NormalizeOptions = z.input<typeof normalizeOptions>;
 
-/** Divides each sample (a trace, a row of a matrix or a run of a cube) by its size, and returns the divisors. */
+/** Divides each sample (a trace, a row of a matrix, a run of a cube or a pixel) by its size, and returns the divisors. */
 export function normalize(
   data: ArrayInput,
   options?: NormalizeOptions,
 ): { normalized: NdArray; divisors: number[] } {
   const { to, region, channels } = checkOptions('normalize', normalizeOptions, options);
-  const array = refuseInfinity(toArray(data), 'data');
-  if ((to === 'standard') !== (region !== undefined) || (channels && (!region || array.shape.length !== 3))) {
+  const array = refuseInfinity(toSignals(data), 'data');
+  const along = array.kind === 'image' ? array.shape.length - 1 : Math.min(1, array.shape.length - 1);
+  const isRuns = array.shape.length === 3 && along === 1;
+  if ((to === 'standard') !== (region !== undefined) || (channels && !(region && isRuns))) {
     throw new CurveresError(
       'INVALID_OPTION',
       "normalize: to: 'standard' and a region go together, and channels needs both and runs x rows x channels.",
     );
   }
-  const along = Math.min(1, array.shape.length - 1);
   const [size, inner] = [sizeOf(array.shape.slice(along)), sizeOf(array.shape.slice(along + 1))];
   const widths = pointWidths(array.axes?.[along].values ?? range(array.shape[along]));
-  const points = region ? positionsWithin(array, along, region, 'points') : range(widths.length);
-  const kept = channels ? positionsWithin(array, 2, channels, 'channels') : range(inner);
+  const points = region
+    ? positionsWithin(array.axes?.[along], widths.length, region, 'points')
+    : range(widths.length);
+  const kept = channels ? positionsWithin(array.axes?.[2], inner, channels, 'channels') : range(inner);
   const sizeOfSample = (values: Float64Array) => {
     if (to === 'length') return norm(observed(values));
     if (to === 'max') return maxOf(observed(values));
@@ -71,9 +74,15 @@ export interface Standardized {
 /** Centres and scales each channel (the last dimension) over all the rest. A constant channel is not scaled. */
 export function standardize(data: ArrayInput, options?: StandardizeOptions): Standardized {
   const { center, scale } = checkOptions('standardize', standardizeOptions, options);
-  const array = toArray(data);
+  const array = toSignals(data);
   const width = array.shape.length === 1 ? 1 : array.shape[array.shape.length - 1];
   const columns = new Traces({ shape: [array.data.length / width, width], data: array.data }, 'columns');
+  if (scale === 'noise' && columns.points < NOISE_POINTS) {
+    throw new CurveresError(
+      'INVALID_SHAPE',
+      `standardize: ${plural(columns.points, 'row')} cannot show the noise. Pass at least ${NOISE_POINTS}, or choose another scale.`,
+    );
+  }
   const [centers, scales]: number[][] = [[], []];
   const changed = columns.map((column) => {
     const values = observed(column);

@@ -80,33 +80,3 @@ export function savitzkyGolay(data: ArrayInput, options?: SavitzkyGolayOptions):
     }),
   );
 }
-
-/** A Gaussian blur down the columns of a complete matrix, and the share of white noise that it lets through. */
-export function blurColumns(
-  { shape, data }: NdArray,
-  deviation: number,
-): { blurred: NdArray; noiseShare: number } {
-  const [rows, columns] = shape;
-  // Two boxes make a triangle, which is near enough, and cost the same at any width.
-  const half = Math.min(Math.round((Math.sqrt(6 * deviation ** 2 + 1) - 1) / 2), rows);
-  const box = (source: Float64Array) => {
-    const [target, sums] = [new Float64Array(source.length), new Float64Array(columns)];
-    const at = (row: number) => Math.min(Math.max(row, 0), rows - 1) * columns;
-    for (let row = -half - 1; row < half; row++) {
-      for (let column = 0; column < columns; column++) sums[column] += source[at(row) + column];
-    }
-    for (let row = 0; row < rows; row++) {
-      const [entering, leaving, here] = [at(row + half), at(row - half - 1), row * columns];
-      for (let column = 0; column < columns; column++) {
-        sums[column] += source[entering + column] - source[leaving + column];
-        target[here + column] = sums[column] / (2 * half + 1);
-      }
-    }
-    return target;
-  };
-  const width = 2 * half + 1;
-  return {
-    blurred: { shape, data: half === 0 ? data.slice() : box(box(data)) },
-    noiseShare: Math.sqrt((2 * width ** 2 + 1) / (3 * width ** 3)),
-  };
-}

@@ -1,13 +1,20 @@
 import { z } from 'zod';
 import { sizeOf, type ArrayInput, type Axis, type NdArray } from '../core/array.js';
 import { formatIndex, toArray } from '../core/convert.js';
+import { plural } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import { quantile, range } from '../core/vectors.js';
 
 export const tracesOption = {
-  /** What a trace is. Default: each column, as the channels of a run; each row, if there is only one. */
+  /** What a trace is. Default: each column, as the channels of a run; each row, of an image or if there is one. */
   traces: z.enum(['columns', 'rows']).optional(),
 };
+
+/** An image keeps its mark, without which the next method would take it for runs. */
+export function toSignals(data: ArrayInput): NdArray & { kind?: 'image' } {
+  const array = toArray(data);
+  return 'kind' in data && data.kind === 'image' ? { ...array, kind: 'image' } : array;
+}
 
 /** An array seen as traces along one of its dimensions. */
 export class Traces {
@@ -19,9 +26,10 @@ export class Traces {
   readonly step: number;
 
   constructor(data: ArrayInput, which?: 'columns' | 'rows') {
-    this.array = refuseInfinity(toArray(data), 'data');
-    const { shape } = this.array;
-    const ofRows = shape.length === 1 || (which ? which === 'rows' : shape.at(-2) === 1);
+    const array = refuseInfinity(toSignals(data), 'data');
+    const { shape, kind } = array;
+    const ofRows = shape.length === 1 || (which ? which === 'rows' : kind === 'image' || shape.at(-2) === 1);
+    this.array = array;
     this.dimension = shape.length - (ofRows ? 1 : 2);
     this.points = shape[this.dimension];
     this.count = sizeOf(shape) / this.points;
@@ -32,6 +40,10 @@ export class Traces {
     return this.array.axes?.[this.dimension];
   }
 
+  get direction(): 'columns' | 'rows' {
+    return this.dimension === this.array.shape.length - 1 ? 'rows' : 'columns';
+  }
+
   /** The axis values, which must rise or fall throughout; else 0, 1, 2... */
   positions(): number[] {
     return orderedPositions(this.axis, this.points);
@@ -39,10 +51,11 @@ export class Traces {
 
   requirePoints(method: string, least: number): void {
     if (this.points >= least) return;
+    const turnable = this.direction === 'columns' && this.step >= least;
     throw new CurveresError(
       'INVALID_SHAPE',
-      `${method}: a trace has ${this.points} points, and at least ${least} are needed. ` +
-        "If each row is a trace, set traces: 'rows'.",
+      `${method}: a trace has ${plural(this.points, 'point')}, and at least ${least} are needed. ` +
+        (turnable ? "If each row is a trace, set traces: 'rows'." : 'Pass longer traces, or ask for less.'),
     );
   }
 
@@ -73,7 +86,7 @@ export class Traces {
     const axes = axis
       ? (this.array.axes ?? shape.map(() => ({}))).with(this.dimension, axis)
       : this.array.axes;
-    return { shape: shape.with(this.dimension, points), data, ...(axes && { axes }) };
+    return { ...this.array, shape: shape.with(this.dimension, points), data, ...(axes && { axes }) };
   }
 
   /** One figure for each trace. */
@@ -89,7 +102,7 @@ export class Traces {
   }
 }
 
-export function refuseInfinity(array: NdArray, name: string): NdArray {
+export function refuseInfinity<Checked extends NdArray>(array: Checked, name: string): Checked {
   const cell = Math.max(array.data.indexOf(Infinity), array.data.indexOf(-Infinity));
   if (cell < 0) return array;
   throw new CurveresError(
@@ -98,7 +111,7 @@ export function refuseInfinity(array: NdArray, name: string): NdArray {
   );
 }
 
-export function orderedPositions(axis: Axis | undefined, points: number): number[] {
+export function orderedPositions(axis: Axis | undefined, points: number, name = 'The axis'): number[] {
   const values = axis?.values;
   if (!values) return range(points);
   const direction = Math.sign(values[points - 1] - values[0]);
@@ -106,7 +119,7 @@ export function orderedPositions(axis: Axis | undefined, points: number): number
   if (disorder < 0) return values;
   throw new CurveresError(
     'INVALID_DATA',
-    `The axis repeats or turns back at point ${disorder} (${values[disorder]}). Sort the points, or remove the axis.`,
+    `${name} repeats or turns back at point ${disorder} (${values[disorder]}). Sort the points, or remove the axis.`,
   );
 }
 

@@ -76,7 +76,16 @@ describe('align', () => {
     expect((await align(traces, { maxShift: 3, reference: 0 })).warnings.join()).toMatch(/Raise maxShift/);
   });
 
+  it('takes traces of unequal length as vectors or as single rows', async () => {
+    const listed = (...leading) =>
+      [traceOf(() => 0), traceOf(() => 5, 590)].map((data) => ({ shape: [...leading, data.length], data }));
+    const found = await align(listed(), { method: 'shift', reference: 0 });
+    expect(rowOf(found.warps, 1)[0]).toBeCloseTo(5, 3);
+    expect(await align(listed(1), { method: 'shift', reference: 0 })).toEqual(found);
+  });
+
   it('refuses what it cannot use', async () => {
+    await expectError(align({ detectors: [traces, traces] }), 'INVALID_SHAPE', /one detector/);
     await expectError(align(traces, { reference: 3 }), 'INVALID_OPTION', /0 to 2/);
     await expectError(align(traces, { method: 'dtw', slack: 2 }), 'INVALID_OPTION', /takes no slack/);
     await expectError(align(traces, { segment: 5, slack: 5 }), 'INVALID_OPTION', /below segment/);

@@ -1,10 +1,11 @@
 import { describe, expect, it } from 'vitest';
-import { columnOf, fromRows, multiply, transposed } from '../../lib/core/array.js';
+import { columnOf, fromRows, multiply, rowsOf, transposed } from '../../lib/core/array.js';
 import { range } from '../../lib/core/vectors.js';
 import { baseline, mcrAls, separateBaseline } from '../../lib/index.js';
 import { gaussian } from '../../lib/simulate/shapes.js';
 import { describeContract } from '../support/contract.js';
 import { expectClose, expectError, noisy } from '../support/numbers.js';
+import { describeOnEachPath } from '../support/vector-paths.js';
 
 const t = range(200);
 const signal = t.map((x) => 8 * gaussian(x, 60, 4) + 5 * gaussian(x, 140, 6));
@@ -12,7 +13,7 @@ const drift = t.map((x) => 5 + 0.02 * x + Math.sin(x / 40));
 const trace = t.map((x) => signal[x] + drift[x] + 0.1 * Math.sin(x * x));
 const run = noisy(transposed(fromRows(range(11).map((k) => t.map((x) => k * signal[x] + drift[x])))), 0.05);
 
-describe('baseline', () => {
+describeOnEachPath('baseline', () => {
   it.each([
     [
       { method: 'asls', lambda: 1e4, asymmetry: 0.05 },
@@ -23,14 +24,19 @@ describe('baseline', () => {
     [{ lambda: 100, differences: 1 }, [5.40266645, 7.06246925, 7.56386644, 7.5784461, 7.81847263]],
     [{ method: 'polynomial', order: 5 }, [4.327249, 7.17418907, 7.52876614, 7.47324021, 7.24418926]],
   ])('agrees with pybaselines 1.2 for %j', async (options, expected) => {
-    const { data } = (await baseline(trace, options)).baseline;
-    expectClose(
-      [0, 60, 100, 140, 199].map((point) => data[point]),
-      expected,
-      1e-6,
-    );
+    // In every lane, beside a trace that settles at once.
+    const traces = range(9).map((row) => (row === 1 ? t.map(() => 0) : trace));
+    const curves = rowsOf((await baseline(traces, { ...options, traces: 'rows' })).baseline);
+    for (const curve of curves.toSpliced(1, 1))
+      expectClose(
+        [0, 60, 100, 140, 199].map((point) => curve[point]),
+        expected,
+        1e-6,
+      );
   });
+});
 
+describe('baseline', () => {
   it.each([
     [{ method: 'arpls', lambda: 1e4 }, 0.15],
     [{ method: 'polynomial', order: 5 }, 0.8],
@@ -104,6 +110,15 @@ describe('baseline', () => {
     expectClose((await baseline(mixed, { method: 'blank', blank })).corrected, pure);
   });
 
+  it.each(['arpls', 'local-polynomial'])('counts the traces that %s has done', async (method) => {
+    const seen = [];
+    await baseline(run, { method, threads: 1, onProgress: (progress) => seen.push(progress) });
+    const counts = seen.map(({ iteration }) => iteration);
+    expect(counts[0]).toBeLessThan(11);
+    expect(counts).toEqual([...new Set(counts)].sort((a, b) => a - b));
+    expect(seen.at(-1)).toEqual({ iteration: 11, maxIterations: 11, value: 1 });
+  });
+
   it('keeps the baseline component of a factor model out of the areas', async () => {
     const fit = await mcrAls(mixed, { start: { spectra } });
     const parts = separateBaseline(fit);
@@ -114,7 +129,16 @@ describe('baseline', () => {
   it('refuses options that its method would ignore or needs', async () => {
     await expectError(baseline(trace, { asymmetry: 0.1 }), 'INVALID_OPTION', /arpls takes no asymmetry/);
     await expectError(baseline(trace, { method: 'line' }), 'INVALID_OPTION', /needs the option regions/);
-    await expectError(baseline([1, 2]), 'INVALID_SHAPE', /2 points/);
+    await expectError(baseline([1, 2]), 'INVALID_SHAPE', /2 points.*Pass longer/);
+    const background = (options) => baseline(mixed, { method: 'background', ...options });
+    await expectError(background({ regions: [[0, 0]] }), 'INVALID_OPTION', /hold 1 point, and 2/);
+    await expectError(
+      background({ regions: [[0, 50]], components: 21 }),
+      'RANK_DEFICIENT',
+      /^baseline.*at most 20/,
+    );
+    const blank = range(20).with(2, Infinity);
+    await expectError(baseline(mixed, { method: 'blank', blank }), 'INVALID_DATA', /blank\[2\] is infinite/);
   });
 });
 

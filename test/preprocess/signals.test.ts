@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { mean, norm, range, sum } from '../../lib/core/vectors.js';
 import {
+  baseline,
   findPeaks,
   fitPeaks,
   integrate,
@@ -10,10 +11,11 @@ import {
   resample,
   savitzkyGolay,
   standardize,
+  subtractBlank,
 } from '../../lib/index.js';
 import { gaussian } from '../../lib/simulate/shapes.js';
 import { describeContract } from '../support/contract.js';
-import { expectClose, expectError, noisy } from '../support/numbers.js';
+import { expectClose, expectError, noisy, randomMatrix } from '../support/numbers.js';
 
 const on = (values, curve) => ({
   shape: [values.length],
@@ -74,7 +76,7 @@ it('normalize divides each sample by its area, length, maximum or standard', asy
   await expectError(() => normalize([0, 0]), 'INVALID_DATA', /not above zero/);
 });
 
-it('standardize centres and scales columns, and leaves a constant one finite', () => {
+it('standardize centres and scales columns, and leaves a constant one finite', async () => {
   const data = [
     [1, 5],
     [3, 5],
@@ -86,6 +88,23 @@ it('standardize centres and scales columns, and leaves a constant one finite', (
     centers: [0, 0],
   });
   expect(standardize(data, { scale: 'pareto' }).scales[0]).toBeCloseTo(Math.SQRT2);
+  await expectError(() => standardize(data, { scale: 'noise' }), 'INVALID_SHAPE', /3 rows cannot show/);
+});
+
+it('the traces and samples of an image are its spectra, and it stays an image', async () => {
+  const pixels = randomMatrix(1, 6, 20, (random) => random.uniform());
+  const image = { shape: [2, 3, 20], data: pixels.data, kind: 'image' };
+  for (const change of [
+    savitzkyGolay,
+    async (data, options) => (await baseline(data, options)).corrected,
+    (data) => normalize(data).normalized,
+    (data) => standardize(data).standardized,
+    (data) => resample(data, { columns: { step: 1.5 } }),
+    (data) => subtractBlank(data, range(20)),
+  ]) {
+    const { data } = await change(pixels, { traces: 'rows' });
+    expect(await change(image)).toMatchObject({ kind: 'image', data });
+  }
 });
 
 it('resample interpolates by axis value', () => {
@@ -134,6 +153,23 @@ describe('single-channel peaks', () => {
     ).toEqual([]);
     const raised = on(x, (v, at) => two.data[at] + v);
     expectClose(integrate(raised, { regions: [[5, 15]], baseline: 'line' }), [6 * ROOT_TWO_PI], 1e-6);
+  });
+
+  it('refuse a trace without values, and a search beside given positions', async () => {
+    await expectError(
+      () =>
+        integrate(
+          x.map(() => NaN),
+          { regions: [[0, 9]] },
+        ),
+      'INVALID_DATA',
+      /every value is missing/,
+    );
+    await expectError(
+      fitPeaks(two, { positions: [10], minWidth: 1 }),
+      'INVALID_OPTION',
+      /Leave out minWidth/,
+    );
   });
 
   const normal = (offset) => gaussian(offset, 0, 1.5 / FWHM) / ((1.5 / FWHM) * ROOT_TWO_PI);

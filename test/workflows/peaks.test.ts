@@ -3,7 +3,6 @@ import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { fromRows, multiply, rowOf, rowsOf, transposed } from '../../lib/core/array.js';
 import { dot, maxOf, range, sum } from '../../lib/core/vectors.js';
-import { encodeNpy } from '../../lib/io/npy.js';
 import {
   dissimilarity,
   formatMsp,
@@ -13,6 +12,7 @@ import {
   read,
   readLibrary,
 } from '../../lib/index.js';
+import { encodeNpy } from '../../lib/io/npy.js';
 import { peaksReport } from '../../lib/report/peaks.js';
 import { gcmsBatch, gcmsBatchOptions } from '../../lib/simulate/gcms-batch.js';
 import { scoreTable } from '../../lib/simulate/score-table.js';
@@ -156,6 +156,8 @@ describe('peaks', () => {
     const single = await peaks(trace);
     expectClose(single.areas, [7.52, 7.52], 0.1);
     expect(single.warnings.join()).toMatch(/interpolated/);
+    const blank = range(240).map((row) => [row === 80 ? NaN : 0]);
+    expectClose((await peaks(trace, { baseline: { method: 'blank', blank } })).areas, [7.52, 7.52], 0.2);
     const empty = await peaks(range(3).map((seed) => randomMatrix(seed, 300, 30)));
     expect(empty.compounds).toEqual([]);
     expect(await peaksReport(empty)).toMatch(/No compound was found/);
@@ -211,6 +213,8 @@ describe('libraries', () => {
   it('interpolate curves, and refuse what cannot be compared', async () => {
     const curve = { name: 'line', x: [50, 40], y: [0, 10] };
     expect((await matchLibrary({ ...masses, data: [4, 3, 2, 1] }, [curve]))[0][0].score).toBeCloseTo(1);
+    await expectError(matchLibrary({ ...masses, data: [4, NaN, 2, 1] }, [curve]), 'INVALID_DATA', /is NaN/);
+    await expectError(matchLibrary(masses, []), 'INVALID_OPTION', /library must be a list of at least 1/);
     await expectError(matchLibrary([[1, 2, 3]], [curve]), 'AXIS_MISMATCH', /Give the data an axis/);
     await expectError(matchLibrary(masses, [{ ...curve, x: [1, 2] }]), 'AXIS_MISMATCH', /covers/);
     await expectError(

@@ -5,17 +5,16 @@ import { CurveresError } from '../../core/errors.js';
 import { checkOptions } from '../../core/options.js';
 import { mean } from '../../core/vectors.js';
 import { writeFolderWhole } from '../../io/atomic.js';
-import { ALIGN_METHODS } from '../../preprocess/align/align.js';
+import { readJsonFile } from '../../io/json.js';
+import { ALIGN_METHODS } from '../../preprocess/align/warping.js';
 import { peaksReport } from '../../report/peaks.js';
 import { peaksFiles } from '../../workflows/peaks/files.js';
 import { INTERVAL_MODELS, type PeaksOptions, type PeaksProgress } from '../../workflows/peaks/options.js';
 import { peaks } from '../../workflows/peaks/peaks.js';
 import { readLibrary } from '../../workflows/peaks/read-library.js';
 import type { PeaksResult } from '../../workflows/peaks/result.js';
-import { readJsonFile } from '../../io/json.js';
 import { parseCount, parseInterval, parseNumber } from '../arguments.js';
 import { addInputFlags, loadInputs, protectInputs, type InputFlags } from '../inputs.js';
-
 import { brief, columns, print, printNotice, withProgress } from '../terminal.js';
 
 const MAX_LISTED = 100;

@@ -1,11 +1,10 @@
-import { rowsOf, type NdArray } from '../../core/array.js';
+import { rowOf, type NdArray } from '../../core/array.js';
+import { mapPaced, paced } from '../../core/pace.js';
 import { argMax, mean, range, sum } from '../../core/vectors.js';
-import { runBatch } from '../../engine/batch.js';
 import type { Execution } from '../../engine/call.js';
-import { correlationWarps, type CowSetting } from '../../engine/signals.js';
-import { mapPaced } from '../../core/pace.js';
-import { typicalWidth } from '../single-channel/detect.js';
-import { blurColumns } from '../smooth.js';
+import { correlationWarps, withPairs, type CowSetting } from '../../engine/signals.js';
+import { blurTrace } from '../blur.js';
+import { typicalWidth } from '../summits.js';
 import { areaChangeOf, similarityOf, totalOf, warpRun } from './warp.js';
 
 /** The settings are tried on this many runs, and a reference is compared with this many. */
@@ -27,16 +26,17 @@ export async function chooseReference(
   reach: number,
   signal?: AbortSignal,
 ): Promise<number> {
-  const totals = await mapPaced(runs, signal, (run) => blurColumns(totalOf(run), reach / 10).blurred);
+  const totals = await mapPaced(runs, signal, (run) => blurTrace(totalOf(run), reach / 10));
   const others = spreadOver(totals, COMPARED_RUNS);
   // Rounded, so that a tie goes to the first run whatever the data's scale.
-  const score = (total: NdArray) => Math.round(1e9 * sum(others.map((other) => similarityOf(total, other))));
+  const score = (total: Float64Array) =>
+    Math.round(1e9 * sum(others.map((other) => similarityOf(total, other))));
   return argMax(await mapPaced(totals, signal, score));
 }
 
 function candidates(reference: NdArray, given: Partial<CowSetting>): CowSetting[] {
   const [points] = reference.shape;
-  const width = typicalWidth([totalOf(reference).data]) ?? points / 100;
+  const width = typicalWidth([totalOf(reference)]) ?? points / 100;
   const least = Math.max(8, 2 * (given.slack ?? 0));
   const lengths = SEGMENTS_IN_WIDTHS.map((widths) =>
     Math.max(Math.round(Math.min(widths * width, points / 3)), least),
@@ -60,14 +60,22 @@ export async function chooseCowSetting(
     TRIAL_RUNS,
   );
   if (settings.length === 1 || trials.length === 0) return settings[0];
-  const outcomes = await runBatch(trials.length, execution, async (trial, each) => {
-    const run = trials[trial];
-    const warps = await correlationWarps({ reference, run, reach }, { settings, stiffness }, each);
-    return mapPaced(rowsOf(warps), each.signal, (warp) => {
-      const warped = warpRun(run, warp);
-      return { similarity: similarityOf(reference, warped), change: Math.abs(areaChangeOf(run, warped)) };
-    });
-  });
+  const outcomes = await withPairs(
+    { reference, runs: trials, reach },
+    execution,
+    async (pair, trial, each) => {
+      const run = trials[trial];
+      const warps = await correlationWarps(pair, { settings, stiffness }, each);
+      const into = new Float64Array(reference.data.length);
+      return paced(settings.length, each, async (setting) => {
+        const warped = await warpRun(run, rowOf(warps, setting), { into, signal: each.signal });
+        return {
+          similarity: similarityOf(reference.data, warped.data),
+          change: Math.abs(areaChangeOf(run, warped)),
+        };
+      });
+    },
+  );
   const merit = (setting: number) =>
     mean(outcomes.map((figures) => figures[setting].similarity)) -
     AREA_PENALTY * Math.max(...outcomes.map((figures) => figures[setting].change));

@@ -1,48 +1,55 @@
-import { rowOf, zeros, type NdArray } from '../../core/array.js';
-import { addScaled, sum } from '../../core/vectors.js';
+import { rowOf, type NdArray } from '../../core/array.js';
+import { inSlices } from '../../core/pace.js';
+import { sum } from '../../core/vectors.js';
 import { valueAt } from '../traces.js';
 
-/** The run at each of the warp's positions, interpolated linearly; its ends are held. */
-function interpolated({ shape: [rows, channels], data }: NdArray, warp: Float64Array): NdArray {
-  const warped = zeros(warp.length, channels);
-  const out = warped.data;
-  for (let point = 0; point < warp.length; point++) {
-    const place = Math.min(Math.max(warp[point], 0), rows - 1);
-    const [from, to, share] = [Math.floor(place) * channels, point * channels, place % 1];
-    for (let channel = 0; channel < channels; channel++) {
-      const value = data[from + channel];
-      out[to + channel] = share === 0 ? value : value + share * (data[from + channels + channel] - value);
-    }
-  }
-  return warped;
-}
+/** Fills one point of the warped run, `out`. */
+type Sampler = (run: NdArray, warp: Float64Array, point: number, out: Float64Array) => void;
 
-/** Each point collects the stretch of the run that is mapped onto it, so every peak keeps its area. */
-function rebinned(run: NdArray, warp: Float64Array): NdArray {
-  const [rows, channels] = run.shape;
-  const warped = zeros(warp.length, channels);
+/** The run at the warp's position, interpolated linearly; its ends are held. */
+const interpolate: Sampler = ({ shape: [rows, channels], data }, warp, point, out) => {
+  const place = Math.min(Math.max(warp[point], 0), rows - 1);
+  const from = Math.floor(place) * channels;
+  const share = place % 1;
+  for (let channel = 0; channel < channels; channel++) {
+    const value = data[from + channel];
+    out[point * channels + channel] =
+      share === 0 ? value : value + share * (data[from + channels + channel] - value);
+  }
+};
+
+/** The point collects the stretch of the run that is mapped onto it, so every peak keeps its area. */
+const rebin: Sampler = ({ shape: [rows, channels], data }, warp, point, out) => {
   const last = warp.length - 1;
-  const edge = (point: number) =>
-    0.5 + (point === 0 ? warp[0] - 0.5 : point > last ? warp[last] + 0.5 : valueAt(warp, point - 0.5));
-  for (let point = 0; point <= last; point++) {
-    const [from, to] = [edge(point), edge(point + 1)];
-    for (let scan = Math.floor(from); scan < to; scan++) {
-      const share = Math.min(to, scan + 1) - Math.max(from, scan);
-      if (share > 0)
-        addScaled(rowOf(warped, point), rowOf(run, Math.min(Math.max(scan, 0), rows - 1)), share);
-    }
+  const from = 0.5 + (point === 0 ? warp[0] - 0.5 : valueAt(warp, point - 0.5));
+  const to = 0.5 + (point === last ? warp[last] + 0.5 : valueAt(warp, point + 0.5));
+  out.fill(0, point * channels, (point + 1) * channels);
+  for (let scan = Math.floor(from); scan < to; scan++) {
+    const share = Math.min(to, scan + 1) - Math.max(from, scan);
+    const source = Math.min(Math.max(scan, 0), rows - 1) * channels;
+    for (let channel = 0; share > 0 && channel < channels; channel++)
+      out[point * channels + channel] += share * data[source + channel];
   }
-  return warped;
-}
+};
 
-export function warpRun(run: NdArray, warp: Float64Array, conserveArea = false): NdArray {
-  return conserveArea ? rebinned(run, warp) : interpolated(run, warp);
+/** `into` may give the room for the result. */
+export async function warpRun(
+  run: NdArray,
+  warp: Float64Array,
+  { conserveArea, into, signal }: { conserveArea?: boolean; into?: Float64Array; signal?: AbortSignal },
+): Promise<NdArray> {
+  const channels = run.shape[1];
+  const data = into ?? new Float64Array(warp.length * channels);
+  const sample = conserveArea ? rebin : interpolate;
+  await inSlices(warp.length, channels, signal, (start, end) => {
+    for (let point = start; point < end; point++) sample(run, warp, point, data);
+  });
+  return { shape: [warp.length, channels], data };
 }
 
 /** Pearson's r of two complete runs, over the rows that both have. */
-export function similarityOf(a: NdArray, b: NdArray): number {
-  const length = Math.min(a.data.length, b.data.length);
-  const [x, y] = [a.data, b.data];
+export function similarityOf(x: Float64Array, y: Float64Array): number {
+  const length = Math.min(x.length, y.length);
   const [meanX, meanY] = [x, y].map((values) => sum(values.subarray(0, length)) / length);
   let [xx, yy, xy] = [0, 0, 0];
   for (let cell = 0; cell < length; cell++) {
@@ -63,8 +70,7 @@ export function areaChangeOf(before: NdArray, after: NdArray): number {
   return size > 0 ? (sum(after.data) - sum(before.data)) / size : 0;
 }
 
-/** The sum over the channels, as a run of one channel. */
-export function totalOf(run: NdArray): NdArray {
-  const [rows] = run.shape;
-  return { shape: [rows, 1], data: new Float64Array(rows).map((_, row) => sum(rowOf(run, row))) };
+/** The sum over the channels. */
+export function totalOf(run: NdArray): Float64Array {
+  return new Float64Array(run.shape[0]).map((_, row) => sum(rowOf(run, row)));
 }

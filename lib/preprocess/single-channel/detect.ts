@@ -4,84 +4,11 @@ import { toArray } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
 import { checkOptions } from '../../core/options.js';
 import { argMax, maxAbs } from '../../core/vectors.js';
+import { blurTrace, noiseShareOf } from '../blur.js';
 import { interval, positionsWithin } from '../crop.js';
 import { noiseOf } from '../noise.js';
-import { blurColumns } from '../smooth.js';
-import { bridgeGaps, orderedPositions, quantileOf, refuseInfinity, valueAt } from '../traces.js';
-
-/** A local maximum, in points. */
-export interface Summit {
-  apex: number;
-  /** Its height above the higher of the lowest points on the way to higher ground on either side. */
-  prominence: number;
-  /** At half its prominence. */
-  width: number;
-}
-
-/** For each point, the lowest value between it and the nearest higher one before it. */
-function lowestSinceHigher(y: Float64Array, equalIsHigher: boolean): Float64Array {
-  const lowest = y.slice();
-  const stack: number[] = [];
-  for (let point = 0; point < y.length; point++) {
-    for (let top = stack.at(-1); top !== undefined; top = stack.at(-1)) {
-      if (y[top] > y[point] || (equalIsHigher && y[top] === y[point])) break;
-      lowest[point] = Math.min(lowest[point], lowest[top]);
-      stack.pop();
-    }
-    stack.push(point);
-  }
-  return lowest;
-}
-
-/** Where the trace first falls to a level on one side of the apex, as a fractional index. */
-export function crossing(y: Float64Array, apex: number, level: number, limit: number): number {
-  const step = Math.sign(limit - apex);
-  for (let point = apex; point !== limit; point += step) {
-    const next = y[point + step];
-    if (next <= level) return point + step * Math.max((y[point] - level) / (y[point] - next) || 0, 0);
-  }
-  return limit;
-}
-
-export function summitsOf(y: Float64Array, leastProminence: number): Summit[] {
-  const [left, right] = [lowestSinceHigher(y, true), lowestSinceHigher(y.toReversed(), false).reverse()];
-  const summits: Summit[] = [];
-  for (let apex = 1; apex < y.length - 1; apex++) {
-    const prominence = y[apex] - Math.max(left[apex], right[apex]);
-    if (prominence <= 0 || prominence < leastProminence) continue;
-    const level = y[apex] - prominence / 2;
-    summits.push({
-      apex,
-      prominence,
-      width: crossing(y, apex, level, y.length - 1) - crossing(y, apex, level, 0),
-    });
-  }
-  return summits;
-}
-
-/** White noise alone seldom makes a summit this many standard deviations high. */
-const NOISE_PROMINENCE = 8;
-const WIDTH_SAMPLE = 15;
-
-/** The width at half height of the traces' clearer peaks, in points. Overlaps widen some, so it errs low. */
-export function typicalWidth(traces: readonly Float64Array[]): number | undefined {
-  const widths = traces.flatMap((trace) => {
-    const summits = summitsOf(trace, NOISE_PROMINENCE * (noiseOf(trace) || 0)).sort(
-      (a, b) => b.prominence - a.prominence,
-    );
-    const clear = summits.filter(({ prominence }) => prominence > 0.02 * summits[0].prominence);
-    return clear.slice(0, WIDTH_SAMPLE).map(({ width }) => width);
-  });
-  return widths.length > 0 ? quantileOf(widths, 0.4) : undefined;
-}
-
-/** The place of a maximum to a fraction of a point, from a parabola or the middle of a flat top. */
-export function refinedApex(y: Float64Array, apex = argMax(y)): number {
-  let end = apex;
-  while (y[end + 1] === y[apex]) end++;
-  const bend = y[apex - 1] - 2 * y[apex] + y[apex + 1];
-  return end === apex && bend < 0 ? apex + (y[apex - 1] - y[apex + 1]) / (2 * bend) : (apex + end) / 2;
-}
+import { crossing, refinedApex, summitsOf, typicalWidth } from '../summits.js';
+import { bridgeGaps, orderedPositions, refuseInfinity, valueAt } from '../traces.js';
 
 /** One trace with its gaps bridged, in rising order of its axis. `raw` keeps the gaps. */
 export function singleTrace(method: string, input: ArrayInput) {
@@ -93,12 +20,15 @@ export function singleTrace(method: string, input: ArrayInput) {
       `${method}: the data are ${formatShape(array.shape)}. Pass one trace of at least 5 points; for whole runs, use peaks.`,
     );
   }
+  if (array.data.every(Number.isNaN)) {
+    throw new CurveresError('INVALID_DATA', `${method}: every value is missing. Pass a trace with values.`);
+  }
   const positions = orderedPositions(array.axes?.[dimension], array.data.length);
   const falling = positions[1] < positions[0];
   const raw = falling ? array.data.toReversed() : array.data;
   return { array, falling, raw, x: falling ? positions.toReversed() : positions, y: bridgeGaps(raw.slice()) };
 }
-type SingleTrace = ReturnType<typeof singleTrace>;
+export type SingleTrace = ReturnType<typeof singleTrace>;
 
 export const detectionOptions = {
   /** The least prominence, in standard deviations of the noise. */
@@ -138,13 +68,13 @@ const FOOT = { share: 2e-4, widths: 6 };
 export function detect(trace: SingleTrace, settings: z.output<typeof findPeaksOptions>): FoundPeak[] {
   const { x, y } = trace;
   const noise = Math.max(noiseOf(trace.raw) || 0, 1e-12 * maxAbs(y));
-  const smooth = blurColumns({ shape: [y.length, 1], data: y }, (typicalWidth([y]) ?? 8) / 6);
-  const level = smooth.blurred.data;
+  const blur = (typicalWidth([y]) ?? 8) / 6;
+  const level = blurTrace(y, blur);
   const least = Math.max(settings.signalToNoise * noise, settings.minProminence);
   // Found on the smoothed trace, where noise makes no summits; measured on the trace itself.
   const summits = summitsOf(
     level,
-    Math.max(least / 2, settings.signalToNoise * 1.5 * noise * smooth.noiseShare),
+    Math.max(least / 2, settings.signalToNoise * 1.5 * noise * noiseShareOf(y.length, blur)),
   );
   const valley = (from: number, to: number) =>
     from + argMax(level.subarray(from, to + 1).map((value) => -value));
@@ -191,12 +121,7 @@ export function integrate(data: ArrayInput, options: IntegrateOptions): number[]
   const trace = singleTrace('integrate', data);
   const { x, y } = trace;
   return regions.map((region) => {
-    const points = positionsWithin(
-      { shape: [y.length], data: y, axes: [{ values: x }] },
-      0,
-      region,
-      'points',
-    );
+    const points = positionsWithin({ values: x }, x.length, region, 'points');
     const [from, to] = [points[0], points[points.length - 1]];
     return (
       trapezoids(trace, from, to) - (baseline === 'line' ? ((y[from] + y[to]) / 2) * (x[to] - x[from]) : 0)

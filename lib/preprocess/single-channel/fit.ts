@@ -4,11 +4,12 @@ import type { ArrayInput, NdArray } from '../../core/array.js';
 import { CurveresError, throwIfAborted } from '../../core/errors.js';
 import { toIterationReport, type IterationReport } from '../../core/iteration.js';
 import { checkOptions, iterationOptions } from '../../core/options.js';
+import { pace } from '../../core/pace.js';
 import { dot, maxAbs, maxOf, minOf, range, sum } from '../../core/vectors.js';
 import { reportProgress } from '../../engine/call.js';
-import { pace } from '../../core/pace.js';
+import { typicalWidth } from '../summits.js';
 import { indexOfValue, observed, valueAt } from '../traces.js';
-import { detect, detectionOptions, singleTrace, typicalWidth } from './detect.js';
+import { detect, detectionOptions, singleTrace, type FindPeaksOptions, type SingleTrace } from './detect.js';
 import { Marquardt, type Term } from './marquardt.js';
 import { PEAK_SHAPES, type PeakShape } from './shapes.js';
 
@@ -49,12 +50,11 @@ export interface PeakFit extends IterationReport {
   lackOfFit: number;
 }
 
-type Trace = ReturnType<typeof singleTrace>;
 type Guess = Pick<FittedPeak, 'position' | 'width' | 'height'>;
 
 const MAX_GROUP = 60;
 
-function guessesFor(trace: Trace, settings: Settings): Guess[] {
+function guessesFor(trace: SingleTrace, settings: Settings): Guess[] {
   const { x, y } = trace;
   const [first, last] = [x[0], x[x.length - 1]];
   if (!settings.positions)
@@ -135,6 +135,15 @@ function baselineCurve(
 export async function fitPeaks(data: ArrayInput, options?: FitPeaksOptions): Promise<PeakFit> {
   const settings = checkOptions('fitPeaks', fitPeaksOptions, options);
   const { maxIterations, tolerance, signal } = settings;
+  const idle = Object.keys(detectionOptions).find(
+    (name) => options?.[name as keyof FindPeaksOptions] !== undefined,
+  );
+  if (idle && settings.positions) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `fitPeaks: with positions no peak is searched for. Leave out ${idle}.`,
+    );
+  }
   const trace = singleTrace('fitPeaks', data);
   const shape: PeakShape = PEAK_SHAPES[settings.shape];
   const groups = groupsOf(guessesFor(trace, settings), shape.reach).map((group) => {

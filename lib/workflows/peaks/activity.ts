@@ -1,9 +1,9 @@
-import { columnOf, zeros, type NdArray } from '../../core/array.js';
+import { columnOf, type NdArray } from '../../core/array.js';
+import { inSlices, mapPaced } from '../../core/pace.js';
 import { maxAbs, range } from '../../core/vectors.js';
 import { spreadOver } from '../../preprocess/align/choose.js';
+import { blurRun, noiseShareOf } from '../../preprocess/blur.js';
 import { noiseOf } from '../../preprocess/noise.js';
-import { mapPaced, pace } from '../../core/pace.js';
-import { blurColumns } from '../../preprocess/smooth.js';
 import { medianOf, quantileOf } from '../../preprocess/traces.js';
 
 const NOISE_RUNS = 5;
@@ -46,24 +46,24 @@ export async function activityOf(
   signal?: AbortSignal,
 ): Promise<Activity> {
   const [rows, channels] = run.shape;
-  await pace(signal);
-  const { blurred, noiseShare } = blurColumns(run, width / 4);
-  await pace(signal);
+  const values = await blurRun(run, width / 4, signal);
   const bands = Math.min(BANDS, channels);
-  const [energy, pattern, values] = [new Float64Array(rows), zeros(rows, bands), blurred.data];
-  const weights = noise.map((level) => 1 / (level * noiseShare));
-  for (let row = 0; row < rows; row++) {
-    for (let channel = 0; channel < channels; channel++) {
-      const excess = values[row * channels + channel] * weights[channel] - GATE;
-      if (excess <= 0) continue;
-      energy[row] += excess * excess;
-      pattern.data[row * bands + Math.floor((channel * bands) / channels)] += excess;
+  const [energy, pattern] = [new Float64Array(rows), new Float64Array(rows * bands)];
+  const weights = noise.map((level) => 1 / (level * noiseShareOf(rows, width / 4)));
+  await inSlices(rows, channels, signal, (start, end) => {
+    for (let row = start; row < end; row++) {
+      for (let channel = 0; channel < channels; channel++) {
+        const excess = values[row * channels + channel] * weights[channel] - GATE;
+        if (excess <= 0) continue;
+        energy[row] += excess * excess;
+        pattern[row * bands + Math.floor((channel * bands) / channels)] += excess;
+      }
     }
-  }
+    for (let cell = start * bands; cell < end * bands; cell++)
+      pattern[cell] = Math.sqrt(1 + pattern[cell]) - 1;
+  });
   // The blur leaves the first and last rows noisier than the rest.
   const rim = Math.min(Math.ceil(width / 2), rows >> 2);
   energy.fill(energy[rim], 0, rim).fill(energy[rows - 1 - rim], rows - rim);
-  for (let cell = 0; cell < pattern.data.length; cell++)
-    pattern.data[cell] = Math.sqrt(1 + pattern.data[cell]) - 1;
-  return { energy, pattern };
+  return { energy, pattern: { shape: [rows, bands], data: pattern } };
 }

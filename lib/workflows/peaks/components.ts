@@ -2,7 +2,7 @@ import { columnOf, rowOf } from '../../core/array.js';
 import { addScaled, dot, maxOf, norm, range, scale, sum } from '../../core/vectors.js';
 import { correlation } from '../../metrics/similarity.js';
 import { LEAST_RELIEF, reliefOf } from '../../preprocess/baseline-components.js';
-import { blurColumns } from '../../preprocess/smooth.js';
+import { blurTrace } from '../../preprocess/blur.js';
 import type { Model, Window } from './window.js';
 
 /** One or more components of an interval's model that stand for the same thing. */
@@ -67,9 +67,7 @@ function joinTwins(components: Component[], limit: number): Component[] {
 }
 
 export function smoothHeight(profile: Float64Array, width: number): number {
-  return profile.length === 0
-    ? 0
-    : maxOf(blurColumns({ shape: [profile.length, 1], data: profile }, width / 8).blurred.data);
+  return profile.length === 0 ? 0 : maxOf(blurTrace(profile, width / 8));
 }
 
 /** The model's components in the data's units, without any that collapsed. */

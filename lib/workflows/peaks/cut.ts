@@ -1,4 +1,5 @@
 import { CurveresError } from '../../core/errors.js';
+import { mapPaced } from '../../core/pace.js';
 import { argMax, maxOf } from '../../core/vectors.js';
 import { positionsWithin } from '../../preprocess/crop.js';
 import { quantileOf, valueAt } from '../../preprocess/traces.js';
@@ -20,12 +21,13 @@ const DEEP_VALLEY = 0.01;
 const HUMP_ALLOWANCE = 3;
 
 /** The mean energy of the runs, on the reference's rows. */
-export function sharedEnergy(
+export async function sharedEnergy(
   energies: readonly Float64Array[],
   warps: readonly Float64Array[],
-): Float64Array {
+  signal?: AbortSignal,
+): Promise<Float64Array> {
   const shared = new Float64Array(warps[0].length);
-  warps.forEach((warp, run) =>
+  await mapPaced(warps, signal, (warp, run) =>
     warp.forEach((place, row) => (shared[row] += valueAt(energies[run], place) / warps.length)),
   );
   return shared;
@@ -33,10 +35,9 @@ export function sharedEnergy(
 
 /** The stretches with signal, each with a margin for its tails. Those that then touch are one. */
 export function busySpans(energy: Float64Array, runs: number, width: number, longest: number): Span[] {
-  const level = quantileOf(energy, QUIET.share);
   // A short window may have no quiet rows at all.
   if (energy.length <= longest) return [{ start: 0, end: energy.length }];
-  const threshold = QUIET.factor * level + QUIET.chance / Math.sqrt(runs);
+  const threshold = QUIET.factor * quantileOf(energy, QUIET.share) + QUIET.chance / Math.sqrt(runs);
   const margin = Math.ceil(MARGIN_IN_WIDTHS * width);
   const spans: Span[] = [];
   energy.forEach((value, row) => {
@@ -88,10 +89,9 @@ export function cutAtValleys(
 
 /** The user's intervals. Where two share a row, it goes to the later one. */
 export function givenSpans(intervals: NonNullable<Settings['intervals']>, times: number[]): Span[] {
-  const axis = { shape: [times.length], data: new Float64Array(), axes: [{ values: times }] };
   const spans = intervals
     .map(({ from, to, ...choices }) => {
-      const rows = positionsWithin(axis, 0, [from, to], 'rows');
+      const rows = positionsWithin({ values: times }, times.length, [from, to], 'rows');
       return { start: rows[0], end: rows[rows.length - 1] + 1, ...choices };
     })
     .sort((a, b) => a.start - b.start);

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { rowsOf, type ArrayInput, type Axis, type NdArray } from '../../core/array.js';
-import { toArray, toMatrix } from '../../core/convert.js';
+import { requireFinite, toArray, toMatrix } from '../../core/convert.js';
 import { describeValue } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { checkOptions, count, signalOption } from '../../core/options.js';
-import { minOf, range } from '../../core/vectors.js';
 import { mapPaced, pace } from '../../core/pace.js';
+import { minOf, range } from '../../core/vectors.js';
 import { indexOfValue, refuseInfinity, valueAt } from '../../preprocess/traces.js';
 import { libraryOption } from './options.js';
 
@@ -142,6 +142,6 @@ export async function matchLibrary(
 ): Promise<LibraryMatch[][]> {
   const settings = checkOptions('matchLibrary', matchLibraryOptions, options);
   const checked = checkOptions('matchLibrary', z.object({ library: libraryOption }), { library }).library;
-  const matrix = toMatrix(spectra, 'spectra');
+  const matrix = requireFinite(toMatrix(spectra, 'spectra'), 'spectra');
   return (await prepareLibrary(checked, matrix.axes?.[1], matrix.shape[1], settings))(matrix);
 }

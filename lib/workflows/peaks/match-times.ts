@@ -1,14 +1,7 @@
 import type { NdArray } from '../../core/array.js';
-import { range } from '../../core/vectors.js';
-import { runBatch } from '../../engine/batch.js';
-import {
-  defaultReach,
-  prepareWarping,
-  strainWarnings,
-  type WarpSettings,
-} from '../../preprocess/align/align.js';
+import { mapPaced, paced } from '../../core/pace.js';
 import { warpRun } from '../../preprocess/align/warp.js';
-import { mapPaced } from '../../core/pace.js';
+import { defaultReach, findWarps, type WarpSettings } from '../../preprocess/align/warping.js';
 import { indexOfValue, valueAt } from '../../preprocess/traces.js';
 import type { Settings } from './options.js';
 
@@ -48,23 +41,21 @@ export async function matchTimes(
     Float64Array.from(times[reference], (time) => indexOfValue(own, time)),
   );
   if (settings.align === false || patterns.length === 1) return { warps: byClock, strain: [] };
-  const timed = await mapPaced(range(patterns.length), settings.signal, (run) =>
-    warpRun(patterns[run], byClock[run]),
-  );
-  const { settings: used, warpOf } = await prepareWarping(
-    timed[reference],
-    timed,
+  const timed = await paced(patterns.length, settings, (run) => {
+    const onTime =
+      byClock[run].length === times[run].length && byClock[run].every((place, row) => place === row);
+    return onTime ? patterns[run] : warpRun(patterns[run], byClock[run], settings);
+  });
+  const {
+    warps,
+    settings: used,
+    warnings,
+  } = await findWarps(
+    { reference: timed[reference], runs: timed },
     warpSettings(settings.align, width, times[reference].length),
     settings,
+    onRun,
   );
-  const warps = await runBatch(timed.length, settings, async (run, each) => {
-    const warp = await warpOf(timed[run], each);
-    onRun();
-    return warp;
-  });
-  return {
-    warps: warps.map((warp, run) => warp.map((place) => valueAt(byClock[run], place))),
-    used,
-    strain: strainWarnings(warps, used.maxShift),
-  };
+  const inOwnRows = (warp: Float64Array, run: number) => warp.map((place) => valueAt(byClock[run], place));
+  return { warps: await mapPaced(warps, settings.signal, inOwnRows), used, strain: warnings };
 }

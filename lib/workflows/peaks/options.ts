@@ -8,7 +8,7 @@ import {
   seedOption,
   type Progress,
 } from '../../core/options.js';
-import { warpOptions } from '../../preprocess/align/align.js';
+import { warpOptions } from '../../preprocess/align/warping.js';
 import { baselineMethodOptions } from '../../preprocess/baseline.js';
 
 export const INTERVAL_MODELS = ['mcr-als', 'trilinear', 'parafac2'] as const;
@@ -28,14 +28,16 @@ const choices = {
 };
 export type Choices = z.output<z.ZodObject<typeof choices>>;
 
-export const libraryOption = z.array(
-  z.object({
-    name: z.string(),
-    x: z.array(z.number()).optional(),
-    y: arrayOption,
-    sticks: z.boolean().optional(),
-  }),
-);
+export const libraryOption = z
+  .array(
+    z.object({
+      name: z.string(),
+      x: z.array(z.number()).optional(),
+      y: arrayOption,
+      sticks: z.boolean().optional(),
+    }),
+  )
+  .min(1);
 
 /** Times are those of the reference run, in the units of its row axis, or in scans from 0 without one. */
 export const peaksOptions = z.strictObject({

@@ -3,21 +3,17 @@ import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import type { RunsInput } from '../../core/layout.js';
 import { checkOptions } from '../../core/options.js';
+import { mapPaced, pace } from '../../core/pace.js';
 import { addScaled, bordersOf, maxOf, range, sum } from '../../core/vectors.js';
 import { runBatch } from '../../engine/batch.js';
 import { reportProgress } from '../../engine/call.js';
 import { requireMemory } from '../../engine/memory.js';
-import {
-  checkWarpSettings,
-  completeRuns,
-  defaultReach,
-  requireRunIndex,
-  runsOf,
-} from '../../preprocess/align/align.js';
 import { chooseReference, spreadOver } from '../../preprocess/align/choose.js';
 import { totalOf } from '../../preprocess/align/warp.js';
-import { mapPaced } from '../../core/pace.js';
-import { typicalWidth } from '../../preprocess/single-channel/detect.js';
+import { checkWarpSettings, defaultReach } from '../../preprocess/align/warping.js';
+import { checkBaselineMethod } from '../../preprocess/baseline.js';
+import { completeRuns, requireRunIndex, runsOf } from '../../preprocess/runs.js';
+import { typicalWidth } from '../../preprocess/summits.js';
 import { orderedPositions } from '../../preprocess/traces.js';
 import { activityOf, channelNoise } from './activity.js';
 import { prepareCorrection } from './correct.js';
@@ -49,11 +45,9 @@ function counter({ onProgress }: Settings, stage: PeaksStage, steps: number): ()
 }
 
 async function checkedRuns(data: RunsInput, settings: Settings) {
-  if (settings.align) checkWarpSettings('peaks', settings.align);
-  if (typeof data === 'object' && data !== null && 'detectors' in data) {
-    throw new CurveresError('INVALID_SHAPE', 'peaks takes the runs of one detector. Pass them as a list.');
-  }
-  const { runs: given, runAxis } = runsOf(data);
+  if (settings.align) checkWarpSettings('peaks, align', settings.align);
+  if (settings.baseline) checkBaselineMethod('peaks, baseline', settings.baseline);
+  const { runs: given, runAxis } = runsOf('peaks', data);
   requireRunIndex('peaks', settings.reference ?? 0, given.length);
   requireMemory(3 * 8 * sum(given.map((run) => run.data.length)), 'Correcting these runs');
   const runs = await completeRuns(given, settings.signal);
@@ -66,9 +60,12 @@ async function checkedRuns(data: RunsInput, settings: Settings) {
       `peaks: run ${run} (${shape[0]} x ${shape[1]}) is no chromatogram. Give at least ${LEAST_ROWS} scans as its rows, in rising order of time.`,
     );
   });
-  const totals = await mapPaced(runs, settings.signal, (run) => totalOf(run).data);
+  const totals = await mapPaced(runs, settings.signal, (run) => totalOf(run));
   if (runs.every((run) => run.data.every((value) => value === 0))) {
-    throw new CurveresError('INVALID_DATA', 'The data are zero throughout. Check the range and the blank.');
+    throw new CurveresError(
+      'INVALID_DATA',
+      'The data are zero throughout, or missing. Check the range and the blank.',
+    );
   }
   const warnings = runs.some((run, at) => run !== given[at])
     ? ['Missing values were interpolated along time.']
@@ -124,9 +121,10 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
     counter(settings, 'alignment', raw.length),
   );
   warnings.push(...strain);
-  const energy = sharedEnergy(
+  const energy = await sharedEnergy(
     activities.map((activity) => activity.energy),
     warps,
+    signal,
   );
 
   const found = settings.intervals
@@ -146,6 +144,7 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
     fitted();
     return fit;
   });
+  await pace(signal);
   const touching = spans.map(({ start }, at) => settings.merge && start === spans[at - 1]?.end);
   const sorted = sortOut(
     mergeAcross(
@@ -179,7 +178,7 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
   }
   if (compounds.length === 0)
     warnings.push('No compound was found. Check the range, or lower signalToNoise.');
-  const signals = stacked(await mapPaced(runs, signal, (run) => totalOf(run).data));
+  const signals = stacked(await mapPaced(runs, signal, (run) => totalOf(run)));
   const baselines = stacked(totals);
   addScaled(baselines.data, signals.data, -1);
   const baselineMethod = settings.baseline

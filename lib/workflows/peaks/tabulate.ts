@@ -1,10 +1,10 @@
 import { fromRows, rowOf, withAxes, zeros, type Axis, type NdArray } from '../../core/array.js';
 import { componentAxis, isTimeAxis, joinAxes, pointWidths } from '../../core/axes.js';
+import { mapPaced } from '../../core/pace.js';
 import type { Resolution } from '../../core/resolution.js';
 import { addScaled, argMax, bordersOf, dot, maxOf, sum } from '../../core/vectors.js';
 import { requireMemory } from '../../engine/memory.js';
-import { mapPaced } from '../../core/pace.js';
-import { crossing, refinedApex } from '../../preprocess/single-channel/detect.js';
+import { crossing, refinedApex } from '../../preprocess/summits.js';
 import { medianOf, valueAt } from '../../preprocess/traces.js';
 import { smoothHeight } from './components.js';
 import type { Batch, Piece } from './fit-interval.js';

@@ -1,7 +1,7 @@
 import { rowOf, zeros, type NdArray } from '../../core/array.js';
+import { mapPaced } from '../../core/pace.js';
 import type { Resolution } from '../../core/resolution.js';
 import { addScaled, bordersOf, dot, maxOf, range, sum } from '../../core/vectors.js';
-import { mapPaced, pace } from '../../core/pace.js';
 import { medianOf } from '../../preprocess/traces.js';
 
 export type Model = Pick<Resolution, 'concentrations' | 'spectra' | 'rss' | 'lackOfFit'> & {
@@ -12,11 +12,11 @@ export type Model = Pick<Resolution, 'concentrations' | 'spectra' | 'rss' | 'lac
 const WEIGHT_RANGE = 20;
 
 /** The noise of each channel here, which under a peak may be far above that of the empty trace. */
-function localNoise(parts: readonly NdArray[]): Float64Array {
+async function localNoise(parts: readonly NdArray[], signal?: AbortSignal): Promise<Float64Array> {
   const channels = parts[0].shape[1];
   const squares = new Float64Array(channels);
   let rows = 0;
-  for (const { shape, data } of parts) {
+  await mapPaced(parts, signal, ({ shape, data }) => {
     for (let row = 2; row < shape[0] - 2; row++, rows++) {
       for (let channel = 0, cell = row * channels; channel < channels; channel++, cell++) {
         const near = data[cell - channels] + data[cell + channels];
@@ -24,7 +24,7 @@ function localNoise(parts: readonly NdArray[]): Float64Array {
           (data[cell - 2 * channels] + data[cell + 2 * channels] - 4 * near + 6 * data[cell]) ** 2;
       }
     }
-  }
+  });
   return squares.map((square) => Math.sqrt(square / (70 * Math.max(rows, 1))));
 }
 
@@ -64,8 +64,7 @@ export class Window {
         data: runs[run].data.subarray(start * channels, end * channels),
       };
     });
-    await pace(signal);
-    const local = localNoise(parts);
+    const local = await localNoise(parts, signal);
     const floor = Math.max(medianOf(local), maxOf(local) / WEIGHT_RANGE);
     // In a short window the local figure is itself noisy, and must not fall below that of the whole runs.
     const scales = local.map((level, channel) => Math.max(level, floor, noise[channel]));
