@@ -10,10 +10,11 @@ import { backgroundOptions } from './bilinear/background.js';
 import { cleanSignals, estimateMatrix } from './bilinear/model.js';
 import { estimatorOf } from './direct/model.js';
 import { unitSignals, withConstant } from './direct/standards.js';
-import { noiseOf, requireNonNegative } from './grey/feasible.js';
+import { requireNonNegative, sampleNoise } from './grey/feasible.js';
 import { noiseOption, requireChannels, toGreyEstimate, toProblem } from './grey/model.js';
-import { combine, project, quadraticForm, remainder } from './linear-fit.js';
-import { intervalOptions, ROUNDING, toPrediction, type Estimate, type Prediction } from './prediction.js';
+import { ROUNDING } from './limits.js';
+import { intervalOptions, toPrediction, type Estimate, type Prediction } from './prediction.js';
+import { combine, project, quadraticForm, remainder } from './products.js';
 import { toTraining, type SamplesInput } from './samples.js';
 import { search } from './search.js';
 
@@ -149,7 +150,7 @@ export async function targetStandardAddition(
   const given =
     settings.uncertainty &&
     settings.uncertainty * mean(settings.volumes ?? [1]) * Math.sqrt(series.ownVariance);
-  const problem = toProblem(spectra, sample, noiseOf(sample, given), settings);
+  const problem = toProblem(spectra, sample, sampleNoise(sample, given), settings);
 
   const fitted = project(estimator, sample);
   const unique = remainder(sample, fitted, spectra);

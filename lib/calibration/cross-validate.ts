@@ -1,30 +1,43 @@
 import { z } from 'zod';
 import { rowOf, zeros, type ArrayInput } from '../core/array.js';
-import { CurveresError } from '../core/errors.js';
 import { checkOptions } from '../core/options.js';
+import { backgroundOptions } from './bilinear/background.js';
 import { fitKMatrix, kMatrixOptions, type KMatrixOptions } from './direct/methods.js';
 import { estimateDirect } from './direct/model.js';
 import { foldOptions, makeFolds, toValidation, type FoldSettings, type Validation } from './folds.js';
+import { validateLatent } from './latent/choose.js';
 import {
   LATENT_REQUESTS,
   type LocalRegressionOptions,
   type PrincipalCovariatesOptions,
   type QuadraticPlsOptions,
 } from './latent/methods.js';
-import { validateLatent } from './latent/model.js';
 import { intervalOptions } from './prediction.js';
 import { pickSamples, toTraining, type SamplesInput } from './samples.js';
 
 const METHODS = [...(Object.keys(LATENT_REQUESTS) as (keyof typeof LATENT_REQUESTS)[]), 'kMatrix'] as const;
 
-/** The rest are the method's own, and are checked by it. */
-const crossValidateOptions = z.looseObject({ method: z.literal(METHODS).default('pls'), ...foldOptions });
+const methodOption = { method: z.literal(METHODS).default('pls') };
+/** A method's options that act only once it is fitted, and `validation`, for which the folds' options stand. */
+const IDLE = ['validation', 'referenceError', ...Object.keys(backgroundOptions)];
 
-export type CrossValidateOptions = z.input<z.ZodObject<typeof crossValidateOptions.shape>> &
-  Omit<
-    LocalRegressionOptions & PrincipalCovariatesOptions & QuadraticPlsOptions & KMatrixOptions,
-    'validation' | 'referenceError'
-  >;
+export type CrossValidateOptions = z.input<z.ZodObject<typeof methodOption & typeof foldOptions>> &
+  Omit<PrincipalCovariatesOptions, 'validation' | 'referenceError'> &
+  Pick<LocalRegressionOptions, 'neighbours' | 'scores'> &
+  Pick<QuadraticPlsOptions, 'interactions'> &
+  Pick<KMatrixOptions, 'intercept' | 'weighted'>;
+
+/** The options of the folds, and those of the chosen method. */
+function checkValidationOptions(options: unknown) {
+  const { method } = checkOptions('crossValidate', z.looseObject(methodOption), options);
+  const { shape } = method === 'kMatrix' ? kMatrixOptions : LATENT_REQUESTS[method].schema;
+  const own: object = Object.fromEntries(Object.entries(shape).filter(([name]) => !IDLE.includes(name)));
+  return checkOptions(
+    `crossValidate with ${method}`,
+    z.strictObject({ ...methodOption, ...foldOptions, ...own }),
+    options,
+  );
+}
 
 async function validateKMatrix(
   x: SamplesInput,
@@ -54,20 +67,9 @@ export async function crossValidate(
   y: ArrayInput,
   options?: CrossValidateOptions,
 ): Promise<Validation> {
-  const { method, folds, groups, split, seed, ...own } = checkOptions(
-    'crossValidate',
-    crossValidateOptions,
-    options,
-  );
-  const idle = ['validation', 'referenceError', 'interferents'].find((name) => own[name] !== undefined);
-  if (idle) {
-    throw new CurveresError(
-      'INVALID_OPTION',
-      `crossValidate: there is no option ${idle}. Set the folds with folds, groups and split.`,
-    );
-  }
+  const { method, folds, groups, split, seed, ...own } = checkValidationOptions(options);
   const validation = { folds, groups, split, seed };
   if (method === 'kMatrix') return validateKMatrix(x, y, validation, own);
-  const { set, recipe, settings } = LATENT_REQUESTS[method](method, x, y, own);
+  const { set, recipe, settings } = LATENT_REQUESTS[method].check(method, x, y, own);
   return (await validateLatent(method, set, recipe, { ...settings, validation })).validation;
 }

@@ -6,7 +6,7 @@ import { seedOption } from '../core/options.js';
 import { Random } from '../core/random.js';
 import { mean, range } from '../core/vectors.js';
 import type { Fold } from '../engine/latent.js';
-import { meanSquare } from './prediction.js';
+import { meanSquare } from './products.js';
 import type { Training } from './samples.js';
 
 const DEFAULT_FOLDS = 10;
@@ -24,7 +24,7 @@ export const foldOptions = {
 export type FoldSettings = z.output<z.ZodObject<typeof foldOptions>>;
 
 export const ruleOption = z.enum(['f-test', 'one-standard-error', 'minimum']).default('f-test');
-type Rule = z.output<typeof ruleOption>;
+export type Rule = z.output<typeof ruleOption>;
 
 export interface Validation {
   /** The numbers of latent variables tried: 1, 2, 3... Empty for a method without any. */
@@ -97,7 +97,7 @@ function variancesOf(known: NdArray): number[] {
 const EXACT = 1e-20;
 
 /** The fewest latent variables that do as well as the best. Each response counts by its own variance. */
-export function chooseComponents(predictions: readonly NdArray[], known: NdArray, rule: Rule): number {
+export function chooseLatentCount(predictions: readonly NdArray[], known: NdArray, rule: Rule): number {
   const variances = variancesOf(known);
   const samples = known.shape[0];
   const losses = predictions.map((predicted) => {

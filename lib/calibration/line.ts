@@ -1,20 +1,14 @@
 import { z } from 'zod';
-import {
-  columnOf,
-  formatShape,
-  rowOf,
-  transposed,
-  type ArrayInput,
-  type Axis,
-  type NdArray,
-} from '../core/array.js';
+import { columnOf, formatShape, rowOf, type ArrayInput, type Axis, type NdArray } from '../core/array.js';
 import { assign } from '../core/assignment.js';
 import { requireFinite, toArray, toMatrix } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { checkOptions, index } from '../core/options.js';
-import { dot, maxOf, mean, minOf, norm, range, sum } from '../core/vectors.js';
-import { LinearFit, quadraticForm } from './linear-fit.js';
-import { limitsOf, meanSquare, type Estimate, type FiguresOfMerit } from './prediction.js';
+import { dot, maxAbs, maxOf, mean, minOf, norm, range, sum } from '../core/vectors.js';
+import { limitsOf } from './limits.js';
+import { LinearFit } from './linear-fit.js';
+import type { Estimate, FiguresOfMerit } from './prediction.js';
+import { meanSquare, quadraticForm } from './products.js';
 import { toResponses } from './samples.js';
 
 /** A `Resolution`, a PARAFAC fit whose first mode is the runs, or the areas themselves: runs x components. */
@@ -94,6 +88,9 @@ export type CalibrationLineOptions = z.input<typeof lineOptions>;
 const deviationAt = (amount: number, lowest: number, power: number) =>
   Math.max(amount, lowest) ** (power / 2);
 
+/** A rise below this share of the areas is the rounding of a constant. */
+const FLAT = 1e-12;
+
 function fitLine(
   amounts: number[],
   areas: number[],
@@ -108,7 +105,7 @@ function fitLine(
     fit.add([amount, 1].slice(0, fit.terms), [areas[at]], deviationAt(amount, lowest, power)),
   );
   const [slope, intercept = 0] = fit.coefficients().data;
-  if (!fit.determined || slope === 0) {
+  if (!fit.determined || Math.abs(slope) * maxOf(levels) <= FLAT * maxAbs(areas)) {
     throw new CurveresError(
       'RANK_DEFICIENT',
       `calibrationLine: the standards of ${name} give no line. Add standards with other amounts, or check the component.`,
@@ -138,7 +135,7 @@ function spreadAt(line: Line, amount: number, power: number) {
 const INDISTINCT = 1e-4;
 const POOR_LINE = 0.98;
 
-function matchComponents(
+function componentsFollowing(
   series: { amounts: number[]; runs: number[] }[],
   areas: NdArray,
   names: string[],
@@ -189,7 +186,7 @@ export function calibrationLine(
     );
   }
   const series = names.map((name, analyte) => {
-    const all = rowOf(transposed(y), analyte);
+    const all = columnOf(y, analyte);
     const runs = range(all.length).filter((run) => !Number.isNaN(all[run]));
     if (runs.some((run) => all[run] !== 0)) return { runs, amounts: runs.map((run) => all[run]) };
     throw new CurveresError(
@@ -198,7 +195,7 @@ export function calibrationLine(
     );
   });
   const power = POWERS[weights];
-  const lines = (given ?? matchComponents(series, areas, names)).map((chosen, analyte) => {
+  const lines = (given ?? componentsFollowing(series, areas, names)).map((chosen, analyte) => {
     const { runs, amounts: known } = series[analyte];
     const seen = runs.map((run) => rowOf(areas, run)[chosen]);
     return {

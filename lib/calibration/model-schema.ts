@@ -29,6 +29,8 @@ const matrix = z.custom<NdArray>(
     value.data.length === sizeOf(value.shape as number[]) &&
     isFiniteList(value.data),
 );
+/** NaN where the standards cannot tell. */
+const figures = z.array(z.custom<number>((value) => typeof value === 'number'));
 const positive = z.number().positive();
 const size = z.number().min(0);
 const spread = z.object({ mean: size, degrees: positive, samples: positive });
@@ -77,6 +79,7 @@ const modelSchema = z.discriminatedUnion('kind', [
     degrees: index,
     residualSpread: spread,
     background: background.optional(),
+    merit: z.object({ sensitivity: figures, selectivity: figures, quantitationLimit: figures }).optional(),
   }),
   z.object({
     kind: z.literal('direct'),

@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { CurveresError } from '../core/errors.js';
 import { checkOptions } from '../core/options.js';
+import { pace } from '../core/pace.js';
 import { estimateBilinear } from './bilinear/model.js';
 import { estimateDirect } from './direct/model.js';
 import { estimateGrey } from './grey/model.js';
 import { estimateLatent } from './latent/estimate.js';
 import { estimateFromLines, type AreasInput, type LineModel } from './line.js';
 import { checkModel, type CalibrationModel } from './model-schema.js';
-import { pace } from '../core/pace.js';
 import { intervalOptions, toPrediction, type Estimate, type Prediction } from './prediction.js';
 import { toUnknowns, type Samples, type SamplesInput } from './samples.js';
 

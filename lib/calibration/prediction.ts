@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { fromRows, withAxes, type Axis, type NdArray } from '../core/array.js';
-import { fLimit, KNOWN_VARIANCE, tLimit } from '../core/distributions.js';
+import { tLimit } from '../core/distributions.js';
 import { executionOptions } from '../core/options.js';
-import { dot, mean, range } from '../core/vectors.js';
+import { range } from '../core/vectors.js';
 
 export const intervalOptions = {
   /** The share of true values that the intervals should hold. */
@@ -67,60 +67,6 @@ export interface Estimate {
   merit?: FiguresOfMerit;
   innovations?: ArrayLike<number>;
   search?: { iterations: number; converged: boolean };
-}
-
-/** Below this share of the signal's mean square, a residual is rounding. */
-export const ROUNDING = 1e-18;
-
-export function meanSquare(values: ArrayLike<number>): number {
-  return dot(values, values) / values.length;
-}
-
-/** The sums of squares of ordinary samples, as a multiple of a chi-squared variable (Box, 1954). */
-export interface ResidualSpread {
-  mean: number;
-  degrees: number;
-  samples: number;
-}
-
-/** `most` is the degrees of freedom of white noise; any structure leaves fewer. */
-export function residualSpread(
-  squares: readonly number[],
-  most: number,
-  samples = squares.length,
-): ResidualSpread {
-  const centre = mean(squares);
-  const variance =
-    meanSquare(squares.map((value) => value / centre - 1)) * (samples / Math.max(samples - 1, 1));
-  const degrees = variance > 0 ? Math.min(2 / variance, most) : most;
-  return { mean: centre, degrees: Math.max(degrees, 1), samples };
-}
-
-export function residualLimit({ mean, degrees, samples }: ResidualSpread, significance: number): number {
-  // Fewer degrees, since they were estimated from the same few samples.
-  const cautious = Math.max(1, degrees * (samples / (samples + 10)));
-  return mean * fLimit(significance, cautious, Math.min(cautious * samples, KNOWN_VARIANCE));
-}
-
-/** Hotelling's limit for a new sample, as a leverage. */
-export function leverageLimit(
-  samples: number,
-  terms: number,
-  centred: boolean,
-  significance: number,
-): number {
-  const [base, degrees] = centred ? [1 / samples, samples - terms - 1] : [0, samples - terms];
-  if (terms === 0 || degrees < 1) return 1;
-  return base + ((1 + base) * terms * fLimit(significance, terms, degrees + 1)) / (degrees + 1);
-}
-
-/** The limits that follow from the standard error of a blank. */
-export function limitsOf(blankErrors: readonly number[], degrees: number) {
-  const factor = 2 * tLimit(0.05, degrees);
-  return {
-    detectionLimit: blankErrors.map((error) => factor * error),
-    quantitationLimit: blankErrors.map((error) => 10 * error),
-  };
 }
 
 const MAX_NAMED = 5;
@@ -200,7 +146,7 @@ export function toPrediction(
       ...warnOf(flags.leverage, sampleAxis, 'far from the standards, so the values are extrapolated.'),
       ...warnOf(unsettled, sampleAxis, 'the estimate was still changing. Raise maxIterations.'),
       ...(upper.data.some(Number.isNaN)
-        ? ['There are too few standards to estimate the error, so intervals are NaN. Add standards.']
+        ? ['There are too few standards, or channels, to estimate the error, so intervals are NaN. Add some.']
         : []),
     ],
   };

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { iterationOptions } from '../core/options.js';
-import type { Execution } from '../engine/call.js';
 import { pace } from '../core/pace.js';
+import type { Execution } from '../engine/call.js';
 
 /** For a model that iterates on each sample it predicts. */
 export function searchOptions(defaults: { maxIterations: number; tolerance: number }) {

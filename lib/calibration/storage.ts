@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { isShaped } from '../core/convert.js';
+import { describeValue } from '../core/describe.js';
 import { CurveresError, messageOf } from '../core/errors.js';
 import { version } from '../core/version.js';
 import { writeFileWhole } from '../io/atomic.js';
 import { readText, toJsonText } from '../io/json.js';
+import { checkPath, type Path } from '../io/path.js';
 import { checkModel, type CalibrationModel } from './model-schema.js';
 
 const FORMAT = 'curveres calibration model';
@@ -37,6 +39,7 @@ export function modelFromJson(text: string, name = 'The text'): CalibrationModel
       'MALFORMED_FILE',
       `${name} is not a calibration model: ${problem}. Use one that saveModel or curveres calibrate wrote.`,
     );
+  if (typeof text !== 'string') throw malformed(`it is ${describeValue(text)}, not text`);
   let contents: unknown;
   try {
     contents = JSON.parse(text.replace(/^\uFEFF/, ''), decode);
@@ -59,10 +62,11 @@ export function modelFromJson(text: string, name = 'The text'): CalibrationModel
 }
 
 /** The file appears whole or not at all. */
-export async function saveModel(path: string, model: CalibrationModel): Promise<void> {
-  await writeFileWhole(path, modelToJson(model));
+export async function saveModel(path: Path, model: CalibrationModel): Promise<void> {
+  await writeFileWhole(checkPath(path), modelToJson(model));
 }
 
-export async function loadModel(path: string): Promise<CalibrationModel> {
-  return modelFromJson(await readText(path), path);
+export async function loadModel(path: Path): Promise<CalibrationModel> {
+  const file = checkPath(path);
+  return modelFromJson(await readText(file), file);
 }

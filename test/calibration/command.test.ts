@@ -109,9 +109,20 @@ it('takes a matrix to a file, or a resolved result, with amounts matched by name
   );
   expect(direct.values[0][0]).toBeCloseTo(0.6, 1.5);
   const fit = await mcrAls(runs, { components: 2, constraints: { concentrations: { trilinear: true } } });
-  await saveResult(scratch('resolved'), fit, { runLabels: names });
-  const line = await calibrate('line', scratch('resolved'), '--known', known, '--method', 'line');
-  expect(line.values[3][0]).toBeCloseTo(0.6, 1.5);
+  // Runs without names count from 0, as in the result's own tables.
+  const numbered = writeTable('numbered.csv', [
+    ['run', 'drug'],
+    ['run 2', 1.5],
+    ['run 1', 1],
+  ]);
+  for (const [table, provenance] of [
+    [known, { runLabels: names }],
+    [numbered, {}],
+  ]) {
+    await saveResult(scratch('resolved'), fit, provenance);
+    const flags = ['--known', table, '--method', 'line', '--threads', '1'];
+    expect((await calibrate('line', scratch('resolved'), ...flags)).values[3][0]).toBeCloseTo(0.6, 1.5);
+  }
 });
 
 it('takes pure spectra, and a series of additions', async () => {
@@ -145,6 +156,8 @@ it('ends a wrong call with status 2 and writes nothing', async () => {
   const calls = [
     [[], /--known.*--response.*fat/],
     [['--response', 'oil'], /no column oil.*fat/],
+    [['--response', 'fat', '--confidence', '95'], /confidence must be at most/],
+    [['--response', 'fat', '--method', 'internal-reference', '--folds', '3'], /--folds has no use/],
     [['--model', scratch('pls', 'model.json'), '-k', '2'], /--components has no use/],
   ];
   for (const [args, message] of calls) {

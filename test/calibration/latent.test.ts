@@ -216,6 +216,12 @@ describe('cross-validation', () => {
       await foldsOf({ split: 'random', seed: 2 }),
     );
     await expectError(foldsOf({ groups, folds: 5 }), 'INVALID_OPTION', /4 groups cannot fill 5 folds/);
+    await expectError(
+      crossValidate(x, y, { method: 'kMatrix', fold: 3 }),
+      'INVALID_OPTION',
+      /^crossValidate with kMatrix: .* method, folds, groups, split, seed, intercept, weighted, threads, signal\.$/,
+    );
+    await expectError(foldsOf({ method: 'nPls', tolerance: 0.1 }), 'INVALID_OPTION', /no option tolerance/);
     await expectError(foldsOf({ groups: [1, 2] }), 'INVALID_OPTION', /each of the 30 samples/);
   });
 
@@ -334,6 +340,11 @@ describe('awkward input', () => {
     await expectError(pls(x, y, { components: 30 }), 'RANK_DEFICIENT', /at most 29/);
     await expectError(pls([[1, 2]], [1]), 'RANK_DEFICIENT', /Add samples/);
     await expectError(pls(x, y, { validation: false }), 'INVALID_OPTION', /give the option components/);
+    await expectError(
+      pls(x, y, { validation: false, components: 2, maxComponents: 5 }),
+      'INVALID_OPTION',
+      /no maxComponents/,
+    );
     await expectError(pls(x, y, { preprocess: [{ channels: [60] }] }), 'INVALID_OPTION', /no channel 60/);
     await expectError(predict(pls(x, y), x), 'INVALID_OPTION', /awaited/);
     const axes = (shift) => [{}, { values: range(60).map((at) => at + shift) }];

@@ -48,5 +48,7 @@ it('refuses a file that is damaged, foreign or from the future', async () => {
     /errorVariances is missing or not valid/,
   );
   await expectError(changed({ head: undefined }), 'MALFORMED_FILE', /head is missing/);
+  await expectError(changed({ merit: {} }), 'MALFORMED_FILE', /merit.sensitivity is missing/);
+  await expectError(saveModel(3, modelFromJson(text)), 'INVALID_OPTION', /path is 3/);
   await expectError(loadModel(scratch('absent.json')), 'FILE_UNREADABLE', /Check the path/);
 });

@@ -277,6 +277,11 @@ describe('calibration lines', () => {
         [1, NaN],
       ).lines[0].component,
     ).toBe(1);
+    await expectError(
+      () => calibrationLine([0.7, 0.7, 0.7, 0.7], [1, 2, 3.3, 7]),
+      'RANK_DEFICIENT',
+      /no line/,
+    );
     await expectError(() => calibrationLine([4, 2], [NaN, NaN]), 'INVALID_DATA', /Add a standard/);
   });
 });

@@ -1,9 +1,9 @@
 import { rowOf, rowsOf } from '../../core/array.js';
+import { paced } from '../../core/pace.js';
 import { addScaled, argMax, norm, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { gram } from '../../multiway/direct.js';
-import { combine, diagonalOf } from '../linear-fit.js';
-import { paced } from '../../core/pace.js';
+import { combine, diagonalOf } from '../products.js';
 import { bilinearise, type BackgroundModel, type Survey } from './background.js';
 import { coreOf, countAbove, decompose, folded } from './matrices.js';
 

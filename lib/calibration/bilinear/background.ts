@@ -3,11 +3,11 @@ import { fromRows, rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { index } from '../../core/options.js';
+import { paced } from '../../core/pace.js';
 import { addScaled, dot, maxOf, minOf, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
-import { combine, diagonalOf, project, remainder } from '../linear-fit.js';
-import { paced } from '../../core/pace.js';
+import { combine, diagonalOf, project, remainder } from '../products.js';
 import { search, searchOptions, type SearchSettings } from '../search.js';
 import {
   countAbove,

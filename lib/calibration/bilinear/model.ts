@@ -2,14 +2,15 @@ import { z } from 'zod';
 import { fromRows, rowOf, rowsOf, type ArrayInput, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { checkOptions, executionOptions } from '../../core/options.js';
+import { paced } from '../../core/pace.js';
 import { maxAbs, minOf, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { estimatorOf } from '../direct/model.js';
 import { unitSignals } from '../direct/standards.js';
 import { allowanceFor } from '../grey/feasible.js';
-import { combine, diagonalOf, quadraticForm } from '../linear-fit.js';
-import { paced } from '../../core/pace.js';
-import { leverageLimit, limitsOf, type Estimate, type IntervalSettings } from '../prediction.js';
+import { leverageLimit, limitsOf } from '../limits.js';
+import type { Estimate, IntervalSettings } from '../prediction.js';
+import { combine, diagonalOf, quadraticForm } from '../products.js';
 import { toTraining, type Frame, type Samples, type SamplesInput } from '../samples.js';
 import { annihilateByGram, annihilateDirectly, annihilateIteratively } from './annihilation.js';
 import {

@@ -3,12 +3,12 @@ import { columnOf, fromRows, rowOf, rowsOf, zeros, type ArrayInput, type NdArray
 import { KNOWN_VARIANCE } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
 import { checkOptions, executionOptions, index } from '../../core/options.js';
+import { paced } from '../../core/pace.js';
 import { dot, maxOf, mean, range, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
-import { project, quadraticForm, remainder } from '../linear-fit.js';
-import { paced } from '../../core/pace.js';
-import { residualSpread } from '../prediction.js';
+import { residualSpread } from '../limits.js';
+import { project, quadraticForm, remainder } from '../products.js';
 import { frameOf, namesOf, toSamples, toTraining, type SamplesInput, type Training } from '../samples.js';
 import { toDirectModel, weighted, type DirectModel } from './model.js';
 import { unitSignals, withConstant } from './standards.js';

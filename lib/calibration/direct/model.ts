@@ -1,23 +1,22 @@
 import { fromRows, rowOf, rowsOf, transposed, withAxes, type NdArray } from '../../core/array.js';
 import { tLimit } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
+import { paced } from '../../core/pace.js';
 import { dot, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
 import type { Validation } from '../folds.js';
-import { LinearFit, project, quadraticForm, remainder } from '../linear-fit.js';
-import { serialStructure } from '../noise.js';
-import { paced } from '../../core/pace.js';
 import {
   leverageLimit,
   limitsOf,
   residualLimit,
   ROUNDING,
-  type Estimate,
-  type FiguresOfMerit,
-  type IntervalSettings,
+  serialStructure,
   type ResidualSpread,
-} from '../prediction.js';
+} from '../limits.js';
+import { LinearFit } from '../linear-fit.js';
+import type { Estimate, FiguresOfMerit, IntervalSettings } from '../prediction.js';
+import { project, quadraticForm, remainder } from '../products.js';
 import type { Frame, Samples } from '../samples.js';
 
 /** A sample is a sum of known signals. */

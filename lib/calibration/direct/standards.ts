@@ -1,8 +1,8 @@
 import { fromRows, rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
+import { paced } from '../../core/pace.js';
 import type { Execution } from '../../engine/call.js';
 import { LinearFit } from '../linear-fit.js';
-import { paced } from '../../core/pace.js';
 
 /** The signal of one unit of each compound, by least squares from standards of known composition. */
 export interface UnitSignals {

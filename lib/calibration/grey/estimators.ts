@@ -1,12 +1,12 @@
 import { fromRows, rowsOf, transposed, type NdArray } from '../../core/array.js';
+import { paced } from '../../core/pace.js';
 import { dot, maxAbs, maxOf, range, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { nnls } from '../../engine/linalg.js';
-import { LinearFit, remainder } from '../linear-fit.js';
-import { movingMean } from '../noise.js';
-import { paced } from '../../core/pace.js';
+import { LinearFit } from '../linear-fit.js';
+import { remainder } from '../products.js';
 import { search, type SearchSettings } from '../search.js';
-import { extremeVertex, reachAlong, roomOf } from './feasible.js';
+import { extremeVertex, movingMean, reachAlong, roomOf } from './feasible.js';
 
 /** One spectrum with an unknown background. */
 export interface Problem {

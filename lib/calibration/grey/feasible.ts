@@ -2,8 +2,7 @@ import { rowsOf, type NdArray } from '../../core/array.js';
 import { tLimit } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
 import { addScaled, maxAbs, minOf, range, scale } from '../../core/vectors.js';
-import { noiseOf as roughness } from '../../preprocess/noise.js';
-import { movingMean } from '../noise.js';
+import { noiseOf } from '../../preprocess/noise.js';
 
 /** How often noise alone may push the truth out of a feasible range. */
 const RISK = 1e-3;
@@ -32,19 +31,27 @@ export function allowanceFor(channels: number): number {
 }
 
 /** Noise-free curves still carry rounding. */
-export function noiseOf(values: Float64Array, given?: number): number {
-  return Math.max(given ?? roughness(values), 1e-13 * maxAbs(values), 1e-80);
+export function sampleNoise(values: Float64Array, given?: number): number {
+  return Math.max(given ?? noiseOf(values), 1e-13 * maxAbs(values), 1e-80);
 }
 
 export function requireNonNegative(method: string, spectra: NdArray, names: readonly string[]): void {
   rowsOf(spectra).forEach((spectrum, analyte) => {
-    const [height, noise] = [maxAbs(spectrum), USUAL_EXTREME * roughness(spectrum)];
+    const [height, noise] = [maxAbs(spectrum), USUAL_EXTREME * noiseOf(spectrum)];
     if (minOf(spectrum) >= -TOLERATED_DIP * height - noise && height > noise) return;
     throw new CurveresError(
       'INVALID_DATA',
       `${method}: the spectrum of ${names[analyte]} is ${height > noise ? 'partly negative' : 'no higher than its noise'}. ` +
         'This method rests on smooth signals that are nowhere negative: use them underived and uncentred.',
     );
+  });
+}
+
+/** Over `reach` points on each side, or as many as there are. */
+export function movingMean(values: Float64Array, reach: number): Float64Array {
+  return values.map((_, at) => {
+    const window = values.subarray(Math.max(at - reach, 0), at + reach + 1);
+    return window.reduce((total, value) => total + value) / window.length;
   });
 }
 
@@ -59,7 +66,7 @@ export function roomOf(spectra: NdArray, sample: Float64Array, noise: number, sm
   const faint = Math.min((FAINT * noise) / (maxAbs(sample) || Infinity), 0.5);
   return {
     floors: rowsOf(spectra).map((spectrum) => {
-      const [own, least] = [roughness(spectrum), faint * maxAbs(spectrum)];
+      const [own, least] = [noiseOf(spectrum), faint * maxAbs(spectrum)];
       return movingMean(spectrum, reach).map((value, at) =>
         value > least ? Math.max(value - allowance(at) * own, 0) : 0,
       );

@@ -2,12 +2,12 @@ import { z } from 'zod';
 import { fromRows, rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { checkOptions, executionOptions } from '../../core/options.js';
+import { paced } from '../../core/pace.js';
 import { maxAbs, minOf } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { estimatorOf } from '../direct/model.js';
-import { remainder } from '../linear-fit.js';
-import { paced } from '../../core/pace.js';
-import { meanSquare, type Estimate } from '../prediction.js';
+import type { Estimate } from '../prediction.js';
+import { meanSquare, remainder } from '../products.js';
 import { frameOf, namesOf, toSamples, type Frame, type Samples, type SamplesInput } from '../samples.js';
 import { searchOptions, type SearchSettings } from '../search.js';
 import {
@@ -18,7 +18,7 @@ import {
   type Guess,
   type Problem,
 } from './estimators.js';
-import { allowanceFor, mostOfEach, noiseOf, requireNonNegative, roomOf } from './feasible.js';
+import { allowanceFor, mostOfEach, requireNonNegative, roomOf, sampleNoise } from './feasible.js';
 
 /** With fewer, the noise cannot be told from the spectrum. */
 const FEWEST_CHANNELS = 12;
@@ -184,7 +184,7 @@ function guess(plan: GreyPlan, problem: Problem): Guess | Promise<Guess> {
 export function estimateGrey(model: GreyModel, { x }: Samples, execution: Execution): Promise<Estimate[]> {
   return paced(x.shape[0], execution, async (at) => {
     const sample = rowOf(x, at);
-    const problem = toProblem(model.spectra, sample, noiseOf(sample, model.uncertainty), execution);
+    const problem = toProblem(model.spectra, sample, sampleNoise(sample, model.uncertainty), execution);
     return toGreyEstimate(problem, await guess(model.plan, problem));
   });
 }

@@ -1,16 +1,10 @@
 import { columnOf, rowOf } from '../../core/array.js';
+import { paced } from '../../core/pace.js';
 import { dot, range } from '../../core/vectors.js';
 import { separate } from '../bilinear/background.js';
-import { project, quadraticForm, remainder } from '../linear-fit.js';
-import { paced } from '../../core/pace.js';
-import {
-  leverageLimit,
-  limitsOf,
-  residualLimit,
-  ROUNDING,
-  type Estimate,
-  type IntervalSettings,
-} from '../prediction.js';
+import { leverageLimit, limitsOf, residualLimit, ROUNDING } from '../limits.js';
+import type { Estimate, IntervalSettings } from '../prediction.js';
+import { project, quadraticForm, remainder } from '../products.js';
 import type { Samples } from '../samples.js';
 import { applyHead } from './heads.js';
 import { standardErrors, type LatentModel } from './model.js';

@@ -1,10 +1,10 @@
 import { fromRows, rowOf, rowsOf, zeros, type NdArray } from '../../core/array.js';
+import { paced } from '../../core/pace.js';
 import { addScaled, dot, mean, range, scale } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
-import { combine, LinearFit, project, quadraticForm } from '../linear-fit.js';
-import { paced } from '../../core/pace.js';
-import { meanSquare } from '../prediction.js';
+import { LinearFit } from '../linear-fit.js';
+import { combine, meanSquare, project, quadraticForm } from '../products.js';
 
 /** How responses follow from a sample's scores. */
 export type HeadPlan =
@@ -29,7 +29,7 @@ export interface Scored {
   responseLoadings: NdArray;
 }
 
-export function quadraticTerms(scores: ArrayLike<number>, interactions: boolean): number[] {
+function quadraticTerms(scores: ArrayLike<number>, interactions: boolean): number[] {
   const terms = [1, ...Array.from(scores)];
   for (let a = 0; a < scores.length; a++) {
     for (let b = interactions ? 0 : a; b <= a; b++) terms.push(scores[a] * scores[b]);

@@ -3,11 +3,12 @@ import type { ArrayInput } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { checkOptions, count, executionOptions } from '../../core/options.js';
 import type { LatentPlan } from '../../engine/latent.js';
-import { backgroundOptions, backgroundOfLatent } from '../bilinear/background.js';
+import { backgroundOfLatent, backgroundOptions } from '../bilinear/background.js';
 import { foldOptions, ruleOption } from '../folds.js';
 import { toTraining, type SamplesInput, type Training } from '../samples.js';
+import type { LatentSettings } from './choose.js';
 import type { HeadPlan } from './heads.js';
-import { fitLatent, type LatentModel, type LatentSettings } from './model.js';
+import { fitLatent, type LatentModel } from './model.js';
 import { stepOption, widthAfter, type Step } from './preprocessing.js';
 import type { Recipe } from './validate.js';
 
@@ -73,7 +74,7 @@ function recipeOf(
 }
 
 /** A checked request, ready to be fitted or only validated. */
-export interface LatentRequest {
+interface LatentRequest {
   set: Training;
   recipe: Recipe;
   settings: LatentSettings;
@@ -84,11 +85,12 @@ function defineRequest<Schema extends z.ZodType>(
   describe: (settings: z.output<Schema>, set: Training) => Omit<LatentRequest, 'set'>,
   order?: 1 | 2,
 ) {
-  return (method: string, x: SamplesInput, y: ArrayInput, options: unknown): LatentRequest => {
+  const check = (method: string, x: SamplesInput, y: ArrayInput, options: unknown): LatentRequest => {
     const settings = checkOptions(method, schema, options);
     const set = toTraining(method, x, y, { order });
     return { set, ...describe(settings, set) };
   };
+  return { schema, check };
 }
 
 export const LATENT_REQUESTS = {
@@ -134,7 +136,7 @@ function collinear(cause: string): CurveresError {
 }
 
 async function fit(method: keyof typeof LATENT_REQUESTS, x: SamplesInput, y: ArrayInput, options: unknown) {
-  const { set, recipe, settings } = LATENT_REQUESTS[method](method, x, y, options);
+  const { set, recipe, settings } = LATENT_REQUESTS[method].check(method, x, y, options);
   return fitLatent(method, set, recipe, settings);
 }
 

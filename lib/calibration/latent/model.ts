@@ -1,21 +1,22 @@
 import { columnOf, fromRows, rowOf, rowsOf, withAxes, type NdArray } from '../../core/array.js';
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
-import { dot, maxOf, mean, norm, quantile, range, sum } from '../../core/vectors.js';
+import { paced } from '../../core/pace.js';
+import { dot, mean, norm, range, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { latentFit, type LatentFit } from '../../engine/latent.js';
 import { Workspace } from '../../engine/workspace.js';
 import type { BackgroundModel } from '../bilinear/background.js';
-import { chooseComponents, makeFolds, toValidation, type FoldSettings, type Validation } from '../folds.js';
-import { combine, LinearFit } from '../linear-fit.js';
-import { paced } from '../../core/pace.js';
-import { limitsOf, residualSpread, warnOf, type FiguresOfMerit, type ResidualSpread } from '../prediction.js';
-import { pickRows, type Frame, type Training } from '../samples.js';
+import type { Validation } from '../folds.js';
+import { limitsOf, residualSpread, type ResidualSpread } from '../limits.js';
+import { LinearFit } from '../linear-fit.js';
+import { warnOf, type FiguresOfMerit } from '../prediction.js';
+import { combine } from '../products.js';
+import type { Frame, Training } from '../samples.js';
+import { requireCapacity, validateLatent, withComponents, type LatentSettings } from './choose.js';
 import { applyHead, fitHead, termCount, type Head } from './heads.js';
 import { widthAfter, type FittedStep } from './preprocessing.js';
-import { leaveOut, prepare, type HeldOut, type Recipe } from './validate.js';
-
-const DEFAULT_MOST = 20;
+import { prepare, type HeldOut, type Recipe } from './validate.js';
 
 /** A regression on the scores of a few latent variables. */
 export interface LatentModel extends Frame {
@@ -47,88 +48,6 @@ export interface LatentModel extends Frame {
   /** For N-PLS: how interferents are taken out of a sample. */
   background?: BackgroundModel;
   warnings: string[];
-}
-
-export interface LatentSettings extends Execution {
-  components?: number;
-  maxComponents?: number;
-  rule: Parameters<typeof chooseComponents>[2];
-  validation: FoldSettings | false;
-  referenceError?: number | number[];
-}
-
-/** The most latent variables that this many samples determine, with `spare` samples for each coefficient. */
-function capacity({ plan, head }: Recipe, samples: number, channels: number, spare = 1): number {
-  const room = samples - (plan.center ? 1 : 0);
-  const neighbours = head.form === 'local' && head.neighbours ? head.neighbours - 3 : Infinity;
-  let most = 0;
-  while (most < Math.min(channels, neighbours) && termCount(head, most + 1) * spare <= room) most++;
-  return most;
-}
-
-function requireCapacity(method: string, { x }: Training, recipe: Recipe, asked: number): void {
-  const channels = widthAfter(recipe.preprocess, x.shape[1]);
-  const most = capacity(recipe, x.shape[0], channels);
-  if (asked <= most) return;
-  const near = recipe.head.form === 'local' && recipe.head.neighbours;
-  throw new CurveresError(
-    'RANK_DEFICIENT',
-    `${method}: ${plural(x.shape[0], 'sample')} of ${plural(channels, 'channel')}${near ? `, ${near} at a time,` : ''} ` +
-      `cannot determine ${plural(asked, 'latent variable')}. ${most > 0 ? `Ask for at most ${most}.` : 'Add samples.'}`,
-  );
-}
-
-const withComponents = (recipe: Recipe, components: number) => ({
-  ...recipe,
-  plan: { ...recipe.plan, components },
-});
-
-export async function validateLatent(
-  method: string,
-  set: Training,
-  recipe: Recipe,
-  settings: LatentSettings & { validation: FoldSettings },
-) {
-  const [samples, channels] = [set.x.shape[0], widthAfter(recipe.preprocess, set.x.shape[1])];
-  requireCapacity(method, set, recipe, settings.components ?? settings.maxComponents ?? 1);
-  const folds = makeFolds(method, samples, settings.validation);
-  const fewest = samples - folds.reduce((most, { held }) => Math.max(most, held.length), 0);
-  const comfortable = capacity(recipe, fewest - 1, channels, recipe.head.form === 'quadratic' ? 2 : 1);
-  const most = Math.max(
-    settings.components ?? 1,
-    settings.maxComponents ?? settings.components ?? Math.min(DEFAULT_MOST, comfortable),
-  );
-  requireCapacity(method, set, recipe, most);
-  const series = await leaveOut(set, withComponents(recipe, most), folds, settings);
-  const predictions = series.map(({ predicted }) => predicted);
-  const outlying = outlyingStandards(series[most - 1], series[0]);
-  const ordinary = range(samples).filter((sample) => !outlying.includes(sample));
-  const judges = (matrix: NdArray) => (settings.rule === 'minimum' ? matrix : pickRows(matrix, ordinary));
-  const best = chooseComponents(predictions.map(judges), judges(set.y), settings.rule);
-  const components = settings.components ?? best;
-  const heldOut = series[components - 1];
-  const validation = toValidation(set, folds, heldOut.predicted, { predictions, best, outlying });
-  return { validation, components, heldOut, ordinary };
-}
-
-/** Against the median, in squares. */
-const OUTLYING = 100;
-const MOST_OUTLYING = 0.05;
-
-/** Standards that leave, or extrapolate, over ten times the usual. One such can make every larger model look bad. */
-function outlyingStandards({ residuals, variances }: HeldOut, simplest: HeldOut): number[] {
-  const median = (values: number[]) => quantile(Float64Array.from(values).sort(), 0.5);
-  const [usualResidual, usualVariance] = [median(residuals), Math.max(median(variances), 0.05)];
-  // Rounding is no measure of anything.
-  const counted = usualResidual > 1e-20 * maxOf(simplest.residuals);
-  const excess = residuals.map((residual, at) =>
-    Math.max(counted ? residual / usualResidual : 0, variances[at] / usualVariance),
-  );
-  return range(excess.length)
-    .filter((sample) => excess[sample] > OUTLYING)
-    .sort((a, b) => excess[b] - excess[a])
-    .slice(0, Math.floor(MOST_OUTLYING * excess.length))
-    .sort((a, b) => a - b);
 }
 
 /** Errors of samples that were left out are honest, however many degrees of freedom PLS really spends. */
@@ -227,8 +146,11 @@ export async function fitLatent(
     settings.validation &&
     (await validateLatent(method, set, recipe, { ...settings, validation: settings.validation }));
   const asked = checked ? checked.components : settings.components;
-  if (asked === undefined) {
-    throw new CurveresError('INVALID_OPTION', `${method}: without validation, give the option components.`);
+  if (asked === undefined || (!checked && settings.maxComponents !== undefined)) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `${method}: without validation, give the option components, and no maxComponents.`,
+    );
   }
   requireCapacity(method, set, recipe, asked);
   const { plan } = withComponents(recipe, asked);

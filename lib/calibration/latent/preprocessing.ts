@@ -2,10 +2,10 @@ import { z } from 'zod';
 import { fromRows, rowOf, zeros, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { count, index } from '../../core/options.js';
+import { paced } from '../../core/pace.js';
 import { addScaled, dot, maxOf, mean, norm, range, scale, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { savitzkyGolay, type SavitzkyGolayOptions } from '../../preprocess/smooth.js';
-import { paced } from '../../core/pace.js';
 
 const fixedSteps = [
   z.enum(['snv', 'unit-sum', 'unit-length']),
@@ -102,7 +102,7 @@ export async function applySteps(
 /** Preprocesses every sample, but learns from the `teachers` alone. */
 export async function fitSteps(
   steps: readonly Step[],
-  { x }: { x: NdArray },
+  x: NdArray,
   teachers: number[] | undefined,
   execution: Execution,
 ): Promise<{ x: NdArray; fitted: FittedStep[] }> {

@@ -1,10 +1,10 @@
 import { rowOf, zeros, type NdArray } from '../../core/array.js';
+import { paced } from '../../core/pace.js';
 import { dot } from '../../core/vectors.js';
 import type { Handle } from '../../engine/addon.js';
 import type { Execution } from '../../engine/call.js';
 import { latentFolds, rowCoordinates, type Fold, type LatentPlan } from '../../engine/latent.js';
 import { Workspace } from '../../engine/workspace.js';
-import { paced } from '../../core/pace.js';
 import { pickRows, type Training } from '../samples.js';
 import { applyHead, fitHead, type HeadPlan } from './heads.js';
 import { fitSteps, learnsFromSamples, type Step } from './preprocessing.js';
@@ -28,7 +28,7 @@ export interface HeldOut {
 
 /** Every sample, preprocessed by what the given ones teach, in native memory. */
 export async function prepare(workspace: Workspace, set: Training, steps: Step[], teachers?: number[]) {
-  const { x, fitted } = await fitSteps(steps, set, teachers, workspace.execution);
+  const { x, fitted } = await fitSteps(steps, set.x, teachers, workspace.execution);
   return { matrix: await workspace.matrix(x, 'x'), fitted };
 }
 

@@ -15,6 +15,7 @@ import type { Dataset } from '../../io/dataset.js';
 import { read } from '../../io/read.js';
 import { crop } from '../../preprocess/crop.js';
 import { loadInputs, type InputFlags } from '../inputs.js';
+import { wrongCall } from './flags.js';
 
 /** Columns that describe samples, by name. */
 export type Columns = Map<string, readonly (number | string)[]>;
@@ -26,7 +27,6 @@ export interface Measured {
   paths: string[];
 }
 
-const wrongCall = (message: string) => new CurveresError('INVALID_OPTION', message);
 const isNumber = (text: string) => text.trim() !== '' && Number.isFinite(Number(text));
 
 function columnsBeside({ annotations, axes: [{ name, values, labels }] }: Dataset): Columns {

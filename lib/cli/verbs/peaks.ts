@@ -1,11 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { z } from 'zod';
 import { percent, plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
-import { checkOptions } from '../../core/options.js';
 import { mean } from '../../core/vectors.js';
 import { writeFolderWhole } from '../../io/atomic.js';
-import { readJsonFile } from '../../io/json.js';
 import { ALIGN_METHODS } from '../../preprocess/align/warping.js';
 import { peaksReport } from '../../report/peaks.js';
 import { peaksFiles } from '../../workflows/peaks/files.js';
@@ -14,7 +11,9 @@ import { peaks } from '../../workflows/peaks/peaks.js';
 import { readLibrary } from '../../workflows/peaks/read-library.js';
 import type { PeaksResult } from '../../workflows/peaks/result.js';
 import { parseCount, parseInterval, parseNumber } from '../arguments.js';
+import { flagValues } from '../flag-values.js';
 import { addInputFlags, loadInputs, protectInputs, type InputFlags } from '../inputs.js';
+import { readOptionsFile } from '../options-file.js';
 import { brief, columns, print, printNotice, withProgress } from '../terminal.js';
 
 const MAX_LISTED = 100;
@@ -89,18 +88,20 @@ interface PeaksFlags extends InputFlags {
 
 /** The flags, laid over a file of options. `peaks` checks them. */
 async function optionsOf(flags: PeaksFlags): Promise<PeaksOptions> {
-  const loose = z.looseObject({});
-  const file =
-    flags.options === undefined ? {} : checkOptions(flags.options, loose, await readJsonFile(flags.options));
-  const stored = 'formatVersion' in file ? checkOptions('--options', loose, file.options) : file;
-  const names = PLAIN_FLAGS.map((flag) => flag.attributeName());
-  const step = (method?: string) => (method === undefined ? undefined : method !== 'none' && { method });
+  const { method = 'peaks', options: stored } = await readOptionsFile(flags.options);
+  if (method !== 'peaks') {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `${flags.options} is a result of ${method}. Give one of peaks, or a file of its options.`,
+    );
+  }
+  const step = (name?: string) => (name === undefined ? undefined : name !== 'none' && { method: name });
   const align = step(flags.align) ?? stored.align;
   if (align === false && flags.maxShift) {
     throw new CurveresError('INVALID_OPTION', '--max-shift needs an alignment. Leave one of them out.');
   }
   const given = {
-    ...Object.fromEntries(Object.entries(flags).filter(([name]) => names.includes(name))),
+    ...flagValues(flags, PLAIN_FLAGS),
     baseline: step(flags.baseline),
     align: flags.maxShift ? { ...(align as object), maxShift: flags.maxShift } : align,
     intervals: flags.interval,

@@ -1,6 +1,6 @@
+import { pace } from '../../core/pace.js';
 import { addScaled, dot, range } from '../../core/vectors.js';
 import { choleskySolver } from '../cholesky.js';
-import { pace } from '../../core/pace.js';
 
 export interface Parameter {
   start: number;

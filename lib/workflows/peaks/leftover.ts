@@ -1,8 +1,8 @@
 import { columnOf, rowOf, type NdArray } from '../../core/array.js';
+import { mapPaced } from '../../core/pace.js';
 import { addScaled, dot, range, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { svd } from '../../engine/linalg.js';
-import { mapPaced } from '../../core/pace.js';
 import type { Model, Window } from './window.js';
 
 /** The singular vectors of the residuals that are searched for a peak; loud noise may come first. */

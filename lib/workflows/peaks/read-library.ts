@@ -1,5 +1,6 @@
 import { rowsOf, transposed, type Axis } from '../../core/array.js';
 import { checkOptions } from '../../core/options.js';
+import type { Dataset } from '../../io/dataset.js';
 import { JCAMP_MAGIC } from '../../io/jcamp/read-jcamp.js';
 import { readBlocks } from '../../io/jcamp/records.js';
 import { spectraOf } from '../../io/jcamp/spectra.js';
@@ -10,7 +11,6 @@ import { readOptions, type ReadOptions } from '../../io/read-options.js';
 import { Reading } from '../../io/reading.js';
 import { withSource } from '../../io/source.js';
 import { linesOf, type Lines } from '../../io/text/lines.js';
-import type { Dataset } from '../../io/dataset.js';
 import type { LibrarySpectrum } from './library.js';
 import { MSP_MAGIC, parseMsp } from './msp.js';
 
