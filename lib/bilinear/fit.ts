@@ -3,6 +3,7 @@ import { customCallback } from '../constraints/custom.js';
 import { constraintOptions } from '../constraints/options.js';
 import { nativePlanOf, type Plan } from '../constraints/plan.js';
 import { isCorrective } from '../constraints/side.js';
+import { CurveresError } from '../core/errors.js';
 import { layoutOptions } from '../core/layout.js';
 import { count, type Progress } from '../core/options.js';
 import type { Factors } from '../core/resolution.js';
@@ -26,6 +27,7 @@ export const alsOptions = {
 
 export interface AlsSettings extends Execution, Pick<AlsRequest, 'rowCounts' | 'pull'> {
   acceleration?: boolean;
+  compression?: boolean;
   maxIterations: number;
   tolerance: number;
   targetLackOfFit?: number;
@@ -37,12 +39,35 @@ function accelerates(plan: Plan, { acceleration }: AlsSettings): boolean {
   return acceleration ?? !(isCorrective(plan.concentrations) || isCorrective(plan.spectra));
 }
 
+/** From about this many values on, an iteration waits for main memory. Smaller fits take milliseconds anyway. */
+const WORTH_COMPRESSING = 2 ** 22;
+/** Compressed data have two directions for each component, which must be few beside the rows and the channels. */
+const LINES_PER_COMPONENT = 16;
+
+export function compresses({ plan, data }: Problem, settings: AlsSettings): boolean {
+  const { rows, columns } = data.matrix;
+  const corrected = isCorrective(plan.concentrations) || isCorrective(plan.spectra);
+  const obstacle = data.weights
+    ? 'weights or missing values'
+    : corrected && 'a constraint that is a correction';
+  if (settings.compression && obstacle) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `compression cannot be combined with ${obstacle}. Drop compression.`,
+    );
+  }
+  const large =
+    rows * columns >= WORTH_COMPRESSING && Math.min(rows, columns) >= LINES_PER_COMPONENT * plan.components;
+  return settings.compression ?? (large && !obstacle && accelerates(plan, settings));
+}
+
 /** One fit from one start. */
 export function fitFrom(
   start: Partial<Factors>,
-  { plan, data }: Problem,
+  problem: Problem,
   settings: AlsSettings,
 ): Promise<AlsOutcome> {
+  const { plan, data } = problem;
   const { maxIterations, tolerance, targetLackOfFit, threads, signal, onProgress } = settings;
   const request = {
     spectra: start.spectra,
@@ -52,6 +77,7 @@ export function fitFrom(
     spectraPlan: nativePlanOf(plan, 'spectra'),
     stop: { maxIterations, tolerance, target: targetLackOfFit },
     accelerate: accelerates(plan, settings),
+    compress: compresses(problem, settings),
     weights: data.weights?.handle,
     robustLimit: settings.robust ? ROBUST_LIMIT : undefined,
     rowCounts: settings.rowCounts,

@@ -11,13 +11,15 @@ import { weightingOptions } from '../preprocess/uncertainty.js';
 import { adaptStart } from './adapt-start.js';
 import { checkRequest } from './check.js';
 import { arrange, conclude } from './conclude.js';
-import { alsOptions, fitFrom, usedSettings, type UsedSettings } from './fit.js';
+import { alsOptions, compresses, fitFrom, usedSettings, type UsedSettings } from './fit.js';
 import { findStart } from './start.js';
 import { matrixForStarts } from './subspace.js';
 
 const mcrAlsOptions = z.strictObject({
   ...alsOptions,
   ...weightingOptions,
+  /** Runs most iterations on compressed data, and the last on the whole. Default: on for large data with acceleration. */
+  compression: z.boolean().optional(),
   /** Stops as soon as the lack of fit (the weighted one, under weights) is this low. */
   targetLackOfFit: z.number().gt(0).lt(1).optional(),
   ...iterationOptions({ maxIterations: 2000, tolerance: 1e-6 }),
@@ -25,7 +27,7 @@ const mcrAlsOptions = z.strictObject({
 export type McrAlsOptions = z.input<typeof mcrAlsOptions>;
 
 export interface McrAlsResult extends Resolution, IterationReport {
-  settings: UsedSettings;
+  settings: UsedSettings & { compression: boolean };
 }
 
 /**
@@ -48,6 +50,9 @@ export async function mcrAls(input: DataInput, options: McrAlsOptions): Promise<
     );
     const outcome = await fitFrom(await adaptStart(start, plan, rough), problem, settings);
     const result = await conclude(arrange(outcome, problem, start.given), problem, settings);
-    return { ...result, settings: usedSettings(plan, asked, settings) };
+    return {
+      ...result,
+      settings: { ...usedSettings(plan, asked, settings), compression: compresses(problem, settings) },
+    };
   });
 }

@@ -14,6 +14,8 @@ export interface AlsRequest extends Partial<Factors> {
   spectraPlan: NativeSidePlan;
   stop: StopRule;
   accelerate: boolean;
+  /** Not with weights. */
+  compress?: boolean;
   weights?: Handle;
   /** The rest need weights. Scaled residuals beyond this limit are reweighted. */
   robustLimit?: number;
@@ -44,7 +46,7 @@ export interface AlsOutcome extends Factors {
   restarts: Float64Array;
 }
 
-/** Counts copies of both factors, the normal equations with their partial sums, and any weights that a fit adjusts. */
+/** Counts copies of both factors, compressed data, the normal equations with their partial sums, and any weights that a fit adjusts. */
 export function requireAlsMemory(
   { rows, columns }: ResidentMatrix,
   components: number,
@@ -54,7 +56,7 @@ export function requireAlsMemory(
   const equations = components + (weighted ? (components * (components + 1)) / 2 : 0);
   const partialSums = Math.min(Math.ceil((rows * columns) / 2 ** 16), 64);
   const values =
-    6 * components * (rows + columns) +
+    10 * components * (rows + columns) +
     equations * (rows + (partialSums + 2) * columns) +
     weightCopies * rows * columns;
   requireMemory(8 * values, `A fit of ${components} components`);

@@ -21,8 +21,11 @@ const Operation kAls("als", [](Context& context, const Record& request) {
   const size_t components = request.count("components");
   const AlsSettings settings{readSidePlan(request.record("concentrationPlan"), components, x.rows()),
                              readSidePlan(request.record("spectraPlan"), components, x.columns()),
-                             readStopRule(request.record("stop")), request.flag("accelerate"),
-                             readPull(request, components, x.columns())};
+                             readStopRule(request.record("stop")),
+                             request.flag("accelerate"),
+                             readPull(request, components, x.columns()),
+                             request.has("compress") && request.flag("compress")};
+  require(!(settings.compress && request.has("weights")), "no weights with compression");
   Factors start;
   if (request.has("spectra")) start.spectra = request.matrix("spectra");
   if (request.has("concentrations")) start.concentrations = request.matrix("concentrations");

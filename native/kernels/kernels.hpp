@@ -3,16 +3,22 @@
 // Included by the files built with wider instructions. It must pull in no inline function: the linker could
 // pick their copy of it for a CPU that cannot run it.
 #include <cstddef>
+#include <cstdint>
 
 namespace curveres {
+
+// Memory for a kernel to draw into the cache while it computes.
+struct Upcoming {
+  const double* data = nullptr;
+  size_t length = 0;
+};
 
 // Rows in the layout of Matrix: aligned, and padded with zeros up to `width`.
 struct Rows {
   const double* data;
   size_t stride;
   size_t count;
-  // Memory to draw into the cache meanwhile, half as much as these rows take; or null.
-  const double* upcoming = nullptr;
+  Upcoming upcoming{};
 };
 
 // Coefficient (j, i) is data[j * stride + i * step].
@@ -31,6 +37,7 @@ struct PerProblem {
 };
 
 inline constexpr size_t kMaxLaneUnknowns = 24;
+inline constexpr size_t kMaxBoxProblems = 64;
 
 // Problems min x'Gx - 2b'x with lower <= x <= upper, and members'x = total if `members` is set.
 struct BoxProblems {
@@ -55,9 +62,9 @@ struct Kernels {
   void (*accumulate)(Rows x, Coefficients coefficients, size_t width, double* out, size_t outStride);
   double (*dot)(const double* a, const double* b, size_t width);
   void (*multiply)(const double* a, const double* b, size_t width, double* out);
-  // Solves the eight problems from `first` on, one to a vector lane. Returns a bit for each that it left
-  // untouched because it is ill-conditioned or its pivoting did not settle.
-  unsigned (*solveBoxes)(const BoxProblems& problems, size_t first);
+  // Solves `count` problems, a multiple of eight up to kMaxBoxProblems, one to a vector lane. Returns a bit
+  // for each that it left untouched because it is ill-conditioned or its pivoting did not settle.
+  uint64_t (*solveBoxes)(const BoxProblems& problems, size_t count);
   // Fits the baselines of a group once, and weighs its points for the next fit.
   void (*refitBaselines)(const TraceGroup& group);
   // Independent multiply-adds in registers, as fast as the CPU can. Returns how many operations that was.

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "base/chunks.hpp"
+#include "base/ordered_sum.hpp"
 
 namespace curveres {
 
@@ -14,24 +15,33 @@ Matrix& scratch(ScratchSlot slot, size_t rows, size_t columns) {
   return buffer;
 }
 
+NextBlock::NextBlock(const Matrix& matrix, size_t begin, size_t end) : next_(matrix.row(end)) {
+  // A matrix that stays in the cache gains nothing, and the next chunk is probably another thread's.
+  const bool wanted = !staysCached(matrix) && !Chunks(matrix.rows(), matrix.columns()).endsAt(end);
+  left_ = length_ = wanted ? std::min(end - begin, matrix.rows() - end) * matrix.stride() : 0;
+}
+
+Upcoming NextBlock::take(double share) {
+  const Upcoming part{next_, std::min(static_cast<size_t>(share * static_cast<double>(length_)), left_)};
+  next_ += part.length;
+  left_ -= part.length;
+  return part;
+}
+
 Matrix sumOverBlocks(const Context& context, const Matrix& x, size_t sumRows, size_t sumColumns,
-                     const BlockVisitor& visit) {
+                     const BlockVisitor& visit, size_t blockRows) {
   const Chunks chunks(x.rows(), x.columns());
-  std::vector<Matrix> sums(chunks.count());
+  if (chunks.count() == 0) return {sumRows, sumColumns};
+
+  OrderedSum total(chunks.count());
   context.parallelFor(chunks.count(), [&](size_t chunk) {
-    sums[chunk] = Matrix(sumRows, sumColumns);
-    for (size_t begin = chunks.begin(chunk); begin < chunks.end(chunk); begin += kBlockRows) {
-      visit(begin, std::min(begin + kBlockRows, chunks.end(chunk)), sums[chunk]);
+    Matrix sum(sumRows, sumColumns);
+    for (size_t begin = chunks.begin(chunk); begin < chunks.end(chunk); begin += blockRows) {
+      visit(begin, std::min(begin + blockRows, chunks.end(chunk)), sum);
     }
+    total.add(chunk, std::move(sum));
   });
-  if (sums.empty()) return {sumRows, sumColumns};
-  Matrix total = std::move(sums.front());
-  const std::span<double> cells = total.cells();
-  for (size_t chunk = 1; chunk < sums.size(); ++chunk) {
-    const double* part = sums[chunk].row(0);
-    for (size_t cell = 0; cell < cells.size(); ++cell) cells[cell] += part[cell];
-  }
-  return total;
+  return total.take();
 }
 
 Matrix projectRows(const Context& context, const Matrix& x, const Matrix& basis) {
@@ -57,9 +67,11 @@ Matrix applyCrossProduct(const Context& context, const Matrix& x, const Matrix& 
   require(basis.columns() == x.columns(), "a basis as wide as the data");
   return sumOverBlocks(context, x, basis.rows(), x.columns(), [&](size_t begin, size_t end, Matrix& sum) {
     Matrix& scores = scratch(ScratchSlot::kCoefficients, basis.rows(), kBlockRows);
-    kernels().project(rowsFetching(x, begin, end, false), rowsOf(basis), x.stride(), scores.row(0),
+    NextBlock next(x, begin, end);
+    const Rows block = rowsOf(x, begin, end);
+    kernels().project(fetching(block, next.take(0.5)), rowsOf(basis), x.stride(), scores.row(0),
                       scores.stride());
-    kernels().accumulate(rowsFetching(x, begin, end, true), {scores.row(0), scores.stride(), 1, basis.rows()},
+    kernels().accumulate(fetching(block, next.take(0.5)), {scores.row(0), scores.stride(), 1, basis.rows()},
                          x.stride(), sum.row(0), sum.stride());
   });
 }

@@ -10,20 +10,35 @@
 // Threaded passes over a whole matrix. Profiles are stored one to a row, whichever side they belong to.
 namespace curveres {
 
-// Rows handled together, few enough to stay in the second-level cache between two uses.
+// The most rows handled together.
 inline constexpr size_t kBlockRows = 64;
+
+// Few enough that this block and the next stay in the second-level cache between two uses.
+inline size_t rowsUsedTwice(const Matrix& matrix) {
+  return matrix.stride() <= 640 ? kBlockRows : matrix.stride() <= 1280 ? kBlockRows / 2 : kBlockRows / 4;
+}
+
+// Small enough for a core's second-level cache to hold two or three.
+inline bool staysCached(const Matrix& matrix) { return matrix.cells().size() <= 32768; }
 
 inline Rows rowsOf(const Matrix& matrix, size_t begin, size_t end) {
   return {matrix.row(begin), matrix.stride(), end - begin};
 }
 inline Rows rowsOf(const Matrix& matrix) { return rowsOf(matrix, 0, matrix.rows()); }
-// For a block that is used twice: each use fetches one half of the next block.
-inline Rows rowsFetching(const Matrix& matrix, size_t begin, size_t end, bool secondHalf) {
-  const size_t count = end - begin;
-  const bool hasNext = end + count <= matrix.rows();
-  return {matrix.row(begin), matrix.stride(), count,
-          hasNext ? matrix.row(end + (secondHalf ? count / 2 : 0)) : nullptr};
-}
+inline Rows fetching(Rows rows, Upcoming upcoming) { return {rows.data, rows.stride, rows.count, upcoming}; }
+
+// The rows that follow a block, handed out in parts to the kernels that work on the block.
+class NextBlock {
+ public:
+  NextBlock(const Matrix& matrix, size_t begin, size_t end);
+  // The next `share` of them, a fraction.
+  Upcoming take(double share);
+
+ private:
+  const double* next_;
+  size_t length_, left_;
+};
+
 inline Coefficients coefficientsOf(const Matrix& profiles, size_t firstColumn = 0) {
   return {profiles.row(0) + firstColumn, profiles.stride(), 1, profiles.rows()};
 }
@@ -35,7 +50,7 @@ inline double dotRows(const Matrix& a, size_t i, const Matrix& b, size_t j) {
 // of its chunk's own; the total over the chunks is returned.
 using BlockVisitor = std::function<void(size_t begin, size_t end, Matrix& sum)>;
 Matrix sumOverBlocks(const Context& context, const Matrix& x, size_t sumRows, size_t sumColumns,
-                     const BlockVisitor& visit);
+                     const BlockVisitor& visit, size_t blockRows = kBlockRows);
 
 // basis x': (k x columns) in, (k x rows) out.
 Matrix projectRows(const Context& context, const Matrix& x, const Matrix& basis);

@@ -16,31 +16,51 @@ class LaneSolver {
   static constexpr size_t kMaxExchanges = 12;
   static constexpr double kSmallestPivot = 1e-9;
   static constexpr double kGradientNoise = 1e-13;
+  // Flags are held as 0 and 1 in vectors of doubles, which every compiler vectorises well.
   static constexpr Vec kZero = {};
   static constexpr Vec kOne = kZero + 1.0;
 
  public:
-  // Flags are held as 0 and 1 in vectors of doubles, which every compiler vectorises well.
-  [[gnu::flatten]] static unsigned solve(const BoxProblems& problems, size_t first) {
-    LaneSolver solver(problems, first);
-    Vec unsettled = kZero;
-    for (size_t round = 0; round < kMaxExchanges; ++round) {
-      solver.factorise();
-      solver.solveFree();
-      unsettled = solver.exchange();
-      if (Path::sumLanes(unsettled * (kOne - solver.singular_)) == 0) break;
+  // Two vectors of problems take turns, since each alone mostly waits for its own last result.
+  [[gnu::flatten]] static uint64_t solve(const BoxProblems& problems, size_t count) {
+    LaneSolver a(problems), b(problems);
+    uint64_t unsolved = 0;
+    for (size_t first = 0; first < count; first += 2 * kLanes) {
+      const size_t second = first + kLanes < count ? first + kLanes : first;
+      a.load(first);
+      b.load(second);
+      for (size_t round = 0; round < kMaxExchanges; ++round) {
+        a.factorise();
+        b.factorise();
+        a.solveFree();
+        b.solveFree();
+        a.exchange();
+        b.exchange();
+        if (Path::sumLanes(a.unsettled() + b.unsettled()) == 0) break;
+      }
+      unsolved |= a.write() << first;
+      unsolved |= b.write() << second;
     }
-    return solver.write(unsettled + solver.singular_);
+    return unsolved;
   }
 
  private:
-  LaneSolver(const BoxProblems& problems, size_t first) : problems_(problems), first_(first) {
-    for (size_t pair = 0; pair < at(size(), 0); ++pair) gram_[pair] = read(problems.gram, pair);
+  explicit LaneSolver(const BoxProblems& problems) : problems_(problems) {
+    broadcast(problems.gram, at(size(), 0), gram_);
+    broadcast(problems.lower, size(), lower_);
+    broadcast(problems.upper, size(), upper_);
+    broadcast(problems.rhs, size(), rhs_);
+  }
+
+  void load(size_t first) {
+    first_ = first;
+    singular_ = kZero;
+    read(problems_.gram, at(size(), 0), gram_);
+    read(problems_.lower, size(), lower_);
+    read(problems_.upper, size(), upper_);
+    read(problems_.rhs, size(), rhs_);
 #pragma GCC unroll 8
     for (size_t j = 0, n = size(); j < n; ++j) {
-      rhs_[j] = read(problems.rhs, j);
-      lower_[j] = read(problems.lower, j);
-      upper_[j] = read(problems.upper, j);
       const Vec start = *solution(j);
       const Vec aboveLower = start > lower_[j] ? kOne : kZero;
       free_[j] = start < upper_[j] ? aboveLower : kZero;
@@ -54,9 +74,16 @@ class LaneSolver {
     return reinterpret_cast<Vec*>(problems_.x + j * problems_.xStride + first_);
   }
 
-  Vec read(const PerProblem& table, size_t row) const {
-    const double* values = table.data + row * table.stride;
-    return table.shared ? kZero + *values : *reinterpret_cast<const Vec*>(values + first_);
+  static void broadcast(const PerProblem& table, size_t rows, Vec* values) {
+    if (!table.shared) return;
+    for (size_t row = 0; row < rows; ++row) values[row] = table.data[row * table.stride] - kZero;
+  }
+
+  void read(const PerProblem& table, size_t rows, Vec* values) const {
+    if (table.shared) return;
+#pragma GCC unroll 36
+    for (size_t row = 0; row < rows; ++row)
+      values[row] = *reinterpret_cast<const Vec*>(table.data + row * table.stride + first_);
   }
 
   Vec clamped(Vec value, size_t j) const {
@@ -136,7 +163,7 @@ class LaneSolver {
   }
 
   // Binds every unknown that left its box and frees every bound one that would move inwards.
-  Vec exchange() {
+  void exchange() {
     Vec slopes[kCapacity];
 #pragma GCC unroll 8
     for (size_t j = 0, n = size(); j < n; ++j) {
@@ -157,10 +184,13 @@ class LaneSolver {
       free_[j] = nowFree;
       x_[j] = inside;
     }
-    return changes;
+    changes_ = changes;
   }
 
-  unsigned write(Vec failed) const {
+  Vec unsettled() const { return changes_ * (kOne - singular_); }
+
+  uint64_t write() const {
+    const Vec failed = changes_ + singular_;
 #pragma GCC unroll 8
     for (size_t j = 0, n = size(); j < n; ++j) *solution(j) = failed > kZero ? *solution(j) : x_[j];
     if (Path::sumLanes(failed) == 0) return 0;
@@ -170,25 +200,21 @@ class LaneSolver {
   }
 
   const BoxProblems& problems_;
-  size_t first_;
-  Vec gram_[kPairs], factor_[kPairs];
-  Vec rhs_[kCapacity], lower_[kCapacity], upper_[kCapacity];
+  size_t first_ = 0;
+  Vec gram_[kPairs] = {}, rhs_[kCapacity] = {}, lower_[kCapacity] = {}, upper_[kCapacity] = {};
+  Vec factor_[kPairs];
   Vec x_[kCapacity], free_[kCapacity], inversePivot_[kCapacity];
   Vec singular_ = kZero;
+  Vec changes_ = kZero;
   Vec multiplier_ = kZero;
 };
 
 template <class Path, size_t K = 8>
-unsigned solveBoxesInLanes(const BoxProblems& problems, size_t first) {
+uint64_t solveBoxesInLanes(const BoxProblems& problems, size_t count) {
   if constexpr (K > 0) {
-    if (problems.unknowns != K) return solveBoxesInLanes<Path, K - 1>(problems, first);
+    if (problems.unknowns != K) return solveBoxesInLanes<Path, K - 1>(problems, count);
   }
-  unsigned unsolved = 0;
-#pragma GCC unroll 1
-  for (size_t lane = 0; lane < 8; lane += Path::kLanes) {
-    unsolved |= LaneSolver<Path, K>::solve(problems, first + lane) << lane;
-  }
-  return unsolved;
+  return LaneSolver<Path, K>::solve(problems, count);
 }
 
 }  // namespace curveres

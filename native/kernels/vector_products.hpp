@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+
 #include "kernels/kernels.hpp"
 
 namespace curveres {
@@ -17,14 +19,33 @@ class VectorProducts {
   static Vec load(const double* from) { return *reinterpret_cast<const Vec*>(from); }
   static void store(double* to, Vec value) { *reinterpret_cast<Vec*>(to) = value; }
 
-  // Paced by the arithmetic, so that main memory streams while the multipliers stay busy.
-  template <size_t kVectorsRead>
-  static void prefetch(const double*& upcoming) {
-    constexpr size_t kDoubles = kVectorsRead * kLanes / 2;
+  // Spreads the fetching evenly over a product. The CPU drops prefetches that come faster than main memory
+  // answers, and each dropped line stalls the arithmetic later.
+  class Fetcher {
+   public:
+    Fetcher(const Rows& x, size_t profiles, size_t width)
+        : next_(reinterpret_cast<uintptr_t>(x.upcoming.length > 0 ? x.upcoming.data : x.data)) {
+      const size_t vectors = groupCount(profiles) * x.count * width / kLanes;
+      if (x.upcoming.length == 0 || vectors == 0) return;
+      bytesPerVector_ = (x.upcoming.length * sizeof(double) + vectors - 1) / vectors;
+    }
+
+    template <size_t kVectorsRead>
+    void advance() {
+      constexpr size_t kLines = (kVectorsRead * kLanes + 15) / 16;
 #pragma GCC unroll 2
-    for (size_t offset = 0; offset < kDoubles; offset += 8) __builtin_prefetch(upcoming + offset, 0, 2);
-    upcoming += kDoubles;
-  }
+      for (size_t line = 0; line < kLines; ++line) {
+        __builtin_prefetch(reinterpret_cast<const void*>(next_), 0, 1);  // NOLINT(performance-no-int-to-ptr)
+        next_ += bytesPerVector_ * (kVectorsRead / kLines);
+      }
+    }
+
+   private:
+    uintptr_t next_;  // not a pointer, since it may end just past the matrix
+    size_t bytesPerVector_ = 0;
+  };
+
+  static size_t groupCount(size_t profiles) { return (profiles + kGroup - 1) / kGroup; }
 
   template <size_t N>
   struct Size {
@@ -35,7 +56,7 @@ class VectorProducts {
   template <class Visit>
   static void forGroups(size_t count, const Visit& visit) {
     size_t first = 0;
-    for (size_t groups = (count + kGroup - 1) / kGroup; groups > 0; --groups) {
+    for (size_t groups = groupCount(count); groups > 0; --groups) {
       const size_t size = (count - first + groups - 1) / groups;
       if (size == 1) visit(Size<1>{}, first);
       if (size == 2) visit(Size<2>{}, first);
@@ -49,10 +70,12 @@ class VectorProducts {
 
   template <size_t K, size_t R>
   static void projectTile(const double* x, size_t xStride, const double* basis, size_t basisStride,
-                          size_t width, double* out, size_t outStride, const double*& upcoming) {
+                          size_t width, double* out, size_t outStride, Fetcher& shared) {
+    // A copy stays in registers.
+    Fetcher fetcher = shared;
     Vec sums[K][R] = {};
     for (size_t column = 0; column < width; column += kLanes) {
-      prefetch<R>(upcoming);
+      fetcher.template advance<R>();
       Vec rows[R];
 #pragma GCC unroll 8
       for (size_t r = 0; r < R; ++r) rows[r] = load(x + r * xStride + column);
@@ -63,6 +86,7 @@ class VectorProducts {
         for (size_t r = 0; r < R; ++r) sums[j][r] += rows[r] * profile;
       }
     }
+    shared = fetcher;
 #pragma GCC unroll 8
     for (size_t j = 0; j < K; ++j) {
       if constexpr (R == kTile) {
@@ -75,8 +99,8 @@ class VectorProducts {
 
   template <size_t K, size_t V>
   static void accumulateTile(const double* x, size_t xStride, size_t rows, const double* coefficients,
-                             size_t stride, size_t step, double* out, size_t outStride,
-                             const double*& upcoming) {
+                             size_t stride, size_t step, double* out, size_t outStride, Fetcher& shared) {
+    Fetcher fetcher = shared;
     Vec sums[K][V];
 #pragma GCC unroll 8
     for (size_t j = 0; j < K; ++j) {
@@ -84,7 +108,7 @@ class VectorProducts {
       for (size_t v = 0; v < V; ++v) sums[j][v] = load(out + j * outStride + v * kLanes);
     }
     for (size_t i = 0; i < rows; ++i) {
-      prefetch<V>(upcoming);
+      fetcher.template advance<V>();
       Vec values[V];
 #pragma GCC unroll 8
       for (size_t v = 0; v < V; ++v) values[v] = load(x + i * xStride + v * kLanes);
@@ -95,6 +119,7 @@ class VectorProducts {
         for (size_t v = 0; v < V; ++v) sums[j][v] += values[v] * coefficient;
       }
     }
+    shared = fetcher;
 #pragma GCC unroll 8
     for (size_t j = 0; j < K; ++j) {
 #pragma GCC unroll 8
@@ -104,42 +129,42 @@ class VectorProducts {
 
  public:
   static void project(Rows x, Rows basis, size_t width, double* out, size_t outStride) {
+    Fetcher fetcher(x, basis.count, width);
     forGroups(basis.count, [&](auto size, size_t first) {
       constexpr size_t K = decltype(size)::kValue;
       const double* group = basis.data + first * basis.stride;
       double* target = out + first * outStride;
-      const double* upcoming = x.upcoming != nullptr ? x.upcoming : x.data;
       size_t i = 0;
       for (; i + kTile <= x.count; i += kTile) {
         projectTile<K, kTile>(x.data + i * x.stride, x.stride, group, basis.stride, width, target + i,
-                              outStride, upcoming);
+                              outStride, fetcher);
       }
       for (; i < x.count; ++i) {
         projectTile<K, 1>(x.data + i * x.stride, x.stride, group, basis.stride, width, target + i, outStride,
-                          upcoming);
+                          fetcher);
       }
     });
   }
 
   static void accumulate(Rows x, Coefficients coefficients, size_t width, double* out, size_t outStride) {
+    Fetcher fetcher(x, coefficients.count, width);
     forGroups(coefficients.count, [&](auto size, size_t first) {
       constexpr size_t K = decltype(size)::kValue;
       const double* group = coefficients.data + first * coefficients.stride;
       double* target = out + first * outStride;
-      const double* upcoming = x.upcoming != nullptr ? x.upcoming : x.data;
       size_t column = 0;
       for (; column + kTile * kLanes <= width; column += kTile * kLanes) {
         accumulateTile<K, kTile>(x.data + column, x.stride, x.count, group, coefficients.stride,
-                                 coefficients.step, target + column, outStride, upcoming);
+                                 coefficients.step, target + column, outStride, fetcher);
       }
       if (kTile > 2 && column + 2 * kLanes <= width) {
         accumulateTile<K, 2>(x.data + column, x.stride, x.count, group, coefficients.stride,
-                             coefficients.step, target + column, outStride, upcoming);
+                             coefficients.step, target + column, outStride, fetcher);
         column += 2 * kLanes;
       }
       for (; column < width; column += kLanes) {
         accumulateTile<K, 1>(x.data + column, x.stride, x.count, group, coefficients.stride,
-                             coefficients.step, target + column, outStride, upcoming);
+                             coefficients.step, target + column, outStride, fetcher);
       }
     });
   }

@@ -19,9 +19,9 @@ ActiveSetSolver::ActiveSetSolver(size_t unknowns)
   for (auto* values : {&rhs_, &lower_, &upper_, &members_, &x_, &descent_, &noise_}) values->resize(unknowns);
 }
 
-bool ActiveSetSolver::solve(const NormalEquations& equations, const Region& region, size_t problem,
-                            Matrix& x) {
-  load(equations, region, problem, x);
+bool ActiveSetSolver::solve(const NormalEquations& equations, const Region& region, size_t problem, Matrix& x,
+                            size_t firstEquation) {
+  load(equations, region, problem, x, firstEquation);
   makeFeasible();
   bool optimal = false;
   int fullSteps = 0;
@@ -40,12 +40,12 @@ bool ActiveSetSolver::solve(const NormalEquations& equations, const Region& regi
 }
 
 void ActiveSetSolver::load(const NormalEquations& equations, const Region& region, size_t problem,
-                           const Matrix& x) {
+                           const Matrix& x, size_t firstEquation) {
   total_ = region.closed() ? region.totals(0, problem) : 0;
   stiffness_ = 0;
   for (size_t i = 0; i < size_; ++i) {
-    for (size_t j = 0; j < size_; ++j) gram_(i, j) = equations.gramAt(i, j, problem);
-    rhs_[i] = equations.rhs(i, problem);
+    for (size_t j = 0; j < size_; ++j) gram_(i, j) = equations.gramAt(i, j, problem - firstEquation);
+    rhs_[i] = equations.rhs(i, problem - firstEquation);
     lower_[i] = valueFor(region.lower, i, problem);
     upper_[i] = valueFor(region.upper, i, problem);
     members_[i] = region.closed() ? region.members[i] : 0;

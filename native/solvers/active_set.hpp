@@ -14,10 +14,13 @@ class ActiveSetSolver {
   explicit ActiveSetSolver(size_t unknowns);
 
   // Column `problem` of x is the warm start, then the solution. False if the cap on steps was reached.
-  bool solve(const NormalEquations& equations, const Region& region, size_t problem, Matrix& x);
+  // The equations may be those of the problems from `firstEquation` on.
+  bool solve(const NormalEquations& equations, const Region& region, size_t problem, Matrix& x,
+             size_t firstEquation = 0);
 
  private:
-  void load(const NormalEquations& equations, const Region& region, size_t problem, const Matrix& x);
+  void load(const NormalEquations& equations, const Region& region, size_t problem, const Matrix& x,
+            size_t firstEquation);
   void makeFeasible();
   void updateDescent();
   void factorise();

@@ -8,9 +8,11 @@
 #include "kernels/passes.hpp"
 #include "solvers/anchors.hpp"
 #include "solvers/bounded.hpp"
+#include "solvers/compressed.hpp"
 #include "solvers/half_step.hpp"
 #include "solvers/momentum.hpp"
 #include "solvers/reseed.hpp"
+#include "solvers/transposed.hpp"
 
 namespace curveres {
 namespace {
@@ -18,12 +20,20 @@ namespace {
 constexpr double kMaxRestarts = 3;
 // A component with less than this share of the data's sum of squares has collapsed.
 constexpr double kCollapsed = 1e-24;
+// Full iterations before the first compression, which the basis needs to leave the start behind.
+constexpr size_t kBeforeCompression = 3;
+// Compressed iterations on one basis: fewer do not repay the pass that makes it, and more outlive it.
+constexpr size_t kShortestStretch = 8;
+constexpr size_t kLongestStretch = 60;
+// Below this lack of fit the loss must come from the residuals, so every iteration reads the data anyway.
+constexpr double kLeastToCompress = 5e-4;
 
 struct Point {
   Factors factors;
   double objective = std::numeric_limits<double>::infinity();
   bool concentrationsFeasible = false;
   bool spectraFeasible = false;
+  bool estimated = false;  // the objective is that of compressed data
   size_t iteration = 0;
   std::vector<size_t> collapsed{};
 
@@ -36,31 +46,44 @@ struct Point {
 class Als {
  public:
   Als(Context& context, Observations& observations, const AlsSettings& settings)
-      : context_(context), observations_(observations), settings_(settings) {}
+      : context_(context),
+        observations_(observations),
+        settings_(settings),
+        convergence_(context, settings.stop, settings.accelerate ? kExtrapolationWindow : 1) {
+    if (TransposedObservations::suits(observations)) transposed_.emplace(context, observations);
+  }
 
   AlsResult run(Factors start) {
     begin(std::move(start));
-    Convergence convergence(context_, settings_.stop, settings_.accelerate ? kExtrapolationWindow : 1);
-    for (size_t iteration = 1;; ++iteration) {
-      iterate(iteration);
-      const double lackOfFit = std::sqrt(current_.objective / observations_.sumOfSquares());
-      if (lackOfFit > kExactFit && reseedCollapsed()) convergence.disturb();
-      if (!convergence.record(lackOfFit)) break;
+    size_t compressAfter = kBeforeCompression;
+    for (;;) {
+      iterate(wholeData());
+      if (lackOfFit() > kExactFit && reseedCollapsed()) convergence_.disturb();
+      if (!convergence_.record(lackOfFit())) break;
+      if (iterations() < compressAfter || !compressible()) continue;
+      const size_t wait = iterateCompressed();
+      compressAfter = iterations() + wait;
+      if (!convergence_.record(lackOfFit())) break;
     }
     Point& best = current_.beats(best_) ? current_ : best_;
     if (!best.feasible()) {
       throw Error("CONFLICTING_CONSTRAINTS",
                   "No profiles were found that meet closure, the shapes and the local rank together. Drop "
-                  "one of them, "
-                  "or check the totals against the known values and zero regions.");
+                  "one of them, or check the totals against the known values and zero regions.");
     }
     const double loss = observations_.loss(best.factors.concentrations, best.factors.spectra);
     const double penalty = settings_.pull.value(best.factors.concentrations, best.factors.spectra);
-    return {std::move(best.factors),  loss,     penalty, best.iteration, convergence.history(),
-            convergence.stopReason(), restarts_};
+    return {std::move(best.factors),   loss,     penalty, best.iteration, convergence_.history(),
+            convergence_.stopReason(), restarts_};
   }
 
  private:
+  size_t iterations() const { return convergence_.history().size(); }
+  double lackOfFit() const { return std::sqrt(current_.objective / observations_.sumOfSquares()); }
+  EquationSource& wholeData() {
+    return transposed_ ? static_cast<EquationSource&>(*transposed_) : observations_;
+  }
+
   void begin(Factors start) {
     const Matrix& x = observations_.data();
     Factors& factors = current_.factors = std::move(start);
@@ -75,48 +98,91 @@ class Als {
       observations_.adoptWeights();
     }
     restarts_.assign(factors.spectra.rows(), 0);
+    trial_.factors.concentrations = Matrix(factors.spectra.rows(), x.rows());
   }
 
-  void iterate(size_t iteration) {
-    trial_ = current_;
-    trial_.iteration = iteration;
+  bool compressible() const {
+    return settings_.compress && convergence_.iterationsLeft() > kShortestStretch && current_.feasible() &&
+           current_.collapsed.empty() && lackOfFit() > kLeastToCompress;
+  }
+
+  // A stretch of iterations on compressed data, and then the full one that checks it, which is not yet
+  // recorded. Returns how many full iterations should pass before the next stretch.
+  size_t iterateCompressed() {
+    Point anchor = current_;
+    CompressedObservations compressed(context_, observations_.data(), current_.factors.spectra, columnRhs_);
+    size_t length = 0;
+    for (bool goOn = true; goOn && length < kLongestStretch; ++length) {
+      iterate(compressed, true);
+      goOn = convergence_.recordEstimate(lackOfFit()) && current_.collapsed.empty() &&
+             lackOfFit() > kLeastToCompress;
+    }
+    iterate(wholeData());
+    if (current_.estimated) {
+      // Its extrapolation was rejected; the next has none.
+      convergence_.recordEstimate(lackOfFit());
+      iterate(wholeData());
+    }
+    if (!current_.beats(anchor)) {
+      current_ = std::move(anchor);
+      momentum_.forget();
+      length = 0;
+    }
+    if (length == kLongestStretch) return 1;
+    // Long enough for the stopping rule to judge, and ever longer where compression does not pay.
+    return length < kShortestStretch ? kExtrapolationWindow + iterations() : kExtrapolationWindow + 1;
+  }
+
+  void iterate(EquationSource& source, bool estimated = false) {
+    // The concentrations are copied as they are solved.
+    trial_.factors.spectra = current_.factors.spectra;
+    trial_.concentrationsFeasible = current_.concentrationsFeasible;
+    trial_.spectraFeasible = current_.spectraFeasible;
+    trial_.estimated = estimated;
+    trial_.iteration = iterations() + 1;
     lead_ = current_.factors.spectra;
     const bool extrapolated = settings_.accelerate && momentum_.extrapolate(lead_);
     for (const auto& [component, seed] : seeds_) lead_.setBlock(component, 0, seed);
     seeds_.clear();
 
-    const NormalEquations equations = solveSpectra(trial_, solveConcentrations(trial_));
+    NormalEquations equations = solveSpectra(trial_, solveConcentrations(source, trial_));
     evaluate(trial_, equations);
 
     if (extrapolated && !trial_.beats(current_)) {
       momentum_.reject();
       return;
     }
-    if (settings_.accelerate && iteration > 1) momentum_.advance(current_.factors.spectra);
-    if (!trial_.beats(current_) && current_.beats(best_)) best_ = current_;
+    if (settings_.accelerate && iterations() > 0) momentum_.advance(current_.factors.spectra);
+    if (!current_.estimated && !trial_.beats(current_) && current_.beats(best_)) best_ = current_;
+    columnRhs_ = std::move(equations.rhs);
     std::swap(current_, trial_);
     observations_.adoptWeights();
   }
 
   // Against the leading spectra. Returns the equations of the other side.
-  NormalEquations solveConcentrations(Point& point) {
+  NormalEquations solveConcentrations(EquationSource& source, Point& point) {
     const SidePlan& plan = settings_.concentrations;
     Matrix& concentrations = point.factors.concentrations;
-    const std::vector<Pull::RowTerm> pulls = settings_.pull.rowTerms(concentrations, lead_);
+    const Matrix& last = current_.factors.concentrations;
+    const std::vector<Pull::RowTerm> pulls = settings_.pull.rowTerms(last, lead_);
     if (plan.separable()) {
       point.concentrationsFeasible = true;
       const auto solveRows = [&](NormalEquations& equations, size_t begin, size_t end) {
-        Pull::addToRows(pulls, concentrations, begin, end, equations);
-        solveBounded(equations, plan.region, begin, end, concentrations);
+        Pull::addToRows(pulls, last, begin, end, equations);
+        for (size_t j = 0; j < last.rows(); ++j) {
+          std::copy(last.row(j) + begin, last.row(j) + end, concentrations.row(j) + begin);
+        }
+        solveBounded(equations, plan.region, begin, end, concentrations, begin);
       };
-      return observations_.fusedEquations(lead_, solveRows, concentrations);
+      return source.fusedEquations(lead_, solveRows, concentrations);
     }
-    NormalEquations& equations = observations_.rowEquations(lead_);
+    concentrations = last;
+    NormalEquations& equations = source.rowEquations(lead_);
     Pull::addToRows(pulls, concentrations, 0, concentrations.columns(), equations);
     rescaleToAnchors(plan, equations, concentrations, point.factors.spectra);
     const bool stillFeasible = point.concentrationsFeasible && plan.anchored.empty();
     point.concentrationsFeasible = solveSide(context_, plan, equations, stillFeasible, concentrations);
-    return observations_.columnEquations(concentrations);
+    return source.columnEquations(concentrations);
   }
 
   NormalEquations solveSpectra(Point& point, NormalEquations equations) {
@@ -169,9 +235,12 @@ class Als {
   Context& context_;
   Observations& observations_;
   const AlsSettings& settings_;
+  Convergence convergence_;
+  std::optional<TransposedObservations> transposed_;
   Point current_, trial_;
   Point best_;  // kept only once the fit has got worse
   Matrix lead_;
+  Matrix columnRhs_;  // of the current point
   Momentum momentum_;
   std::vector<std::pair<size_t, Matrix>> seeds_;
   std::vector<double> restarts_;

@@ -15,6 +15,8 @@ struct AlsSettings {
   StopRule stop;
   bool accelerate;
   Pull pull{};
+  // Runs stretches of iterations on compressed data. Needs unweighted data, and steps that always descend.
+  bool compress = false;
 };
 
 struct Factors {

@@ -11,31 +11,35 @@
 namespace curveres {
 namespace {
 
-PerProblem viewOf(const Matrix& table) { return {table.row(0), table.stride(), table.columns() == 1}; }
+PerProblem viewFrom(const Matrix& table, size_t problem) {
+  const bool shared = table.columns() == 1;
+  return {table.row(0) + (shared ? 0 : problem), table.stride(), shared};
+}
 
 }  // namespace
 
 size_t solveBounded(const NormalEquations& equations, const Region& region, size_t begin, size_t end,
-                    Matrix& x) {
+                    Matrix& x, size_t firstEquation) {
   const size_t unknowns = equations.unknowns();
-  const BoxProblems problems{unknowns,
-                             viewOf(equations.gram),
-                             viewOf(equations.rhs),
-                             viewOf(region.lower),
-                             viewOf(region.upper),
-                             region.closed() ? region.members.data() : nullptr,
-                             region.totals.row(0),
-                             x.row(0),
-                             x.stride()};
   std::optional<ActiveSetSolver> fallback;
   size_t unproven = 0;
-  for (size_t first = begin; first < end; first += kRowAlignment) {
-    const unsigned unsolved = unknowns <= kMaxLaneUnknowns ? kernels().solveBoxes(problems, first) : ~0U;
-    if (unsolved == 0) continue;
-    if (!fallback) fallback.emplace(unknowns);
-    for (size_t problem = first; problem < std::min(first + kRowAlignment, end); ++problem) {
-      if ((unsolved >> (problem - first) & 1U) == 0) continue;
-      if (!fallback->solve(equations, region, problem, x)) ++unproven;
+  for (size_t first = begin; first < end; first += kMaxBoxProblems) {
+    const size_t count = std::min(kMaxBoxProblems, end - first);
+    const BoxProblems problems{unknowns,
+                               viewFrom(equations.gram, first - firstEquation),
+                               viewFrom(equations.rhs, first - firstEquation),
+                               viewFrom(region.lower, first),
+                               viewFrom(region.upper, first),
+                               region.closed() ? region.members.data() : nullptr,
+                               region.closed() ? region.totals.row(0) + first : nullptr,
+                               x.row(0) + first,
+                               x.stride()};
+    const uint64_t unsolved =
+        unknowns <= kMaxLaneUnknowns ? kernels().solveBoxes(problems, padded(count)) : UINT64_MAX;
+    for (size_t lane = 0; unsolved != 0 && lane < count; ++lane) {
+      if ((unsolved >> lane & 1U) == 0) continue;
+      if (!fallback) fallback.emplace(unknowns);
+      if (!fallback->solve(equations, region, first + lane, x, firstEquation)) ++unproven;
     }
   }
   // The kernel also solved the padding.

@@ -24,6 +24,10 @@ class Convergence {
 
   // Takes the lack of fit after an iteration, and tells whether to go on.
   bool record(double lackOfFit);
+  // The same for a value that is only estimated. It never ends the fit: false asks for exact iterations, for
+  // which room is left. An estimate that the next exact value shows too low is raised to it.
+  bool recordEstimate(double lackOfFit);
+  size_t iterationsLeft() const { return rule_.maxIterations - history_.size(); }
   // The fit was disturbed on purpose: what went before says nothing about convergence.
   void disturb() { judgedFrom_ = history_.size() + 1; }
 
@@ -32,6 +36,8 @@ class Convergence {
   const std::string& stopReason() const { return stopReason_; }
 
  private:
+  void append(double lackOfFit);
+  bool settled() const;
   const char* reasonToStop() const;
 
   Context& context_;
@@ -40,6 +46,7 @@ class Convergence {
   std::vector<double> history_;
   size_t bestIndex_ = 0;
   size_t judgedFrom_ = 0;
+  size_t estimates_ = 0;  // at the end of the history
   std::string stopReason_;
 };
 

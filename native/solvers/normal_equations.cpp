@@ -3,9 +3,25 @@
 #include <algorithm>
 #include <vector>
 
+#include "base/chunks.hpp"
+#include "base/ordered_sum.hpp"
 #include "kernels/passes.hpp"
 
 namespace curveres {
+namespace {
+
+Matrix gramOfRange(const Matrix& profiles, size_t begin, size_t end) {
+  Matrix gram(pairCount(profiles.rows()), 1);
+  for (size_t i = 0; i < profiles.rows(); ++i) {
+    for (size_t j = 0; j <= i; ++j) {
+      gram(pairIndex(i, j), 0) =
+          kernels().dot(profiles.row(i) + begin, profiles.row(j) + begin, padded(end - begin));
+    }
+  }
+  return gram;
+}
+
+}  // namespace
 
 void NormalEquations::descent(const Matrix& x, size_t unknown, size_t begin, std::span<double> out) const {
   std::copy_n(rhs.row(unknown) + begin, out.size(), out.begin());
@@ -36,12 +52,16 @@ NormalEquations NormalEquations::slice(size_t begin, size_t count) const {
           rhs.block(0, unknowns(), begin, count)};
 }
 
-Matrix packedGram(const Matrix& profiles) {
-  Matrix gram(pairCount(profiles.rows()), 1);
-  for (size_t i = 0; i < profiles.rows(); ++i) {
-    for (size_t j = 0; j <= i; ++j) gram(pairIndex(i, j), 0) = dotRows(profiles, i, profiles, j);
-  }
-  return gram;
+Matrix packedGram(const Matrix& profiles) { return gramOfRange(profiles, 0, profiles.columns()); }
+
+Matrix packedGram(const Context& context, const Matrix& profiles) {
+  const Chunks chunks(profiles.columns(), 4 * profiles.rows());
+  if (chunks.count() <= 1) return packedGram(profiles);
+  OrderedSum gram(chunks.count());
+  context.parallelFor(chunks.count(), [&](size_t chunk) {
+    gram.add(chunk, gramOfRange(profiles, chunks.begin(chunk), chunks.end(chunk)));
+  });
+  return gram.take();
 }
 
 }  // namespace curveres

@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "base/context.hpp"
 #include "base/matrix.hpp"
 
 namespace curveres {
@@ -42,5 +43,7 @@ struct NormalEquations {
 
 // profiles profiles', packed into one column.
 Matrix packedGram(const Matrix& profiles);
+// The same in parallel, for profiles that may be long.
+Matrix packedGram(const Context& context, const Matrix& profiles);
 
 }  // namespace curveres

@@ -38,42 +38,61 @@ Observations::Observations(const Context& context, const Matrix& x, const Weight
     for (size_t row = 0; row < weighting.rowCounts.size(); ++row)
       adjusted_.scaleRow(row, countOf(weighting, row));
   }
-  if (robust()) proposed_ = Matrix(x.rows(), x.columns());
+  if (robust()) {
+    proposed_ = Matrix(x.rows(), x.columns());
+  } else if (weights() != nullptr && staysCached(x)) {
+    weightedData_ = Matrix(x.rows(), x.columns());
+    kernels().multiply(weights()->row(0), x.row(0), x.cells().size(), weightedData_.row(0));
+  }
   sumOfSquares_ = sumOverBlocks(context, x, 1, 1, [&](size_t begin, size_t end, Matrix& sum) {
     sum(0, 0) += kernels().dot(weightedBlock(begin, end).data, x.row(begin), (end - begin) * x.stride());
   })(0, 0);
 }
 
 Rows Observations::weightedBlock(size_t begin, size_t end) const {
-  Rows block = rowsFetching(x_, begin, end, false);
-  if (weights() == nullptr) return block;
+  if (weights() == nullptr) return rowsOf(x_, begin, end);
+  if (!weightedData_.empty()) return rowsOf(weightedData_, begin, end);
   Matrix& product = scratch(ScratchSlot::kBlock, end - begin, x_.columns());
-  kernels().multiply(weights()->row(begin), block.data, block.count * block.stride, product.row(0));
-  block.data = product.row(0);
-  return block;
+  kernels().multiply(weights()->row(begin), x_.row(begin), (end - begin) * x_.stride(), product.row(0));
+  return rowsOf(product, 0, end - begin);
 }
 
-void Observations::prepareRows(const Matrix& spectra) {
-  const size_t components = spectra.rows();
-  if (rows_.rhs.rows() != components) {
-    rows_.rhs = Matrix(components, x_.rows());
-    if (weights() != nullptr) {
-      rows_.gram = Matrix(pairCount(components), x_.rows());
-      spectraPairs_ = Matrix(pairCount(components), x_.columns());
-    }
-  }
+void Observations::pairSpectra(const Matrix& spectra) {
   if (weights() == nullptr) {
-    rows_.gram = packedGram(spectra);
-  } else {
-    multiplyPairs(spectra, 0, spectra.stride(), spectraPairs_);
+    spectraPairs_ = packedGram(spectra);
+    return;
+  }
+  const size_t pairs = pairCount(spectra.rows());
+  if (spectraPairs_.rows() != pairs) spectraPairs_ = Matrix(pairs, x_.columns());
+  multiplyPairs(spectra, 0, spectra.stride(), spectraPairs_);
+}
+
+void Observations::shapeRowEquations(size_t components, size_t rows, NormalEquations& equations) const {
+  if (!equations.rhs.hasShape(components, rows)) equations.rhs = Matrix(components, rows);
+  if (weights() == nullptr) {
+    equations.gram = spectraPairs_;
+  } else if (!equations.gram.hasShape(pairCount(components), rows)) {
+    equations.gram = Matrix(pairCount(components), rows);
   }
 }
 
-void Observations::projectBlock(Rows block, const Matrix& spectra, size_t begin, size_t end) {
-  kernels().project(block, rowsOf(spectra), x_.stride(), rows_.rhs.row(0) + begin, rows_.rhs.stride());
+void Observations::projectBlock(Rows block, Upcoming weightsAhead, const Matrix& spectra, size_t begin,
+                                NormalEquations& equations, size_t column) const {
+  kernels().project(block, rowsOf(spectra), x_.stride(), equations.rhs.row(0) + column,
+                    equations.rhs.stride());
   if (weights() == nullptr) return;
-  kernels().project(rowsFetching(*weights(), begin, end, false), rowsOf(spectraPairs_), x_.stride(),
-                    rows_.gram.row(0) + begin, rows_.gram.stride());
+  kernels().project(fetching(rowsOf(*weights(), begin, begin + block.count), weightsAhead),
+                    rowsOf(spectraPairs_), x_.stride(), equations.gram.row(0) + column,
+                    equations.gram.stride());
+}
+
+NormalEquations& Observations::rowEquations(const Matrix& spectra) {
+  pairSpectra(spectra);
+  shapeRowEquations(spectra.rows(), x_.rows(), rows_);
+  sumOverBlocks(context_, x_, 0, 0, [&](size_t begin, size_t end, Matrix&) {
+    projectBlock(weightedBlock(begin, end), {}, spectra, begin, rows_, begin);
+  });
+  return rows_;
 }
 
 // The sums hold the right-hand sides, and below them any Gram entries.
@@ -81,36 +100,28 @@ size_t Observations::sumRows(size_t components) const {
   return components + (weights() == nullptr ? 0 : pairCount(components));
 }
 
-void Observations::accumulateBlock(Rows block, const Matrix& concentrations, size_t begin, size_t end,
-                                   Matrix& sum) const {
+void Observations::accumulateBlock(Rows block, Upcoming weightsAhead, const Matrix& concentrations,
+                                   size_t begin, Matrix& sum) const {
   kernels().accumulate(block, coefficientsOf(concentrations, begin), x_.stride(), sum.row(0), sum.stride());
   if (weights() == nullptr) return;
   const size_t components = concentrations.rows();
   Matrix& pairs = scratch(ScratchSlot::kCoefficients, pairCount(components), kBlockRows);
-  multiplyPairs(concentrations, begin, padded(end - begin), pairs);
-  kernels().accumulate(rowsFetching(*weights(), begin, end, true),
+  multiplyPairs(concentrations, begin, padded(block.count), pairs);
+  kernels().accumulate(fetching(rowsOf(*weights(), begin, begin + block.count), weightsAhead),
                        {pairs.row(0), pairs.stride(), 1, pairCount(components)}, x_.stride(),
                        sum.row(components), sum.stride());
 }
 
 NormalEquations Observations::toColumnEquations(const Matrix& concentrations, Matrix sums) const {
-  if (weights() == nullptr) return {packedGram(concentrations), std::move(sums)};
+  if (weights() == nullptr) return {packedGram(context_, concentrations), std::move(sums)};
   const size_t components = concentrations.rows();
   return {sums.block(components, pairCount(components), 0, x_.columns()),
           sums.block(0, components, 0, x_.columns())};
 }
 
-NormalEquations& Observations::rowEquations(const Matrix& spectra) {
-  prepareRows(spectra);
-  sumOverBlocks(context_, x_, 0, 0, [&](size_t begin, size_t end, Matrix&) {
-    projectBlock(weightedBlock(begin, end), spectra, begin, end);
-  });
-  return rows_;
-}
-
-NormalEquations Observations::columnEquations(const Matrix& concentrations) const {
+NormalEquations Observations::columnEquations(const Matrix& concentrations) {
   const auto visit = [&](size_t begin, size_t end, Matrix& sum) {
-    accumulateBlock(weightedBlock(begin, end), concentrations, begin, end, sum);
+    accumulateBlock(weightedBlock(begin, end), {}, concentrations, begin, sum);
   };
   return toColumnEquations(concentrations,
                            sumOverBlocks(context_, x_, sumRows(concentrations.rows()), x_.columns(), visit));
@@ -118,16 +129,20 @@ NormalEquations Observations::columnEquations(const Matrix& concentrations) cons
 
 NormalEquations Observations::fusedEquations(const Matrix& spectra, const RowSolver& solve,
                                              const Matrix& concentrations) {
-  prepareRows(spectra);
+  pairSpectra(spectra);
   const auto visit = [&](size_t begin, size_t end, Matrix& sum) {
-    Rows block = weightedBlock(begin, end);
-    projectBlock(block, spectra, begin, end);
-    solve(rows_, begin, end);
-    block.upcoming = rowsFetching(x_, begin, end, true).upcoming;
-    accumulateBlock(block, concentrations, begin, end, sum);
+    thread_local NormalEquations equations;
+    shapeRowEquations(spectra.rows(), kBlockRows, equations);
+    NextBlock nextData(x_, begin, end), nextWeights(weights() == nullptr ? x_ : *weights(), begin, end);
+    const Rows block = weightedBlock(begin, end);
+    projectBlock(fetching(block, nextData.take(0.5)), nextWeights.take(0.5), spectra, begin, equations, 0);
+    solve(equations, begin, end);
+    accumulateBlock(fetching(block, nextData.take(0.5)), nextWeights.take(0.5), concentrations, begin, sum);
   };
-  return toColumnEquations(concentrations,
-                           sumOverBlocks(context_, x_, sumRows(spectra.rows()), x_.columns(), visit));
+  // The many sums of a weighted fit cost more to reload than its rows do.
+  const size_t blockRows = weights() == nullptr ? rowsUsedTwice(x_) : kBlockRows;
+  return toColumnEquations(
+      concentrations, sumOverBlocks(context_, x_, sumRows(spectra.rows()), x_.columns(), visit, blockRows));
 }
 
 // Weighting a residual r beyond the limit by limit / |r| makes each least-squares step descend on Huber's

@@ -5,7 +5,7 @@
 
 #include "base/context.hpp"
 #include "kernels/kernels.hpp"
-#include "solvers/normal_equations.hpp"
+#include "solvers/equation_source.hpp"
 
 namespace curveres {
 
@@ -18,13 +18,9 @@ struct Weighting {
   double robustLimit = 0;
 };
 
-// The data of a bilinear model, and the passes over them that form each side's normal equations.
-// Concentrations are components x rows, spectra components x columns.
-class Observations {
+// The data of a bilinear model, with their weights.
+class Observations final : public EquationSource {
  public:
-  // Solves the concentrations of a range of rows, whose equations are ready.
-  using RowSolver = std::function<void(NormalEquations&, size_t begin, size_t end)>;
-
   Observations(const Context& context, const Matrix& x, const Weighting& weighting = {});
 
   const Matrix& data() const { return x_; }
@@ -34,11 +30,11 @@ class Observations {
   // Weighted, before any robust reweighting.
   double sumOfSquares() const { return sumOfSquares_; }
 
-  NormalEquations& rowEquations(const Matrix& spectra);
-  NormalEquations columnEquations(const Matrix& concentrations) const;
-  // Both at the cost of reading the data once: each block of rows is solved and used while it is in the
-  // cache.
-  NormalEquations fusedEquations(const Matrix& spectra, const RowSolver& solve, const Matrix& concentrations);
+  NormalEquations& rowEquations(const Matrix& spectra) override;
+  NormalEquations columnEquations(const Matrix& concentrations) override;
+  // Each block of rows is solved and used while it is in the cache.
+  NormalEquations fusedEquations(const Matrix& spectra, const RowSolver& solve,
+                                 const Matrix& concentrations) override;
 
   // The weighted sum of squares, or Huber's loss, from the residuals themselves.
   double loss(const Matrix& concentrations, const Matrix& spectra);
@@ -48,10 +44,13 @@ class Observations {
  private:
   // The rows of weights times data; the data themselves if there are no weights.
   Rows weightedBlock(size_t begin, size_t end) const;
-  void prepareRows(const Matrix& spectra);
-  void projectBlock(Rows block, const Matrix& spectra, size_t begin, size_t end);
-  void accumulateBlock(Rows block, const Matrix& concentrations, size_t begin, size_t end, Matrix& sum) const;
+  void pairSpectra(const Matrix& spectra);
   size_t sumRows(size_t components) const;
+  void accumulateBlock(Rows block, Upcoming weightsAhead, const Matrix& concentrations, size_t begin,
+                       Matrix& sum) const;
+  void projectBlock(Rows block, Upcoming weightsAhead, const Matrix& spectra, size_t begin,
+                    NormalEquations& equations, size_t column) const;
+  void shapeRowEquations(size_t components, size_t rows, NormalEquations& equations) const;
   NormalEquations toColumnEquations(const Matrix& concentrations, Matrix sums) const;
   double reweightRow(size_t row, const double* misfit);
 
@@ -59,8 +58,9 @@ class Observations {
   const Matrix& x_;
   Weighting weighting_;
   Matrix adjusted_, proposed_;
+  Matrix weightedData_;  // kept only while it is small and the weights stay
   double sumOfSquares_;
-  Matrix spectraPairs_;
+  Matrix spectraPairs_;  // the products of each two spectra under weights, else their Gram matrix
   NormalEquations rows_;
 };
 

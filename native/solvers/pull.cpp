@@ -52,8 +52,8 @@ void Pull::addToRows(const std::vector<RowTerm>& terms, const Matrix& concentrat
   for (size_t j = 0; j < terms.size(); ++j) {
     if (terms[j].curvature == 0) continue;
     for (size_t i = begin; i < end; ++i) {
-      equations.gram(pairIndex(j, j), i) += terms[j].curvature;
-      equations.rhs(j, i) += terms[j].curvature * concentrations(j, i) + terms[j].slope;
+      equations.gram(pairIndex(j, j), i - begin) += terms[j].curvature;
+      equations.rhs(j, i - begin) += terms[j].curvature * concentrations(j, i) + terms[j].slope;
     }
   }
 }

@@ -24,6 +24,7 @@ class Pull {
     double curvature, slope;
   };
   std::vector<RowTerm> rowTerms(const Matrix& concentrations, const Matrix& spectra) const;
+  // The equations are those of the rows from `begin` on.
   static void addToRows(const std::vector<RowTerm>& terms, const Matrix& concentrations, size_t begin,
                         size_t end, NormalEquations& equations);
 

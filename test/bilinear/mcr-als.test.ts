@@ -62,6 +62,24 @@ describeOnEachPath('mcrAls', () => {
     expectClose(fit.concentrations, concentrations);
   });
 
+  it.each([30, 700, 1400])(
+    'solves each block of rows exactly, singular or not, with %i channels',
+    async (channels) => {
+      const uniform = (random) => random.uniform();
+      const data = randomMatrix(2, 203, channels, uniform);
+      const [first, second] = rowsOf(randomMatrix(3, 2, channels, uniform));
+      const fixed = [first, second, first].map((profile, component) => ({ component, profile }));
+      const fit = await mcrAls(data, {
+        start: { spectra: fromRows([first, second, first]) },
+        constraints: { spectra: { fixed } },
+        maxIterations: 2,
+      });
+      const { solution } = await nnls(transposed(fromRows([first, second])), transposed(data));
+      const merged = rowsOf(fit.concentrations).map(([a, b, c]) => [a + c, b]);
+      expectClose(fromRows(merged), transposed(solution), 1e-7);
+    },
+  );
+
   it('reaches the truncated SVD when nothing is constrained', async () => {
     const data = unfold(simulate('image', { side: 20 }).data);
     const free = { nonNegative: false };

@@ -36,10 +36,17 @@ describeContract('mcrAls with missing values', {
 });
 
 describeOnEachPath('a weighted iteration', () => {
-  it.each([1, 4, 9])(
-    'with %i components is one NNLS for each row, then for each column',
-    async (components) => {
-      const { data, uncertainty } = sources(2, { rows: 75, channels: 21, components, spread: 30 });
+  // Narrow tables are fitted transposed, and large ones block by block.
+  it.each([
+    [1, 75, 21],
+    [4, 75, 21],
+    [9, 75, 21],
+    [4, 75, 70],
+    [5, 300, 120],
+  ])(
+    'with %i components on %i x %i is one NNLS for each row, then for each column',
+    async (components, rows, channels) => {
+      const { data, uncertainty } = sources(2, { rows, channels, components, spread: 30 });
       const solveEach = async (profiles, values, deviations) => {
         const solutions = rowsOf(values).map(async (line, at) => {
           const scaled = (numbers) => numbers.map((value, point) => value / rowOf(deviations, at)[point]);
@@ -47,7 +54,7 @@ describeOnEachPath('a weighted iteration', () => {
         });
         return fromRows(await Promise.all(solutions));
       };
-      const start = randomMatrix(3, components, 21, (random) => random.uniform());
+      const start = randomMatrix(3, components, channels, (random) => random.uniform());
       const concentrations = await solveEach(start, data, uncertainty);
       const spectra = transposed(
         await solveEach(transposed(concentrations), transposed(data), transposed(uncertainty)),

@@ -99,7 +99,11 @@ export const BILINEAR_CASES = {
     call: (a, options) => curveres.nnls(a, [1, 2, 3], options),
     values: { start: [0, 1] },
   },
-  ...method('mcrAls', few, { ...weightedAls, targetLackOfFit: 0.5 }),
+  ...method('mcrAls', few, {
+    ...weightedAls,
+    compression: beside({ tolerance: 0 }, true),
+    targetLackOfFit: 0.5,
+  }),
   'mcrAls constraints': {
     data,
     call: (input, constraints) => mcrAls(input, { ...few, constraints }),
