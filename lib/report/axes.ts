@@ -1,5 +1,6 @@
 import { rowsOf, type Axis, type NdArray } from '../core/array.js';
 import { range } from '../core/vectors.js';
+import { axisTitle } from '../io/axis-names.js';
 import type { Plot, Scale } from './kit/index.js';
 
 const RECIPROCAL_CENTIMETRES = /^(1\s*\/\s*cm|cm\s*\^?\s*[-−⁻]\s*[1¹]|rel\. 1\/cm)$/i;
@@ -30,7 +31,7 @@ export function scaleOf(
 ): Scale & { values: number[] } {
   const unit = unitOf(axis);
   const name = axis?.name || fallback;
-  const label = unit && unit !== name ? `${name} (${unit})` : name;
+  const label = axisTitle({ name, unit: unit === name ? undefined : unit });
   if (axis?.values) return { label, values: axis.values, descending: runsBackwards(axis) };
   return { label, values: range(length), categories: axis?.labels };
 }

@@ -1,5 +1,5 @@
 import { rowOf } from '../core/array.js';
-import { plural } from '../core/describe.js';
+import { percent, plural } from '../core/describe.js';
 import { argMax, bordersOf, mean, range, sum } from '../core/vectors.js';
 import { spreadOver } from '../preprocess/align/choose.js';
 import { pickPositions } from '../preprocess/crop.js';
@@ -20,8 +20,6 @@ import {
 
 /** Plots show at most this many runs. */
 const SHOWN_RUNS = 10;
-
-const percent = (share: number) => (Number.isNaN(share) ? '' : `${formatNumber(100 * share)} %`);
 
 /** A result with what all its plots need. */
 class View {

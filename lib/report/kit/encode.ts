@@ -1,5 +1,5 @@
 import { CurveresError } from '../../core/errors.js';
-import type { Pacer } from '../../core/pacer.js';
+import { mapPaced, pace } from '../../core/pace.js';
 import { range } from '../../core/vectors.js';
 import { extentOf } from '../browser/numbers.js';
 import type { WireMap, WirePlot, WireSeries } from '../browser/wire.js';
@@ -33,9 +33,15 @@ function requireLength(
 
 /** The places of the finite positions, in ascending order of them. */
 function ascending(positions: ArrayLike<number>): number[] {
-  return range(positions.length)
-    .filter((at) => Number.isFinite(positions[at]))
-    .sort((a, b) => positions[a] - positions[b]);
+  const places: number[] = [];
+  let [ordered, last] = [true, -Infinity];
+  for (let at = 0; at < positions.length; at++) {
+    if (!Number.isFinite(positions[at])) continue;
+    ordered &&= positions[at] >= last;
+    last = positions[at];
+    places.push(at);
+  }
+  return ordered ? places : places.sort((a, b) => positions[a] - positions[b]);
 }
 
 function groupsOf(places: number[], size: number): number[][] {
@@ -47,21 +53,30 @@ function groupsOf(places: number[], size: number): number[][] {
 /** Keeps the lowest and highest point of each stretch, so that no peak is lost. */
 function thinned(places: number[], y: ArrayLike<number>, most: number): number[] {
   if (places.length <= most) return places;
-  return groupsOf(places, Math.ceil((2 * places.length) / most)).flatMap((group) => {
-    let [low, high] = [group[0], group[0]];
-    for (const at of group) {
-      if (y[at] < y[low] || Number.isNaN(y[low])) low = at;
-      if (y[at] > y[high] || Number.isNaN(y[high])) high = at;
+  const size = Math.ceil((2 * places.length) / most);
+  const kept: number[] = [];
+  for (let start = 0; start < places.length; start += size) {
+    let [low, high] = [start, start];
+    for (let at = start; at < Math.min(start + size, places.length); at++) {
+      if (y[places[at]] < y[places[low]] || Number.isNaN(y[places[low]])) low = at;
+      if (y[places[at]] > y[places[high]] || Number.isNaN(y[places[high]])) high = at;
     }
-    return group.filter((at) => at === low || at === high);
-  });
+    kept.push(places[Math.min(low, high)]);
+    if (low !== high) kept.push(places[Math.max(low, high)]);
+  }
+  return kept;
 }
 
 function picked(values: ArrayLike<number>, places: readonly number[]): Float64Array {
   return new Float64Array(places.length).map((_, at) => values[places[at]] ?? NaN);
 }
 
-export function encodePlot(plot: Plot, store: ArrayStore, detail: Detail): WirePlot {
+export async function encodePlot(
+  plot: Plot,
+  store: ArrayStore,
+  detail: Detail,
+  signal?: AbortSignal,
+): Promise<WirePlot> {
   const encodeSeries = (series: Series, index: number): WireSeries => {
     const { label, y, x = range(y.length), lower, upper, names, style = 'line', colour = index } = series;
     requireLength(plot.title, y.length, [x, lower, upper, names]);
@@ -84,7 +99,7 @@ export function encodePlot(plot: Plot, store: ArrayStore, detail: Detail): WireP
     type: 'plot',
     x: plot.x ?? {},
     y: plot.y ?? {},
-    series: plot.series.map(encodeSeries),
+    series: await mapPaced(plot.series, signal, encodeSeries),
     legend: plot.legend ?? plot.series.filter(({ label }) => label).length > 1,
     thinned: plot.series.some(({ y }) => y.length > detail.points),
     outlines: (plot.outlines ?? []).map(({ x, y, colour, filled }) => ({
@@ -129,7 +144,7 @@ export async function encodeMap(
   map: MapPlot,
   store: ArrayStore,
   detail: Detail,
-  pacer: Pacer,
+  signal?: AbortSignal,
 ): Promise<WireMap> {
   const { shape, data } = map.values;
   const [height, width] = map.turned ? [shape[1], shape[0]] : shape;
@@ -151,7 +166,7 @@ export async function encodeMap(
         }
       }
     }
-    await pacer.pace();
+    await pace(signal);
   }
   const centres = (groups: number[][], positions: ArrayLike<number>) =>
     store.add(

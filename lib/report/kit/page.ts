@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { Pacer } from '../../core/pacer.js';
+import { pace, paced } from '../../core/pace.js';
+import { sum } from '../../core/vectors.js';
 import { version } from '../../core/version.js';
 import type { WirePage } from '../browser/wire.js';
 import { pageAssets } from './assets.js';
@@ -23,17 +24,15 @@ const DETAILS: Detail[] = [
 async function encodePlots(
   plots: readonly (Plot | MapPlot)[],
   detail: Detail,
-  pacer: Pacer,
+  signal: AbortSignal | undefined,
 ): Promise<WirePage> {
   const store = new ArrayStore();
-  const wire: WirePage = { arrays: store.arrays, plots: [] };
-  for (const plot of plots) {
-    wire.plots.push(
-      plot.type === 'map' ? await encodeMap(plot, store, detail, pacer) : encodePlot(plot, store, detail),
-    );
-    await pacer.pace();
-  }
-  return wire;
+  const encode = (plot: Plot | MapPlot) =>
+    plot.type === 'map' ? encodeMap(plot, store, detail, signal) : encodePlot(plot, store, detail, signal);
+  return {
+    arrays: store.arrays,
+    plots: await paced<WirePage['plots'][number]>(plots.length, { signal }, (at) => encode(plots[at])),
+  };
 }
 
 function footerOf({ plots }: WirePage, { maps }: Detail): string {
@@ -82,7 +81,10 @@ ${sections.map(({ id, title, content }) => `<section id="${id}"><h2>${title}</h2
 `;
   let html = '';
   for (const detail of DETAILS) {
-    const wire = await encodePlots(plots, detail, new Pacer(signal));
+    const wire = await encodePlots(plots, detail, signal);
+    const numberBytes = sum(wire.arrays.map(({ base64 }) => base64.length));
+    if (numberBytes > MOST_BYTES && detail !== DETAILS.at(-1)) continue;
+    await pace(signal);
     // Without a "<", no label can close the element that holds the plots.
     html = `${head}<footer>${footerOf(wire, detail)}</footer>
 <script type="application/json" id="plots">${JSON.stringify(wire).replaceAll('<', '\\u003c')}</script>

@@ -1,11 +1,12 @@
 import type { BandMethod, BorgenPlot } from '../../bilinear/ambiguity/bands.js';
 import { rowsOf, type NdArray } from '../../core/array.js';
+import { percent } from '../../core/describe.js';
 import { SIDES } from '../../core/resolution.js';
 import { range } from '../../core/vectors.js';
 import type { Block, Blocks, Plot } from '../kit/index.js';
 import { spectraBetween } from './intervals.js';
 import { mapBlocks, runPlots } from './profiles.js';
-import { componentCell, panels, percent, type Subject } from './subject.js';
+import { componentCell, panels, type Subject } from './subject.js';
 
 const METHODS: Record<BandMethod, string> = {
   'lawton-sylvestre': 'They are exact, after Lawton and Sylvestre.',

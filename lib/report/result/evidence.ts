@@ -1,11 +1,11 @@
 import { rowsOf } from '../../core/array.js';
-import { plural } from '../../core/describe.js';
+import { percent, plural } from '../../core/describe.js';
 import { range } from '../../core/vectors.js';
 import type { RankEstimate } from '../../explore/rank/estimate-rank.js';
 import { extentOf } from '../browser/numbers.js';
 import type { Block, Blocks, Mark, Plot, Series } from '../kit/index.js';
 import type { Assessment } from './assess.js';
-import { panels, percent, type Subject } from './subject.js';
+import { panels, type Subject } from './subject.js';
 
 const CRITERIA: Record<keyof RankEstimate['votes'], string> = {
   threshold: 'singular values above the noise',

@@ -1,8 +1,8 @@
 import { rowOf, type NdArray } from '../../core/array.js';
-import { plural } from '../../core/describe.js';
+import { percent, plural } from '../../core/describe.js';
 import { formatNumber, type Block, type Blocks } from '../kit/index.js';
 import { spectrumPanels } from './plots.js';
-import { componentCell, panels, percent, type Subject } from './subject.js';
+import { componentCell, panels, type Subject } from './subject.js';
 
 /** Each spectrum between two ends, which are components x channels. */
 export function spectraBetween(

@@ -1,10 +1,11 @@
 // The plots that several sections share.
-import { rowOf, rowsOf, type NdArray } from '../../core/array.js';
+import { columnOf, rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { isTimeAxis } from '../../core/axes.js';
+import { range } from '../../core/vectors.js';
 import { scaleOf, styleOf } from '../axes.js';
 import { extentOf } from '../browser/numbers.js';
 import type { MapPlot, Plot, Scale, Series } from '../kit/index.js';
-import { areCurves, partScale, titled, type Part, type Subject } from './subject.js';
+import { areCurves, partScale, rowsBetween, titled, type Part, type Subject } from './subject.js';
 
 const MOST_BARS = 60;
 const MOST_OVERLAID_RUNS = 40;
@@ -94,14 +95,12 @@ export function spectrumPanels(
 }
 
 /** Rows are separate samples, unless they are an elution or the profiles run smoothly through them. */
-export function rowStyle({ fit, runs: [{ axis, start, end }] }: Subject): 'line' | 'thin' | 'bars' {
-  const { shape, data } = fit.concentrations;
-  const profiles = Array.from({ length: Math.min(shape[1], 6) }, (_, component) =>
-    Float64Array.from({ length: end - start }, (_, row) => data[(start + row) * shape[1] + component]),
-  );
-  const elutes = isTimeAxis(axis) && !fit.scaledResiduals;
-  if (elutes || (styleOf(axis) !== 'bars' && areCurves(profiles))) return 'line';
-  return end - start <= MOST_BARS ? 'bars' : 'thin';
+export function rowStyle({ fit, runs: [run] }: Subject): 'line' | 'thin' | 'bars' {
+  if (isTimeAxis(run.axis) && !fit.scaledResiduals) return 'line';
+  const amounts = rowsBetween(fit.concentrations, run);
+  const profiles = range(Math.min(amounts.shape[1], 6)).map((component) => columnOf(amounts, component));
+  if (styleOf(run.axis) !== 'bars' && areCurves(profiles)) return 'line';
+  return amounts.shape[0] <= MOST_BARS ? 'bars' : 'thin';
 }
 
 /** A value for each row: the runs on top of each other, or a map. */
@@ -128,7 +127,7 @@ export function rowPlot(subject: Subject, values: Float64Array, title: string, y
 }
 
 export function rowScale(run: Part): Scale {
-  const { label, descending, categories } = partScale(run, 'row');
+  const { label, descending, categories } = scaleOf(run.axis, 0, 'row');
   return { label, descending, categories };
 }
 

@@ -4,6 +4,7 @@ import { pickAxis } from '../../core/axes.js';
 import { plural } from '../../core/describe.js';
 import { layOut, type DataInput, type LayoutOptions } from '../../core/layout.js';
 import { checkOptions, executionOptions } from '../../core/options.js';
+import { mapPaced } from '../../core/pace.js';
 import { Pacer } from '../../core/pacer.js';
 import type { Resolution } from '../../core/resolution.js';
 import { bordersOf, range, sum } from '../../core/vectors.js';
@@ -13,7 +14,7 @@ import type { ComponentChoice } from '../../multiway/choose-components.js';
 import { asRuns } from '../../multiway/cube.js';
 import type { MultilinearFit } from '../../multiway/model.js';
 import { checkRunLabels } from '../../workflows/result-files.js';
-import { renderPage, type Page } from '../kit/index.js';
+import { renderPage, type Blocks, type Page } from '../kit/index.js';
 import { alignReferences, pairReferences, type ReferenceInput } from '../references.js';
 import { assess } from './assess.js';
 import { ambiguityBlocks, boundsBlocks } from './bands.js';
@@ -132,26 +133,27 @@ async function resultPage(result: ReportedResult, options?: ReportOptions): Prom
   const measured = data && (await measure(fit, layOut(asRuns(data, 'data'), layout), new Pacer(signal)));
   const subject = subjectOf(fit, settings, layout);
   const assessment = await assess(fit, settings.estimateRank ? data : undefined, { threads, signal });
+  const sections = Object.entries<() => Blocks>({
+    Verdict: () => verdictBlocks(subject, assessment),
+    Data: () => (measured ? dataBlocks(subject, measured) : []),
+    Profiles: () => profileBlocks(subject),
+    Spectra: () => spectraBlocks(subject),
+    Maps: () => mapBlocks(subject),
+    Residuals: () => [
+      ...(measured ? residualBlocks(subject, measured) : []),
+      ...scaledResidualBlocks(subject),
+    ],
+    Rank: () => rankBlocks(subject, assessment),
+    Convergence: () => convergenceBlocks(subject),
+    Ambiguity: () => ambiguityBlocks(subject),
+    Bounds: () => boundsBlocks(subject),
+    Bootstrap: () => bootstrapBlocks(subject),
+    Displacement: () => displacementBlocks(subject),
+  });
   return {
     title: settings.title,
     subtitle: subtitleOf(fit),
-    sections: [
-      { title: 'Verdict', blocks: verdictBlocks(subject, assessment) },
-      { title: 'Data', blocks: measured ? dataBlocks(subject, measured) : [] },
-      { title: 'Profiles', blocks: profileBlocks(subject) },
-      { title: 'Spectra', blocks: spectraBlocks(subject) },
-      { title: 'Maps', blocks: mapBlocks(subject) },
-      {
-        title: 'Residuals',
-        blocks: [...(measured ? residualBlocks(subject, measured) : []), ...scaledResidualBlocks(subject)],
-      },
-      { title: 'Rank', blocks: rankBlocks(subject, assessment) },
-      { title: 'Convergence', blocks: convergenceBlocks(subject) },
-      { title: 'Ambiguity', blocks: ambiguityBlocks(subject) },
-      { title: 'Bounds', blocks: boundsBlocks(subject) },
-      { title: 'Bootstrap', blocks: bootstrapBlocks(subject) },
-      { title: 'Displacement', blocks: displacementBlocks(subject) },
-    ],
+    sections: await mapPaced(sections, signal, ([title, blocksOf]) => ({ title, blocks: blocksOf() })),
   };
 }
 

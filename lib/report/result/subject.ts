@@ -4,7 +4,7 @@ import type { PmfResult } from '../../bilinear/pmf/pmf.js';
 import { rowsOf, transposed, type Axis, type NdArray } from '../../core/array.js';
 import type { IterationReport } from '../../core/iteration.js';
 import type { Resolution } from '../../core/resolution.js';
-import { range } from '../../core/vectors.js';
+import { mean } from '../../core/vectors.js';
 import type { OpaResult } from '../../explore/opa.js';
 import type { PcaResult } from '../../explore/pca.js';
 import type { SimplismaResult } from '../../explore/simplisma.js';
@@ -12,7 +12,7 @@ import type { ComponentEvidence } from '../../multiway/choose-components.js';
 import type { ResolveResult } from '../../workflows/resolve/resolve.js';
 import type { Provenance } from '../../workflows/stored-result.js';
 import { scaleOf } from '../axes.js';
-import { formatNumber, type Block, type Blocks, type Cell, type Scale, type Series } from '../kit/index.js';
+import type { Block, Blocks, Cell, Scale, Series } from '../kit/index.js';
 import type { Reference, ReferenceMatch } from '../references.js';
 
 /** More components than this, as a full PCA has, are left to the tables. */
@@ -95,17 +95,14 @@ export function rowsBetween({ shape, data }: NdArray, { start, end }: Part): NdA
   return { shape: [end - start, shape[1]], data: data.subarray(start * shape[1], end * shape[1]) };
 }
 
-export function percent(fraction: number, digits = 3): string {
-  return `${formatNumber(100 * fraction, digits)} %`;
-}
-
 /** Whether most of the profiles look like curves: small steps beside their spread. */
 export function areCurves(profiles: readonly ArrayLike<number>[]): boolean {
   const isCurve = (profile: ArrayLike<number>) => {
-    const values = Array.from(profile).filter(Number.isFinite);
-    const centre = values.reduce((total, value) => total + value, 0) / values.length;
+    const all = new Float64Array(profile);
+    const values = all.includes(NaN) ? all.filter(Number.isFinite) : all;
+    const centre = mean(values);
     let [steps, spread] = [0, 0];
-    for (const at of range(values.length)) {
+    for (let at = 0; at < values.length; at++) {
       spread += (values[at] - centre) ** 2;
       if (at > 0) steps += (values[at] - values[at - 1]) ** 2;
     }

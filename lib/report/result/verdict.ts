@@ -1,6 +1,7 @@
 import { columnOf, formatShape, rowOf } from '../../core/array.js';
 import { isTimeAxis } from '../../core/axes.js';
 import { isShaped } from '../../core/convert.js';
+import { percent } from '../../core/describe.js';
 import type { StopReason } from '../../core/iteration.js';
 import { locate } from '../../core/layout.js';
 import { argMax, norm, range, sum } from '../../core/vectors.js';
@@ -8,7 +9,7 @@ import { unitOf } from '../axes.js';
 import { formatNumber, type Block, type Blocks, type Cell, type Facts } from '../kit/index.js';
 import type { Assessment } from './assess.js';
 import { areSpecies, channelShares, referenceTable } from './spectra.js';
-import { componentCell, percent, type Fit, type Part, type Subject } from './subject.js';
+import { componentCell, type Fit, type Part, type Subject } from './subject.js';
 
 const LONGEST_SETTING = 400;
 
@@ -40,7 +41,7 @@ function facts(
     [spectra.shape[0] === 1 ? 'component' : 'components', spectra.shape[0]],
     ['estimated rank', estimate?.rank],
     ['lack of fit', percent(lackOfFit)],
-    ['explained', percent(explainedVariance, digits)],
+    ['explained', `${formatNumber(100 * explainedVariance, digits)} %`],
     ['core consistency', consistency === undefined ? undefined : percent(consistency / 100)],
     ['Q', qTrue],
     ['robust Q', qRobust],
@@ -57,7 +58,8 @@ function facts(
   };
 }
 
-const observed = (values: Float64Array) => values.map((value) => value || 0);
+const observed = (values: Float64Array) =>
+  values.includes(NaN) ? values.map((value) => value || 0) : values;
 
 /** Where a profile is highest, on the axis of the run or detector that holds that point. */
 function peakOf(profile: Float64Array, parts: readonly Part[], fallback: string): string {
