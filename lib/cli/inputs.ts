@@ -2,15 +2,18 @@ import { realpath } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
 import { fromRows, type NdArray } from '../core/array.js';
-
 import { CurveresError } from '../core/errors.js';
 import type { Dataset } from '../io/dataset.js';
-import { readFlags } from '../io/read-flags.js';
+import { partnerOf } from '../io/envi/files.js';
+import { isFolder } from '../io/path.js';
+import { naming } from '../io/read-file.js';
 import type { ReadOptions } from '../io/read-options.js';
 import { readRuns } from '../io/read.js';
+import { asRow } from '../io/runs.js';
 import { subtractBlank } from '../preprocess/blank.js';
 import { crop, type Interval } from '../preprocess/crop.js';
 import { parseInterval } from './arguments.js';
+import { readFlags } from './read-flags.js';
 import { printNotice } from './terminal.js';
 
 export function addReadFlags(command: Command): Command {
@@ -62,8 +65,7 @@ function about<Result>(path: string, work: () => Result): Result {
   try {
     return work();
   } catch (error) {
-    if (!(error instanceof CurveresError)) throw error;
-    throw new CurveresError(error.code, `${path}: ${error.message}`, { cause: error });
+    throw naming(path, error);
   }
 }
 
@@ -80,6 +82,12 @@ function stackSpectra(runs: Dataset[]): Dataset[] {
   return [{ ...runs[0], ...fromRows(runs.map(({ data }) => data)), axes, path: 'spectra' }];
 }
 
+async function requireFile(path: string): Promise<string> {
+  if (await isFolder(path))
+    throw new CurveresError('INVALID_OPTION', `${path} is a folder. Name one file in it.`);
+  return path;
+}
+
 export async function loadInputs(files: string[], flags: InputFlags): Promise<Inputs> {
   const { rows, columns, blank: blankPath } = flags;
   const options = readOptionsOf(flags);
@@ -87,23 +95,22 @@ export async function loadInputs(files: string[], flags: InputFlags): Promise<In
   const paths: string[] = [];
   const load = async (names: string[]): Promise<Dataset[]> => {
     const datasets = await readRuns(names, options);
-    for (const { path, notes } of datasets) {
-      paths.push(path);
+    for (const { path, format, notes } of datasets) {
+      paths.push(path, ...(format === 'envi' ? [(await partnerOf(path)) ?? path] : []));
       for (const note of notes) if (!told.has(note)) printNotice('note', `${basename(path)}: ${note}`);
       for (const note of notes) told.add(note);
     }
     return datasets;
   };
-  const loadOne = async (path: string): Promise<Dataset> => {
-    const [dataset, ...more] = await load([path]);
-    if (more.length > 0)
-      throw new CurveresError('INVALID_OPTION', `${path} holds several files. Name one of them.`);
-    return dataset;
-  };
 
+  if (blankPath !== undefined) await requireFile(blankPath);
   // Interpolation must bring the blank onto the same channels as the runs.
   const together = blankPath !== undefined && options.interpolate === true;
   const loaded = await load(together ? [...files, blankPath] : files);
+  const loadOne = async (path: string): Promise<Dataset> => {
+    const [dataset] = await load([await requireFile(path)]);
+    return loaded[0].shape.at(-1) === 1 ? dataset : asRow(dataset);
+  };
   const wholeBlank = blankPath === undefined ? undefined : together ? loaded.pop() : await loadOne(blankPath);
   const blank = wholeBlank && about(wholeBlank.path, () => crop(wholeBlank, { columns }));
   const runs = stackSpectra(loaded);
@@ -144,7 +151,7 @@ export async function protectInputs(paths: string[], folder: string, names: stri
     if (target !== undefined && inputs.includes(target)) {
       throw new CurveresError(
         'INVALID_OPTION',
-        `${join(folder, name)} is an input and would be overwritten. Choose another --out.`,
+        `${join(folder, name)} is an input and would be overwritten. Write to another place.`,
       );
     }
   }

@@ -4,8 +4,21 @@ import { dirname, join, resolve } from 'node:path';
 import { CurveresError, messageOf } from '../core/errors.js';
 import { systemCode } from './problems.js';
 
-/** A file's content, whole or in pieces. */
+/** A file's content, whole or in pieces. Pieces from a generator are made as they are written, between turns of the event loop. */
 export type Content = string | Uint8Array | Iterable<string | Uint8Array>;
+
+const PIECE_LENGTH = 1 << 17;
+
+/** Joins short texts into pieces that are worth a write each. */
+export function* inPieces(texts: Iterable<string>): Generator<string> {
+  let piece = '';
+  for (const text of texts) {
+    if ((piece += text).length < PIECE_LENGTH) continue;
+    yield piece;
+    piece = '';
+  }
+  yield piece;
+}
 
 const NOT_A_FOLDER = 'a file stands where a folder is needed. Choose another path.';
 const DENIED = 'permission is denied. Choose a folder that you may write to.';

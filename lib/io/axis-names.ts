@@ -65,6 +65,9 @@ export function namedAxis(title: string, unitText = ''): Axis {
   return { ...(name && { name }), ...(unit && unit !== name && { unit }) };
 }
 
+/** Parts the titles of both axes in a table's corner: `time (min) \ wavelength (nm)`. */
+export const CORNER_SIGN = ' \\ ';
+
 /** The title that `namedAxis` reads back. */
 export function axisTitle({ name = '', unit }: Axis): string {
   return unit ? `${name} (${unit})`.trim() : name;

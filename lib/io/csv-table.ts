@@ -1,9 +1,7 @@
 import { formatShape, type Axis, type NdArray } from '../core/array.js';
 import { CurveresError } from '../core/errors.js';
-import { axisTitle, namesAxis, namesLabels } from './axis-names.js';
+import { axisTitle, CORNER_SIGN, namesAxis, namesLabels } from './axis-names.js';
 import { formatCsvLine } from './csv-writer.js';
-
-const PIECE_LENGTH = 1 << 18;
 
 /** A column that describes the rows. Its title is one that `read` knows, so that it does not come back as data. */
 interface Leading {
@@ -46,8 +44,8 @@ function leadingColumns({ shape, axes = [] }: NdArray, isImage: boolean): Leadin
   return [run, ...rowColumns(second, inner, true)];
 }
 
-/** An array as CSV text, in pieces. A cube gets a line per pixel or per row of each run. */
-export function* csvPieces(array: NdArray, isImage: boolean): Generator<string> {
+/** An array as CSV. A cube gets a line per pixel or per row of each run. */
+export function* csvLines(array: NdArray, isImage: boolean): Generator<string> {
   const { shape, data, axes } = array;
   if (shape.length > 3) {
     throw new CurveresError(
@@ -56,19 +54,18 @@ export function* csvPieces(array: NdArray, isImage: boolean): Generator<string> 
     );
   }
   const width = shape.length > 1 ? shape[shape.length - 1] : 1;
-  const { values, labels } = (shape.length > 1 ? axes?.at(-1) : undefined) ?? {};
+  const channels = (shape.length > 1 ? axes?.at(-1) : undefined) ?? {};
+  const { values, labels } = channels;
   const leading = leadingColumns(array, isImage);
-  const titles = values ?? labels ?? Array.from({ length: width }, (_, column) => `column ${column + 1}`);
-  let piece =
-    leading.length > 0 || labels ? formatCsvLine([...leading.map(({ title }) => title), ...titles]) : '';
+  const corner = values && axisTitle(channels) ? CORNER_SIGN + axisTitle(channels) : '';
+  const header = [
+    ...leading.map(({ title }, column) => title + (column === leading.length - 1 ? corner : '')),
+    ...(values ?? labels ?? Array.from({ length: width }, (_, column) => `column ${column + 1}`)),
+  ];
+  if (leading.length > 0 || labels) yield formatCsvLine(header);
   for (let row = 0; row < data.length / width; row++) {
-    const start =
-      leading.length > 0 ? `${formatCsvLine(leading.map((column) => column.cell(row))).slice(0, -1)},` : '';
+    if (leading.length > 0) yield `${formatCsvLine(leading.map((column) => column.cell(row))).slice(0, -1)},`;
     // NaN is spelt out, because a row of empty cells would be skipped as an empty row.
-    piece += `${start}${data.subarray(row * width, (row + 1) * width).join(',')}\n`;
-    if (piece.length < PIECE_LENGTH) continue;
-    yield piece;
-    piece = '';
+    yield `${data.subarray(row * width, (row + 1) * width).join(',')}\n`;
   }
-  yield piece;
 }

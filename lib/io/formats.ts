@@ -76,7 +76,7 @@ async function findBinaryReader(
   const reader = (format: Format, parse: typeof parseNpy, options: OptionName[] = []): Reader => ({
     format,
     options,
-    read: async () => parse(await bytesOf(source), reading),
+    read: async () => parse(await bytesOf(source, reading), reading),
   });
   const refused = REFUSED.find(([magic]) => start.startsWith(magic));
   if (refused) throw unsupported(refused[1]);
@@ -101,6 +101,8 @@ async function findBinaryReader(
 
 function findTextReader(source: Source, head: string, reading: Reading): Reader {
   const lines = linesOf(source, reading);
+  const wide = wideEncoding(source.head) !== undefined;
+  const characters = (source.size ?? 0) / (wide ? 2 : 1);
   const reader = (format: Format, options: OptionName[], read: Reader['read']): Reader => ({
     format,
     options,
@@ -108,7 +110,7 @@ function findTextReader(source: Source, head: string, reading: Reading): Reader 
   });
   const table = (format: Format, refine: (contents: Contents) => Contents | Promise<Contents>) =>
     reader(format, [...CELLS, ...LAYOUT], async () =>
-      refine(await withTableAxes(await readTable(lines, reading), reading)),
+      refine(await withTableAxes(await readTable(lines, reading, characters), reading)),
     );
   if (/^\s*</.test(head) && /<(?:\w+:)?(?:indexed)?mzML\b/.test(head)) {
     return reader('mzml', ['encoding', 'variable', 'binWidth', 'msLevel'], () => readMzml(source, reading));
@@ -126,7 +128,7 @@ function findTextReader(source: Source, head: string, reading: Reading): Reader 
   if (WITEC_MAGIC.test(head)) return table('witec', (contents) => asWitecSpectra(contents, reading));
   if (LABSPEC_MAGIC.test(head)) return table('labspec', (contents) => asLabSpec(contents, head));
   if (LANDSCAPE_MAGIC.test(head)) return table('fluorescence', (contents) => asLandscape(contents, head));
-  if (wideEncoding(source.head) && head.startsWith(',')) return table('chemstation', asChemStation);
+  if (wide && head.startsWith(',')) return table('chemstation', asChemStation);
   return table('text', (contents) => contents);
 }
 

@@ -54,3 +54,13 @@ export function allocate(shape: readonly number[]): Float64Array {
     throw tooLarge(`An array of ${formatShape(shape)}`, "this machine's free memory");
   }
 }
+
+/** V8 keeps a longer list as a hash table if it is made at once. */
+const LONGEST_PLAIN_LIST = 30_000_000;
+
+/** Begun with a fraction, the list holds doubles from the start; `new Array(length)` would be copied at the first. */
+export function listOfDoubles(length: number): number[] {
+  const values = [0.5];
+  values.length = Math.min(length, LONGEST_PLAIN_LIST);
+  return values;
+}

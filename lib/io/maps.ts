@@ -1,4 +1,5 @@
 import type { Axis, NdArray } from '../core/array.js';
+import { mapPaced } from '../core/pace.js';
 import type { Contents } from './dataset.js';
 import { allocate } from './limits.js';
 import type { Reading } from './reading.js';
@@ -22,6 +23,11 @@ function gridLines(values: number[]): { lines: number[]; indices: number[] } {
   return { lines, indices: values.map((value) => lineOf.get(value) ?? 0) };
 }
 
+function fillOnce(places: number[]): boolean {
+  const taken = new Uint8Array(places.length);
+  return places.every((place) => taken[place]++ === 0);
+}
+
 /** Spectra with two coordinates each: an image if they fill a grid once, else a list with its coordinates. */
 export async function foldMap(
   spectra: NdArray,
@@ -30,11 +36,12 @@ export async function foldMap(
   reading: Reading,
 ): Promise<Contents> {
   const [count, depth] = spectra.shape;
-  const [down, across] = [gridLines(y.values), gridLines(x.values)];
+  const [down, across] = await mapPaced([y.values, x.values], reading.signal, gridLines);
+  await reading.pace();
   const [height, width] = [down.lines.length, across.lines.length];
   const places = down.indices.map((line, index) => line * width + across.indices[index]);
   const finite = y.values.every(Number.isFinite) && x.values.every(Number.isFinite);
-  if (!finite || height * width !== count || new Set(places).size !== count) {
+  if (!finite || height * width !== count || !fillOnce(places)) {
     reading.note(
       `The ${count} positions do not fill a grid (${new Set(y.values).size} x ${new Set(x.values).size} distinct coordinates), so the spectra ` +
         `are listed as rows, with their coordinates as annotations.`,

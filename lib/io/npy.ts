@@ -1,5 +1,5 @@
 // Written here because reading must check the promised size first, and reorder Fortran arrays.
-import { sizeOf, type ArrayInput } from '../core/array.js';
+import { sizeOf, type ArrayInput, type NdArray } from '../core/array.js';
 import { toArray } from '../core/convert.js';
 import { Bytes, columnMajor, isNumberType, littleEndianBytes, widthOf } from './binary/bytes.js';
 import type { Contents } from './dataset.js';
@@ -44,12 +44,15 @@ export async function parseNpy(buffer: Buffer, reading: Reading): Promise<Conten
 }
 
 /** An array as an NPY file of little-endian doubles. The format has no place for axes. */
-export function encodeNpy(array: ArrayInput): Uint8Array {
-  const { shape, data } = toArray(array);
+export function npyPieces({ shape, data }: NdArray): Uint8Array[] {
   const lengths = shape.length === 1 ? `${shape[0]},` : shape.join(', ');
   const fields = `{'descr': '<f8', 'fortran_order': False, 'shape': (${lengths}), }`;
   const total = Math.ceil((10 + fields.length + 1) / ALIGNMENT) * ALIGNMENT;
   const header = Buffer.from(`${`${NPY_MAGIC}\x01\0\0\0${fields}`.padEnd(total - 1)}\n`, 'latin1');
   header.writeUInt16LE(total - 10, 8);
-  return Buffer.concat([header, littleEndianBytes(data)]);
+  return [header, littleEndianBytes(data)];
+}
+
+export function encodeNpy(array: ArrayInput): Uint8Array {
+  return Buffer.concat(npyPieces(toArray(array)));
 }

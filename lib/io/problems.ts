@@ -1,4 +1,4 @@
-import { CurveresError } from '../core/errors.js';
+import { CurveresError, messageOf } from '../core/errors.js';
 
 /** An option as both kinds of caller spell it: `labelColumns / --label-columns`. */
 export function optionName(option: string): string {
@@ -24,6 +24,18 @@ export function unsupported(message: string): CurveresError {
 
 export function systemCode(error: unknown): string {
   return error instanceof Error && 'code' in error ? String(error.code) : '';
+}
+
+const CAUSES: Record<string, string> = {
+  ENOENT: 'There is no such file. Check the path.',
+  ENOTDIR: 'A part of the path is not a folder. Check the path.',
+  EACCES: 'Permission to read it is denied. Check its owner and mode.',
+  EISDIR: 'It is a folder. Name a file in it.',
+};
+
+export function unreadable(error: unknown): CurveresError {
+  const message = CAUSES[systemCode(error)] ?? `It cannot be read: ${messageOf(error)}.`;
+  return new CurveresError('FILE_UNREADABLE', message, { cause: error });
 }
 
 const MAX_LISTED = 20;

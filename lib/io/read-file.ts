@@ -1,4 +1,4 @@
-import { formatShape, transposed } from '../core/array.js';
+import { formatShape } from '../core/array.js';
 import { CurveresError, throwIfAborted } from '../core/errors.js';
 import type { Dataset } from './dataset.js';
 import { findReader } from './formats.js';
@@ -6,9 +6,11 @@ import { malformed, optionName } from './problems.js';
 import type { CheckedOptions } from './read-options.js';
 import { Reading } from './reading.js';
 import { withSource } from './source.js';
+import { transposedInSlices } from './transpose.js';
 
-function swapped(dataset: Dataset): Dataset {
-  if (dataset.shape.length === 2) return { ...dataset, ...transposed(dataset) };
+async function swapped(dataset: Dataset, reading: Reading): Promise<Dataset> {
+  if (dataset.shape.length === 2)
+    return { ...dataset, ...(await transposedInSlices(dataset, reading)), axes: dataset.axes.toReversed() };
   throw new CurveresError(
     'INVALID_OPTION',
     `Only a matrix can be transposed, and the shape is ${formatShape(dataset.shape)}. Leave out ${optionName('transpose')}.`,
@@ -30,7 +32,7 @@ async function readContents(path: string, options: CheckedOptions): Promise<Data
       reading.note(`The option ${optionName(name)} does not apply to this file.`);
     }
     const dataset = { ...contents, axes, path, format, notes: reading.notes };
-    return options.transpose ? swapped(dataset) : dataset;
+    return options.transpose ? swapped(dataset, reading) : dataset;
   });
 }
 

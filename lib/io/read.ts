@@ -1,10 +1,10 @@
 import { checkOptions } from '../core/options.js';
 import { CurveresError } from '../core/errors.js';
 import type { Dataset } from './dataset.js';
-import { checkPath, type Path } from './path.js';
+import { checkPath, isFolder, type Path } from './path.js';
 import { readFile } from './read-file.js';
 import { readOptions, type ReadOptions } from './read-options.js';
-import { isFolder, readAll } from './runs.js';
+import { readAll } from './runs.js';
 import type { ArraySummary } from './statistics.js';
 
 function isList(paths: Path | readonly Path[]): paths is readonly Path[] {

@@ -1,4 +1,4 @@
-import { readdir, stat } from 'node:fs/promises';
+import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { transposed } from '../core/array.js';
 import { CurveresError } from '../core/errors.js';
@@ -6,21 +6,14 @@ import { matchChannels } from './channels.js';
 import type { Dataset } from './dataset.js';
 import { headerBeside } from './envi/files.js';
 import { readLimits, tooLarge } from './limits.js';
-import { listOf } from './problems.js';
+import { isFolder } from './path.js';
+import { listOf, unreadable } from './problems.js';
 import { naming, readFile } from './read-file.js';
 import type { CheckedOptions } from './read-options.js';
 import { Reading } from './reading.js';
-import { unreadable } from './source.js';
 
 /** What lies beside data files without being one. */
 const NOT_DATA = /^(?:~\$|readme\b|licen[cs]e\b)|\.(?:md|pdf|docx?|html?|json|log|ini|db|png|jpe?g|svg)$/i;
-
-export async function isFolder(path: string): Promise<boolean> {
-  return stat(path).then(
-    (status) => status.isDirectory(),
-    () => false,
-  );
-}
 
 /** A folder's data files in natural order (run2 before run10), and the names that were passed over. */
 async function listFolder(folder: string): Promise<{ files: string[]; skipped: string[] }> {
@@ -53,7 +46,7 @@ async function listFolder(folder: string): Promise<{ files: string[]; skipped: s
 }
 
 /** A two-column file holds a spectrum as a column, whose channels would otherwise go unchecked. */
-function asRow(run: Dataset): Dataset {
+export function asRow(run: Dataset): Dataset {
   const [rows] = run.axes;
   if (run.shape.length !== 2 || run.shape[1] !== 1 || !rows.values || rows.name === 'time') return run;
   return { ...run, ...transposed(run), notes: [...run.notes, 'The single spectrum was made a row.'] };

@@ -4,23 +4,11 @@ import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { CurveresError, messageOf } from '../core/errors.js';
 import { checkBytes, readLimits } from './limits.js';
-import { damaged, systemCode } from './problems.js';
+import { damaged, systemCode, unreadable } from './problems.js';
 import type { Reading } from './reading.js';
 
-const CHUNK_BYTES = 1 << 18;
+const CHUNK_BYTES = 1 << 16;
 const HEAD_BYTES = 16_384;
-
-const CAUSES: Record<string, string> = {
-  ENOENT: 'There is no such file. Check the path.',
-  ENOTDIR: 'A part of the path is not a folder. Check the path.',
-  EACCES: 'Permission to read it is denied. Check its owner and mode.',
-  EISDIR: 'It is a folder. Name a file in it.',
-};
-
-export function unreadable(error: unknown): CurveresError {
-  const message = CAUSES[systemCode(error)] ?? `It cannot be read: ${messageOf(error)}.`;
-  return new CurveresError('FILE_UNREADABLE', message, { cause: error });
-}
 
 /** Takes items until there are `enough`, and returns them with a sequence that still starts at the first. */
 export async function peek<Item>(
@@ -97,7 +85,7 @@ export async function withSource<Result>(
 }
 
 /** The whole content, for formats that point from one place to another. */
-export async function bytesOf({ chunks, size }: Source): Promise<Buffer> {
+export async function bytesOf({ chunks, size }: Source, reading: Reading): Promise<Buffer> {
   checkBytes('The file', size ?? 0, readLimits.binaryBytes);
   const whole = Buffer.allocUnsafeSlow(size ?? 0);
   const overflow: Buffer[] = [];
@@ -108,5 +96,12 @@ export async function bytesOf({ chunks, size }: Source): Promise<Buffer> {
     total += chunk.length;
     checkBytes('The content', total, readLimits.binaryBytes);
   }
-  return overflow.length > 0 ? Buffer.concat([whole, ...overflow]) : whole.subarray(0, total);
+  if (overflow.length === 0) return whole.subarray(0, total);
+  const joined = Buffer.allocUnsafeSlow(total);
+  let filled = 0;
+  for (const part of [whole, ...overflow]) {
+    filled += part.copy(joined, filled);
+    await reading.pace();
+  }
+  return joined;
 }

@@ -106,7 +106,7 @@ function readY(
 async function readSubfiles(bytes: Bytes, header: Header, reading: Reading): Promise<Subfile[]> {
   const { flags, points, count, range } = header;
   let at = header.start;
-  let shared: ArrayLike<number> | undefined;
+  let shared: Float64Array | undefined;
   bytes.need(at, count * SUBHEADER_BYTES, `${count} subfiles`);
   if (!(flags & OWN_X)) {
     checkShape([count, points]);

@@ -1,44 +1,63 @@
-import type { Axis, NdArray } from '../core/array.js';
-import { allocate } from './limits.js';
+import { rowOf, type Axis, type NdArray } from '../core/array.js';
+import { allocate, listOfDoubles } from './limits.js';
 import { damaged, optionName } from './problems.js';
 import type { Reading } from './reading.js';
 
 /** One spectrum or chromatogram with its own abscissa. */
 export interface Trace {
-  x: ArrayLike<number>;
-  y: ArrayLike<number>;
+  x: Float64Array;
+  y: Float64Array;
 }
 
 /** Traces as the rows of a matrix, and the abscissa of its columns. */
-export interface Stack extends NdArray {
+interface Stack extends NdArray {
   values: number[];
 }
 
-export function evenValues(first: number, last: number, count: number): number[] {
-  return Array.from({ length: count }, (_, index) =>
-    index ? first + ((last - first) * index) / (count - 1) : first,
-  );
+export function evenValues(first: number, last: number, count: number): Float64Array {
+  const values = new Float64Array(count).fill(first);
+  for (let index = 1; index < count; index++) values[index] += ((last - first) * index) / (count - 1);
+  return values;
 }
 
-export function shareAbscissa(traces: readonly Trace[]): boolean {
+export async function shareAbscissa(traces: readonly Trace[], reading: Reading): Promise<boolean> {
   const first = traces[0].x;
-  const isFirst = (value: number, index: number) => value === first[index];
-  return traces.every(({ x }) => x === first || (x.length === first.length && Array.from(x).every(isFirst)));
+  for (const { x } of traces) {
+    if (x === first) continue;
+    if (x.length !== first.length || !x.every((value, index) => value === first[index])) return false;
+    await reading.pace();
+  }
+  return true;
+}
+
+/** Every position of any trace, in rising order. */
+async function unionOf(traces: readonly Trace[], reading: Reading): Promise<Float64Array> {
+  const positions = new Set<number>();
+  for (const { x } of traces) {
+    for (const value of x) positions.add(value);
+    await reading.pace();
+  }
+  return new Float64Array(positions).sort();
 }
 
 /** Traces with different abscissas are put on the union of them, with NaN where one has no point. */
 export async function stackTraces(traces: readonly Trace[], reading: Reading): Promise<Stack> {
-  const shared = shareAbscissa(traces);
-  const values = shared
-    ? Array.from(traces[0].x)
-    : [...new Set(traces.flatMap(({ x }) => Array.from(x)))].sort((a, b) => a - b);
-  const shape = [traces.length, values.length];
+  const shared = await shareAbscissa(traces, reading);
+  const positions = shared ? traces[0].x : await unionOf(traces, reading);
+  const shape = [traces.length, positions.length];
   const data = allocate(shape);
-  const columnOf = new Map(shared ? [] : values.map((value, column) => [value, column]));
+  const values = listOfDoubles(positions.length);
+  const columnOf = new Map<number, number>();
+  await reading.inSlices(positions.length, 8, (start, end) => {
+    for (let column = start; column < end; column++) {
+      values[column] = positions[column];
+      if (!shared) columnOf.set(positions[column], column);
+    }
+  });
   await reading.inSlices(traces.length, values.length, (start, end) => {
     for (let row = start; row < end; row++) {
       const { x, y } = traces[row];
-      const line = data.subarray(row * values.length, (row + 1) * values.length);
+      const line = rowOf({ shape, data }, row);
       if (shared) line.set(y);
       else {
         line.fill(NaN);

@@ -1,14 +1,14 @@
-import { dirname, extname, join } from 'node:path';
+import { basename, dirname, extname, join } from 'node:path';
 import { z } from 'zod';
 import type { ArrayInput, Axis } from '../core/array.js';
 import { toArray } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { checkOptions } from '../core/options.js';
-import { writeFileWhole, writeFolderWhole } from './atomic.js';
-import { csvPieces } from './csv-table.js';
+import { inPieces, writeFileWhole, writeFolderWhole } from './atomic.js';
+import { csvLines } from './csv-table.js';
 import type { Dataset } from './dataset.js';
-import { enviFiles } from './envi/write-envi.js';
-import { encodeNpy } from './npy.js';
+import { enviFiles, enviNames } from './envi/write-envi.js';
+import { npyPieces } from './npy.js';
 import { checkPath, type Path } from './path.js';
 import { listOf, optionName } from './problems.js';
 
@@ -37,6 +37,11 @@ function formatOf(path: string): Written['format'] {
   );
 }
 
+/** The names of the files that `write` makes in the folder of `path`. */
+export function namesWritten(path: string, shape: number[], format = formatOf(path)): string[] {
+  return format === 'envi' ? enviNames(path, shape) : [basename(path)];
+}
+
 /** Writes an array as CSV, NPY or ENVI, whole or not at all. */
 export async function write(target: Path, input: ArrayInput, options?: WriteOptions): Promise<Written> {
   const path = checkPath(target);
@@ -46,9 +51,9 @@ export async function write(target: Path, input: ArrayInput, options?: WriteOpti
   const { axes = [], shape } = array;
   let paths = [path];
   let lost: Axis[] = [];
-  if (format === 'csv') await writeFileWhole(path, csvPieces(array, kind === 'image'));
+  if (format === 'csv') await writeFileWhole(path, inPieces(csvLines(array, kind === 'image')));
   else if (format === 'npy') {
-    await writeFileWhole(path, encodeNpy(array));
+    await writeFileWhole(path, npyPieces(array));
     lost = axes;
   } else {
     const files = enviFiles(path, array, unit);

@@ -1,53 +1,65 @@
 import { rowOf, transposed, type Axis, type NdArray } from '../core/array.js';
 import { componentAxis } from '../core/axes.js';
+import { describeValue } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import type { Resolution } from '../core/resolution.js';
 import { range } from '../core/vectors.js';
-import { writeFolderWhole } from '../io/atomic.js';
-import { formatCsv } from '../io/csv-writer.js';
-import { encodeResult, RESULT_FILE, type Provenance } from './stored-result.js';
+import { inPieces, writeFolderWhole, type Content } from '../io/atomic.js';
+import { axisTitle } from '../io/axis-names.js';
+import { formatCsvLine } from '../io/csv-writer.js';
+import { checkPath } from '../io/path.js';
+import { encodeResult, hasProfiles, RESULT_FILE, type Provenance } from './stored-result.js';
 
-interface LabelColumn {
-  title: string;
-  cells: (string | number)[];
+type Label = string | number;
+
+/** An axis's labels or values; the given positions where it has neither. */
+export function axisColumn(
+  axis: Axis | undefined,
+  fallback: string,
+  positions: number[],
+): { title: string; cells: Label[] } {
+  return {
+    title: axisTitle({ name: axis?.name || fallback, unit: axis?.unit }),
+    cells: axis?.labels ?? axis?.values ?? positions,
+  };
 }
 
-/** An axis's labels or values; positions from 0 where it has neither. */
-export function axisColumn(axis: Axis | undefined, fallback: string, positions: number[]): LabelColumn {
-  const title = `${axis?.name || fallback}${axis?.unit ? ` (${axis.unit})` : ''}`;
-  return { title, cells: axis?.labels ?? axis?.values ?? positions };
+/** The leading columns of a table: their titles, and their cells line by line. */
+interface Labels {
+  titles: string[];
+  lines: Iterable<Label[]>;
 }
 
 /** Label columns, then one column for each component. */
-function table(labels: LabelColumn[], values: NdArray): string {
-  const header = [...labels.map(({ title }) => title), ...(componentAxis(values.shape[1]).labels ?? [])];
-  const rows = range(values.shape[0]).map((row) => [
-    ...labels.map(({ cells }) => cells[row]),
-    ...rowOf(values, row),
-  ]);
-  return formatCsv(header, rows);
+function* tableLines({ titles, lines }: Labels, values: NdArray): Generator<string> {
+  yield formatCsvLine([...titles, ...(componentAxis(values.shape[1]).labels ?? [])]);
+  let row = 0;
+  for (const labels of lines) yield formatCsvLine([...labels, ...rowOf(values, row++)]);
 }
 
-function repeated<Cell>(cells: readonly Cell[], counts: readonly number[]): Cell[] {
-  return counts.flatMap((count, index) => new Array<Cell>(count).fill(cells[index]));
-}
-
-function rowLabels({ concentrations, maps, runs }: Resolution, runColumn: LabelColumn): LabelColumn[] {
-  if (maps) {
-    const [, height, width] = maps.shape;
-    const [y, x] = [
-      axisColumn(maps.axes?.[1], 'y', range(height)),
-      axisColumn(maps.axes?.[2], 'x', range(width)),
-    ];
-    return [
-      { ...y, cells: y.cells.flatMap((cell) => x.cells.map(() => cell)) },
-      { ...x, cells: y.cells.flatMap(() => x.cells) },
-    ];
+/** For parts laid end to end: each position's part, then its place on their joint axis, or else within the part. */
+function* stackedLines(parts: Label[], lengths: number[], axis: Axis | undefined): Generator<Label[]> {
+  const cells = axis?.labels ?? axis?.values;
+  let position = 0;
+  for (const [part, length] of lengths.entries()) {
+    for (let offset = 0; offset < length; offset++) yield [parts[part], cells?.[position++] ?? offset];
   }
-  return [
-    { ...runColumn, cells: repeated(runColumn.cells, runs) },
-    axisColumn(concentrations.axes?.[0], 'row', runs.flatMap(range)),
-  ];
+}
+
+function pixelLabels({ shape: [, height, width], axes }: NdArray): Labels {
+  const [y, x] = [axisColumn(axes?.[1], 'y', range(height)), axisColumn(axes?.[2], 'x', range(width))];
+  function* lines(): Generator<Label[]> {
+    for (const down of y.cells) for (const across of x.cells) yield [down, across];
+  }
+  return { titles: [y.title, x.title], lines: lines() };
+}
+
+function channelLabels({ spectra, detectors }: Resolution): Labels {
+  const axis = spectra.axes?.[1];
+  const { title, cells } = axisColumn(axis, 'channel', range(spectra.shape[1]));
+  return detectors.length > 1
+    ? { titles: ['detector', title], lines: stackedLines(range(detectors.length), detectors, axis) }
+    : { titles: [title], lines: cells.map((cell) => [cell]) };
 }
 
 export function checkRunLabels(runLabels: readonly string[] | undefined, runs: number): void {
@@ -59,26 +71,24 @@ export function checkRunLabels(runLabels: readonly string[] | undefined, runs: n
   }
 }
 
-/** The text of each file in a result's folder, by name. */
-export function resultFiles(result: Resolution, provenance: Provenance): Record<string, string> {
-  const { spectra, concentrations, areas, runs, detectors } = result;
+/** The files of a result's folder, by name. Their text is made while it is written, and only once. */
+export function resultFiles(result: Resolution, provenance: Provenance): Record<string, Content> {
+  const { spectra, concentrations, areas, maps, runs } = result;
   const { runLabels } = provenance;
   checkRunLabels(runLabels, runs.length);
-  const runColumn = axisColumn(
-    runLabels ? { labels: runLabels } : areas.axes?.[0],
-    'run',
-    range(runs.length),
-  );
-  const channelLabels = [
-    ...(detectors.length > 1
-      ? [{ title: 'detector', cells: repeated(range(detectors.length), detectors) }]
-      : []),
-    axisColumn(spectra.axes?.[1], 'channel', detectors.flatMap(range)),
-  ];
+  const run = axisColumn(runLabels ? { labels: runLabels } : areas.axes?.[0], 'run', range(runs.length));
+  const rowAxis = concentrations.axes?.[0];
+  const rowLabels = maps
+    ? pixelLabels(maps)
+    : {
+        titles: [run.title, axisColumn(rowAxis, 'row', []).title],
+        lines: stackedLines(run.cells, runs, rowAxis),
+      };
+  const table = (labels: Labels, values: NdArray) => inPieces(tableLines(labels, values));
   return {
-    'spectra.csv': table(channelLabels, transposed(spectra)),
-    'concentrations.csv': table(rowLabels(result, runColumn), concentrations),
-    'areas.csv': table([runColumn], areas),
+    'spectra.csv': table(channelLabels(result), transposed(spectra)),
+    'concentrations.csv': table(rowLabels, concentrations),
+    'areas.csv': table({ titles: [run.title], lines: run.cells.map((cell) => [cell]) }, areas),
     [RESULT_FILE]: encodeResult(result, provenance),
   };
 }
@@ -89,5 +99,13 @@ export async function saveResult(
   result: Resolution,
   provenance: Provenance = {},
 ): Promise<void> {
-  await writeFolderWhole(folder, resultFiles(result, provenance));
+  const target = checkPath(folder);
+  if (!hasProfiles(result)) {
+    throw new CurveresError(
+      'INVALID_DATA',
+      `saveResult: the result is ${describeValue(result)}. Pass what a method such as mcrAls or pmf returned; ` +
+        'for a fit with factors, pass parafacToResolution(fit).',
+    );
+  }
+  await writeFolderWhole(target, resultFiles(result, provenance));
 }

@@ -1,11 +1,12 @@
-import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
-
+import { isShaped } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import type { Resolution } from '../core/resolution.js';
 import { version } from '../core/version.js';
-import { readJsonFile, toJsonText } from '../io/json.js';
+import { jsonPieces, readJsonFile } from '../io/json.js';
+import { checkPath, isFolder } from '../io/path.js';
+import { malformed } from '../io/problems.js';
 
 export const RESULT_FILE = 'result.json';
 const FORMAT_VERSION = 1;
@@ -30,27 +31,28 @@ export type StoredResult<Result = Resolution> = Result &
     version: string;
   };
 
-export function encodeResult(result: object, provenance: Provenance): string {
-  return toJsonText({ formatVersion: FORMAT_VERSION, version, ...provenance, ...result });
+export function encodeResult(result: Resolution, provenance: Provenance): Iterable<string> {
+  const writer = { formatVersion: FORMAT_VERSION, version };
+  // A result that was loaded brings the version that wrote it then.
+  return jsonPieces({ ...writer, ...provenance, ...result, ...writer });
+}
+
+export function hasProfiles(result: unknown): boolean {
+  const { spectra, concentrations, areas } = (result ?? {}) as Partial<Resolution>;
+  return [spectra, concentrations, areas].every(isShaped);
 }
 
 const header = z.object({ formatVersion: z.int().min(1), version: z.string() });
 
 /** Opens a result.json, or the folder that holds one. */
 export async function loadResult<Result = Resolution>(path: string): Promise<StoredResult<Result>> {
-  const isFolder = await stat(path).then(
-    (entry) => entry.isDirectory(),
-    () => false,
-  );
-  const file = isFolder ? join(path, RESULT_FILE) : path;
+  const given = checkPath(path);
+  const file = (await isFolder(given)) ? join(given, RESULT_FILE) : given;
   const contents = await readJsonFile(file);
   const { data: found } = header.safeParse(contents);
-  if (!found) {
-    throw new CurveresError(
-      'MALFORMED_FILE',
-      `${file} has no formatVersion and version. Pass a ${RESULT_FILE} that curveres wrote.`,
-    );
-  }
+  const lacks = (fields: string) =>
+    malformed(`${file} has no ${fields}. Pass a ${RESULT_FILE} that curveres wrote.`);
+  if (!found) throw lacks('formatVersion and version');
   if (found.formatVersion > FORMAT_VERSION) {
     throw new CurveresError(
       'UNSUPPORTED_FORMAT',
@@ -58,5 +60,6 @@ export async function loadResult<Result = Resolution>(path: string): Promise<Sto
         `which reads up to format ${FORMAT_VERSION}. Upgrade curveres.`,
     );
   }
+  if (!hasProfiles(contents)) throw lacks('spectra, concentrations and areas');
   return contents as StoredResult<Result>;
 }

@@ -84,6 +84,10 @@ it('convert writes each format, and spares its input', async () => {
   expect(
     await curveres('convert', scratch('values.csv'), scratch('values.csv'), '--rows', '0:1'),
   ).toMatchObject({ status: 2 });
+  // Its header would be replaced.
+  expect((await curveres('convert', scratch('copy.sli'), scratch('copy.img'))).stderr).toMatch(
+    /copy.hdr is an input/,
+  );
   expect((await read(scratch('values.csv'))).shape).toEqual([60, 8]);
 });
 
@@ -100,5 +104,12 @@ it('a folder of single spectra is one matrix, in natural order', async () => {
   await curveres('resolve', scratch('spectra'), '-k', '2', '--out', scratch('stacked'));
   const { concentrations, runs } = await loadResult(scratch('stacked'));
   expect([runs, concentrations.axes[0].labels]).toEqual([[11], range(11).map((index) => `s${index}.txt`)]);
+  const less = (blank, ...flags) =>
+    curveres('convert', scratch('spectra'), scratch('less.npy'), '--blank', blank, ...flags);
+  await less(scratch('spectra', 's0.txt'));
+  expect((await read(scratch('less.npy'))).data).toEqual(
+    data.data.slice(0, 88).map((value, cell) => value - data.data[cell % 8]),
+  );
+  expect((await less(scratch('spectra'), '--interpolate', 'yes')).stderr).toMatch(/is a folder/);
   expect(JSON.parse((await curveres('info', scratch('spectra'), '--json')).stdout)).toHaveLength(11);
 });

@@ -45,7 +45,7 @@ export function mat4(rows, little = true) {
   );
 }
 
-/** A string is text, `{ cell }` a column of cells, a list of rows a matrix, and any other object a struct. */
+/** A string is text, `{ cell }` a column of cells, `{ sparse, shape }` a sparse matrix, a list of rows a matrix, and any other object a struct. */
 export function mat5(variables, { little = true, compressed = false } = {}) {
   const words = (...values) => pack('u4', values, little);
   const element = (code, bytes) =>
@@ -61,6 +61,15 @@ export function mat5(variables, { little = true, compressed = false } = {}) {
     if (typeof value === 'string') return array(4, [1, value.length], element(16, Buffer.from(value)));
     if (Array.isArray(value))
       return array(6, [value.length, value[0].length], element(9, pack('f8', byColumn(value), little)));
+    if (value.sparse) {
+      const { rows, starts, values } = value.sparse;
+      const lists = [
+        element(5, words(...rows)),
+        element(5, words(...starts)),
+        element(9, pack('f8', values, little)),
+      ];
+      return array(5, value.shape, lists);
+    }
     if (value.cell)
       return array(
         1,

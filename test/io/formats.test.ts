@@ -1,7 +1,7 @@
 import { deflateSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { read } from '../../lib/io/index.js';
-import { readFlags } from '../../lib/io/read-flags.js';
+import { readFlags } from '../../lib/cli/read-flags.js';
 import { readOptions } from '../../lib/io/read-options.js';
 import * as build from './builders.js';
 import { expectFailure, fileWith, newFolder, readContent, valuesOf } from './scratch.js';
@@ -42,6 +42,20 @@ describe('MAT', () => {
       /--variable to one of: A \(2 x 3\), s.runs\{1\}/,
     );
     await expectFailure(readContent(file, { variable: 'B' }), 'INVALID_OPTION', /no "B"/);
+  });
+
+  it('fills in a sparse matrix of either version', async () => {
+    const triples = build.mat4([
+      [2, 1, 7],
+      [1, 3, 8],
+      [2, 3, 0],
+    ]);
+    const sparse = { rows: [1, 0], starts: [0, 1, 1, 2], values: [7, 8] };
+    for (const file of [
+      patched(triples, 0, build.pack('u4', [2])),
+      build.mat5({ X: { sparse, shape: [2, 3] } }),
+    ])
+      expect(valuesOf(await readContent(file))).toEqual([0, 0, 8, 7, 0, 0]);
   });
 
   it('folds an image DataSet, whose pixels run down the columns', async () => {

@@ -106,6 +106,14 @@ describe('axes or none', () => {
     expect([shape, axes[1].values[0]]).toEqual([[8, 7], 201]);
   });
 
+  it('finds the header above a first column that is empty throughout', async () => {
+    const table = await readContent('Time (min),254,280\n,1.25,-2\n,3.5,4000\n');
+    expect([valuesOf(table), table.axes]).toEqual([
+      [1.25, -2, 3.5, 4000],
+      [{ name: 'time', unit: 'min' }, { values: [254, 280] }],
+    ]);
+  });
+
   it('does not take an index or dates for a time', async () => {
     expect((await readContent(',200,210\n0,5,6\n1,3,2\n2,8,1\n')).axes[0]).toEqual({ values: [0, 1, 2] });
     expect((await readContent('time,a\n1/2/2024,5\n2/2/2024,3\n')).axes[0].name).toBe('timestamp');
@@ -155,6 +163,12 @@ describe('refusals', () => {
     ['<0.5,1,2\n3,1,2\n4,1,2\n', /line 1, column 1.*--missing/, { missing: ['<0.5'] }, [NaN, 1, 2]],
     ['a,b\n1,5,2,5\n', /line 1, column 3.*--skip-lines/, { skipLines: 1 }, [1, 5, 2, 5]],
     [',5,1,7\n4,2,6,1\n9,3,1,2\n1,1,1,1\n', /line 1, column 1.*--header-rows/, { headerRows: 0 }, [NaN, 5]],
+    [
+      ',2.5,0.75\n3.5,4,1\n0.5,6,2\n1,1,1\n',
+      /line 1, column 1.*--header-rows/,
+      { headerRows: 0 },
+      [NaN, 2.5],
+    ],
     [steady, /line 1, column 1.*labelColumns \/ --label-columns/, { labelColumns: 1 }, [noise(0, 1)]],
   ])('names the place and the option that settles %j', async (text, pattern, options, start) => {
     await expectFailure(readContent(text), 'AMBIGUOUS_FILE', pattern);
@@ -187,6 +201,22 @@ describe('streaming', () => {
     expect([shape, data.reduce((sum, value) => sum + value)]).toEqual([[rows, 7], rows * 28.5]);
     expect([new Set(axes[0].labels), notes.length]).toEqual([new Set(['µ°é']), 1]);
   });
+
+  it.each([
+    ['as the axis', 'time', (row) => row],
+    ['as the axis, though its lines grow shorter', 'time', (row) => (row < 2000 ? row + 2 ** -20 : row)],
+    ['as data', 'height', (row) => row],
+  ])(
+    'gives a long rising first column back %s, and holds no memory beyond the values',
+    async (_, title, first) => {
+      const lines = matrix(140_000, 2, (row, column) => (column ? row % 7 : first(row)));
+      const { data, axes } = await readContent(`${title},a\n${csv(lines)}`);
+      const timed = title === 'time';
+      expect(String(data)).toBe(String(timed ? lines.map(([, value]) => value) : lines));
+      expect(String(axes[0].values)).toBe(String(timed ? lines.map(([time]) => time) : undefined));
+      expect(data.buffer.byteLength).toBe(data.byteLength);
+    },
+  );
 
   it('stops when its signal fires', async () => {
     const controller = new AbortController();

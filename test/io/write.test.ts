@@ -30,8 +30,7 @@ it.each(['a.csv', 'a.npy', 'a.hdr', 'a.img'])('writes %s so that it reads back',
       const back = await read(path);
       expect([back.shape, valuesOf(back)]).toEqual([array.shape, valuesOf(array)]);
       if (format === 'envi') expect(back.axes.at(-1)).toEqual(array.axes.at(-1));
-      if (format === 'csv')
-        expect(back.axes).toMatchObject([...array.axes.slice(0, -1), { values: array.axes.at(-1).values }]);
+      if (format === 'csv') expect(back.axes).toEqual(array.axes);
       else expect(notes[0]).toMatch(/does not hold the axis of dimension 1/);
     }),
     { seed: 3, numRuns: 25 },
@@ -56,6 +55,10 @@ it.each([
   [
     { shape: [1, 2], data: [1, 2], axes: [{ labels: ['=A1'] }, { values: [250, 260] }] },
     "label,250,260\n'=A1,1,2\n",
+  ],
+  [
+    { shape: [1, 2], data: [1, 2], axes: [{}, { name: 'm/z', values: [41, 43] }] },
+    'row \\ m/z,41,43\n0,1,2\n',
   ],
 ])('writes %j as CSV', async (array, text) => {
   const path = join(newFolder(), 'out');

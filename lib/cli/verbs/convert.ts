@@ -1,8 +1,8 @@
-import { basename, dirname } from 'node:path';
+import { dirname } from 'node:path';
 import { Option, type Command } from 'commander';
 import { formatShape } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
-import { write, type WriteOptions } from '../../io/write.js';
+import { namesWritten, write, type WriteOptions } from '../../io/write.js';
 import { addInputFlags, loadInputs, protectInputs, type InputFlags } from '../inputs.js';
 import { print, printNotice } from '../terminal.js';
 
@@ -24,10 +24,10 @@ async function convert(input: string, output: string | undefined, flags: Convert
       `${input} holds ${arrays.length} runs. Convert them one file at a time.`,
     );
   }
-  await protectInputs(paths, dirname(target), [basename(target)]);
+  const { shape } = arrays[0];
+  await protectInputs(paths, dirname(target), namesWritten(target, shape, flags.format));
   const written = await write(target, arrays[0], { format: flags.format });
   for (const note of written.notes) printNotice('note', note);
-  const { shape } = arrays[0];
   print(flags.json, { ...written, shape }, [`wrote ${formatShape(shape)} to ${written.paths.join(' and ')}`]);
 }
 

@@ -9,7 +9,11 @@ import { parseNetCdf, type NetCdf } from './netcdf.js';
 /** ANDI's mark for a value that was not recorded, and the size from which netCDF's own marks begin. */
 const [NOT_RECORDED, FILL_FROM] = [-9999, 9.9e36];
 
-async function valuesOf({ variables }: NetCdf, name: string): Promise<Float64Array | undefined> {
+async function valuesOf(
+  { variables }: NetCdf,
+  name: string,
+  reading: Reading,
+): Promise<Float64Array | undefined> {
   const variable = variables.get(name);
   if (!variable) return undefined;
   const { attributes } = variable;
@@ -17,10 +21,12 @@ async function valuesOf({ variables }: NetCdf, name: string): Promise<Float64Arr
   const scale = Number(attributes.get('scale_factor')) || 1;
   const offset = Number(attributes.get('add_offset')) || 0;
   const fill = attributes.get('_FillValue');
-  for (let index = 0; index < values.length; index++) {
-    const value = values[index];
-    values[index] = value === fill || value >= FILL_FROM ? NaN : value * scale + offset;
-  }
+  await reading.inSlices(values.length, 1, (start, end) => {
+    for (let index = start; index < end; index++) {
+      const value = values[index];
+      values[index] = value === fill || value >= FILL_FROM ? NaN : value * scale + offset;
+    }
+  });
   return values;
 }
 
@@ -39,9 +45,9 @@ function timeAxis(times: Float64Array | undefined, count: number, unit: string, 
 async function readChromatogram(file: NetCdf, data: Float64Array, reading: Reading): Promise<Contents> {
   const { shape = [], attributes } = file.variables.get('ordinate_values') ?? {};
   if (shape.length !== 1) throw damaged(`The variable ordinate_values has the shape [${formatShape(shape)}]`);
-  const [interval] = (await valuesOf(file, 'actual_sampling_interval')) ?? [];
-  const [delay] = (await valuesOf(file, 'actual_delay_time')) ?? [];
-  let times = await valuesOf(file, 'raw_data_retention');
+  const [interval] = (await valuesOf(file, 'actual_sampling_interval', reading)) ?? [];
+  const [delay] = (await valuesOf(file, 'actual_delay_time', reading)) ?? [];
+  let times = await valuesOf(file, 'raw_data_retention', reading);
   if (interval > 0 && !times?.every(isRecorded) && attributes?.get('uniform_sampling_flag') !== 'N') {
     times = data.map((_, point) => (isRecorded(delay) ? delay : 0) + point * interval);
   }
@@ -51,9 +57,9 @@ async function readChromatogram(file: NetCdf, data: Float64Array, reading: Readi
 }
 
 async function readScans(file: NetCdf, intensities: Float64Array, reading: Reading): Promise<Contents> {
-  const masses = await valuesOf(file, 'mass_values');
-  const starts = await valuesOf(file, 'scan_index');
-  const counts = await valuesOf(file, 'point_count');
+  const masses = await valuesOf(file, 'mass_values', reading);
+  const starts = await valuesOf(file, 'scan_index', reading);
+  const counts = await valuesOf(file, 'point_count', reading);
   const scans = (starts ?? counts)?.length;
   if (masses?.length !== intensities.length || scans === undefined) {
     throw damaged('The variable intensity_values lacks its matching mass_values, or its scan_index');
@@ -76,7 +82,7 @@ async function readScans(file: NetCdf, intensities: Float64Array, reading: Readi
   if (used < masses.length)
     reading.note(`${masses.length - used} stored points belong to no scan and were left out.`);
   const unit = file.variables.get('intensity_values')?.attributes.get('units');
-  const time = timeAxis(await valuesOf(file, 'scan_acquisition_time'), scans, 's', reading);
+  const time = timeAxis(await valuesOf(file, 'scan_acquisition_time', reading), scans, 's', reading);
   return { ...(await bins.finish(time)), ...(unit && { unit: String(unit) }) };
 }
 
@@ -85,9 +91,9 @@ export async function parseAndi(buffer: Buffer, reading: Reading): Promise<Conte
   const file = parseNetCdf(buffer, reading);
   const given = [...file.attributes].filter(([, value]) => value !== '');
   const metadata = Object.fromEntries(given.map(([name, value]) => [name, String(value)]));
-  const intensities = await valuesOf(file, 'intensity_values');
+  const intensities = await valuesOf(file, 'intensity_values', reading);
   if (intensities) return { ...(await readScans(file, intensities, reading)), metadata };
-  const signal = await valuesOf(file, 'ordinate_values');
+  const signal = await valuesOf(file, 'ordinate_values', reading);
   if (signal) return { ...(await readChromatogram(file, signal, reading)), metadata };
   throw unsupported(
     `This netCDF file has neither ordinate_values nor intensity_values, only: ` +

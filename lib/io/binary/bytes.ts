@@ -125,9 +125,10 @@ export class Bytes {
       }
     });
     if (type === 'i8' || type === 'u8') {
-      if (data.some((value) => !Number.isSafeInteger(value))) {
-        reading.note('Whole numbers beyond 2^53 were rounded to the nearest double.');
-      }
+      await reading.inSlices(data.length, 1, (start, end) => {
+        if (!data.subarray(start, end).every(Number.isSafeInteger))
+          reading.note('Whole numbers beyond 2^53 were rounded to the nearest double.');
+      });
     }
     return data;
   }

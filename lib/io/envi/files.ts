@@ -34,6 +34,11 @@ export function headerBeside(path: string): Promise<string | undefined> {
   return findBeside(path, [`${name}.hdr`, `${stemOf(name)}.hdr`]);
 }
 
+/** The other file of an ENVI pair. */
+export function partnerOf(path: string): Promise<string | undefined> {
+  return extname(path).toLowerCase() === '.hdr' ? dataBeside(path) : headerBeside(path);
+}
+
 export function dataBeside(header: string): Promise<string | undefined> {
   const names = ENVI_EXTENSIONS.map((extension) => stemOf(header) + extension);
   return findBeside(header, [...names, ...names.map((name) => `${name}.gz`)]);

@@ -42,7 +42,7 @@ async function readCube(header: EnviHeader, source: Source, reading: Reading) {
   if (!header.fields.has('byte order') && widthOf(type) > 1) {
     reading.note('The header gives no byte order; little-endian was assumed.');
   }
-  const bytes = new Bytes(await bytesOf(source), byteOrder === 0);
+  const bytes = new Bytes(await bytesOf(source, reading), byteOrder === 0);
   const at = header.whole('header offset', 0);
   const data = await bytes.array(
     { type, at, shape, strides: stridesOf(shape, type, order) },

@@ -16,6 +16,13 @@ function braced(entries: readonly (string | number)[] | undefined): string | und
   return entries && `{${entries.map((entry) => String(entry).replace(/[,{}\r\n]/g, ' ')).join(', ')}}`;
 }
 
+/** Of the data file and the header. `path` may be that of either. */
+export function enviNames(path: string, shape: number[]): string[] {
+  const header = `${stemOf(path)}.hdr`;
+  if (extname(path).toLowerCase() !== '.hdr') return [basename(path), header];
+  return [stemOf(path) + (shape.length === 2 ? '.sli' : '.img'), header];
+}
+
 /** The data file and the header, by name: an image as BIP doubles, a matrix as a spectral library. */
 export function enviFiles(
   path: string,
@@ -48,7 +55,6 @@ export function enviFiles(
   const lines = Object.entries(fields).flatMap(([key, value]) =>
     value === undefined ? [] : `${key} = ${value}\n`,
   );
-  const dataName =
-    extname(path).toLowerCase() === '.hdr' ? stemOf(path) + (isLibrary ? '.sli' : '.img') : basename(path);
-  return { [dataName]: littleEndianBytes(data), [`${stemOf(path)}.hdr`]: `ENVI\n${lines.join('')}` };
+  const [dataName, headerName] = enviNames(path, shape);
+  return { [dataName]: littleEndianBytes(data), [headerName]: `ENVI\n${lines.join('')}` };
 }

@@ -16,7 +16,7 @@ function isMassPeaks({ isPeakList, channels }: Spectrum): boolean {
   return isPeakList && channels.name === 'm/z';
 }
 
-function choose(spectra: Spectrum[], reading: Reading): Spectrum[] {
+async function choose(spectra: Spectrum[], reading: Reading): Promise<Spectrum[]> {
   const { variable } = reading.options;
   const choices = spectra.map(({ title, x }, index) => `${index + 1} (${title}, ${x.length} points)`);
   if (variable !== undefined) {
@@ -25,7 +25,7 @@ function choose(spectra: Spectrum[], reading: Reading): Spectrum[] {
     if (chosen.length < spectra.length) return choose(chosen, reading.with({ variable: undefined }));
   }
   const sameUnit = spectra.every(({ channels }) => channels.unit === spectra[0].channels.unit);
-  if (spectra.every(isMassPeaks) || (sameUnit && shareAbscissa(spectra))) return spectra;
+  if (spectra.every(isMassPeaks) || (sameUnit && (await shareAbscissa(spectra, reading)))) return spectra;
   const curves = spectra.filter(({ isPeakList }) => !isPeakList);
   if (curves.length === 1) {
     reading.note(
@@ -61,7 +61,7 @@ export async function readJcamp(lines: Lines, reading: Reading): Promise<Content
   }
   if (all.length === 0)
     throw unsupported('The file has no table of data. Export the spectrum itself as XYDATA.');
-  const spectra = choose(all, reading);
+  const spectra = await choose(all, reading);
   const [{ channels, unit }] = spectra;
   const matrix = await spectraMatrix(
     spectra,

@@ -1,4 +1,5 @@
 import type { Axis } from '../../core/array.js';
+import { scale } from '../../core/vectors.js';
 import { namedAxis } from '../axis-names.js';
 import { checkShape, readLimits } from '../limits.js';
 import { damaged, malformed, unsupported } from '../problems.js';
@@ -39,8 +40,8 @@ async function decodeTable(table: Entry, scales: Scales, reading: Reading): Prom
   const form = formOf(table);
   const counted = !Number.isNaN(count);
   if (counted) checkShape([count]);
-  let x: number[];
-  let y: number[];
+  let x: Float64Array;
+  let y: Float64Array;
   if (form.includes('++')) {
     if (Number.isNaN(first + last)) {
       throw malformed(
@@ -56,13 +57,13 @@ async function decodeTable(table: Entry, scales: Scales, reading: Reading): Prom
         `The table on line ${table.line} has the form ${form}. Export the spectrum as XYDATA.`,
       );
     }
-    ({ x, y } = decodeGroups(table.rest, members.length));
-    x = x.map((value) => value * (scales.xFactor || 1));
+    ({ x, y } = await decodeGroups(table.rest, members.length, reading));
+    scale(x, scales.xFactor || 1);
   }
   if (counted && y.length !== count) {
     throw damaged(`The table on line ${table.line} has ${y.length} points, but its header promises ${count}`);
   }
-  return { x, y: Float64Array.from(y, (value) => value * (scales.yFactor || 1)) };
+  return { x, y: scale(y, scales.yFactor || 1) };
 }
 
 type Header = Map<string, string>;

@@ -2,6 +2,7 @@ import { describeValue } from '../../core/describe.js';
 import { damaged } from '../problems.js';
 import type { Reading } from '../reading.js';
 import type { Line } from '../text/lines.js';
+import type { Trace } from '../traces.js';
 
 /** Letters that stand for a sign and a first digit: of a value, of a difference, or of a repeat count. */
 const PSEUDO_DIGITS = new Map<string, { form: 'value' | 'difference' | 'repeat'; lead: string }>();
@@ -29,7 +30,7 @@ function toNumber(token: string, line: number): number {
 }
 
 /** The ordinates of an (X++(Y..Y)) table, in any mixture of the AFFN, PAC, SQZ, DIF and DUP forms. */
-export async function decodeOrdinates(lines: Line[], limit: number, reading: Reading): Promise<number[]> {
+export async function decodeOrdinates(lines: Line[], limit: number, reading: Reading): Promise<Float64Array> {
   const pattern = lines.some(({ text }) => /[@%A-DF-Za-df-s]/.test(text)) ? COMPRESSED_TOKEN : PLAIN_TOKEN;
   const values: number[] = [];
   let previous = NaN;
@@ -60,17 +61,20 @@ export async function decodeOrdinates(lines: Line[], limit: number, reading: Rea
     }
     await reading.pace();
   }
-  return values;
+  return new Float64Array(values);
 }
 
 /** The x and y of groups such as (XY..XY) or (XYW..XYW), which have `size` members each. */
-export function decodeGroups(lines: Line[], size: number): { x: number[]; y: number[] } {
-  const cells = lines.flatMap(({ number, text }) =>
-    (text.match(/[^\s,;()]+/g) ?? []).map((cell) => ({ cell, number })),
-  );
-  if (cells.length % size > 0)
-    throw damaged(`The last point on line ${cells[cells.length - 1].number} is incomplete`);
-  const member = (place: number) =>
-    cells.filter((_, index) => index % size === place).map(({ cell, number }) => toNumber(cell, number));
-  return { x: member(0), y: member(1) };
+export async function decodeGroups(lines: Line[], size: number, reading: Reading): Promise<Trace> {
+  const members: number[][] = [[], []];
+  let [cells, lastLine] = [0, 0];
+  for (const { number, text } of lines) {
+    for (const cell of text.match(/[^\s,;()]+/g) ?? []) {
+      members.at(cells++ % size)?.push(toNumber(cell, number));
+      lastLine = number;
+    }
+    await reading.pace();
+  }
+  if (cells % size > 0) throw damaged(`The last point on line ${lastLine} is incomplete`);
+  return { x: new Float64Array(members[0]), y: new Float64Array(members[1]) };
 }

@@ -1,4 +1,5 @@
 import { sizeOf, type Axis, type NdArray } from '../../core/array.js';
+import { range } from '../../core/vectors.js';
 import { namedAxis } from '../axis-names.js';
 import type { Contents } from '../dataset.js';
 import { foldMap } from '../maps.js';
@@ -59,7 +60,7 @@ export async function withDataSetAxes(
   if (size.length !== 2 || array.shape.length !== 2 || sizeOf(size) !== array.shape[0]) {
     return { ...array, axes, metadata };
   }
-  const pixels = [...Array(array.shape[0]).keys()];
+  const pixels = range(array.shape[0]);
   const y = { name: 'y', values: pixels.map((pixel) => pixel % size[0]) };
   const x = { name: 'x', values: pixels.map((pixel) => Math.floor(pixel / size[0])) };
   return { ...(await foldMap(array, [y, x], axes[1], reading)), metadata };

@@ -26,21 +26,21 @@ export function isLevel4(head: Buffer): boolean {
 }
 
 /** Stored as a table of row, column and value, whose last line holds the size. */
-function sparse(table: Float64Array, [lines, width]: number[], at: number): MatValue {
-  const shape = [table[lines - 1], table[2 * lines - 1]];
-  if (width < 3 || !shape.every((length) => Number.isInteger(length) && length >= 0)) {
+function sparse(table: Float64Array, [lines, width]: number[], at: number, reading: Reading): MatValue {
+  const shape = Array.from(table.subarray((lines - 1) * width).subarray(0, 2));
+  if (width < 3 || lines < 1 || !shape.every((length) => Number.isInteger(length) && length >= 0)) {
     throw damaged(`The sparse matrix at byte ${at} does not give its size`);
   }
   if (width > 3) return complexNumbers(shape);
   function* entries(): Generator<[number, number, number]> {
     for (let line = 0; line < lines - 1; line++) {
-      yield [table[line] - 1, table[lines + line] - 1, table[2 * lines + line]];
+      yield [table[3 * line] - 1, table[3 * line + 1] - 1, table[3 * line + 2]];
     }
   }
-  return { kind: 'numbers', shape, load: () => Promise.resolve(densify(shape, entries())) };
+  return { kind: 'numbers', shape, load: () => densify(shape, entries(), reading) };
 }
 
-export function parseLevel4(buffer: Buffer, reading: Reading): MatFields {
+export async function parseLevel4(buffer: Buffer, reading: Reading): Promise<MatFields> {
   const variables: MatFields = new Map();
   for (let next = 0; next < buffer.length;) {
     const bytes = new Bytes(buffer);
@@ -55,7 +55,7 @@ export function parseLevel4(buffer: Buffer, reading: Reading): MatFields {
     bytes.need(at, next - at, what);
     const load = () => bytes.array({ type, at, shape, strides: columnMajor(shape, type) }, what, reading);
     if (kind === TEXT) variables.set(name, textRows(bytes.list(type, at, count, what), shape[0]));
-    else if (kind === SPARSE) variables.set(name, sparse(bytes.list(type, at, count, what), shape, at));
+    else if (kind === SPARSE) variables.set(name, sparse(await load(), shape, at, reading));
     else variables.set(name, imaginary ? complexNumbers(shape) : { kind: 'numbers', shape, load });
   }
   return variables;

@@ -56,7 +56,8 @@ class Elements {
     return type;
   }
 
-  list(element = this.next(), type = this.typeOf(element)): Float64Array {
+  list(element = this.next()): Float64Array {
+    const type = this.typeOf(element);
     return this.bytes.list(type, element.at, Math.floor(element.size / widthOf(type)), this.place);
   }
 
@@ -76,23 +77,38 @@ function readText(parts: Elements, shape: number[]): MatValue {
   );
 }
 
-function readSparse(parts: Elements, shape: number[], logical: boolean): MatValue {
+function* sparseEntries(
+  rows: Float64Array,
+  starts: Float64Array,
+  values: Float64Array,
+  columns: number,
+): Generator<[number, number, number]> {
+  for (let column = 0; column < columns; column++) {
+    for (let index = starts[column]; index < starts[column + 1]; index++)
+      yield [rows[index], column, values[index]];
+  }
+}
+
+function readSparse(parts: Elements, shape: number[], logical: boolean, reading: Reading): MatValue {
   const stored = [parts.next(), parts.next(), parts.next()];
-  function* entries(): Generator<[number, number, number]> {
-    const [rows, starts] = [parts.list(stored[0]), parts.list(stored[1])];
+  const longList = (element: Element, type = parts.typeOf(element)) =>
+    parts.bytes.array(
+      { type, at: element.at, shape: [Math.floor(element.size / widthOf(type))] },
+      parts.place,
+      reading,
+    );
+  const load = async () => {
+    const [rows, starts] = [await longList(stored[0]), await longList(stored[1])];
     const count = starts[shape[1]];
     // MATLAB tags the bytes of a logical sparse matrix as doubles.
-    const values = parts.list(stored[2], logical && stored[2].size < 8 * count ? 'u1' : undefined);
+    const values = await longList(stored[2], logical && stored[2].size < 8 * count ? 'u1' : undefined);
     const ordered = starts.every((start, column) => start >= (column ? starts[column - 1] : 0));
     if (!ordered || !(count <= Math.min(rows.length, values.length))) {
       throw parts.fail('the indices of a sparse matrix do not match its values');
     }
-    for (let column = 0; column < shape[1]; column++) {
-      for (let index = starts[column]; index < starts[column + 1]; index++)
-        yield [rows[index], column, values[index]];
-    }
-  }
-  return { kind: 'numbers', shape, load: () => Promise.resolve(densify(shape, entries())) };
+    return densify(shape, sparseEntries(rows, starts, values, shape[1]), reading);
+  };
+  return { kind: 'numbers', shape, load };
 }
 
 function readNumbers(parts: Elements, shape: number[], reading: Reading): MatValue {
@@ -151,7 +167,7 @@ async function readMatrix(outer: Elements, depth: number, reading: Reading): Pro
   if (kind === CHAR) return [name, sizeOf(shape) > 0 ? readText(parts, shape) : { kind: 'text', rows: [] }];
   if (kind === 0 || kind >= FUNCTION) return [name, { kind: 'opaque' }];
   if (flags & COMPLEX_FLAG) return [name, complexNumbers(shape)];
-  if (kind === SPARSE) return [name, readSparse(parts, shape, (flags & LOGICAL_FLAG) > 0)];
+  if (kind === SPARSE) return [name, readSparse(parts, shape, (flags & LOGICAL_FLAG) > 0, reading)];
   return [name, readNumbers(parts, shape, reading)];
 }
 

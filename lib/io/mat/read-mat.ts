@@ -104,7 +104,7 @@ async function axesBeside(
 }
 
 export async function parseMat(buffer: Buffer, reading: Reading): Promise<Contents> {
-  const variables = isLevel4(buffer) ? parseLevel4(buffer, reading) : await parseLevel5(buffer, reading);
+  const variables = await (isLevel4(buffer) ? parseLevel4 : parseLevel5)(buffer, reading);
   const entries = [...variables].flatMap(([name, value]) => [...entriesOf(name, value)]);
   const entry = choose(entries, variables, reading);
   const array = { shape: entry.numbers.shape, data: await entry.numbers.load() };

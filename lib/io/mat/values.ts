@@ -1,5 +1,6 @@
 import { allocate } from '../limits.js';
 import { damaged, unsupported } from '../problems.js';
+import type { Reading } from '../reading.js';
 
 /** Numbers are only converted once they are asked for. */
 export interface MatNumbers {
@@ -34,13 +35,20 @@ export function textRows(codes: ArrayLike<number>, rowCount: number): MatValue {
 }
 
 /** The full form of a sparse matrix, from its entries with indices counted from 0. */
-export function densify(shape: number[], entries: Iterable<[row: number, column: number, value: number]>) {
+export async function densify(
+  shape: number[],
+  entries: Iterable<[row: number, column: number, value: number]>,
+  reading: Reading,
+): Promise<Float64Array> {
   const data = allocate(shape);
+  let count = 0;
   for (const [row, column, value] of entries) {
     if (!(row >= 0 && row < shape[0] && column >= 0 && column < shape[1])) {
       throw damaged(`A sparse matrix has an entry outside it, at row ${row + 1}, column ${column + 1}`);
     }
     data[row * shape[1] + column] = value;
+    // Each entry may touch a fresh page.
+    if (++count % 1024 === 0) await reading.pace();
   }
   return data;
 }

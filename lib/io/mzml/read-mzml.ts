@@ -1,4 +1,4 @@
-import { transposed, type Axis } from '../../core/array.js';
+import type { Axis } from '../../core/array.js';
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import type { Contents } from '../dataset.js';
@@ -7,6 +7,7 @@ import type { Reading } from '../reading.js';
 import type { Source } from '../source.js';
 import { decode } from '../text/decode.js';
 import { MassBins, shareAbscissa, spectraMatrix, stackTraces, type Trace } from '../traces.js';
+import { transposedInSlices } from '../transpose.js';
 import { chosenNote, noSuchVariable } from '../variables.js';
 import { decodeArray } from './arrays.js';
 import { measurementsOf, type Measurement } from './elements.js';
@@ -62,10 +63,7 @@ function arrayOf({ arrays }: Measurement, accession: string) {
   return arrays.find(({ terms }) => terms.has(accession));
 }
 
-async function traceOf(
-  measurement: Measurement,
-  abscissa: string,
-): Promise<{ x: Float64Array; y: Float64Array }> {
+async function traceOf(measurement: Measurement, abscissa: string): Promise<Trace> {
   const what = `${measurement.tag} "${measurement.id}" at line ${measurement.line}`;
   const first = arrayOf(measurement, abscissa);
   // Pressure and flow traces have an array of their own kind in place of the intensities.
@@ -88,13 +86,13 @@ async function chromatogramMatrix(all: Measurement[], reading: Reading): Promise
     await reading.pace();
   }
   const labels = all.map(({ id }) => id);
-  if (all.length > MAX_UNALIGNED && !shareAbscissa(traces)) {
+  if (all.length > MAX_UNALIGNED && !(await shareAbscissa(traces, reading))) {
     throw ambiguous(
       `The chromatograms have different times. Set ${optionName('variable')} to one of: ${listOf(labels)}.`,
     );
   }
-  const { shape, data, values } = await stackTraces(traces, reading);
-  return { ...transposed({ shape, data }), axes: [clock.axis(values), { labels }] };
+  const stack = await stackTraces(traces, reading);
+  return { ...(await transposedInSlices(stack, reading)), axes: [clock.axis(stack.values), { labels }] };
 }
 
 function reportLevels(levels: Map<number, number>, scans: Scans, reading: Reading): void {

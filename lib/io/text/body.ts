@@ -1,4 +1,5 @@
 import { describeValue, plural } from '../../core/describe.js';
+import { isMonotonic } from '../axis-shape.js';
 import { ambiguous, malformed, optionName } from '../problems.js';
 import type { Reading } from '../reading.js';
 import { COMMENT, filledWidth, splitCells } from './cells.js';
@@ -54,10 +55,15 @@ export class Body {
     readonly layout: Layout,
     readonly delimiter: string,
     readonly reading: Reading,
+    expectedRows: number,
   ) {
     const { decimal, missing = [] } = reading.options;
-    this.store = new RowStore(layout.roles.filter((role) => role === 'number').length);
-    this.labels = layout.roles.filter((role) => role === 'label').map(() => []);
+    const { roles, data } = layout;
+    const columns = roles.filter((role) => role === 'number').length;
+    const first = roles.indexOf('number');
+    const startsWithAxis = columns > 1 && isMonotonic(data.map(({ values }) => values[first]));
+    this.store = new RowStore(columns, startsWithAxis ? expectedRows : undefined);
+    this.labels = roles.filter((role) => role === 'label').map(() => []);
     this.mark = decimal ?? findDecimalMark(numberCells(layout), delimiter);
     this.#missingValues = missing.flatMap((text) => parseEither(text) ?? []);
   }
@@ -118,8 +124,7 @@ export class Body {
     const { store, layout, delimiter } = this;
     const mark = this.mark && this.mark !== delimiter ? this.mark.charCodeAt(0) : -1;
     const labels = this.#rowLabels;
-    if (!scanRow(text, layout.roles, delimiter.charCodeAt(0), mark, store.target, store.offset, labels))
-      return false;
+    if (!scanRow(text, layout.roles, delimiter.charCodeAt(0), mark, store.next, labels)) return false;
     if (layout.roles[0] === 'label' && SUMMARY.test(labels[0])) return false;
     this.#commit();
     return true;
@@ -150,12 +155,11 @@ export class Body {
           `If the table starts further down, set ${optionName('skipLines')}.`,
       );
     }
-    let { offset } = this.store;
-    let label = 0;
+    let [offset, label] = [0, 0];
     roles.forEach((role, column) => {
       const text = cells[column];
       if (role === 'label') this.#rowLabels[label++] = text;
-      else if (role === 'number') this.store.target[offset++] = this.#value({ text, line, column });
+      else if (role === 'number') this.store.next[offset++] = this.#value({ text, line, column });
       else if (text !== '') {
         throw malformed(
           `At ${placeOf({ line, column })}, ${describeValue(text)} stands in a column that has no name and is ` +

@@ -1,14 +1,23 @@
-import { hintsAtAxis, isUnit, namesAxis, namesLabels } from '../axis-names.js';
+import { CORNER_SIGN, hintsAtAxis, isUnit, namesAxis, namesLabels } from '../axis-names.js';
 import { ambiguous, optionName } from '../problems.js';
 import { isMonotonic, standsOutAsAxis } from '../axis-shape.js';
 import { filledWidth } from './cells.js';
-import { parseEither } from './numbers.js';
 import type { Row } from './sample.js';
 
 const NEIGHBOURS = 4;
 
 function valuesAt(row: Row, columns: number[]): number[] {
-  return columns.map((column) => parseEither(row.cells[column] ?? '') ?? NaN);
+  return columns.map((column) => row.values[column] ?? NaN);
+}
+
+/** Takes the column axis's title out of a corner that names both axes, and leaves the row axis's. */
+export function takeAxisTitle({ cells, kinds }: Row): string | undefined {
+  const corner = kinds.lastIndexOf('text');
+  const sign = cells[corner]?.indexOf(CORNER_SIGN) ?? -1;
+  if (sign < 0 || kinds[corner + 1] !== 'number') return undefined;
+  const title = cells[corner].slice(sign + CORNER_SIGN.length);
+  cells[corner] = cells[corner].slice(0, sign);
+  return title;
 }
 
 function doubtfulHeader(row: Row, column: number, reason: string): Error {
@@ -49,7 +58,9 @@ export function isAxisRow(
 
   const firstColumn = next.map((other) => valuesAt(other, [corner])[0]);
   if (title === '') {
-    if (monotonic || isMonotonic(firstColumn)) return true;
+    // A few values rise or fall by chance, unless they look like wavelengths.
+    const axisLike = values.length >= 5 || wholeAboveFractions || values.every((value) => value >= 100);
+    if ((monotonic && axisLike) || isMonotonic(firstColumn)) return true;
     throw doubtfulHeader(row, corner, 'the corner cell is empty');
   }
   if (row.kinds[corner] === 'missing') {

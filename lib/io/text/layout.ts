@@ -4,10 +4,9 @@ import { ambiguous, malformed, optionName } from '../problems.js';
 import type { Reading } from '../reading.js';
 import { isMonotonic } from '../axis-shape.js';
 import { COMMENT, filledWidth, splitCells } from './cells.js';
-import { isAxisRow, isUnitsRow, pickNames, spansTable } from './header.js';
+import { isAxisRow, isUnitsRow, pickNames, spansTable, takeAxisTitle } from './header.js';
 import { SUMMARY } from './labels.js';
 import type { Line } from './lines.js';
-import { parseEither } from './numbers.js';
 import { rowsOf, toRow, type Row } from './sample.js';
 
 export type Role = 'number' | 'label' | 'empty';
@@ -18,6 +17,8 @@ export interface Layout {
   roles: Role[];
   names?: Row;
   units?: Row;
+  /** Of the column axis, where the corner gives it. */
+  axisTitle?: string;
 }
 
 /** The columns as the lower half of the sample shows them, where no title or header can mislead. */
@@ -30,7 +31,7 @@ interface Columns {
 /** `stray` is a line below the names that is no units, and so must be data with a word in it. */
 type Header = Pick<Layout, 'names' | 'units'> & { stray?: number };
 
-type Parts = Omit<Layout, 'roles'>;
+type Parts = Omit<Layout, 'roles' | 'axisTitle'>;
 
 function tally(rows: Row[], column: number) {
   const counts = { number: 0, missing: 0, text: 0 };
@@ -107,7 +108,7 @@ function namesAbove(rows: Row[], start: number, columns: Columns, delimiter: str
 function hasRowNames(rows: Row[], start: number, header: Row): boolean {
   const data = rows.slice(start).filter(({ numbers }) => numbers > 0);
   if (header.cells.length >= data[0].cells.length) return true;
-  return data[0].kinds[0] === 'text' || isMonotonic(data.map(({ cells }) => parseEither(cells[0]) ?? NaN));
+  return data[0].kinds[0] === 'text' || isMonotonic(data.map(({ values }) => values[0]));
 }
 
 /** NumPy and some instruments write the header as the last comment. */
@@ -117,7 +118,7 @@ function commentedNames(sample: Line[], first: Row, columns: Columns, delimiter:
   const cells = splitCells(line.text.replace(COMMENT, ''), delimiter).map((cell) => cell.replace(/^#/, ''));
   // Renishaw pads its header with empty cells.
   const row = toRow(line.number, cells.length > columns.width ? cells.filter(Boolean) : cells);
-  const values = row.cells.flatMap((cell) => parseEither(cell) ?? []);
+  const values = row.values.filter((value) => !Number.isNaN(value));
   if (values.length > 1 && !isMonotonic(values)) return undefined;
   return filledWidth(row.cells) === filledWidth(first.cells) && columns.width > 1 ? row : undefined;
 }
@@ -141,16 +142,18 @@ function findParts(sample: Line[], rows: Row[], columns: Columns, delimiter: str
     !above.names &&
     width > 3 &&
     cornerless !== rows[start] &&
-    hasRowNames(rows, start + 1, rows[start])
+    hasRowNames(rows, start + 1, rows[start]) &&
+    isMonotonic(rows[start].values)
   ) {
-    const values = rows[start].cells.map((cell) => parseEither(cell) ?? NaN);
-    if (isMonotonic(values)) return { names: cornerless, data: rows.slice(start + 1) };
+    return { names: cornerless, data: rows.slice(start + 1) };
   }
   above.names ??= commentedNames(sample, rows[start], columns, delimiter);
   const named =
     above.names !== undefined && (above.names.line === rows[full].line - 1 || !!rows[full].cells[corner]);
   const below = rows.slice(full + 1);
-  if (isAxisRow(rows[full], below, numeric, corner, named)) {
+  // The column below a title may be empty throughout.
+  const titled = rows[full].kinds.indexOf('text');
+  if (isAxisRow(rows[full], below, numeric, titled >= 0 ? Math.min(titled, corner) : corner, named)) {
     const skipped = below.findIndex((row) => row.numbers > 0 || isData(row));
     return { names: rows[full], units: skipped > 0 ? below[0] : undefined, data: below.slice(skipped) };
   }
@@ -227,6 +230,7 @@ export async function findLayout(sample: Line[], delimiter: string, reading: Rea
             `${rows[rows.length - 1].line}. If there are some, set ${optionName('delimiter')} or ${optionName('skipLines')}.`,
     );
   }
+  const axisTitles = new Map(rows.map((row) => [row.line, takeAxisTitle(row)]));
   const columns = surveyColumns(rows);
   await reading.pace();
   const parts =
@@ -255,5 +259,5 @@ export async function findLayout(sample: Line[], delimiter: string, reading: Rea
     );
   }
   if (units) reading.note(`Line ${units.line} was read as the units of the columns.`);
-  return { ...parts, roles };
+  return { ...parts, roles, axisTitle: names && axisTitles.get(names.line) };
 }

@@ -1,7 +1,5 @@
-import type { NdArray } from '../../core/array.js';
 import { namedAxis, namesAxis } from '../axis-names.js';
 import type { Contents } from '../dataset.js';
-import { allocate } from '../limits.js';
 import { malformed, optionName } from '../problems.js';
 import type { Reading } from '../reading.js';
 import { isMonotonic } from '../axis-shape.js';
@@ -9,20 +7,16 @@ import { asYX, foldMap } from '../maps.js';
 import type { Table } from './table.js';
 
 const MIN_CHANNELS_UNNAMED = 16;
+const MAX_CHANNELS = 200_000;
 
 /** The first row that breaks the pattern of blocks with fixed coordinates and the same channels. */
-function firstStray(
-  { shape: [, columns], data }: NdArray,
-  period: number,
-  start: number,
-  end: number,
-): number {
-  const channel = columns - 2;
+function firstStray({ numbers, columns }: Table, period: number, start: number, end: number): number {
+  const channel = columns.length - 2;
   for (let row = start; row < end; row++) {
     const step = row % period;
-    if (data[row * columns + channel] !== data[step * columns + channel]) return row;
+    if (numbers.at(row, channel) !== numbers.at(step, channel)) return row;
     for (let column = 0; column < channel; column++) {
-      if (data[row * columns + column] !== data[(row - step) * columns + column]) return row;
+      if (numbers.at(row, column) !== numbers.at(row - step, column)) return row;
     }
   }
   return -1;
@@ -30,23 +24,27 @@ function firstStray(
 
 /** A table with one line per value, as Renishaw's WiRE writes: one or two coordinates, the channel, the value. */
 export async function foldLongTable(table: Table, reading: Reading): Promise<Contents | undefined> {
-  const { grid } = table;
-  const [rows, columns] = grid.shape;
+  const { numbers } = table;
+  const [rows, columns] = [numbers.rows, table.columns.length];
   if (columns < 3 || columns > 4 || table.labelColumns.length > 0) return undefined;
   const channel = columns - 2;
   const { title } = table.columns[channel];
   if (title !== undefined && !namesAxis(title)) return undefined;
-  const at = (row: number, column: number) => grid.data[row * columns + column];
+  const at = (row: number, column: number) => numbers.at(row, column);
   let period = 1;
-  while (period < rows && at(period, 0) === at(0, 0) && at(period, channel - 1) === at(0, channel - 1))
+  while (
+    period < Math.min(rows, MAX_CHANNELS) &&
+    at(period, 0) === at(0, 0) &&
+    at(period, channel - 1) === at(0, channel - 1)
+  )
     period++;
-  if (period < (title ? 2 : MIN_CHANNELS_UNNAMED) || rows <= period) return undefined;
+  if (period < (title ? 2 : MIN_CHANNELS_UNNAMED) || period >= Math.min(rows, MAX_CHANNELS)) return undefined;
   const values = Array.from({ length: period }, (_, row) => at(row, channel));
-  if (!isMonotonic(values) || firstStray(grid, period, 0, Math.min(rows, 2 * period)) >= 0) return undefined;
+  if (!isMonotonic(values) || firstStray(table, period, 0, Math.min(rows, 2 * period)) >= 0) return undefined;
 
   let stray = -1;
-  await reading.inSlices(rows, columns, (start, end) => {
-    if (stray < 0) stray = firstStray(grid, period, start, end);
+  await reading.inSlices(rows, 4 * columns, (start, end) => {
+    if (stray < 0) stray = firstStray(table, period, start, end);
   });
   if (stray >= 0 || rows % period > 0) {
     const row = stray >= 0 ? stray : rows;
@@ -57,10 +55,6 @@ export async function foldLongTable(table: Table, reading: Reading): Promise<Con
     );
   }
   const shape = [rows / period, period];
-  const data = allocate(shape);
-  await reading.inSlices(rows, 1, (start, end) => {
-    for (let row = start; row < end; row++) data[row] = at(row, columns - 1);
-  });
   reading.note(
     `The table lists one value a line and was folded into ${shape[0]} spectra of ${period} channels. ` +
       `Set ${optionName('labelColumns')} to 0 to keep it as it is.`,
@@ -69,6 +63,7 @@ export async function foldLongTable(table: Table, reading: Reading): Promise<Con
     ...namedAxis(column.title ?? '', column.unit),
     values: Array.from({ length: shape[0] }, (_, block) => at(block * period, index)),
   }));
+  const { data } = (await numbers.take([], [columns - 1], reading)).grid;
   const channels = { ...namedAxis(title ?? '', table.columns[channel].unit), values };
   return coordinates.length === 2
     ? foldMap({ shape, data }, asYX(coordinates, 'x'), channels, reading)

@@ -1,8 +1,9 @@
+import { mean } from '../../core/vectors.js';
 import type { Reading } from '../reading.js';
 import { peek } from '../source.js';
 import { COMMENT, filledWidth, splitCells } from './cells.js';
 import type { Line, Lines } from './lines.js';
-import { isMissingWord, looksNumeric } from './numbers.js';
+import { isMissingWord, parseEither } from './numbers.js';
 
 const MAX_LINES = 2000;
 const MAX_CHARACTERS = 200_000;
@@ -14,6 +15,8 @@ export type CellKind = 'number' | 'missing' | 'text';
 export interface Row {
   line: number;
   cells: string[];
+  /** NaN where a cell is no number. */
+  values: number[];
   kinds: CellKind[];
   numbers: number;
 }
@@ -37,12 +40,19 @@ export async function sampleOf(lines: Lines): Promise<[Line[], Lines]> {
   return [first.slice(0, sampleLength(first)), all];
 }
 
+/** How many lines a text of this many characters has, to judge by its first. Too many cost less than too few. */
+export function estimateLines(sample: Line[], characters: number): number {
+  const lengths = sample.slice(sample.length >> 1).map(({ text }) => text.length + 1);
+  return Math.ceil((1.05 * characters) / mean(lengths));
+}
+
 export function toRow(line: number, cells: string[], missing: readonly string[] = []): Row {
-  const kinds = cells.map((cell): CellKind => {
-    if (looksNumeric(cell)) return 'number';
+  const values = cells.map((cell) => parseEither(cell) ?? NaN);
+  const kinds = cells.map((cell, column): CellKind => {
+    if (!Number.isNaN(values[column])) return 'number';
     return isMissingWord(cell) || missing.includes(cell) ? 'missing' : 'text';
   });
-  return { line, cells, kinds, numbers: kinds.filter((kind) => kind === 'number').length };
+  return { line, cells, values, kinds, numbers: kinds.filter((kind) => kind === 'number').length };
 }
 
 export async function rowsOf(sample: Line[], delimiter: string, reading: Reading): Promise<Row[]> {

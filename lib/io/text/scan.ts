@@ -15,13 +15,13 @@ export function scanRow(
   delimiter: number,
   mark: number,
   target: Float64Array,
-  offset: number,
   labels: string[],
 ): boolean {
   const end = text.length;
   const spaced = delimiter === SPACE;
   let at = 0;
   let label = 0;
+  let offset = 0;
   let code = end > 0 ? text.charCodeAt(0) : -1;
   for (let column = 0; column < roles.length; column++) {
     if (column > 0) {

@@ -1,13 +1,15 @@
-import type { Axis, NdArray } from '../../core/array.js';
+import type { Axis } from '../../core/array.js';
 import { describeValue } from '../../core/describe.js';
+import { mapPaced } from '../../core/pace.js';
 import { hintsAtAxis, namedAxis, namesAxis, namesQuantity, splitUnit } from '../axis-names.js';
 import type { Contents } from '../dataset.js';
+import { listOfDoubles } from '../limits.js';
 import { ambiguous, listOf, optionName } from '../problems.js';
 import type { Reading } from '../reading.js';
 import { isMonotonic, standsOutAsAxis } from '../axis-shape.js';
 import { restoreLabel } from './labels.js';
 import { foldLongTable } from './long-table.js';
-import { asYX, foldMap } from '../maps.js';
+import { asYX, foldMap, type Coordinate } from '../maps.js';
 import { isMissingWord, parseEither, parseNumber } from './numbers.js';
 import { dropRepeatedAxis } from './paired-columns.js';
 import { takeColumns, type Column, type Table } from './table.js';
@@ -18,22 +20,20 @@ const MIN_TRACE_POINTS = 8;
 /** A column that describes the rows. */
 type Described = Column & ({ values: number[]; cells?: undefined } | { cells: string[]; values?: undefined });
 
-function columnTop({ shape: [rows, columns], data }: NdArray, column: number): Float64Array {
-  return new Float64Array(Math.min(rows, ROWS_JUDGED)).map((_, row) => data[row * columns + column]);
+function columnTop({ numbers }: Table, { index }: Column): Float64Array {
+  return new Float64Array(Math.min(numbers.rows, ROWS_JUDGED)).map((_, row) => numbers.at(row, index));
 }
 
 /** Header cells as axis values, also where each carries the same unit, as in `254 nm`. */
-function numericTitles(columns: Column[], table: Table): Coordinates | undefined {
+function numericTitles(columns: Column[], table: Table): Coordinate | undefined {
   const titles = columns.map(({ title = '' }) => title);
   const suffix = /\d ?(nm|cm-1|[µu]m)$/.exec(titles[0])?.[1] ?? '';
   const values = titles.map((title) => {
     const text = title.slice(0, title.length - suffix.length).trim();
     return (title.endsWith(suffix) ? parseEither(text, table.mark) : undefined) ?? NaN;
   });
-  return values.every(Number.isFinite) ? { ...namedAxis('', suffix), values } : undefined;
+  return values.every(Number.isFinite) ? { ...namedAxis(table.axisTitle ?? '', suffix), values } : undefined;
 }
-
-type Coordinates = Axis & { values: number[] };
 
 function isCoordinatePair([first, second]: Column[]): boolean {
   const names = [first, second].map(({ title = '' }) => splitUnit(title).name.toLowerCase());
@@ -41,11 +41,12 @@ function isCoordinatePair([first, second]: Column[]): boolean {
 }
 
 /** How many of the leading columns of numbers are axes. */
-function countAxisColumns(table: Table, reading: Reading): number {
-  const { grid, columns, firstLine } = table;
+async function countAxisColumns(table: Table, reading: Reading): Promise<number> {
+  const { columns, firstLine } = table;
   if (columns.length < 2) return 0;
-  const first = columnTop(grid, 0);
-  const neighbours = columns.slice(1, 5).map((_, index) => columnTop(grid, index + 1));
+  const [first, ...neighbours] = await mapPaced(columns.slice(0, 5), reading.signal, (column) =>
+    columnTop(table, column),
+  );
   const standsOut = standsOutAsAxis(first, neighbours);
   const labelled = table.labelColumns.some(({ position }) => position < columns[0].position);
   const { title, position } = columns[0];
@@ -134,8 +135,10 @@ function describeRows(
   const labels = described.find((column) => column.cells);
   const { title = '', unit } = values ?? labels ?? {};
   let axis: Axis = {};
-  if (values)
-    axis = { ...namedAxis(parseEither(title) === undefined ? title : '', unit), values: values.values };
+  if (values) {
+    axis = namedAxis(parseEither(title) === undefined ? title : '', unit);
+    if (!values.values?.every(Number.isNaN)) axis.values = values.values;
+  }
   // The name 'time' promises numbers along an elution, which dates and clock times are not.
   else if (title) axis.name = title === 'time' ? 'timestamp' : restoreLabel(title);
   if (labels) axis.labels = labels.cells;
@@ -157,13 +160,16 @@ async function asNumbers(
   reading: Reading,
 ): Promise<Described> {
   const { cells, ...rest } = column;
-  const values: number[] = [];
+  const values = listOfDoubles(cells.length);
+  let numeric = true;
   await reading.inSlices(cells.length, 8, (start, end) => {
-    for (const cell of cells.slice(start, end)) {
-      values.push((table.mark ? parseNumber(cell, table.mark) : undefined) ?? parseEither(cell) ?? NaN);
+    for (let row = start; row < end && numeric; row++) {
+      const cell = cells[row];
+      values[row] = (table.mark ? parseNumber(cell, table.mark) : undefined) ?? parseEither(cell) ?? NaN;
+      numeric = Number.isFinite(values[row]);
     }
   });
-  return values.every(Number.isFinite) ? { ...rest, values } : column;
+  return numeric ? { ...rest, values } : column;
 }
 
 /** Decides which columns are axes, and gives the rest as data. */
@@ -172,9 +178,9 @@ export async function withTableAxes(table: Table, reading: Reading): Promise<Con
   const long = given ? undefined : await foldLongTable(table, reading);
   if (long) return long;
   if (!given) await dropRepeatedAxis(table, reading);
-  const count = given ? 0 : countAxisColumns(table, reading);
-  const taken = await takeColumns(table.grid, count, reading);
-  const described: Described[] = taken.map((values, index) => ({ ...table.columns[index], values }));
+  const count = given ? 0 : await countAxisColumns(table, reading);
+  const { lists, grid } = await takeColumns(table, count, reading);
+  const described: Described[] = lists.map((values, index) => ({ ...table.columns[index], values }));
   for (const column of table.labelColumns)
     described.push(given ? await asNumbers(column, table, reading) : column);
   described.sort((a, b) => a.position - b.position);
@@ -190,7 +196,7 @@ export async function withTableAxes(table: Table, reading: Reading): Promise<Con
       { name: 'time', values: described[0].values },
       { name: 'wavelength', unit: 'nm', ...header },
     ];
-    return { ...table.grid, axes, ...common };
+    return { ...grid, axes, ...common };
   }
   const channels = columnAxis(table, columns, reading);
 
@@ -199,9 +205,9 @@ export async function withTableAxes(table: Table, reading: Reading): Promise<Con
   );
   if (described.length === 2 && coordinates.length === 2) {
     if (isCoordinatePair(described) || described.every(({ title }) => title === '')) {
-      return { ...(await foldMap(table.grid, asYX(coordinates, 'y'), channels, reading)), ...common };
+      return { ...(await foldMap(grid, asYX(coordinates, 'y'), channels, reading)), ...common };
     }
   }
   const { axis, ...annotations } = describeRows(described, reading);
-  return { ...table.grid, axes: [axis, channels], ...annotations, ...common };
+  return { ...grid, axes: [axis, channels], ...annotations, ...common };
 }

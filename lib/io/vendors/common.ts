@@ -34,10 +34,11 @@ export function readFixedTable(lines: Lines, headerRows: number, reading: Readin
 export async function asRun(table: Table, time: Axis, skipped: number, reading: Reading) {
   const columns = table.columns.slice(1 + skipped);
   if (columns.length === 0) throw damaged(`The table on line ${table.firstLine} has times but no signal`);
-  const [values, ...others] = await takeColumns(table.grid, 1 + skipped, reading);
+  const { lists, grid } = await takeColumns(table, 1 + skipped, reading);
+  const [values, ...others] = lists;
   const annotations = others.map((column, index) => [table.columns[1 + index].title ?? '', column] as const);
   return {
-    ...table.grid,
+    ...grid,
     axes: [{ ...time, values }, columnAxis(table, columns, reading)],
     ...(skipped > 0 && { annotations: Object.fromEntries(annotations) }),
   } satisfies Contents;

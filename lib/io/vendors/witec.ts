@@ -1,7 +1,7 @@
-import { transposed } from '../../core/array.js';
 import type { Contents } from '../dataset.js';
 import { foldMap } from '../maps.js';
 import type { Reading } from '../reading.js';
+import { transposedInSlices } from '../transpose.js';
 
 export const WITEC_MAGIC = /^(?:X-Axis|rel\. 1\/cm)\t/;
 
@@ -9,7 +9,7 @@ export const WITEC_MAGIC = /^(?:X-Axis|rel\. 1\/cm)\t/;
 export async function asWitecSpectra(table: Contents, reading: Reading): Promise<Contents> {
   if (table.shape.length !== 2) return table;
   const [channels = {}, { labels = [] } = {}] = table.axes ?? [];
-  const { shape, data } = transposed(table);
+  const { shape, data } = await transposedInSlices(table, reading);
   reading.note('The columns of the file are spectra, and were made the rows.');
   const pixels = labels.flatMap((label) => /\((\d+)\/(\d+)\)$/.exec(label)?.slice(1).map(Number) ?? []);
   if (pixels.length !== 2 * shape[0]) {
