@@ -11,6 +11,11 @@ export function parseCount(text: string): number {
   return Number(text);
 }
 
+/** For a flag that may be repeated. */
+export function collect(text: string, earlier: string[] | undefined): string[] {
+  return [...(earlier ?? []), text];
+}
+
 /** `A:B`, `A:` or `:B`. */
 export function parseInterval(text: string): Interval {
   const [from, to, ...extra] = text.split(':').map((end) => (end.trim() === '' ? null : Number(end)));

@@ -3,7 +3,15 @@ import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { rowsOf, transposed } from '../../lib/core/array.js';
 import { encodeNpy } from '../../lib/io/npy.js';
-import { loadResult, matchComponents, mcrAls, read, saveResult, simulate } from '../../lib/index.js';
+import {
+  feasibleBands,
+  loadResult,
+  matchComponents,
+  mcrAls,
+  read,
+  saveResult,
+  simulate,
+} from '../../lib/index.js';
 import {
   ALDEHYDES,
   knoevenagelFile,
@@ -122,6 +130,15 @@ describe('resolve', () => {
     expect(summary.lackOfFit).toBeLessThan(0.08);
   });
 
+  it('writes the feasible bands that the library finds with the recorded options', async () => {
+    await curveres('resolve', runFile, '-k', '2', '--method', 'feasible-bands', '--out', scratch('bands'));
+    const { bands } = await feasibleBands(await read(runFile), (await loadResult(scratch('bands'))).options);
+    const uppers = table('bands', 'bounds.csv').flatMap((row) =>
+      row[0] === 'spectra' ? Number(row[5]) : [],
+    );
+    expect(uppers).toEqual([...bands.spectra.upper.data]);
+  });
+
   it('labels the pixels of an image', async () => {
     writeFileSync(
       scratch('cube.npy'),
@@ -176,6 +193,9 @@ describe('stored results', () => {
     expect(await loadResult(scratch('saved'))).toMatchObject(fit);
   });
 
+  it('are not made from a fit without spectra', () =>
+    expectError(saveResult(scratch('never'), { factors: [] }), 'INVALID_DATA', /parafacToResolution/));
+
   it('of format 1 still open', async () => {
     const stored = await loadResult(`${root}test/fixtures/result-format-1.json`);
     expect(stored).toMatchObject({
@@ -194,6 +214,11 @@ describe('stored results', () => {
     writeFileSync(scratch('later.json'), '{ "formatVersion": 99, "version": "9.0.0" }');
     await expectError(loadResult(scratch('later.json')), 'UNSUPPORTED_FORMAT', /Upgrade curveres/);
     await expectError(loadResult(`${root}package.json`), 'MALFORMED_FILE', /no formatVersion/);
+    await expectError(
+      loadResult(`${root}test/fixtures/model-format-1/pls.json`),
+      'MALFORMED_FILE',
+      /no spectra/,
+    );
     await expectError(loadResult(runFile), 'MALFORMED_FILE', /not valid JSON/);
   });
 });

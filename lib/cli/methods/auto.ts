@@ -1,6 +1,7 @@
 import { Option } from 'commander';
 import { MODELS } from '../../workflows/resolve/options.js';
 import { resolve } from '../../workflows/resolve/resolve.js';
+import { describeAmbiguity } from './als.js';
 import type { MethodFamily } from './method.js';
 import { withUncertainty } from './uncertainty.js';
 import { withUnimodality } from './unimodal.js';
@@ -18,15 +19,10 @@ export const autoFamily: MethodFamily = {
       const options = await withUncertainty({ ...call, options: flagged });
       const result = await resolve(call.data, { ...options, onProgress: call.onProgress });
       const { kind, decisions, ambiguity, structure, settings } = result;
-      const figures = ambiguity?.map(({ figure }) => figure.toFixed(2));
       return {
         result,
         options: { ...options, components: settings.components, kind },
-        summary: [
-          ...(figures ? [`ambiguity ${figures.join(', ')} (0 is unique, 1 wholly open)`] : []),
-          '',
-          ...decisions,
-        ],
+        summary: [...(ambiguity ? [describeAmbiguity(ambiguity)] : []), '', ...decisions],
         figures: { kind, decisions, ambiguity, structure },
       };
     },

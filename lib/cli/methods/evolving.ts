@@ -7,20 +7,18 @@ import {
   targetTest,
   varianceDiagram,
   wfa,
-  type WfaResult,
 } from '../../bilinear/evolving/index.js';
 import { rowsOf, transposed, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import type { DataInput } from '../../core/layout.js';
 import type { Resolution } from '../../core/resolution.js';
-import { range } from '../../core/vectors.js';
 import type { ConcentrationWindow } from '../../explore/local/efa.js';
 import { formatCsv } from '../../io/csv-writer.js';
 import { read } from '../../io/index.js';
 import { crop, type Interval } from '../../preprocess/crop.js';
-import { axisColumn } from '../../workflows/result-files.js';
 import { parseNumber } from '../arguments.js';
 import { brief } from '../terminal.js';
+import { boundsTable } from './bounds-table.js';
 import type { MethodCall, MethodFamily, MethodOutcome } from './method.js';
 
 type Extras = Pick<MethodOutcome, 'summary' | 'figures' | 'files'>;
@@ -41,26 +39,6 @@ function listWindows(title: string, windows: ConcentrationWindow[]): string[] {
     ({ component, run, start, end }) =>
       `component ${component + 1} ${title} rows ${start} to ${end - 1} of run ${run}`,
   );
-}
-
-/** A line for each value of the spectra and the concentrations. */
-function boundsTable(result: WfaResult): string {
-  const lines = (['spectra', 'concentrations'] as const).flatMap((side) => {
-    const tables = [result, result.bounds.lower, result.bounds.upper].map((each) =>
-      side === 'spectra' ? each.spectra : transposed(each.concentrations),
-    );
-    const [components, points] = tables[0].shape;
-    const { cells } = axisColumn(tables[0].axes?.[1], 'position', range(points));
-    return range(components).flatMap((component) =>
-      cells.map((cell, point) => [
-        side,
-        `component ${component + 1}`,
-        cell,
-        ...tables.map(({ data }) => data[component * points + point]),
-      ]),
-    );
-  });
-  return formatCsv(['side', 'component', 'position', 'value', 'lower', 'upper'], lines);
 }
 
 /** A table of spectra, cropped like the data: one to a row, or one to a column as in spectra.csv. */
@@ -100,14 +78,14 @@ export const evolvingFamily: MethodFamily = {
     new Option('--targets <file>', 'target-test: a table of the spectra to look for'),
     new Option(
       '--noise <deviation>',
-      'wfa, help, ittfa, iksfa, target-test: the noise (default: from the residuals)',
+      'wfa, help, ittfa, iksfa, target-test, feasible-bands: the noise (default: from the residuals)',
     ).argParser(parseNumber),
   ],
   methods: {
     wfa: offer(wfa, (result) => ({
       summary: listWindows('lies in', result.windows),
       figures: { windows: result.windows },
-      files: { 'bounds.csv': boundsTable(result) },
+      files: { 'bounds.csv': boundsTable(result, (end, side) => result.bounds[end][side]) },
     })),
     help: offer(help, ({ windows, selective }) => ({
       summary: [...listWindows('lies in', windows), ...listWindows('was taken from', selective)],

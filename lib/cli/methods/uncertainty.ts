@@ -1,11 +1,12 @@
 import { Option } from 'commander';
 import { CurveresError } from '../../core/errors.js';
+import { collect } from '../arguments.js';
 import type { LooseOptions, MethodCall } from './method.js';
 
 export const uncertaintyFlag = new Option(
   '--uncertainty <file>',
   "a table of each value's standard deviation (repeat the flag for several runs), one row of them, or one number",
-).argParser((value, earlier: string[] | undefined) => [...(earlier ?? []), value]);
+).argParser(collect);
 
 /** Reads the files of --uncertainty, cropped like the data. */
 export async function withUncertainty({ options, inputs }: MethodCall): Promise<LooseOptions> {

@@ -8,8 +8,7 @@ import { writeFolderWhole } from '../../io/atomic.js';
 import { matchReferences } from '../../report/references.js';
 import { report } from '../../report/result/report.js';
 import { resultFiles } from '../../workflows/result-files.js';
-
-import { parseCount, parseNumber, parsePresence } from '../arguments.js';
+import { collect, parseCount, parseNumber, parsePresence } from '../arguments.js';
 import { addInputFlags, loadInputs, protectInputs } from '../inputs.js';
 import { DEFAULT_METHOD, FAMILIES, METHODS_THAT_FIND_THE_RANK } from '../methods/index.js';
 import type { LooseOptions, MethodOutcome } from '../methods/method.js';
@@ -164,7 +163,7 @@ export function addResolve(program: Command): void {
     .option(
       '--reference <file>',
       'known spectra, or a folder of them, to compare the components with (may be repeated)',
-      (path, earlier: string[] | undefined) => [...(earlier ?? []), path],
+      collect,
     )
     .option('--reference-variable <name>', 'which array or sheet of that file holds them')
     .option('--no-report', `do not write ${REPORT_FILE}`)
