@@ -9,8 +9,11 @@ const VALUES_PER_TURN = 2 ** 21;
 let copiedThisTurn = 0;
 let turnEnd: Promise<void> | undefined;
 
-/** Calls `copy` on whole rows at a time, and lets the event loop turn whenever the turn's share is used up. */
-async function inSlices(
+/**
+ * Calls `copy` on whole rows at a time, and lets the event loop turn whenever the turn's share is used up. The share
+ * counts values, not time, so that the data of an ordinary call are safe before it returns.
+ */
+async function copyInTurns(
   length: number,
   width: number,
   signal: AbortSignal | undefined,
@@ -50,7 +53,7 @@ export async function copyIn(
       addon().write(handle, values.subarray(start, end), width, firstRow + start / width, firstColumn);
     };
     // No block is empty unless its buffer is gone, which the copy then reports.
-    await inSlices(lengths[index] || 1, width, signal, copy);
+    await copyInTurns(lengths[index] || 1, width, signal, copy);
   }
 }
 
@@ -60,7 +63,7 @@ export async function copyOut(unfilled: readonly Unfilled[], signal: AbortSignal
       array: { shape, data },
       handle,
     } of unfilled) {
-      await inSlices(data.length, shape[1], signal, (start, end) =>
+      await copyInTurns(data.length, shape[1], signal, (start, end) =>
         addon().read(handle, data.subarray(start, end), start / shape[1]),
       );
     }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { rowOf, zeros, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { count } from '../../core/options.js';
+import { paced } from '../../core/pace.js';
 import { Random } from '../../core/random.js';
 import type { Factors } from '../../core/resolution.js';
 import { quantile, range } from '../../core/vectors.js';
@@ -93,14 +94,14 @@ export async function bootstrap(
   });
 
   const [lower, median, upper] = range(3).map(() => zeros(...base.spectra.shape));
-  const mapped = range(components).map((factor) => {
+  const mapped = await paced(components, run.settings, async (factor) => {
     const spectra = replicates.flatMap((replicate) => (replicate[factor] ? [replicate[factor]] : []));
-    for (let channel = 0; channel < run.layout.channels; channel++) {
+    await paced(run.layout.channels, run.settings, (channel) => {
       const sorted = Float64Array.from(spectra, (spectrum) => spectrum[channel]).sort();
       rowOf(lower, factor)[channel] = quantile(sorted, (1 - settings.level) / 2);
       rowOf(median, factor)[channel] = quantile(sorted, 0.5);
       rowOf(upper, factor)[channel] = quantile(sorted, (1 + settings.level) / 2);
-    }
+    });
     return spectra.length;
   });
   return { ...settings, mapped, lower, median, upper };
