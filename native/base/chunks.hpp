@@ -20,8 +20,6 @@ class Chunks {
   size_t begin(size_t chunk) const { return chunk * step_; }
   size_t end(size_t chunk) const { return std::min(length_, (chunk + 1) * step_); }
 
-  bool endsAt(size_t position) const { return position == length_ || position % step_ == 0; }
-
  private:
   static constexpr size_t kCellsPerChunk = 65536;
   static constexpr size_t kMaxChunks = 64;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstddef>
 #include <functional>
@@ -16,6 +17,8 @@ class Context {
  public:
   explicit Context(size_t threads) : threads_(threads) {}
   virtual ~Context() = default;
+
+  size_t threads() const { return std::clamp<size_t>(threads_, 1, Pool::instance().size()); }
 
   void cancel() { cancelled_ = true; }
   bool cancelled() const {

@@ -50,6 +50,7 @@ struct BoxProblems {
   const double* totals;
   double* x;  // the warm start, then the solution
   size_t xStride;
+  Upcoming upcoming;
 };
 
 struct TraceGroup;

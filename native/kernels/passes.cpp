@@ -15,11 +15,10 @@ Matrix& scratch(ScratchSlot slot, size_t rows, size_t columns) {
   return buffer;
 }
 
-NextBlock::NextBlock(const Matrix& matrix, size_t begin, size_t end) : next_(matrix.row(end)) {
-  // A matrix that stays in the cache gains nothing, and the next chunk is probably another thread's.
-  const bool wanted = !staysCached(matrix) && !Chunks(matrix.rows(), matrix.columns()).endsAt(end);
-  left_ = length_ = wanted ? std::min(end - begin, matrix.rows() - end) * matrix.stride() : 0;
-}
+NextBlock::NextBlock(const Matrix& matrix, size_t begin, size_t end)
+    : next_(matrix.row(end)),
+      length_(staysCached(matrix) ? 0 : std::min(end - begin, matrix.rows() - end) * matrix.stride()),
+      left_(length_) {}
 
 Upcoming NextBlock::take(double share) {
   const Upcoming part{next_, std::min(static_cast<size_t>(share * static_cast<double>(length_)), left_)};
@@ -34,12 +33,18 @@ Matrix sumOverBlocks(const Context& context, const Matrix& x, size_t sumRows, si
   if (chunks.count() == 0) return {sumRows, sumColumns};
 
   OrderedSum total(chunks.count());
-  context.parallelFor(chunks.count(), [&](size_t chunk) {
-    Matrix sum(sumRows, sumColumns);
-    for (size_t begin = chunks.begin(chunk); begin < chunks.end(chunk); begin += blockRows) {
-      visit(begin, std::min(begin + blockRows, chunks.end(chunk)), sum);
+  // A thread takes several chunks in a row, so that what it fetches ahead is mostly its own.
+  constexpr size_t kTasksPerThread = 8;
+  const size_t perTask = std::max<size_t>(chunks.count() / (kTasksPerThread * context.threads()), 1);
+  context.parallelFor(ceilDivide(chunks.count(), perTask), [&](size_t task) {
+    for (size_t chunk = task * perTask; chunk < std::min((task + 1) * perTask, chunks.count()); ++chunk) {
+      context.throwIfCancelled();
+      Matrix sum(sumRows, sumColumns);
+      for (size_t begin = chunks.begin(chunk); begin < chunks.end(chunk); begin += blockRows) {
+        visit(begin, std::min(begin + blockRows, chunks.end(chunk)), sum);
+      }
+      total.add(chunk, std::move(sum));
     }
-    total.add(chunk, std::move(sum));
   });
   return total.take();
 }

@@ -25,17 +25,27 @@ class LaneSolver {
   [[gnu::flatten]] static uint64_t solve(const BoxProblems& problems, size_t count) {
     LaneSolver a(problems), b(problems);
     uint64_t unsolved = 0;
+    // Spread over the steps of the first rounds, as the products spread theirs.
+    const size_t perStep = problems.upcoming.length * kLanes / (3 * count);
+    size_t fetched = 0, due = 0;
+    const auto fetch = [&] {
+      for (due += perStep; fetched < due && fetched < problems.upcoming.length; fetched += 8)
+        __builtin_prefetch(problems.upcoming.data + fetched, 0, 1);
+    };
+    const auto inTurn = [&](auto step) {
+      fetch();
+      (a.*step)();
+      fetch();
+      (b.*step)();
+    };
     for (size_t first = 0; first < count; first += 2 * kLanes) {
       const size_t second = first + kLanes < count ? first + kLanes : first;
       a.load(first);
       b.load(second);
       for (size_t round = 0; round < kMaxExchanges; ++round) {
-        a.factorise();
-        b.factorise();
-        a.solveFree();
-        b.solveFree();
-        a.exchange();
-        b.exchange();
+        inTurn(&LaneSolver::factorise);
+        inTurn(&LaneSolver::solveFree);
+        inTurn(&LaneSolver::exchange);
         if (Path::sumLanes(a.unsettled() + b.unsettled()) == 0) break;
       }
       unsolved |= a.write() << first;

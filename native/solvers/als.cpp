@@ -28,6 +28,18 @@ constexpr size_t kLongestStretch = 60;
 // Below this lack of fit the loss must come from the residuals, so every iteration reads the data anyway.
 constexpr double kLeastToCompress = 5e-4;
 
+// Also fetches the columns that come next, which lie in too many rows for the CPU to foresee.
+void copyColumns(const Matrix& from, size_t begin, size_t end, Matrix& to) {
+  const size_t nextEnd = std::min(2 * end - begin, from.columns());
+  for (size_t j = 0; j < from.rows(); ++j) {
+    std::copy(from.row(j) + begin, from.row(j) + end, to.row(j) + begin);
+    for (size_t i = end; i < nextEnd; i += kRowAlignment) {
+      __builtin_prefetch(from.row(j) + i, 0, 1);
+      __builtin_prefetch(to.row(j) + i, 0, 1);
+    }
+  }
+}
+
 struct Point {
   Factors factors;
   double objective = std::numeric_limits<double>::infinity();
@@ -167,12 +179,10 @@ class Als {
     const std::vector<Pull::RowTerm> pulls = settings_.pull.rowTerms(last, lead_);
     if (plan.separable()) {
       point.concentrationsFeasible = true;
-      const auto solveRows = [&](NormalEquations& equations, size_t begin, size_t end) {
+      const auto solveRows = [&](NormalEquations& equations, size_t begin, size_t end, Upcoming upcoming) {
         Pull::addToRows(pulls, last, begin, end, equations);
-        for (size_t j = 0; j < last.rows(); ++j) {
-          std::copy(last.row(j) + begin, last.row(j) + end, concentrations.row(j) + begin);
-        }
-        solveBounded(equations, plan.region, begin, end, concentrations, begin);
+        copyColumns(last, begin, end, concentrations);
+        solveBounded(equations, plan.region, begin, end, concentrations, upcoming);
       };
       return source.fusedEquations(lead_, solveRows, concentrations);
     }

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "base/chunks.hpp"
-#include "kernels/kernels.hpp"
+
 #include "solvers/active_set.hpp"
 
 namespace curveres {
@@ -16,10 +16,9 @@ PerProblem viewFrom(const Matrix& table, size_t problem) {
   return {table.row(0) + (shared ? 0 : problem), table.stride(), shared};
 }
 
-}  // namespace
-
-size_t solveBounded(const NormalEquations& equations, const Region& region, size_t begin, size_t end,
-                    Matrix& x, size_t firstEquation) {
+// Column 0 of the equations is problem `firstEquation`.
+size_t solveRange(const NormalEquations& equations, size_t firstEquation, const Region& region, size_t begin,
+                  size_t end, Matrix& x, Upcoming upcoming) {
   const size_t unknowns = equations.unknowns();
   std::optional<ActiveSetSolver> fallback;
   size_t unproven = 0;
@@ -33,7 +32,8 @@ size_t solveBounded(const NormalEquations& equations, const Region& region, size
                                region.closed() ? region.members.data() : nullptr,
                                region.closed() ? region.totals.row(0) + first : nullptr,
                                x.row(0) + first,
-                               x.stride()};
+                               x.stride(),
+                               first == begin ? upcoming : Upcoming{}};
     const uint64_t unsolved =
         unknowns <= kMaxLaneUnknowns ? kernels().solveBoxes(problems, padded(count)) : UINT64_MAX;
     for (size_t lane = 0; unsolved != 0 && lane < count; ++lane) {
@@ -49,13 +49,20 @@ size_t solveBounded(const NormalEquations& equations, const Region& region, size
   return unproven;
 }
 
+}  // namespace
+
+size_t solveBounded(const NormalEquations& equations, const Region& region, size_t begin, size_t end,
+                    Matrix& x, Upcoming upcoming) {
+  return solveRange(equations, begin, region, begin, end, x, upcoming);
+}
+
 size_t solveBounded(const Context& context, const NormalEquations& equations, const Region& region,
                     Matrix& x) {
   const size_t unknowns = equations.unknowns();
   const Chunks chunks(equations.problems(), unknowns * unknowns * (unknowns / 8 + 1));
   std::atomic<size_t> unproven = 0;
   context.parallelFor(chunks.count(), [&](size_t chunk) {
-    unproven += solveBounded(equations, region, chunks.begin(chunk), chunks.end(chunk), x);
+    unproven += solveRange(equations, 0, region, chunks.begin(chunk), chunks.end(chunk), x, {});
   });
   return unproven;
 }

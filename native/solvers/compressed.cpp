@@ -72,9 +72,9 @@ NormalEquations CompressedObservations::columnEquations(const Matrix& concentrat
 NormalEquations CompressedObservations::fusedEquations(const Matrix& spectra, const RowSolver& solve,
                                                        const Matrix& concentrations) {
   const Matrix gram = packedGram(spectra);
-  const auto solveWhole = [&](NormalEquations& equations, size_t begin, size_t end) {
+  const auto solveWhole = [&](NormalEquations& equations, size_t begin, size_t end, Upcoming upcoming) {
     equations.gram = gram;
-    solve(equations, begin, end);
+    solve(equations, begin, end, upcoming);
   };
   return expand(reduced_.fusedEquations(reduce(spectra), solveWhole, concentrations));
 }

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "kernels/kernels.hpp"
 #include "solvers/normal_equations.hpp"
 
 namespace curveres {
@@ -11,7 +12,7 @@ namespace curveres {
 class EquationSource {
  public:
   // Solves the concentrations of a range of rows, whose equations it gets from column 0 on.
-  using RowSolver = std::function<void(NormalEquations&, size_t begin, size_t end)>;
+  using RowSolver = std::function<void(NormalEquations&, size_t begin, size_t end, Upcoming)>;
 
   virtual ~EquationSource() = default;
 

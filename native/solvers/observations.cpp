@@ -12,6 +12,8 @@ namespace {
 
 // A row left out of a bootstrap sample keeps a trace of weight, so that its concentrations are still solved.
 constexpr double kLeastCount = 1e-9;
+// Of a block's time in the fused pass, and so of the fetching meanwhile. The rest is the solver's.
+constexpr double kProductShare = 0.4375;
 
 void multiplyPairs(const Matrix& profiles, size_t begin, size_t width, Matrix& pairs) {
   for (size_t i = 0; i < profiles.rows(); ++i) {
@@ -135,9 +137,11 @@ NormalEquations Observations::fusedEquations(const Matrix& spectra, const RowSol
     shapeRowEquations(spectra.rows(), kBlockRows, equations);
     NextBlock nextData(x_, begin, end), nextWeights(weights() == nullptr ? x_ : *weights(), begin, end);
     const Rows block = weightedBlock(begin, end);
-    projectBlock(fetching(block, nextData.take(0.5)), nextWeights.take(0.5), spectra, begin, equations, 0);
-    solve(equations, begin, end);
-    accumulateBlock(fetching(block, nextData.take(0.5)), nextWeights.take(0.5), concentrations, begin, sum);
+    projectBlock(fetching(block, nextData.take(kProductShare)), nextWeights.take(0.5), spectra, begin,
+                 equations, 0);
+    solve(equations, begin, end, nextData.take(1 - 2 * kProductShare));
+    accumulateBlock(fetching(block, nextData.take(kProductShare)), nextWeights.take(0.5), concentrations,
+                    begin, sum);
   };
   // The many sums of a weighted fit cost more to reload than its rows do.
   const size_t blockRows = weights() == nullptr ? rowsUsedTwice(x_) : kBlockRows;

@@ -27,7 +27,7 @@ class TransposedObservations final : public EquationSource {
   }
   NormalEquations fusedEquations(const Matrix& spectra, const RowSolver& solve,
                                  const Matrix& concentrations) override {
-    solve(rowEquations(spectra), 0, x_.columns());
+    solve(rowEquations(spectra), 0, x_.columns(), {});
     return columnEquations(concentrations);
   }
 
