@@ -102,6 +102,8 @@ void Matrix::swap(Matrix& other) noexcept {
   std::swap(mappedBytes_, other.mappedBytes_);
 }
 
+void Matrix::keepRows(size_t count) { rows_ = std::min(rows_, count); }
+
 void Matrix::setZero() { std::fill(cells().begin(), cells().end(), 0.0); }
 
 void Matrix::scaleRow(size_t index, double factor) {

@@ -38,6 +38,8 @@ class Matrix {
   std::span<double> cells() { return {data_, rows_ * stride()}; }
   std::span<const double> cells() const { return {data_, rows_ * stride()}; }
 
+  // Drops the others without copying these.
+  void keepRows(size_t count);
   void setZero();
   void scaleRow(size_t index, double factor);
   bool allFinite() const;

@@ -97,28 +97,30 @@ NormalEquations& Observations::rowEquations(const Matrix& spectra) {
   return rows_;
 }
 
-// The sums hold the right-hand sides, and below them any Gram entries.
+// The sums hold any Gram entries, and below them the right-hand sides.
 size_t Observations::sumRows(size_t components) const {
   return components + (weights() == nullptr ? 0 : pairCount(components));
 }
 
 void Observations::accumulateBlock(Rows block, Upcoming weightsAhead, const Matrix& concentrations,
                                    size_t begin, Matrix& sum) const {
-  kernels().accumulate(block, coefficientsOf(concentrations, begin), x_.stride(), sum.row(0), sum.stride());
-  if (weights() == nullptr) return;
   const size_t components = concentrations.rows();
+  kernels().accumulate(block, coefficientsOf(concentrations, begin), x_.stride(),
+                       sum.row(sum.rows() - components), sum.stride());
+  if (weights() == nullptr) return;
   Matrix& pairs = scratch(ScratchSlot::kCoefficients, pairCount(components), kBlockRows);
   multiplyPairs(concentrations, begin, padded(block.count), pairs);
   kernels().accumulate(fetching(rowsOf(*weights(), begin, begin + block.count), weightsAhead),
-                       {pairs.row(0), pairs.stride(), 1, pairCount(components)}, x_.stride(),
-                       sum.row(components), sum.stride());
+                       {pairs.row(0), pairs.stride(), 1, pairCount(components)}, x_.stride(), sum.row(0),
+                       sum.stride());
 }
 
 NormalEquations Observations::toColumnEquations(const Matrix& concentrations, Matrix sums) const {
   if (weights() == nullptr) return {packedGram(context_, concentrations), std::move(sums)};
   const size_t components = concentrations.rows();
-  return {sums.block(components, pairCount(components), 0, x_.columns()),
-          sums.block(0, components, 0, x_.columns())};
+  Matrix rhs = sums.block(pairCount(components), components, 0, x_.columns());
+  sums.keepRows(pairCount(components));
+  return {std::move(sums), std::move(rhs)};
 }
 
 NormalEquations Observations::columnEquations(const Matrix& concentrations) {

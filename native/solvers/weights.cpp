@@ -93,16 +93,21 @@ Residuals residualsOf(const Context& context, const Matrix& x, const Matrix& wei
       sumOverBlocks(context, x, kSums, x.columns(), [&](size_t begin, size_t end, Matrix& sum) {
         const Matrix& misfit = misfitBlock(x, left, right, begin, end);
         for (size_t i = begin; i < end; ++i) {
+          const double *values = x.row(i), *weight = weights.row(i), *gap = misfit.row(i - begin);
+          double qOfRow = 0;
           for (size_t j = 0; j < x.columns(); ++j) {
-            const double residual = -misfit(i - begin, j);
-            const double r = residual * std::sqrt(weights(i, j));
-            if (keepScaled) scaled(i, j) = weights(i, j) > 0 ? r : std::numeric_limits<double>::quiet_NaN();
-            if (weights(i, j) == 0) continue;
-            qOfRows[i] += r * r;
-            sum(kQ, j) += r * r;
-            sum(kSquares, j) += residual * residual;
-            sum(kDataSquares, j) += x(i, j) * x(i, j);
-            sum(kRobust, j) += std::abs(r) * std::min(std::abs(r), robustLimit);
+            if (weight[j] == 0) continue;
+            const double q = weight[j] * gap[j] * gap[j];
+            qOfRow += q;
+            sum(kQ, j) += q;
+            sum(kSquares, j) += gap[j] * gap[j];
+            sum(kDataSquares, j) += values[j] * values[j];
+            sum(kRobust, j) += q <= robustLimit * robustLimit ? q : robustLimit * std::sqrt(q);
+          }
+          qOfRows[i] = qOfRow;
+          for (size_t j = 0; j < scaled.columns(); ++j) {
+            scaled(i, j) =
+                weight[j] > 0 ? -gap[j] * std::sqrt(weight[j]) : std::numeric_limits<double>::quiet_NaN();
           }
         }
       });
