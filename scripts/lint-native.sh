@@ -8,5 +8,16 @@ if [ "${1:-}" = --fix ]; then
   exit
 fi
 [ $# -gt 0 ] || set -- native/*/*.cpp
+
+# A folder includes only from those before it, and only the last may use N-API.
+barred='kernels/|linalg/|solvers/|addon/|napi|node_api'
+for folder in base kernels linalg solvers; do
+  barred=${barred#"$folder/|"}
+  if grep -En "^#include [\"<]($barred)" native/"$folder"/*; then
+    echo "native/$folder may include only from the folders before it (see docs/architecture.md)." >&2
+    exit 1
+  fi
+done
+
 clang-format --dry-run --Werror native/*/*.[ch]pp
 printf '%s\n' "$@" | xargs -n 1 -P "$(getconf _NPROCESSORS_ONLN)" clang-tidy --quiet -p build 2> >(grep -v 'warnings\? generated' >&2)
