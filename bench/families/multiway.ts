@@ -39,11 +39,15 @@ async function race(
 
 export async function run(bench: Bench): Promise<void> {
   for (const size of bench.sizes) {
-    const cube = simulate('trilinear', { seed: 1, shape: [60 * size, 200, 150] }).data;
-    bench.heading(
-      `PARAFAC on trilinear, ${cube.shape.join(' x ')}, six components; TensorLy with line search`,
-    );
-    await race(bench, 'parafac', [cube, 6], { curveres: () => parafac(cube, { components: 6 }) });
+    // Both sides' iterations vary with the draw. At ten times the size the peer takes too long for several.
+    const seeds = size === 1 ? [1, 2, 3] : [1];
+    for (const seed of seeds) {
+      const cube = simulate('trilinear', { seed, shape: [60 * size, 200, 150] }).data;
+      bench.heading(
+        `PARAFAC on trilinear, seed ${seed}, ${cube.shape.join(' x ')}, six components; TensorLy with line search`,
+      );
+      await race(bench, 'parafac', [cube, 6], { curveres: () => parafac(cube, { components: 6 }) });
+    }
 
     const runs = simulate('shifted_gcms', { seed: 1, samples: 40 * size }).data;
     bench.heading(

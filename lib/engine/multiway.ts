@@ -4,6 +4,7 @@ import type { Factors } from '../core/resolution.js';
 import type { Handle } from './addon.js';
 import { callIterative, callNative, type Execution, type Watch } from './call.js';
 import type { NativeSidePlan, StopRule } from './plans.js';
+import type { ResidentMatrix } from './resident.js';
 
 /** A matrix for each mode, with one profile or basis vector to a row. */
 export type Loadings = NdArray[];
@@ -62,8 +63,8 @@ export async function compressModes(
 }
 
 /** The rows of a matrix on nearly its leading right singular vectors. A workspace must adopt the coordinates. */
-export function compressChannels(x: Handle, rank: number, execution: Execution) {
-  return callNative<{ coordinates: Handle; basis: NdArray }>('compressChannels', { x, rank }, execution);
+export function compressChannels(matrix: ResidentMatrix, rank: number) {
+  return matrix.call<{ coordinates: Handle; basis: NdArray }>('compressChannels', { rank });
 }
 
 /** The data with each mode multiplied by its matrix; all have as many rows. */
@@ -111,15 +112,19 @@ export async function runDirect(
   return { ...outcome, loadings: unlisted(outcome.loadings) };
 }
 
-async function runLoop(
+/** How a fit runs. Its stopping rule tells the progress where it ends. */
+export type Watched = Execution & Omit<Watch, 'maxIterations'>;
+
+async function runLoop<Request extends { stop: StopRule }>(
   operation: string,
-  request: object,
-  options: Execution & Watch,
+  request: Request,
+  options: Watched,
 ): Promise<MultiwayOutcome> {
+  const watch = { ...options, maxIterations: request.stop.maxIterations };
   const outcome = await callIterative<WithListed<MultiwayOutcome>>(
     operation,
     { outside: 0, ...request },
-    options,
+    watch,
   );
   return { ...outcome, loadings: unlisted(outcome.loadings) };
 }
@@ -137,7 +142,7 @@ export interface ParafacRequest {
   outside?: number;
 }
 
-export function runParafac(data: Tensor, request: ParafacRequest, options: Execution & Watch) {
+export function runParafac(data: Tensor, request: ParafacRequest, options: Watched) {
   const { loadings, bases } = request;
   const lists = { loadings: listed(loadings), bases: bases && listed(bases) };
   return runLoop('parafac', { ...native(data), ...request, ...lists }, options);
@@ -164,16 +169,17 @@ export async function rowMisfits(
   return (await callNative<{ squares: Float64Array }>('rowMisfits', request, execution)).squares;
 }
 
-/** As Parafac2Set in native/solvers/parafac2.hpp. The amounts and the overlap (H) follow from the rest if absent. */
+/** As Parafac2Set in native/solvers/parafac2.hpp. The amounts and H follow from the rest if absent. */
 export interface Parafac2Model extends Factors {
   amounts?: NdArray;
-  overlap?: NdArray;
+  /** H', a component to a row: the cosines between its rows are those between the elution profiles. */
+  overlapRoot?: NdArray;
 }
 
 export interface Parafac2Request {
   amountPlan: NativeSidePlan;
   spectraPlan: NativeSidePlan;
-  /** Its borders give the runs. Its constraints hold only with a `coupling`. */
+  /** Its borders give the runs. Its constraints hold only with a `coupling`; at 0 the model is a bilinear one. */
   concentrationPlan: NativeSidePlan;
   coupling?: number;
   holdModel: boolean;
@@ -189,9 +195,9 @@ export async function runParafac2(
   data: Pick<Tensor, 'x' | 'weights'>,
   start: Parafac2Model,
   request: Parafac2Request,
-  options: Execution & Watch,
+  options: Watched,
 ): Promise<Parafac2Outcome> {
   const { loadings, ...outcome } = await runLoop('parafac2', { ...data, ...start, ...request }, options);
-  const [amounts, overlap, spectra, concentrations] = loadings;
-  return { ...outcome, model: { amounts, overlap, spectra, concentrations } };
+  const [amounts, overlapRoot, spectra, concentrations] = loadings;
+  return { ...outcome, model: { amounts, overlapRoot, spectra, concentrations } };
 }

@@ -1,17 +1,20 @@
-import { boundAt } from '../constraints/bounds.js';
+import { boundAt, type Box } from '../constraints/bounds.js';
 import { moveScale, normalise } from '../constraints/normalise.js';
 import { shapeMisfit } from '../constraints/shapes.js';
 import { treatsAllAlike, type SidePlan } from '../constraints/side.js';
 import { bestOrder, factorsToClosure, pointsDown } from '../constraints/suit.js';
 import { rowOf, type NdArray } from '../core/array.js';
-import { addScaled, dot, norm, range, scale } from '../core/vectors.js';
+import { addScaled, dot, maxOf, norm, range, scale } from '../core/vectors.js';
 import type { Execution } from '../engine/call.js';
 import { leastSquares } from '../engine/linalg.js';
 import type { Loadings } from '../engine/multiway.js';
-import { componentSizes, descendingOrder, pickRows } from './model.js';
+import { componentSizes, descendingOrder, pickRows } from './loadings.js';
 import { isReversible, isScalable } from './modes.js';
 
 // The signs, scales and order of a multilinear model are arbitrary. These functions choose them, in place.
+
+/** Above rounding, and below any real misfit. */
+const TIE_BREAK = 1e-6;
 
 /** Multiplies one of a component's profiles, and divides another. */
 function shift(loadings: Loadings, component: number, [mode, carrier]: number[], factor: number): void {
@@ -45,30 +48,42 @@ export function arrange(loadings: Loadings, plans: SidePlan[], keepOrder = false
   return loadings.map((profiles) => pickRows(profiles, order));
 }
 
+function atKnownPoints(profile: Float64Array, { lower, upper }: Box) {
+  const points = range(profile.length).filter((point) => boundAt(lower, point) === boundAt(upper, point));
+  return {
+    own: Float64Array.from(points, (point) => profile[point]),
+    known: Float64Array.from(points, (point) => boundAt(lower, point)),
+  };
+}
+
 /** The factor that takes a profile to its known values or, without any, below its upper bounds. */
 function factorToBounds(profile: Float64Array, plan: SidePlan, slot: number): number {
-  const { lower, upper } = plan.boxes[slot];
-  const points = range(profile.length);
+  const box = plan.boxes[slot];
   if (!plan.ties[slot].known) {
-    const excess = (point: number) =>
-      boundAt(upper, point) > 0 ? profile[point] / boundAt(upper, point) : 0;
-    return 1 / points.reduce((most, point) => Math.max(most, excess(point)), 1);
+    const excess = (value: number, point: number) =>
+      boundAt(box.upper, point) > 0 ? value / boundAt(box.upper, point) : 0;
+    return 1 / Math.max(maxOf(profile.map(excess)), 1);
   }
-  const pinned = points.filter((point) => boundAt(lower, point) === boundAt(upper, point));
-  const [own, known] = [pinned.map((point) => profile[point]), pinned.map((point) => boundAt(lower, point))];
+  const { own, known } = atKnownPoints(profile, box);
   return ((Math.sign(dot(own, known)) || 1) * norm(known)) / (norm(own) || norm(profile) || 1);
 }
 
-/** How badly an estimate suits the constraints on one component: 0 if it meets them. */
+/** How badly an estimate suits the constraints on one component: near 0 if it meets them. */
 function unsuitability(estimate: Float64Array, plan: SidePlan, slot: number): number {
-  const { lower, upper } = plan.boxes[slot];
+  const box = plan.boxes[slot];
   const profile = scale(estimate.slice(), factorToBounds(estimate, plan, slot));
   const allowed = profile.map((value, at) =>
-    Math.min(Math.max(value, boundAt(lower, at)), boundAt(upper, at)),
+    Math.min(Math.max(value, boundAt(box.lower, at)), boundAt(box.upper, at)),
   );
   const size = Math.max(norm(profile), norm(allowed)) || 1;
-  const distance = norm(addScaled(profile, allowed, -1)) / size;
-  return distance ** 2 + shapeMisfit(plan.shapes[slot], allowed, plan.borders);
+  const distance = norm(addScaled(profile.slice(), allowed, -1)) / size;
+  const misfit = distance ** 2 + shapeMisfit(plan.shapes[slot], allowed, plan.borders);
+  if (!plan.ties[slot].known) return misfit;
+  // Against the whole profile, an estimate that is nearly absent at the known points would always suit them.
+  const { own, known } = atKnownPoints(profile, box);
+  const mismatch = norm(addScaled(own, known, -1)) / norm(known);
+  // Any estimate can be scaled to a single known value, so the one that is strongest there wins the tie.
+  return misfit + mismatch ** 2 + TIE_BREAK * (1 - norm(known) / size);
 }
 
 /** Gives a start that knows nothing of the constraints the signs, order and scales that they call for. */

@@ -9,10 +9,12 @@ import { coreConsistency } from './core-consistency.js';
 import { mostComponents } from './cube.js';
 import { bilinearOf, isParafac2 } from './fitted.js';
 import { countMaxima } from './indices.js';
-import { componentSizes, lengthsInRuns, loadingsOf } from './model.js';
+import { componentSizes, lengthsInRuns } from './loadings.js';
+import { loadingsOf } from './model.js';
 import type { ParafacResult } from './parafac.js';
 import type { Parafac2Result } from './parafac2.js';
-import { LEAST_SAMPLES_TO_SPLIT, refit, refitOptions, samplesOf, splitHalf } from './split-half.js';
+import { refit, refitOptions, samplesOf } from './refit.js';
+import { LEAST_SAMPLES_TO_SPLIT, splitHalf } from './split-half.js';
 import { degeneracyWarnings, negligibleWarnings } from './warnings.js';
 
 const CONSISTENT = 70;

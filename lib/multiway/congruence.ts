@@ -1,7 +1,7 @@
-import { assign } from '../core/assignment.js';
-import { range } from '../core/vectors.js';
+import { bestPartners } from '../core/pairing.js';
 import type { Loadings } from '../engine/multiway.js';
-import { cosines, loadingsOf, requireSizes, sizesOf, type FactorsInput } from './model.js';
+import { cosines, sizesOf } from './loadings.js';
+import { loadingsOf, requireSizes, type FactorsInput } from './model.js';
 
 /** One entry for each component of the reference. One left without a partner has -1 and congruences of 0. */
 export interface Congruence {
@@ -15,16 +15,13 @@ export interface Congruence {
 
 export function matchLoadings(found: Loadings, reference: Loadings): Congruence {
   const tables = reference.map((profiles, mode) => cosines(profiles, found[mode]));
-  const [known, estimates] = [reference[0].shape[0], found[0].shape[0]];
-  const overall = (row: number, at: number) =>
-    at >= 0 && at < estimates ? tables.reduce((product, table) => product * table[row][at], 1) : 0;
-  const costs = range(known).map((row) =>
-    range(Math.max(known, estimates)).map((at) => -Math.abs(overall(row, at))),
+  const overall = tables[0].map((row, known) =>
+    row.map((_, at) => tables.reduce((product, table) => product * table[known][at], 1)),
   );
-  const order = assign(costs).map((at) => (at < estimates ? at : -1));
+  const order = bestPartners(overall);
   return {
     order,
-    congruences: order.map((at, row) => overall(row, at)),
+    congruences: order.map((at, row) => (at < 0 ? 0 : overall[row][at])),
     modes: tables.map((table) => order.map((at, row) => (at < 0 ? 0 : Math.abs(table[row][at])))),
   };
 }

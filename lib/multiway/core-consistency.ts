@@ -1,45 +1,32 @@
-import { z } from 'zod';
-import { fromRows, multiply, rowsOf, transposed, type NdArray } from '../core/array.js';
+import { fromRows, multiply, transposed, type NdArray } from '../core/array.js';
 import type { Block, DataInput } from '../core/layout.js';
-import { checkOptions, executionOptions } from '../core/options.js';
+import { checkOptions } from '../core/options.js';
+import { mapPaced } from '../core/pace.js';
 import { splitRuns, type Factors } from '../core/resolution.js';
-import { norm, range, scale } from '../core/vectors.js';
-import type { Execution } from '../engine/call.js';
-import { pseudoInverse } from '../engine/decompositions.js';
+import { range } from '../core/vectors.js';
 import { projectModes, type Loadings } from '../engine/multiway.js';
 import type { ResidentMatrix } from '../engine/resident.js';
 import { requireMemory } from '../engine/memory.js';
 import { Workspace } from '../engine/workspace.js';
 import { tensorOf } from './cube.js';
-import { pairWithData, type MultiwayFit } from './fitted.js';
-import { componentSizes, lengthsInRuns, sizesOf } from './model.js';
-
-export const executionOnly = z.strictObject(executionOptions);
-export type ExecutionOptions = z.input<typeof executionOnly>;
+import { executionOnly, pairWithData, type ExecutionOptions, type MultiwayFit } from './fitted.js';
+import { componentSizes, dualOf, lengthsInRuns, sizesOf } from './loadings.js';
 
 /** The block with the model in its missing cells, which then say nothing against it. */
 function completed(block: Block, { concentrations, spectra }: Factors): Block {
   if (!block.values.includes(NaN)) return block;
-  const [elution, channels] = [rowsOf(concentrations), rowsOf(spectra)];
+  const [components, rows] = concentrations.shape;
+  const channels = spectra.shape[1];
   const values = block.values.slice();
   for (let cell = 0; cell < values.length; cell++) {
     if (!Number.isNaN(values[cell])) continue;
-    const [row, column] = [
-      block.firstRow + Math.floor(cell / block.width),
-      block.firstColumn + (cell % block.width),
-    ];
-    values[cell] = elution.reduce(
-      (total, profile, component) => total + profile[row] * channels[component][column],
-      0,
-    );
+    const row = block.firstRow + Math.floor(cell / block.width);
+    const column = block.firstColumn + (cell % block.width);
+    values[cell] = 0;
+    for (let j = 0; j < components; j++)
+      values[cell] += concentrations.data[j * rows + row] * spectra.data[j * channels + column];
   }
   return { ...block, values };
-}
-
-/** Rows whose products with a vector are its least-squares coefficients on the profiles at unit length. */
-export async function dualOf(profiles: NdArray, execution: Execution): Promise<NdArray> {
-  const units = fromRows(rowsOf(profiles).map((profile) => scale(profile.slice(), 1 / (norm(profile) || 1))));
-  return transposed((await pseudoInverse(units, execution)).inverse);
 }
 
 async function coreOfParafac(matrix: ResidentMatrix, loadings: Loadings): Promise<NdArray> {
@@ -89,7 +76,8 @@ export async function coreConsistency(
   const order = loadings?.length ?? 3;
   requireMemory(32 * model.spectra.shape[0] ** order, 'The core');
   return Workspace.use(execution, async (workspace) => {
-    const matrix = await workspace.data({ layout, blocks: blocks.map((block) => completed(block, model)) });
+    const filled = await mapPaced(blocks, execution.signal, (block) => completed(block, model));
+    const matrix = await workspace.data({ layout, blocks: filled });
     const core = await (loadings
       ? coreOfParafac(matrix, loadings)
       : coreOfParafac2(matrix, model, layout.runs));

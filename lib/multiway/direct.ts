@@ -1,37 +1,28 @@
 import { z } from 'zod';
 import { simplePlan } from '../constraints/side.js';
-import { formatShape, multiply, rowsOf, sizeOf } from '../core/array.js';
+import { formatShape, rowsOf, sizeOf } from '../core/array.js';
 import { plural } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import type { DataInput } from '../core/layout.js';
 import { checkOptions, count, executionOptions } from '../core/options.js';
-import { range, sum } from '../core/vectors.js';
+import { range } from '../core/vectors.js';
 import type { Execution } from '../engine/call.js';
-import { compressModes, runDirect, solveFirstMode } from '../engine/multiway.js';
-import type { Compressed, DirectOutcome, Loadings, Tensor } from '../engine/multiway.js';
+import { runDirect, solveFirstMode } from '../engine/multiway.js';
+import type { Compressed, DirectOutcome } from '../engine/multiway.js';
 import { Workspace } from '../engine/workspace.js';
 import { arrange } from './arrange.js';
+import { compressCube, expand } from './compress.js';
 import { layOutCube, tensorOf, type Cube } from './cube.js';
-import { descendingOrder, fitFigures, toFactors, unfolded, type MultilinearFit } from './model.js';
+import { descendingOrder, unfolded } from './loadings.js';
+import { fitFigures, toFactors, type MultilinearFit } from './model.js';
 import { compileModes } from './modes.js';
 import { componentWarnings } from './warnings.js';
 
-/** Directions kept beyond the number of components, so that noise pushes none of theirs out. */
-export const SPARE_DIRECTIONS = 4;
 /** Of the sum of squares: a direction with less holds only rounding. */
 const EMPTY_DIRECTION = 1e-26;
 const INSEPARABLE = 1e-6;
 const PENCILS = 8;
 const CORRECTIONS = 20;
-
-export function compressFor(components: number, data: Tensor, execution: Execution): Promise<Compressed> {
-  const ranks = data.sizes.map((size) => Math.min(size, components + SPARE_DIRECTIONS));
-  return compressModes(data, ranks, execution);
-}
-
-export function expand(coordinates: Loadings, { bases }: Compressed): Loadings {
-  return coordinates.map((rows, mode) => multiply(rows, bases[mode]));
-}
 
 export function allowsDirect(sizes: readonly number[], components: number): boolean {
   return sizes.filter((size) => size >= components).length >= 2;
@@ -40,9 +31,12 @@ export function allowsDirect(sizes: readonly number[], components: number): bool
 /** For each mode, the sum of squares along the weakest direction that the components need; -1 if it is too short. */
 function weakestDirections({ core: { x, sizes } }: Compressed, components: number): number[] {
   return sizes.map((size, mode) => {
+    if (size < components) return -1;
     const step = sizeOf(sizes.slice(mode + 1));
-    const along = x.data.filter((_, cell) => Math.floor(cell / step) % size === components - 1);
-    return size < components ? -1 : sum(along.map((value) => value * value));
+    let squares = 0;
+    for (let cell = 0; cell < x.data.length; cell++)
+      if (Math.floor(cell / step) % size === components - 1) squares += x.data[cell] ** 2;
+    return squares;
   });
 }
 
@@ -115,7 +109,7 @@ async function fitDirectly(
     const matrix = await workspace.data(cube);
     const data = tensorOf({ matrix }, sizes);
     const outcome = await decompose(
-      await compressFor(components, data, execution),
+      await compressCube(data, components, execution),
       components,
       variant,
       execution,

@@ -1,13 +1,19 @@
+import { z } from 'zod';
 import { formatShape, transposed, type NdArray } from '../core/array.js';
 import { requireSameAxis } from '../core/axes.js';
 import { CurveresError } from '../core/errors.js';
 import { layOut, type DataInput, type Layout } from '../core/layout.js';
+import { executionOptions } from '../core/options.js';
 import type { Factors } from '../core/resolution.js';
 import { layOutCube } from './cube.js';
-import { finiteMatrix, loadingsOf, requireSizes, unfolded, type FactorsInput } from './model.js';
+import { unfolded } from './loadings.js';
+import { finiteMatrix, loadingsOf, requireSizes, type FactorsInput } from './model.js';
 import type { Parafac2Result } from './parafac2.js';
 
 // Fits as the diagnostics take them: perhaps stored and read again, and so checked like any input.
+
+export const executionOnly = z.strictObject(executionOptions);
+export type ExecutionOptions = z.input<typeof executionOnly>;
 
 export type Parafac2Fit = Pick<
   Parafac2Result,

@@ -22,6 +22,6 @@ export {
   reconstructionIndices,
   type ReconstructionIndices,
 } from './indices.js';
-export { diagnoseSamples, leverages, scoreSamples } from './samples.js';
-export type { SampleFigures, ScoredSamples, ScoreSamplesOptions } from './samples.js';
+export { diagnoseSamples, leverages, type SampleFigures } from './samples.js';
+export { scoreSamples, type ScoredSamples, type ScoreSamplesOptions } from './score-samples.js';
 export { splitHalf, type SplitHalf, type SplitHalfOptions } from './split-half.js';

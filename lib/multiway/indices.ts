@@ -6,8 +6,9 @@ import { checkOptions } from '../core/options.js';
 import { addScaled, argMax, maxAbs, norm, range } from '../core/vectors.js';
 import { pseudoInverse } from '../engine/decompositions.js';
 import { comparable, matchLoadings } from './congruence.js';
-import { executionOnly, type ExecutionOptions } from './core-consistency.js';
-import { componentSizes, finiteMatrix, loadingsOf, type FactorsInput } from './model.js';
+import { executionOnly, type ExecutionOptions } from './fitted.js';
+import { componentSizes } from './loadings.js';
+import { finiteMatrix, loadingsOf, type FactorsInput } from './model.js';
 
 // The indices of Hindmarch, Kavianpour and Brereton (Analyst 1997), with their equation numbers.
 
@@ -99,7 +100,7 @@ export function peakPositions(factor: ArrayInput, options?: z.input<typeof peakO
 
 const bandOptions = z.strictObject({ bands: z.tuple([band, band]) });
 
-/** For each column of a factor, its maximum within the first band over that within the second. */
+/** For each column of a factor, its maximum within the first band over that within the second: not finite if that is 0. */
 export function bandRatios(factor: ArrayInput, options: z.input<typeof bandOptions>): number[] {
   const { bands } = checkOptions('bandRatios', bandOptions, options);
   const [first, second] = bands.map((within) => summits(factor, within));

@@ -1,12 +1,13 @@
-import { formatShape, fromRows, rowOf, rowsOf, transposed, withAxes } from '../core/array.js';
+import { formatShape, transposed, withAxes } from '../core/array.js';
 import type { ArrayInput, Axis, NdArray } from '../core/array.js';
 import { componentAxis } from '../core/axes.js';
 import { isList, requireFinite, toMatrix } from '../core/convert.js';
 import { describeValue } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
-import { toResolution, type Factors, type Resolution } from '../core/resolution.js';
-import { bordersOf, dot, norm, range } from '../core/vectors.js';
+import { toResolution, type Resolution } from '../core/resolution.js';
+import { range } from '../core/vectors.js';
 import type { Loadings } from '../engine/multiway.js';
+import { sizesOf, unfolded } from './loadings.js';
 
 /** The data are the sum, over the components, of the outer products of their profiles. */
 export interface MultilinearFit {
@@ -56,18 +57,6 @@ export function loadingsOf(input: FactorsInput, name: string): Loadings {
   );
 }
 
-/** Components x runs: the length of each profile within each run. */
-export function lengthsInRuns(concentrations: NdArray, runs: readonly number[]): NdArray {
-  const borders = bordersOf(runs);
-  return fromRows(
-    rowsOf(concentrations).map((profile) =>
-      runs.map((_, run) => norm(profile.subarray(borders[run], borders[run + 1]))),
-    ),
-  );
-}
-
-export const sizesOf = (loadings: Loadings) => loadings.map(({ shape }) => shape[1]);
-
 export function requireSizes(loadings: Loadings, sizes: readonly number[], name: string): void {
   if (formatShape(sizesOf(loadings)) === formatShape(sizes)) return;
   throw new CurveresError(
@@ -85,46 +74,6 @@ export function toFactors(loadings: Loadings, axes: readonly (Axis | undefined)[
 
 export function fitFigures(rss: number, sumOfSquares: number) {
   return { rss, lackOfFit: Math.sqrt(rss / sumOfSquares), explainedVariance: 1 - rss / sumOfSquares };
-}
-
-function kronecker(outer: Float64Array, inner: Float64Array): Float64Array {
-  const product = new Float64Array(outer.length * inner.length);
-  for (let i = 0, cell = 0; i < outer.length; i++) {
-    for (let j = 0; j < inner.length; j++) product[cell++] = outer[i] * inner[j];
-  }
-  return product;
-}
-
-/** The same model as a bilinear one, with the last mode as its spectra. */
-export function unfolded(loadings: Loadings): Factors {
-  const leading = loadings.slice(0, -1);
-  const rows = range(loadings[0].shape[0]).map((component) =>
-    leading.map((profiles) => rowOf(profiles, component)).reduce(kronecker),
-  );
-  return { concentrations: fromRows(rows), spectra: loadings[leading.length] };
-}
-
-/** The root of each component's sum of squares. */
-export function componentSizes(loadings: Loadings): number[] {
-  return range(loadings[0].shape[0]).map((component) =>
-    loadings.reduce((size, profiles) => size * norm(rowOf(profiles, component)), 1),
-  );
-}
-
-/** The cosine between each row of one matrix and each of another; 0 for a row of zeros. */
-export function cosines(a: NdArray, b: NdArray): number[][] {
-  return rowsOf(a).map((first) =>
-    rowsOf(b).map((second) => dot(first, second) / (norm(first) * norm(second) || 1)),
-  );
-}
-
-export function pickRows(matrix: NdArray, order: readonly number[]): NdArray {
-  return fromRows(order.map((row) => rowOf(matrix, row)));
-}
-
-/** The indices of the values, from the largest value to the smallest. */
-export function descendingOrder(values: readonly number[]): number[] {
-  return range(values.length).sort((a, b) => values[b] - values[a]);
 }
 
 /**

@@ -1,20 +1,28 @@
 import { matrixForStarts } from '../bilinear/subspace.js';
 import { customCallback } from '../constraints/custom.js';
 import { toNativePlan, type SidePlan } from '../constraints/side.js';
-import { multiply, rowOf, transposed } from '../core/array.js';
+import { rowOf, zeros } from '../core/array.js';
 import { Random, randomProfiles } from '../core/random.js';
 import { dot, range } from '../core/vectors.js';
 import { runBatch } from '../engine/batch.js';
 import type { Execution, Watch } from '../engine/call.js';
 import { runParafac } from '../engine/multiway.js';
-import type { Compressed, Loadings, MultiwayOutcome, ParafacRequest, Tensor } from '../engine/multiway.js';
+import type {
+  Compressed,
+  Loadings,
+  MultiwayOutcome,
+  ParafacRequest,
+  Tensor,
+  Watched,
+} from '../engine/multiway.js';
 import type { StopRule } from '../engine/plans.js';
 import { ROBUST_LIMIT } from '../engine/weights.js';
 import type { Workspace } from '../engine/workspace.js';
 import type { Observed } from '../explore/observed.js';
 import { suitConstraints } from './arrange.js';
+import { compressCube, coordinatesOf, expand } from './compress.js';
 import { tensorOf } from './cube.js';
-import { compressFor, decompose, expand } from './direct.js';
+import { decompose } from './direct.js';
 import { compileModes, isUnconstrained } from './modes.js';
 import { distinctMinima, tryStarts, type StartReport } from './starts.js';
 
@@ -46,7 +54,7 @@ function fit(
   { plans, acceleration }: ParafacProblem,
   tensor: Tensor,
   request: Omit<ParafacRequest, 'plans' | 'accelerate'>,
-  options: Execution & Pick<Watch, 'onProgress'>,
+  options: Watched,
 ): Promise<MultiwayOutcome> {
   const nameOf = (plan: SidePlan) => plan.frame.spec.path;
   const nativePlans = plans.every(isUnconstrained)
@@ -55,16 +63,14 @@ function fit(
   const callbacks = Object.fromEntries(
     plans.map((plan) => [nameOf(plan), customCallback('concentrations', plan)]),
   );
-  const watch = { ...options, callbacks, maxIterations: request.stop.maxIterations };
-  return runParafac(tensor, { ...request, plans: nativePlans, accelerate: acceleration }, watch);
+  return runParafac(
+    tensor,
+    { ...request, plans: nativePlans, accelerate: acceleration },
+    { ...options, callbacks },
+  );
 }
 
-function fitInFull(
-  problem: ParafacProblem,
-  loadings: Loadings,
-  stop: StopRule,
-  options: Parameters<typeof fit>[3],
-) {
+function fitInFull(problem: ParafacProblem, loadings: Loadings, stop: StopRule, options: Watched) {
   const robustLimit = problem.robust ? ROBUST_LIMIT : undefined;
   return fit(problem, tensorOf(problem.data, problem.sizes), { loadings, stop, robustLimit }, options);
 }
@@ -77,7 +83,7 @@ async function compress(
 ): Promise<Core> {
   const rank = Math.min(components, data.matrix.rows, data.matrix.columns);
   const matrix = await matrixForStarts(workspace, data, rank, robust);
-  const compressed = await compressFor(components, tensorOf({ matrix }, sizes), workspace.execution);
+  const compressed = await compressCube(tensorOf({ matrix }, sizes), components, workspace.execution);
   const { data: cells } = compressed.core.x;
   return { ...compressed, outside: Math.max(matrix.sumOfSquares - dot(cells, cells), 0) };
 }
@@ -104,10 +110,25 @@ async function firstLoadings(
   return loadings;
 }
 
-async function fitCoreFreely(problem: ParafacProblem, start: Loadings, core: Core, execution: Execution) {
-  const loadings = start.map((profiles, mode) => multiply(profiles, transposed(core.bases[mode])));
+/**
+ * Signed mixtures of each mode's leading directions. Profiles drawn between 0 and 1 are nearly parallel, which
+ * sends a free fit into a swamp far more often.
+ */
+function randomCoordinates({ components, seed }: ParafacProblem, index: number, { core }: Core): Loadings {
+  const random = new Random(seed, index);
+  return core.sizes.map((size) => {
+    const { shape, data } = zeros(components, size);
+    return { shape, data: data.map((_, cell) => (cell % size < components ? random.normal() : 0)) };
+  });
+}
+
+async function fitCoreFreely(problem: ParafacProblem, index: number, core: Core, execution: Execution) {
+  const loadings =
+    problem.starts[index] === 'random'
+      ? randomCoordinates(problem, index, core)
+      : coordinatesOf(await firstLoadings(problem, index, core, execution), core);
   const request = { loadings, accelerate: problem.acceleration, stop: FREE_SEARCH, outside: core.outside };
-  const outcome = await runParafac(core.core, request, { ...execution, ...FREE_SEARCH });
+  const outcome = await runParafac(core.core, request, execution);
   return { ...outcome, loadings: expand(outcome.loadings, core) };
 }
 
@@ -117,13 +138,13 @@ function suit({ plans, starts }: ParafacProblem, index: number, loadings: Loadin
 }
 
 async function tryOnCore(problem: ParafacProblem, index: number, core: Core, execution: Execution) {
-  let loadings = await firstLoadings(problem, index, core, execution);
-  if (problem.plans.every(isUnconstrained)) return fitCoreFreely(problem, loadings, core, execution);
+  if (problem.plans.every(isUnconstrained)) return fitCoreFreely(problem, index, core, execution);
   // The free optimum is the quickest way through a swamp, but a poor start if it is degenerate: half go by it.
-  if (index % 2 === 0 && problem.starts[index] !== 'given') {
-    ({ loadings } = await fitCoreFreely(problem, loadings, core, execution));
-  }
-  loadings = await suit(problem, index, loadings, execution);
+  const start =
+    index % 2 === 0 && problem.starts[index] !== 'given'
+      ? (await fitCoreFreely(problem, index, core, execution)).loadings
+      : await firstLoadings(problem, index, core, execution);
+  const loadings = await suit(problem, index, start, execution);
   const { bases, outside } = core;
   return fit(problem, core.core, { loadings, bases, outside, stop: CONSTRAINED_SEARCH }, execution);
 }

@@ -15,11 +15,15 @@ import { weightingOptions } from '../preprocess/uncertainty.js';
 import { arrange } from './arrange.js';
 import { checkCubeWeighting, layOutCube, mostComponents, observedCounts } from './cube.js';
 import { allowsDirect } from './direct.js';
-import { fitFigures, loadingsOf, requireSizes, toFactors, unfolded, type MultilinearFit } from './model.js';
+import { unfolded } from './loadings.js';
+import { fitFigures, loadingsOf, requireSizes, toFactors, type MultilinearFit } from './model.js';
 import { compileModes, modeConstraints, modeSelection } from './modes.js';
 import { searchParafac, type StartKind } from './parafac-search.js';
 import { MOST_STARTS, type StartReport } from './starts.js';
 import { componentWarnings } from './warnings.js';
+
+/** Above this share of the data's sum of squares, the solver's own loss has some ten digits. */
+const PRECISE_LOSS = 1e-5;
 
 const parafacOptions = z.strictObject({
   /** How many compounds to find. A given start implies it. */
@@ -103,10 +107,12 @@ function gapWarnings(counts: Float64Array[]): string[] {
   });
 }
 
-async function measureFit({ matrix, weights }: Observed, loadings: Loadings) {
-  const model = unfolded(loadings);
-  if (!weights) return { figures: fitFigures(await matrix.rss(model), matrix.sumOfSquares), q: NaN };
-  const { squaresOfColumns, dataSquaresOfColumns, qOfColumns } = await weights.residuals(model);
+async function measureFit({ matrix, weights }: Observed, loadings: Loadings, loss: number) {
+  if (!weights) {
+    const rss = loss > PRECISE_LOSS * matrix.sumOfSquares ? loss : await matrix.rss(unfolded(loadings));
+    return { figures: fitFigures(rss, matrix.sumOfSquares), q: NaN };
+  }
+  const { squaresOfColumns, dataSquaresOfColumns, qOfColumns } = await weights.residuals(unfolded(loadings));
   return { figures: fitFigures(sum(squaresOfColumns), sum(dataSquaresOfColumns)), q: sum(qOfColumns) };
 }
 
@@ -137,7 +143,7 @@ export async function parafac(input: DataInput, options: ParafacOptions): Promis
       counts.forEach((observed, mode) => fillUnobserved(profiles[mode], observed, value, plans[mode].boxes));
     fillGaps(outcome.loadings, 0);
     const loadings = arrange(outcome.loadings, plans, given !== undefined);
-    const { figures, q } = await measureFit(data, loadings);
+    const { figures, q } = await measureFit(data, loadings, outcome.loss);
     const iterations = toIterationReport(outcome, settings);
     const warnings = [
       ...plans.flatMap((plan) => plan.warnings),

@@ -2,18 +2,18 @@ import { findStart } from '../bilinear/start.js';
 import { matrixForStarts } from '../bilinear/subspace.js';
 import { simplePlan, toNativePlan } from '../constraints/side.js';
 import { pointsDown } from '../constraints/suit.js';
-import { fromRows, rowOf, rowsOf, zeros, type NdArray } from '../core/array.js';
+import { fromRows, multiply, rowOf, rowsOf, zeros, type NdArray } from '../core/array.js';
 import { Random, randomProfiles } from '../core/random.js';
 import { range, scale } from '../core/vectors.js';
-import { runAls } from '../engine/als.js';
 import type { Execution, Watch } from '../engine/call.js';
-import { compressChannels, runParafac2 } from '../engine/multiway.js';
+import { runParafac2 } from '../engine/multiway.js';
 import type { Parafac2Model, Parafac2Outcome, Parafac2Request } from '../engine/multiway.js';
 import type { StopRule } from '../engine/plans.js';
 import type { ResidentMatrix } from '../engine/resident.js';
 import type { Workspace } from '../engine/workspace.js';
 import type { Observed } from '../explore/observed.js';
-import { SPARE_DIRECTIONS } from './direct.js';
+import { compressRuns, type CompressedRuns } from './compress.js';
+import { pickRows } from './loadings.js';
 import { compileMode } from './modes.js';
 import { distinctMinima, tryStarts, type StartReport } from './starts.js';
 
@@ -61,52 +61,73 @@ export function requestFor(form: Parafac2Form, stop: StopRule): Parafac2Request 
 }
 
 /** In place: a spectrum that points down is turned over, with its elution profiles. */
-export function turnSpectraUp({ spectra, concentrations, overlap }: Parafac2Model): void {
+export function turnSpectraUp({ spectra, concentrations, overlapRoot }: Parafac2Model): void {
   rowsOf(spectra).forEach((spectrum, component) => {
     if (!pointsDown(spectrum)) return;
-    for (const profiles of [spectra, concentrations, overlap])
+    for (const profiles of [spectra, concentrations, overlapRoot])
       if (profiles) scale(rowOf(profiles, component), -1);
   });
 }
 
+/** What the starts work on: the data, with any gaps filled in, and perhaps their compression. */
+interface Material {
+  rough: ResidentMatrix;
+  core?: CompressedRuns;
+}
+
+async function firstSpectra(problem: Parafac2Problem, index: number, { rough, core }: Material) {
+  const { starts, components, runs, seed } = problem;
+  const random = new Random(seed, index);
+  const named = starts[index] === 'svd' ? 'pca' : starts[index] === 'mcr-als' && index === 0 && 'opa-spectra';
+  if (!named) return randomProfiles(random, components, rough.columns);
+  if (core && named === 'pca') return pickRows(core.basis, range(components));
+  const { profiles } = await findStart(named, core?.matrix ?? rough, runs, components, random);
+  return core ? multiply(profiles, core.basis) : profiles;
+}
+
+function fitCore(core: CompressedRuns, model: Parafac2Model, request: Parafac2Request, execution: Execution) {
+  const { matrix, basis, outside } = core;
+  return runParafac2({ x: matrix.handle }, model, { ...request, basis, outside }, execution);
+}
+
+/** A few steps of non-negative MCR-ALS, which is the model without any coupling. */
+async function fitBilinear(
+  form: Parafac2Form,
+  spectra: NdArray,
+  { rough, core }: Material,
+  execution: Execution,
+) {
+  const bilinear = { nonNegative: [true, true, true], unimodal: false, coupling: 0, acceleration: true };
+  const request = requestFor({ ...form, ...bilinear }, BILINEAR_START);
+  const start = { spectra, concentrations: zeros(form.components, rough.rows) };
+  const { model } = await (core
+    ? fitCore(core, start, request, execution)
+    : runParafac2({ x: rough.handle }, start, request, execution));
+  return { spectra: model.spectra, concentrations: model.concentrations };
+}
+
 async function firstModel(
-  { starts, given, components, runs, seed }: Parafac2Problem,
+  problem: Parafac2Problem,
   index: number,
-  rough: ResidentMatrix,
+  material: Material,
   execution: Execution,
 ): Promise<Parafac2Model> {
+  const { starts, given, components, runs, data } = problem;
+  const { rough } = material;
   if (given && starts[index] === 'given') return rough.complete('spectra', given);
-  const random = new Random(seed, index);
-  const bilinear = starts[index] === 'mcr-als';
-  const named = starts[index] === 'svd' ? 'pca' : bilinear && index === 0 && 'opa-spectra';
-  const spectra = named
-    ? (await findStart(named, rough, runs, components, random)).profiles
-    : randomProfiles(random, components, rough.columns);
-  if (bilinear) {
-    const request = {
-      spectra,
-      components,
-      concentrationPlan: simplePlan(components, runs, true),
-      spectraPlan: simplePlan(components, [rough.columns], true),
-      stop: BILINEAR_START,
-      accelerate: true,
-    };
-    const fit = await runAls(rough, request, { ...execution, ...BILINEAR_START });
-    return { spectra: fit.spectra, concentrations: fit.concentrations };
-  }
+  const spectra = await firstSpectra(problem, index, material);
+  if (starts[index] === 'mcr-als') return fitBilinear(problem, spectra, material, execution);
   // Equal amounts, and profiles that do not overlap.
   const amounts = zeros(components, runs.length);
   amounts.data.fill(1);
-  const overlap = fromRows(range(components).map((row) => range(components).map((at) => Number(at === row))));
-  return { ...(await rough.complete('spectra', spectra)), amounts, overlap };
-}
-
-async function compress(workspace: Workspace, rough: ResidentMatrix, components: number) {
-  const rank = Math.min(components + SPARE_DIRECTIONS, rough.columns);
-  const { coordinates, basis } = await compressChannels(rough.handle, rank, workspace.execution);
-  const source = { name: 'the compressed data', describeCell: String };
-  const kept = await workspace.check(workspace.adopt(coordinates), rough.rows, rank, source);
-  return { x: kept.handle, basis, outside: Math.max(rough.sumOfSquares - kept.sumOfSquares, 0) };
+  const overlapRoot = fromRows(
+    range(components).map((row) => range(components).map((at) => Number(at === row))),
+  );
+  // A direct fit reads the start's concentrations only where values are missing.
+  const { concentrations } = data.weights
+    ? await rough.complete('spectra', spectra)
+    : { concentrations: zeros(components, rough.rows) };
+  return { spectra, concentrations, amounts, overlapRoot };
 }
 
 /** Tries every start by direct fitting, and finishes the best on the full data under all the constraints. */
@@ -118,33 +139,21 @@ export async function searchParafac2(
   const { data, components, starts, compression, coupling, stop } = problem;
   const { execution } = workspace;
   const rough = await matrixForStarts(workspace, data, components);
-  const core = compression ? await compress(workspace, rough, components) : undefined;
-  const fit = (
-    model: Parafac2Model,
-    rule: StopRule,
-    stage: { onCore?: boolean; coupling?: number },
-    options: Execution & Partial<Watch>,
-  ) => {
-    const request = { ...requestFor(problem, rule), coupling: stage.coupling };
-    const watch = { ...options, maxIterations: rule.maxIterations };
-    if (!core || !stage.onCore)
-      return runParafac2({ x: data.matrix.handle, weights: data.weights?.handle }, model, request, watch);
-    return runParafac2({ x: core.x }, model, { ...request, basis: core.basis, outside: core.outside }, watch);
-  };
+  const core = compression ? await compressRuns(workspace, rough, components) : undefined;
+  const whole = { x: data.matrix.handle, weights: data.weights?.handle };
+  const request = requestFor(problem, stop);
+  const direct = { ...request, coupling: undefined };
 
   const alone = !compression && starts.length === 1 && coupling === undefined;
   // The first two starts have nothing in common, so their agreement is confirmation enough.
-  const { tried, report } = await tryStarts({ ...problem, firstWave: 2 }, execution, async (index, each) =>
-    fit(
-      await firstModel(problem, index, rough, each),
-      core ? SEARCH : stop,
-      { onCore: true },
-      alone ? { ...each, onProgress } : each,
-    ),
-  );
+  const { tried, report } = await tryStarts({ ...problem, firstWave: 2 }, execution, async (index, each) => {
+    const start = await firstModel(problem, index, { rough, core }, each);
+    if (core) return fitCore(core, start, { ...direct, stop: SEARCH }, each);
+    return runParafac2(whole, start, direct, alone ? { ...each, onProgress } : each);
+  });
   if (alone) return { outcome: tried[0], report };
   let { model } = distinctMinima(tried)[0];
   turnSpectraUp(model);
-  if (core) ({ model } = await fit(model, stop, { onCore: true, coupling }, execution));
-  return { outcome: await fit(model, stop, { coupling }, { ...execution, onProgress }), report };
+  if (core) ({ model } = await fitCore(core, model, request, execution));
+  return { outcome: await runParafac2(whole, model, request, { ...execution, onProgress }), report };
 }

@@ -10,11 +10,11 @@ import { toIterationReport, type IterationReport } from '../core/iteration.js';
 import { layOut, requireComponentsFit, type DataInput, type Layout } from '../core/layout.js';
 import { arrayOption, checkOptions, count, iterationOptions } from '../core/options.js';
 import { reorderComponents, toResolution, type Factors, type Resolution } from '../core/resolution.js';
-import { minOf, range, sum } from '../core/vectors.js';
+import { bordersOf, dot, minOf, range, sum } from '../core/vectors.js';
 import type { Parafac2Model } from '../engine/multiway.js';
 import { Workspace } from '../engine/workspace.js';
 import { observe } from '../explore/observed.js';
-import { componentSizes, cosines, pickRows } from './model.js';
+import { componentSizes, cosines, pickRows } from './loadings.js';
 import { modeSelection, selectModes } from './modes.js';
 import { searchParafac2, turnSpectraUp, type Parafac2Start } from './parafac2-search.js';
 import { MOST_STARTS, type StartReport } from './starts.js';
@@ -40,7 +40,7 @@ const parafac2Options = z.strictObject({
       error: "'mcr-als', 'svd', 'random' or { spectra }",
     })
     .optional(),
-  /** Default: four at a time, up to 12, until two agree on the best fit; 1 if `start` is set. */
+  /** Default: two and then four at a time, up to 12, until two agree on the best fit; 1 if `start` is set. */
   starts: count.max(10_000).optional(),
   /** Works on a few combinations of the channels first. */
   compression: z.boolean().default(true),
@@ -87,10 +87,13 @@ function checkCoupling({ coupling, unimodal }: Settings, nonNegative: boolean[])
 
 /** By the centres of the squared profiles, pooled over the runs. */
 function elutionOrder({ concentrations }: Factors, runs: number[]): number[] {
-  const offsets = runs.flatMap(range);
+  const borders = bordersOf(runs);
   const centres = rowsOf(concentrations).map((profile) => {
-    const squares = profile.map((value) => value * value);
-    return sum(squares.map((square, row) => square * offsets[row])) / (sum(squares) || 1);
+    let moment = 0;
+    runs.forEach((rows, run) => {
+      for (let row = 0; row < rows; row++) moment += row * profile[borders[run] + row] ** 2;
+    });
+    return moment / (dot(profile, profile) || 1);
   });
   return range(centres.length).sort((a, b) => centres[a] - centres[b]);
 }
@@ -100,8 +103,8 @@ function arrange(model: Required<Parafac2Model>, runs: number[], keepOrder: bool
   turnSpectraUp(model);
   normalise(model, { side: 'spectra', measure: 'length', components });
   const order = keepOrder ? components : elutionOrder(model, runs);
-  const shapes = pickRows(model.overlap, order);
-  return { factors: reorderComponents(model, order), overlap: fromRows(cosines(shapes, shapes)) };
+  const root = pickRows(model.overlapRoot, order);
+  return { factors: reorderComponents(model, order), overlap: fromRows(cosines(root, root)) };
 }
 
 function modelWarnings({ concentrations, spectra }: Factors, runs: number[]): string[] {

@@ -10,7 +10,7 @@ const WAVE = 4;
 /** The default cap on starts. */
 export const MOST_STARTS = 12;
 
-export type Tried = Pick<MultiwayOutcome, 'loss' | 'sumOfSquares' | 'history'>;
+type Tried = Pick<MultiwayOutcome, 'loss' | 'sumOfSquares' | 'history'>;
 
 export interface StartReport {
   /** Where each start ended: on the compressed data, if they were compressed. */

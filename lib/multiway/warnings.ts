@@ -1,6 +1,6 @@
 import { range } from '../core/vectors.js';
 import type { Loadings } from '../engine/multiway.js';
-import { componentSizes, cosines } from './model.js';
+import { componentSizes, cosines } from './loadings.js';
 
 /** Two components whose cosines over all modes multiply to less than this mostly cancel each other. */
 const DEGENERATE = -0.85;

@@ -171,8 +171,8 @@ const Operation kParafac2("parafac2", [](Context& context, const Record& request
           "a start that matches the data");
   Loadings start = startParafac2(settings.borders, spectra, request.matrix("concentrations"));
   if (request.has("amounts")) start[kAmounts] = request.matrix("amounts");
-  if (request.has("overlap")) start[kShape] = request.matrix("overlap");
-  require(start[kAmounts].hasShape(k, runs) && start[kShape].hasShape(k, k), "a start for every run");
+  if (request.has("overlapRoot")) start[kOverlapRoot] = request.matrix("overlapRoot");
+  require(start[kAmounts].hasShape(k, runs) && start[kOverlapRoot].hasShape(k, k), "a start for every run");
   Observations observations(context, x, readWeighting(request));
   return toRecord(fitParafac2(context, observations, settings, std::move(start)),
                   observations.sumOfSquares() + settings.outside);

@@ -1,11 +1,16 @@
 #pragma once
 
+#include <span>
+
 #include "base/matrix.hpp"
 
 namespace curveres {
 
-// Replaces the columns from `begin` to `end` of a few rows by the nearest block with orthonormal rows.
-// Written out, because LAPACK's set-up costs more than the work at these sizes.
-void orthonormaliseNearest(Matrix& rows, size_t begin, size_t end);
+// Blocks that are treated side by side.
+inline constexpr size_t kPolarBatch = 8;
+
+// Replaces each of up to kPolarBatch blocks, which have the same few rows, by the nearest one with
+// orthonormal rows. Written out, because LAPACK's set-up costs more than the work at these sizes.
+void orthonormaliseNearest(std::span<Matrix> blocks);
 
 }  // namespace curveres

@@ -2,99 +2,159 @@
 
 #include <algorithm>
 
-#include "linalg/dense.hpp"
-#include "linalg/lapack.hpp"
-#include "solvers/multilinear.hpp"
+#include "kernels/passes.hpp"
+#include "linalg/cholesky.hpp"
+#include "linalg/gram_schmidt.hpp"
 
 namespace curveres {
 namespace {
 
 // Beyond this, a step costs more than the hundreds of sweeps that it replaces.
 constexpr size_t kMaxUnknowns = 800;
+// Keeps the last mode's equations definite where components coincide.
+constexpr double kRidge = 1e-13;
 
-// Solves for each row of `sides`, in place, with the diagonal raised by the share `damping`. Only the upper
-// triangle is read.
-bool solveDamped(Matrix system, double damping, Matrix& sides) {
-  for (size_t i = 0; i < system.rows(); ++i) system(i, i) *= 1 + damping;
-  const auto n = static_cast<int>(system.rows()), count = static_cast<int>(sides.rows());
-  const auto lda = static_cast<int>(system.stride()), ldb = static_cast<int>(sides.stride());
-  int info = 0;
-  dposv_("L", &n, &count, system.row(0), &lda, sides.row(0), &ldb, &info, 1);
-  return info == 0 && sides.allFinite();
+// With the diagonal raised by the share `damping`.
+std::optional<Cholesky> factorDamped(Matrix gram, double damping) {
+  for (size_t i = 0; i < gram.rows(); ++i) gram(i, i) *= 1 + damping;
+  return Cholesky::of(std::move(gram));
 }
 
-Matrix unpacked(const Matrix& packed, size_t size) {
-  Matrix square(size, size);
-  for (size_t i = 0; i < size; ++i) {
-    for (size_t j = 0; j < size; ++j) square(i, j) = packed(pairIndex(i, j), 0);
-  }
-  return square;
+// a b'
+Matrix productsOfRows(const Matrix& a, const Matrix& b) {
+  Matrix products(a.rows(), b.rows());
+  kernels().project(rowsOf(b), rowsOf(a), a.stride(), products.row(0), products.stride());
+  return products;
 }
 
-void addScaled(Matrix& target, const Matrix& values, double factor) {
-  const std::span<double> cells = target.cells();
-  for (size_t cell = 0; cell < cells.size(); ++cell) cells[cell] += factor * values.cells()[cell];
+void addCombinations(Matrix& target, Coefficients coefficients, const Matrix& rows) {
+  kernels().accumulate(rowsOf(rows), coefficients, rows.stride(), target.row(0), target.stride());
 }
 
 }  // namespace
 
 bool GaussNewton::affordable(const Loadings& loadings) {
   size_t unknowns = 0;
-  for (const Matrix& profiles : loadings)
-    unknowns += profiles.rows() * std::min(profiles.rows(), profiles.columns());
+  for (size_t mode = 0; mode + 1 < loadings.size(); ++mode)
+    unknowns += loadings[mode].rows() * std::min(loadings[mode].rows(), loadings[mode].columns());
   return unknowns <= kMaxUnknowns;
 }
 
-// The unknown for coordinate i of component r in a mode has the place offset + i * components + r.
 GaussNewton::GaussNewton(const Loadings& loadings, Loadings descents)
-    : loadings_(loadings), outsideDescents_(std::move(descents)), offsets_{0} {
-  const size_t k = loadings[0].rows();
-  Loadings coordinates;
-  for (size_t mode = 0; mode < loadings.size(); ++mode) {
-    Qr qr = thinQr(loadings[mode].transposed());
-    offsets_.push_back(offsets_.back() + qr.r.rows() * k);
-    spans_.push_back(qr.q.transposed());
-    coordinates.push_back(std::move(qr.r));
-    grams_.push_back(unpacked(gramWithout(loadings, mode, mode), k));
+    : loadings_(loadings), k_(loadings[0].rows()) {
+  for (const Matrix& profiles : loadings) ownGrams_.push_back(productsOfRows(profiles, profiles));
+  for (size_t mode = 0; mode < descents.size(); ++mode) addMode(mode, std::move(descents[mode]));
+  if (!eliminateLastMode()) return;
+  for (size_t mode = 0; mode < modes_.size(); ++mode) {
+    for (size_t other = mode; other < modes_.size(); ++other) addCurvature(mode, other);
   }
-  curvature_ = Matrix(offsets_.back(), offsets_.back());
-  insideDescent_ = Matrix(1, offsets_.back());
-  for (size_t mode = 0; mode < loadings.size(); ++mode) {
-    const Matrix inside = multiply(spans_[mode], outsideDescents_[mode], Op::kPlain, Op::kTransposed);
-    addScaled(outsideDescents_[mode], multiply(inside, spans_[mode], Op::kTransposed), -1);
-    for (size_t i = 0; i < inside.rows(); ++i) {
-      const size_t first = offsets_[mode] + i * k;
-      std::copy_n(inside.row(i), k, insideDescent_.row(0) + first);
-      curvature_.setBlock(first, first, grams_[mode]);
+}
+
+Matrix GaussNewton::gramWithout(size_t mode, size_t otherMode) const {
+  Matrix product(k_, k_);
+  for (size_t r = 0; r < k_; ++r) std::fill_n(product.row(r), k_, 1.0);
+  for (size_t each = 0; each < ownGrams_.size(); ++each) {
+    if (each != mode && each != otherMode)
+      kernels().multiply(product.row(0), ownGrams_[each].row(0), product.cells().size(), product.row(0));
+  }
+  return product;
+}
+
+void GaussNewton::addMode(size_t mode, Matrix descent) {
+  const Matrix& profiles = loadings_[mode];
+  // The first profiles of a mode that is shorter than there are components already span it.
+  const size_t rank = std::min(k_, profiles.columns());
+  Matrix span = profiles.block(0, rank, 0, profiles.columns()), lower(rank, rank);
+  orthonormaliseInTurn(span, lower);
+  Matrix inside = productsOfRows(span, descent);
+  const size_t offset = insideDescent_.size();
+  for (size_t i = 0; i < rank; ++i) {
+    insideDescent_.insert(insideDescent_.end(), inside.row(i), inside.row(i) + k_);
+    inside.scaleRow(i, -1);
+  }
+  addCombinations(descent, {inside.row(0), 1, inside.stride(), k_}, span);
+  Matrix coordinates = productsOfRows(profiles, span);
+  modes_.push_back(
+      {offset, std::move(span), std::move(coordinates), gramWithout(mode, mode), std::move(descent)});
+}
+
+// Begins the curvature with what the last mode takes from it by following the others: a Schur complement.
+bool GaussNewton::eliminateLastMode() {
+  const size_t last = modes_.size(), unknowns = insideDescent_.size();
+  const std::optional<Cholesky> factor = factorDamped(gramWithout(last, last), kRidge);
+  if (!factor) return false;
+  Matrix links(k_, unknowns);
+  for (size_t mode = 0; mode < last; ++mode) {
+    const Matrix shared = gramWithout(mode, last);
+    const Matrix& coordinates = modes_[mode].coordinates;
+    for (size_t t = 0; t < k_; ++t) {
+      double* entries = links.row(t) + modes_[mode].offset;
+      for (size_t i = 0; i < coordinates.columns(); ++i) {
+        for (size_t r = 0; r < k_; ++r) entries[i * k_ + r] = coordinates(t, i) * shared(t, r);
+      }
     }
-    for (size_t other = mode + 1; other < loadings.size(); ++other) {
-      const Matrix shared = unpacked(gramWithout(loadings, mode, other), k);
-      for (size_t row = 0; row < inside.rows() * k; ++row) {
-        const size_t i = row / k, r = row % k;
-        double* entries = curvature_.row(offsets_[mode] + row) + offsets_[other];
-        for (size_t j = 0; j < coordinates[other].rows(); ++j) {
-          for (size_t s = 0; s < k; ++s)
-            entries[j * k + s] = coordinates[mode](i, s) * coordinates[other](j, r) * shared(r, s);
-        }
+  }
+  factor->whiten(links);
+  curvature_ = Matrix(unknowns, unknowns);
+  addCombinations(curvature_, {links.row(0), 1, links.stride(), unknowns}, links);
+  Matrix pattern(k_, unknowns);
+  for (size_t r = 0; r < k_; ++r) {
+    for (size_t first = 0; first < unknowns; first += k_)
+      std::transform(ownGrams_[last].row(r), ownGrams_[last].row(r) + k_, pattern.row(r) + first,
+                     std::negate());
+    for (size_t row = r; row < unknowns; row += k_)
+      kernels().multiply(curvature_.row(row), pattern.row(r), pattern.stride(), curvature_.row(row));
+  }
+  return true;
+}
+
+void GaussNewton::addCurvature(size_t mode, size_t otherMode) {
+  const Mode &own = modes_[mode], &other = modes_[otherMode];
+  const Matrix shared = gramWithout(mode, otherMode);
+  std::vector<double> factors(k_);
+  for (size_t i = 0; i < own.span.rows(); ++i) {
+    for (size_t r = 0; r < k_; ++r) {
+      double* entries = curvature_.row(own.offset + i * k_ + r) + other.offset;
+      if (mode == otherMode) {
+        for (size_t s = 0; s < k_; ++s) entries[i * k_ + s] += shared(r, s);
+        continue;
+      }
+      for (size_t s = 0; s < k_; ++s) factors[s] = own.coordinates(s, i) * shared(r, s);
+      for (size_t j = 0; j < other.span.rows(); ++j) {
+        const double coordinate = other.coordinates(r, j);
+        for (size_t s = 0; s < k_; ++s) entries[j * k_ + s] += coordinate * factors[s];
       }
     }
   }
 }
 
 std::optional<Loadings> GaussNewton::step(double damping) const {
-  const size_t k = loadings_[0].rows();
-  Matrix insideStep = insideDescent_;
-  if (!solveDamped(curvature_, damping, insideStep)) return std::nullopt;
-  Loadings next = loadings_;
-  for (size_t mode = 0; mode < next.size(); ++mode) {
-    Matrix outside = outsideDescents_[mode].transposed();
-    if (!solveDamped(grams_[mode], damping, outside)) return std::nullopt;
-    Matrix inside(spans_[mode].rows(), k);
-    for (size_t i = 0; i < inside.rows(); ++i)
-      std::copy_n(insideStep.row(0) + offsets_[mode] + i * k, k, inside.row(i));
-    addScaled(next[mode], outside.transposed(), 1);
-    addScaled(next[mode], multiply(inside, spans_[mode], Op::kTransposed), 1);
+  if (curvature_.empty()) return std::nullopt;
+  Matrix damped = curvature_;
+  for (const Mode& mode : modes_) {
+    for (size_t r = 0; r < k_; ++r) {
+      for (size_t at = mode.offset + r, i = 0; i < mode.span.rows(); at += k_, ++i)
+        damped(at, at) += damping * mode.gram(r, r);
+    }
   }
+  const std::optional<Cholesky> factor = Cholesky::of(std::move(damped));
+  if (!factor) return std::nullopt;
+  std::vector<double> inside = insideDescent_;
+  factor->solve(inside);
+
+  Loadings next;
+  for (const Mode& mode : modes_) {
+    const std::optional<Cholesky> own = factorDamped(mode.gram, damping);
+    if (!own) return std::nullopt;
+    Matrix moved = mode.outsideDescent;
+    own->solve(moved);
+    addCombinations(moved, {inside.data() + mode.offset, 1, k_, k_}, mode.span);
+    const std::span<double> cells = moved.cells();
+    std::transform(cells.begin(), cells.end(), loadings_[next.size()].row(0), cells.begin(), std::plus());
+    if (!moved.allFinite()) return std::nullopt;
+    next.push_back(std::move(moved));
+  }
+  next.push_back(loadings_.back());
   return next;
 }
 

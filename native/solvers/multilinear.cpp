@@ -19,22 +19,23 @@ Matrix pairProducts(const Matrix& profiles) {
 
 std::span<const Matrix> leading(const Loadings& loadings) { return {loadings.data(), loadings.size() - 1}; }
 
-}  // namespace
-
-Matrix gramWithout(const Loadings& loadings, size_t mode, size_t otherMode) {
+// The product, entry by entry, of the packed Gram matrices of all modes but one.
+Matrix gramWithout(const Loadings& loadings, size_t mode) {
   const size_t components = loadings[0].rows();
   Matrix product(pairCount(components), 1);
   for (size_t i = 0; i < components; ++i) {
     for (size_t j = 0; j <= i; ++j) {
       double entry = 1;
       for (size_t each = 0; each < loadings.size(); ++each) {
-        if (each != mode && each != otherMode) entry *= dotRows(loadings[each], i, loadings[each], j);
+        if (each != mode) entry *= dotRows(loadings[each], i, loadings[each], j);
       }
       product(pairIndex(i, j), 0) = entry;
     }
   }
   return product;
 }
+
+}  // namespace
 
 NormalEquations Multilinear::equations(const Loadings& loadings, size_t mode) {
   Loadings projected;
@@ -55,7 +56,7 @@ NormalEquations Multilinear::equations(const Loadings& loadings, size_t mode) {
       result.gram = contractAllBut(rows_->gram, pairs, mode);
     }
   }
-  if (!weighted) result.gram = gramWithout(loadings, mode, mode);
+  if (!weighted) result.gram = gramWithout(loadings, mode);
   if (!bases_.empty()) result.rhs = multiply(result.rhs, bases_[mode]);
   return result;
 }

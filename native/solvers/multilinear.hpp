@@ -29,7 +29,4 @@ class Multilinear {
   const NormalEquations* rows_ = nullptr;
 };
 
-// The product, entry by entry, of the packed Gram matrices of all modes but one or two.
-Matrix gramWithout(const Loadings& loadings, size_t mode, size_t otherMode);
-
 }  // namespace curveres

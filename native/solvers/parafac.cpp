@@ -69,9 +69,7 @@ class Parafac {
       trial.feasible = solveSide(context_, plan, equations, current.feasible, profiles) && trial.feasible;
     }
     trial.objective = data_.loss(trial.loadings, trial.loadings.size() - 1, equations);
-    if (!descent_.offer(std::move(trial))) return;
-    data_.observations().adoptWeights();
-    descents_.clear();
+    if (descent_.offer(std::move(trial))) data_.observations().adoptWeights();
   }
 
   // A profile that is zero throughout would hold its component at zero for ever.
@@ -87,35 +85,32 @@ class Parafac {
     }
   }
 
-  Matrix descentOf(const NormalEquations& equations, const Matrix& profiles) const {
-    Matrix descent(profiles.rows(), profiles.columns());
-    for (size_t j = 0; j < profiles.rows(); ++j) {
-      equations.descent(profiles, j, 0, descent.span(j));
-      descent.scaleRow(j, 1 / meanWeight_);
+  // b - Gx of each mode but the last, where it is zero: every step ends by solving that mode.
+  Loadings descentsOf(const Loadings& loadings) {
+    Loadings descents;
+    for (size_t mode = 0; mode + 1 < loadings.size(); ++mode) {
+      const NormalEquations equations = data_.equations(loadings, mode);
+      Matrix& descent = descents.emplace_back(equations.unknowns(), equations.problems());
+      for (size_t j = 0; j < descent.rows(); ++j) {
+        equations.descent(loadings[mode], j, 0, descent.span(j));
+        descent.scaleRow(j, 1 / meanWeight_);
+      }
     }
-    return descent;
-  }
-
-  // The first mode's equations also give the loss of a trial, so those of an accepted one are at hand.
-  Loadings allDescents(const Loadings& loadings) {
-    Loadings descents = std::move(descents_);
-    descents_.clear();
-    for (size_t mode = descents.size(); mode < loadings.size(); ++mode)
-      descents.push_back(descentOf(data_.equations(loadings, mode), loadings[mode]));
     return descents;
   }
 
   bool stepSecondOrder(size_t iteration) {
     const Iterate& current = descent_.current();
-    const GaussNewton model(current.loadings, allDescents(current.loadings));
+    const GaussNewton model(current.loadings, descentsOf(current.loadings));
+    const size_t last = current.loadings.size() - 1;
     for (int attempt = 0; attempt < (weighted_ ? 1 : kDampingTrials); ++attempt) {
       context_.throwIfCancelled();
       if (std::optional<Loadings> next = model.step(damping_)) {
-        const NormalEquations equations = data_.equations(*next, 0);
-        const double objective = data_.loss(*next, 0, equations);
+        const NormalEquations equations = data_.equations(*next, last);
+        solveSide(context_, free_, equations, false, next->back());
+        const double objective = data_.loss(*next, last, equations);
         if (objective < current.objective) {
           damping_ = std::max(damping_ / kRelief, kLeastDamping);
-          if (!weighted_) descents_ = {descentOf(equations, next->front())};
           descent_.jump({std::move(*next), objective, true, iteration});
           return true;
         }
@@ -133,7 +128,6 @@ class Parafac {
   bool weighted_, secondOrder_;
   double meanWeight_;
   Descent descent_;
-  Loadings descents_;
   double damping_ = kFirstDamping;
   std::mt19937 random_{1};
   size_t revivals_ = 0;

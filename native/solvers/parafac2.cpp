@@ -16,9 +16,21 @@ namespace {
 constexpr double kTrace = 1e-7;
 // Sweeps over H and the amounts for each pass over the data; they cost next to nothing.
 constexpr int kInnerSweeps = 3;
+// Roughly the multiplications that are worth a thread's while.
+constexpr size_t kCostPerChunk = 30'000;
 
 double dotWithin(const Matrix& a, size_t i, const Matrix& b, size_t j, size_t begin, size_t end) {
   return std::transform_reduce(a.row(i) + begin, a.row(i) + end, b.row(j) + begin, 0.0);
+}
+
+void setToProduct(Matrix& target, const Matrix& mixing, const Matrix& rows) {
+  target.setZero();
+  kernels().accumulate(rowsOf(rows), coefficientsOf(mixing), rows.stride(), target.row(0), target.stride());
+}
+
+// Adds factor times row j of `values` to that of `target`.
+void addToRow(Matrix& target, size_t j, double factor, const Matrix& values) {
+  kernels().accumulate(rowsOf(values, j, j + 1), {&factor, 0, 0, 1}, values.stride(), target.row(j), 0);
 }
 
 class Parafac2 {
@@ -30,7 +42,11 @@ class Parafac2 {
         k_(start[kSpectra].rows()),
         runs_(settings.borders.size() - 1),
         free_(freePlan(k_)),
-        descent_(std::move(start), settings.accelerate) {}
+        descent_(std::move(start), settings.accelerate) {
+    for (size_t run = 0; run < runs_; ++run)
+      frames_.emplace_back(k_, settings.borders[run + 1] - settings.borders[run]);
+    pieces_ = frames_;
+  }
 
   ParafacResult run() {
     Convergence convergence(context_, settings_.stop, settings_.accelerate ? kExtrapolationWindow : 1);
@@ -53,7 +69,9 @@ class Parafac2 {
     if (observations_.weights() == nullptr) rows.gram = gram;
 
     std::vector<double> strains(k_);
-    if (settings_.concentrations) {
+    if (settings_.concentrations && settings_.coupling == 0) {
+      solveConcentrations(trial, rows);
+    } else if (settings_.concentrations) {
       strains = solveCoupled(trial, rows, gram);
     } else {
       if (observations_.weights() != nullptr) fillInMissing(rows, gram, model[kConcentrations]);
@@ -76,51 +94,55 @@ class Parafac2 {
     }
   }
 
+  // Visits the runs from `first` to `end`, a batch at a time, in parallel.
   template <class Visit>
-  void forRuns(const Visit& visit) const {
-    const size_t cost = 16 * k_ * k_ * (settings_.borders.back() / runs_ + 8 * k_);
-    const size_t step = std::max<size_t>(500'000 / std::max<size_t>(cost, 1), 1);
+  void forBatches(const Visit& visit) const {
+    const size_t cost = kPolarBatch * k_ * k_ * (settings_.borders.back() / runs_ + 8 * k_);
+    const size_t step = kPolarBatch * ceilDivide(kCostPerChunk, cost);
     context_.parallelFor(ceilDivide(runs_, step), [&](size_t chunk) {
-      for (size_t run = chunk * step; run < std::min(runs_, (chunk + 1) * step); ++run)
-        visit(run, settings_.borders[run], settings_.borders[run + 1]);
+      for (size_t first = chunk * step; first < std::min(runs_, (chunk + 1) * step); first += kPolarBatch)
+        visit(first, std::min(first + kPolarBatch, runs_));
     });
-  }
-
-  // Adds factor times a stretch of one row to the same stretch of another.
-  static void addStretch(double* target, const double* values, double factor, size_t begin, size_t end) {
-    for (size_t i = begin; i < end; ++i) target[i] += factor * values[i];
   }
 
   // One round of the direct fit (Kiers, ten Berge and Bro, J. Chemometr. 1999) to rows whose equations share
   // `gram`. Returns P_i H D_i for all runs.
   Matrix fitStructure(Loadings& model, const Matrix& rhs, const Matrix& gram) {
     const Matrix& amounts = model[kAmounts];
-    const Matrix& shape = model[kShape];
+    const Matrix& root = model[kOverlapRoot];
     std::vector<double> traces(k_);
     for (size_t j = 0; j < k_; ++j) traces[j] = kTrace * std::sqrt(dotRows(amounts, j, amounts, j));
-    Matrix frames(k_, rhs.columns());
     Matrix projected(k_, runs_ * k_);
-    forRuns([&](size_t run, size_t begin, size_t end) {
-      for (size_t j = 0; j < k_; ++j) {
-        const double amount = amounts(j, run) != 0 ? amounts(j, run) : traces[j];
-        for (size_t axis = 0; axis < k_; ++axis)
-          addStretch(frames.row(axis), rhs.row(j), amount * shape(j, axis), begin, end);
+    forBatches([&](size_t first, size_t end) {
+      Matrix mixing(k_, k_);
+      for (size_t run = first; run < end; ++run) {
+        Matrix& piece = pieces_[run];
+        for (size_t j = 0; j < k_; ++j) {
+          std::copy_n(rhs.row(j) + settings_.borders[run], piece.columns(), piece.row(j));
+          const double amount = amounts(j, run) != 0 ? amounts(j, run) : traces[j];
+          for (size_t axis = 0; axis < k_; ++axis) mixing(axis, j) = amount * root(j, axis);
+        }
+        setToProduct(frames_[run], mixing, piece);
       }
-      orthonormaliseNearest(frames, begin, end);
-      for (size_t j = 0; j < k_; ++j) {
-        for (size_t axis = 0; axis < k_; ++axis)
-          projected(j, run * k_ + axis) = dotWithin(rhs, j, frames, axis, begin, end);
+      orthonormaliseNearest({&frames_[first], end - first});
+      for (size_t run = first; run < end; ++run) {
+        kernels().project(rowsOf(frames_[run]), rowsOf(pieces_[run]), frames_[run].stride(),
+                          projected.row(0) + run * k_, projected.stride());
       }
     });
     for (int inner = 0; inner < (settings_.accelerate ? kInnerSweeps : 1); ++inner) {
-      if (!settings_.holdModel) solveSmall(model, kShape, free_, projected, gram);
+      if (!settings_.holdModel) solveSmall(model, kOverlapRoot, free_, projected, gram);
       solveSmall(model, kAmounts, settings_.amounts, projected, gram);
     }
     Matrix structured(k_, rhs.columns());
-    forRuns([&](size_t run, size_t begin, size_t end) {
-      for (size_t j = 0; j < k_; ++j) {
-        for (size_t axis = 0; axis < k_; ++axis)
-          addStretch(structured.row(j), frames.row(axis), amounts(j, run) * shape(j, axis), begin, end);
+    forBatches([&](size_t first, size_t end) {
+      Matrix mixing(k_, k_);
+      for (size_t run = first; run < end; ++run) {
+        for (size_t j = 0; j < k_; ++j) {
+          for (size_t axis = 0; axis < k_; ++axis) mixing(j, axis) = amounts(j, run) * root(j, axis);
+        }
+        setToProduct(pieces_[run], mixing, frames_[run]);
+        structured.setBlock(0, settings_.borders[run], pieces_[run]);
       }
     });
     return structured;
@@ -128,16 +150,23 @@ class Parafac2 {
 
   void solveSmall(Loadings& model, Parafac2Set set, const SidePlan& plan, const Matrix& projected,
                   const Matrix& gram) {
-    NormalEquations equations{packedGram(model[set == kShape ? kAmounts : kShape]),
+    NormalEquations equations{packedGram(model[set == kOverlapRoot ? kAmounts : kOverlapRoot]),
                               contractAllBut(projected, {model.data(), 2}, set)};
     for (size_t pair = 0; pair < gram.rows(); ++pair) equations.gram(pair, 0) *= gram(pair, 0);
     solveSide(context_, plan, equations, false, model[set]);
   }
 
+  void solveConcentrations(Iterate& trial, const NormalEquations& rows) {
+    const Iterate& current = descent_.current();
+    Matrix& concentrations = trial.loadings[kConcentrations] = current.loadings[kConcentrations];
+    trial.feasible =
+        solveSide(context_, settings_.concentrations.value(), rows, current.feasible, concentrations);
+  }
+
   // Flexible coupling, after Cohen and Bro (LVA/ICA 2018). The penalty here is coupling * |s|^2 |c - z|^2 for
   // each component, which no rescaling can shrink. Returns each one's factor on |s|^2.
   std::vector<double> solveCoupled(Iterate& trial, NormalEquations& rows, const Matrix& gram) {
-    Matrix& concentrations = trial.loadings[kConcentrations];
+    const Matrix& concentrations = trial.loadings[kConcentrations];
     Matrix stiffness(gram.rows(), 1);
     Matrix pulled = concentrations;
     for (size_t j = 0; j < k_; ++j) {
@@ -148,15 +177,12 @@ class Parafac2 {
     for (size_t j = 0; j < k_; ++j) {
       const double pull = stiffness(pairIndex(j, j), 0);
       for (double& entry : rows.gram.span(pairIndex(j, j))) entry += pull;
-      addStretch(rows.rhs.row(j), structured.row(j), pull, 0, rows.problems());
+      addToRow(rows.rhs, j, pull, structured);
     }
-    const Iterate& current = descent_.current();
-    concentrations = current.loadings[kConcentrations];
-    trial.feasible =
-        solveSide(context_, settings_.concentrations.value(), rows, current.feasible, concentrations);
+    solveConcentrations(trial, rows);
     std::vector<double> strains(k_);
     for (size_t j = 0; j < k_; ++j) {
-      addStretch(structured.row(j), concentrations.row(j), -1, 0, rows.problems());
+      addToRow(structured, j, -1, concentrations);
       strains[j] = settings_.coupling * dotRows(structured, j, structured, j);
     }
     return strains;
@@ -188,6 +214,8 @@ class Parafac2 {
   size_t k_, runs_;
   SidePlan free_;
   Descent descent_;
+  // For each run, in rows of its own length: P_i', and room for its part of any profiles.
+  std::vector<Matrix> frames_, pieces_;
 };
 
 }  // namespace

@@ -8,12 +8,13 @@ namespace curveres {
 
 // Run i is modelled as P_i H D_i S', with orthonormal columns in P_i and the run's amounts on the diagonal of
 // D_i. These are the places in a fit's loadings, each with one component to a row.
-enum Parafac2Set : size_t { kAmounts, kShape, kSpectra, kConcentrations };
+enum Parafac2Set : size_t { kAmounts, kOverlapRoot, kSpectra, kConcentrations };
 
 struct Parafac2Settings {
   std::vector<size_t> borders;  // 0, then the end of each run
   SidePlan amounts, spectra;
-  // With a plan, the concentrations obey it and are only drawn towards P_i H D_i, by `coupling`.
+  // With a plan, the concentrations obey it and are only drawn towards P_i H D_i, by `coupling`. At 0 the
+  // model is a bilinear one.
   std::optional<SidePlan> concentrations;
   double coupling;
   // Leaves the spectra and H as they are, to score new runs.

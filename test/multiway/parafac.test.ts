@@ -153,13 +153,24 @@ describe('parafac under constraints', () => {
     }
   });
 
-  it('takes the scale of the amounts from one known value', async () => {
-    const amounts = columnOf(small.amounts, 1).map((amount) => 1000 * amount);
-    const constraints = [
-      { known: [0, 1, 2].map((index) => ({ component: 2, index, value: amounts[index] })) },
-    ];
-    const fit = await parafac(small.data, { components: 3, constraints });
-    expectClose(columnOf(fit.factors[0], 2), amounts, 15);
+  it.each([
+    ['one value goes to the compound that is strongest there', [[0.9, 0.2, 0.1]]],
+    [
+      'two go to the compound that has their ratio, though another is nearly absent there',
+      [
+        [0.9, 0.001, 0.5],
+        [0.45, 0.002, 0.9],
+      ],
+    ],
+  ])('takes the scale of the amounts from known values: %s', async (_, leading) => {
+    const amounts = mapValues(small.amounts, (value, cell) => leading.flat()[cell] ?? value);
+    const data = noisy(compose(small.factors.with(0, amounts)), 0.002);
+    const wanted = columnOf(amounts, 0).map((amount) => 1000 * amount);
+    for (const component of range(3)) {
+      const known = leading.map((_, index) => ({ component, index, value: wanted[index] }));
+      const fit = await parafac(data, { components: 3, constraints: [{ known }], start: 'dtld' });
+      expectClose(columnOf(fit.factors[0], component), wanted, 15);
+    }
   });
 
   it('holds closure, unimodality and a normalisation together', async () => {
