@@ -12,7 +12,7 @@ export const gcmsBatchOptions = z.strictObject({
   scans: z.int().min(100).default(3000),
   masses: z.int().min(10).default(200),
   /** A third of them elute in pairs and triples. */
-  compounds: count.default(60),
+  compounds: count.max(10_000).default(60),
   /** The standard deviation of a peak, in scans. */
   width: z.number().min(0.5).default(3.5),
   /** The standard deviation of the noise away from the peaks, whose base ions reach 0.05 to 1. It grows on them. */
@@ -60,7 +60,7 @@ function apexesOf(random: Random, compounds: number, scans: number, width: numbe
 /** Whole GC-MS runs with column bleed, retention shifts, tailing peaks and counting noise. */
 export function gcmsBatch(settings: z.output<typeof gcmsBatchOptions>): GcmsBatch {
   const { runs, scans, masses, compounds, width, noise, drift, shift } = settings;
-  requireMemory(8 * runs * scans * masses, 'The simulated batch');
+  requireMemory(8 * (runs * scans + 2 * compounds) * masses, 'The simulated batch');
   const random = new Random(settings.seed);
   const common = sparseSpectrum(random, masses, 0.1);
   const spectra = range(compounds).map(() => {

@@ -3,6 +3,7 @@ import { fromRows, multiply, rowsOf, transposed, withAxes, type NdArray } from '
 import { seedOption } from '../core/options.js';
 import { Random } from '../core/random.js';
 import { maxOf, mean, range, sum } from '../core/vectors.js';
+import { requireMemory } from '../engine/memory.js';
 import { POLYMER_BANDS } from './polymers.js';
 import { addNoise, gaussian, stretched } from './shapes.js';
 
@@ -54,6 +55,7 @@ function blurAndTurn(square: Float64Array, side: number, width: number): Float64
 
 /** Six polymers with no pure pixel, after the design of Duponchel et al. (J. Chem. Inf. Comput. Sci. 2003). */
 export function image({ seed, side, noise }: z.output<typeof imageOptions>): SimulatedImage {
+  requireMemory(8 * side * side * (WAVENUMBERS.length + 64), 'The simulated image');
   const random = new Random(seed);
   const componentAxis = { name: 'component', labels: Object.keys(POLYMER_BANDS) };
   const channelAxis = { name: 'wavenumber', unit: '1/cm', values: [...WAVENUMBERS] };

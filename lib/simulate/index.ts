@@ -1,52 +1,5 @@
-import type { z } from 'zod';
-import { describeValue } from '../core/describe.js';
-import { CurveresError } from '../core/errors.js';
-import { checkOptions } from '../core/options.js';
-import { dadRuns, dadRunsOptions } from './dad-runs.js';
-import { gcmsBatch, gcmsBatchOptions } from './gcms-batch.js';
-import { image, imageOptions } from './image.js';
-import {
-  kinetics,
-  kineticsOptions,
-  shiftedGcms,
-  shiftedGcmsOptions,
-  trilinear,
-  trilinearOptions,
-} from './multiway.js';
-
+export { simulate, type DesignName } from './designs.js';
 export type { DadRuns } from './dad-runs.js';
 export type { GcmsBatch } from './gcms-batch.js';
 export type { SimulatedImage } from './image.js';
 export type { SimulatedRuns, SimulatedTrilinear } from './multiway.js';
-
-function design<Schema extends z.ZodType, Result>(
-  schema: Schema,
-  generate: (options: z.output<Schema>) => Result,
-) {
-  return (options?: z.input<Schema>) => generate(checkOptions('simulate', schema, options));
-}
-
-const DESIGNS = {
-  image: design(imageOptions, image),
-  dad_runs: design(dadRunsOptions, dadRuns),
-  gcms_batch: design(gcmsBatchOptions, gcmsBatch),
-  kinetics: design(kineticsOptions, kinetics),
-  trilinear: design(trilinearOptions, trilinear),
-  shifted_gcms: design(shiftedGcmsOptions, shiftedGcms),
-};
-type Designs = typeof DESIGNS;
-export type DesignName = keyof Designs;
-
-/** A seeded problem with a known answer: its `data`, and the truth beside them. */
-export function simulate<Name extends DesignName>(
-  name: Name,
-  options?: Parameters<Designs[Name]>[0],
-): ReturnType<Designs[Name]> {
-  if (!Object.hasOwn(DESIGNS, name)) {
-    throw new CurveresError(
-      'INVALID_OPTION',
-      `simulate: there is no design ${describeValue(name)}. The designs are: ${Object.keys(DESIGNS).join(', ')}.`,
-    );
-  }
-  return (DESIGNS[name] as (given: unknown) => ReturnType<Designs[Name]>)(options);
-}

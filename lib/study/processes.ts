@@ -1,6 +1,7 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { CurveresError } from '../core/errors.js';
+import { mapConcurrently } from '../core/concurrency.js';
+import { CurveresError, throwIfAborted } from '../core/errors.js';
 import type { Cell } from './plan.js';
 import { failure, type Outcome } from './row.js';
 
@@ -9,7 +10,7 @@ const PROGRAM = fileURLToPath(new URL('../../dist/study/child.js', import.meta.u
 const START_SECONDS = 300;
 
 /** Gives the packed data set that has this digest. */
-export type Sources = (digest: string) => Promise<string>;
+type Sources = (digest: string) => Promise<string>;
 type Reply = { message: unknown } | { ended: string } | { late: true };
 
 class CellProcess {
@@ -115,5 +116,32 @@ export class ProcessPool {
       this.all.delete(child);
     }
     return reply;
+  }
+}
+
+/** Cells to run, here or on a queue. */
+export interface Batch {
+  cells: Cell[];
+  /** The packed data sets, by digest. */
+  sources: Map<string, string>;
+  finish: (cell: Cell, outcome: Outcome) => Promise<void>;
+  signal?: AbortSignal;
+}
+
+export async function runHere({ cells, sources, finish, signal }: Batch, modules: string[], workers: number) {
+  const pool = new ProcessPool(modules);
+  const stop = () => pool.close();
+  signal?.addEventListener('abort', stop);
+  try {
+    throwIfAborted(signal);
+    await mapConcurrently(cells.length, workers, async (at) => {
+      await finish(
+        cells[at],
+        await pool.run(cells[at], (digest) => Promise.resolve(sources.get(digest) ?? '')),
+      );
+    });
+  } finally {
+    signal?.removeEventListener('abort', stop);
+    stop();
   }
 }

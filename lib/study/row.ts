@@ -30,18 +30,21 @@ export const rowSchema = z.object({
 /** The result of one cell. */
 export type StudyRow = z.output<typeof rowSchema>;
 export type Group = Pick<StudyRow, 'dataset' | 'perturbation' | 'method'>;
+type Place = Group & { replicate: number };
 
 export function failure(error: string): Outcome {
   return { values: {}, components: [], seconds: NaN, kernelSeconds: NaN, error };
 }
 
+/** Where a cell stands in its study, whatever its settings. */
+export function placeOf({ dataset, perturbation, method, replicate }: Cell): Place {
+  return { dataset: dataset.name, perturbation: perturbation.name, method: method.name, replicate };
+}
+
 export function toRow(cell: Cell, outcome: Outcome): StudyRow {
   const seeds = seedsOf(cell);
   return {
-    dataset: cell.dataset.name,
-    perturbation: cell.perturbation.name,
-    method: cell.method.name,
-    replicate: cell.replicate,
+    ...placeOf(cell),
     dataSeed: seeds.data,
     seed: seeds.method,
     fingerprint: cell.fingerprint,
@@ -65,4 +68,4 @@ export function groupBy<Item>(items: readonly Item[], identify: (item: Item) => 
 }
 
 export const groupOf = ({ dataset, perturbation, method }: Group) => [dataset, perturbation, method];
-export const identityOf = (row: StudyRow) => JSON.stringify([...groupOf(row), row.replicate]);
+export const identityOf = (row: Place) => JSON.stringify([...groupOf(row), row.replicate]);

@@ -2,9 +2,9 @@ import { randomBytes } from 'node:crypto';
 import { realpath } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { mapConcurrently } from '../core/concurrency.js';
 import { throwIfAborted } from '../core/errors.js';
 import { checkOptions, count, functionOption, signalOption } from '../core/options.js';
+import { pace } from '../core/pace.js';
 import { version } from '../core/version.js';
 import { engineInfo } from '../engine/addon.js';
 import { writeFolderWhole } from '../io/atomic.js';
@@ -13,11 +13,12 @@ import { packFiles } from './cell/files.js';
 import { Registry } from './cell/registry.js';
 import { invalid, namesOf, tolerancesSchema, type Definition, type StudyDefinition } from './definition.js';
 import { digestOf } from './digest.js';
+import { tell } from './listener.js';
 import { loadDefinition } from './load.js';
 import { keyOf, planCells, planRecipes, type Cell, type Recipe } from './plan.js';
-import { ProcessPool } from './processes.js';
+import { runHere } from './processes.js';
 import { queueOptions } from './queue/connection.js';
-import { runOnQueue, type Batch } from './queue/dispatch.js';
+import { runOnQueue } from './queue/dispatch.js';
 import { checkBaseline, requireComparable } from './results/baseline.js';
 import { changesBetween } from './results/changes.js';
 import {
@@ -134,24 +135,6 @@ async function openBaseline({ baseline, out }: Settings, manifest: Manifest, cel
   return stored;
 }
 
-async function runHere({ cells, sources, finish, signal }: Batch, modules: string[], workers: number) {
-  const pool = new ProcessPool(modules);
-  const stop = () => pool.close();
-  signal?.addEventListener('abort', stop);
-  try {
-    throwIfAborted(signal);
-    await mapConcurrently(cells.length, workers, async (at) => {
-      await finish(
-        cells[at],
-        await pool.run(cells[at], (digest) => Promise.resolve(sources.get(digest) ?? '')),
-      );
-    });
-  } finally {
-    signal?.removeEventListener('abort', stop);
-    stop();
-  }
-}
-
 /**
  * Runs every method on every replicate of every perturbed data set, and scores it against the truth. The study is a
  * definition, the path of one in JSON, or the name of a built-in one.
@@ -164,6 +147,8 @@ export async function study(given: StudyDefinition | string, options?: StudyOpti
     throw invalid(
       'on a queue each worker decides how many cells it runs. Give --workers to "curveres worker".',
     );
+  if (queue === undefined && options?.queueName !== undefined)
+    throw invalid('a queue name has no effect without a queue. Add --queue, or drop it.');
   const { definition, folder, findings } = await loadDefinition(given);
   definition.replicates = settings.replicates ?? definition.replicates;
   for (const [name, value] of Object.entries(settings.tolerances ?? {}))
@@ -189,7 +174,7 @@ export async function study(given: StudyDefinition | string, options?: StudyOpti
     const row = toRow(cell, outcome);
     await journal?.add(row);
     rows.push(row);
-    onProgress?.({ done: ++done, total: cells.length, row });
+    tell('onProgress', onProgress, { done: ++done, total: cells.length, row });
   };
   try {
     const batch = { cells: pending, sources, finish, signal };
@@ -207,19 +192,19 @@ export async function study(given: StudyDefinition | string, options?: StudyOpti
     definition,
     rows: ordered,
     summary: summarise(ordered, [...namesOf(whole), 'time']),
-    comparisons: comparePairs(ordered, [...losses, 'time']),
+    comparisons: await comparePairs(ordered, [...losses, 'time']),
     findings: findings?.(ordered) ?? [],
     ran: pending.length,
     resumed,
     failed: ordered.filter(({ error }) => error !== undefined).length,
-    ...(baseline && {
-      baseline: checkBaseline(baseline, { ...manifest, rows: ordered }, losses, definition.tolerances),
-    }),
   };
-  if (out)
-    await writeFolderWhole(out, {
-      ...tablesOf(result, metrics),
-      [REPORT]: await renderPage(pageOf(result, metrics)),
-    });
+  await pace();
+  if (baseline)
+    result.baseline = checkBaseline(baseline, { ...manifest, rows: ordered }, losses, definition.tolerances);
+  if (out) {
+    await pace();
+    const page = await renderPage(pageOf(result, metrics));
+    await writeFolderWhole(out, { ...tablesOf(result, metrics), [REPORT]: page });
+  }
   return result;
 }

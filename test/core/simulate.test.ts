@@ -50,4 +50,5 @@ it('follows its seed, and refuses what it does not know', async () => {
   expect(simulate('dad_runs', { seed: 1 }).spectra).not.toEqual(simulate('dad_runs', { seed: 2 }).spectra);
   await expectError(() => simulate('toString'), 'INVALID_OPTION', /designs are: image, dad_runs/);
   await expectError(() => simulate('dad_runs', { side: 3 }), 'INVALID_OPTION', /no option side/);
+  await expectError(() => simulate('gcms_batch', { compounds: 1e9 }), 'INVALID_OPTION', /at most 10000/);
 });

@@ -145,16 +145,16 @@ describe('metrics', () => {
   });
 });
 
-it("gives Student's interval, and pairs by replicate", () => {
+it("gives Student's interval, and pairs by replicate", async () => {
   // scipy.stats.t.interval(0.95, 4, 4, sem([1, 2, 3, 4, 10]))
   const { lower, upper } = estimate([1, 2, 3, 4, 10]);
   expect([lower, upper]).toEqual([expect.closeTo(-0.389945, 5), expect.closeTo(8.389945, 5)]);
   expect(estimate([1]).lower).toBeNaN();
   const rows = (method, values) =>
     values.map((m, replicate) => ({ dataset: 'd', perturbation: 'p', method, replicate, values: { m } }));
-  expect(comparePairs([...rows('a', [10, 20, NaN, 40]), ...rows('b', [9, 19, 0, 39])], ['m'])).toMatchObject([
-    { method: 'b', versus: 'a', n: 3, mean: -1, lower: -1, upper: -1, better: 3, worse: 0 },
-  ]);
+  expect(
+    await comparePairs([...rows('a', [10, 20, NaN, 40]), ...rows('b', [9, 19, 0, 39])], ['m']),
+  ).toMatchObject([{ method: 'b', versus: 'a', n: 3, mean: -1, lower: -1, upper: -1, better: 3, worse: 0 }]);
 });
 
 it('finds the selective stretches', () => {

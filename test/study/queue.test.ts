@@ -4,7 +4,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { Queue } from 'bullmq';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { simulate, study, write } from '../../lib/index.js';
+import { simulate, study, studyWorker, write } from '../../lib/index.js';
 import { curveres, runNode, scratchFolder } from '../support/processes.js';
 import { command, launcher, linesOf, ownModule, saved, textOf, until } from './support.js';
 
@@ -126,16 +126,20 @@ describe.skipIf(!installed)('a study on a queue', () => {
     await bare.ended;
 
     const stop = new AbortController();
-    const waiting = study(quick, { ...options, signal: stop.signal });
+    const notices = [];
+    const waiting = study(quick, { ...options, signal: stop.signal, onNotice: (text) => notices.push(text) });
     await withQueue('bare', async (open) => {
       await until(async () => (await open.getWaitingCount()) === 2);
       expect(JSON.stringify((await open.getWaiting())[0].data)).not.toContain('own-module');
+      expect(notices).toEqual([expect.stringMatching(/^No worker is listening at 127.0.0.1:\d+ yet/)]);
       stop.abort();
       await expect(waiting).rejects.toMatchObject({ code: 'ABORTED' });
-      const able = await startWorker('bare', '--module', ownModule);
-      await until(async () => (await open.getCompletedCount()) === 2);
-      able.child.kill('SIGTERM');
-      await able.ended;
+      const onCell = () => {
+        throw new Error('listener broke');
+      };
+      const able = studyWorker({ queue, queueName: 'bare', modules: [ownModule], workers: 2, onCell });
+      await expect(able).rejects.toMatchObject({ code: 'CALLBACK_FAILED' });
+      expect(await open.getCompletedCount()).toBe(2);
     });
     expect(await study(quick, options)).toMatchObject({ ran: 2, failed: 0 });
   });
@@ -165,6 +169,7 @@ it('reports a server that hangs up, and an address that is none', async () => {
     stderr: expect.stringMatching(/^curveres: Cannot use the Redis server/),
   });
   await expect(study(quick, { queue: 'somewhere' })).rejects.toMatchObject({ code: 'INVALID_OPTION' });
+  await expect(study(quick, { queueName: 'mine' })).rejects.toThrow(/without a queue/);
 });
 
 it('needs bullmq for a queue alone, and says how to get it', async () => {

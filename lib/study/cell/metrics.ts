@@ -1,7 +1,15 @@
-import { columnOf, fromRows, rowOf, rowsOf, transposed, type NdArray } from '../../core/array.js';
-import { assign } from '../../core/assignment.js';
+import {
+  columnOf,
+  formatShape,
+  fromRows,
+  rowOf,
+  rowsOf,
+  transposed,
+  type NdArray,
+} from '../../core/array.js';
 import { toMatrix } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
+import { bestPartners } from '../../core/pairing.js';
 import { addScaled, argMax, dot, maxOf, mean, norm, range, sum } from '../../core/vectors.js';
 import { lackOfFit } from '../../metrics/fit.js';
 import { correlation, dissimilarity } from '../../metrics/similarity.js';
@@ -175,7 +183,7 @@ function checkedMatrix(
   if (!matrix || matrix.shape.every((length, at) => length === (shape[at] ?? length))) return matrix;
   throw new CurveresError(
     'INVALID_SHAPE',
-    `The method's ${part} are ${matrix.shape.join(' x ')}. Return ${shape[0] ?? 'components'} x ${shape[1]}.`,
+    `The method's ${part} are ${formatShape(matrix.shape)}. Return ${shape[0] ?? 'components'} x ${shape[1]}.`,
   );
 }
 
@@ -210,13 +218,10 @@ function componentsOf(fit: StudyFit, { data, spectra: truth }: Problem): Compone
 /** The partner of each true component, one to one, for the greatest sum of |r|. */
 function pair(known: Component[], found: Component[], byProfiles: boolean): (Component | undefined)[] {
   const likeness = (a: Component, b: Component) =>
-    Math.abs(correlation(a.spectrum, b.spectrum)) *
-    (byProfiles && a.profile && b.profile ? Math.abs(correlation(a.profile, b.profile)) : 1);
-  const places = range(Math.max(known.length, found.length));
-  const costs = known.map((truth) =>
-    places.map((at) => (at < found.length ? -likeness(truth, found[at]) : 0)),
-  );
-  return assign(costs).map((at) => found.at(at));
+    correlation(a.spectrum, b.spectrum) *
+    (byProfiles && a.profile && b.profile ? correlation(a.profile, b.profile) : 1);
+  const table = known.map((truth) => found.map((estimate) => likeness(truth, estimate)));
+  return bestPartners(table).map((at) => (at < 0 ? undefined : found[at]));
 }
 
 export async function score(

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { pathToFileURL } from 'node:url';
 import { describeValue } from '../../core/describe.js';
 import { CurveresError, messageOf } from '../../core/errors.js';
-import { simulate, type DesignName } from '../../simulate/index.js';
+import { DESIGN_NAMES, simulate } from '../../simulate/designs.js';
 import { invalid } from '../definition.js';
 import { digestOf } from '../digest.js';
 import { pesticides } from '../papers/pesticides.js';
@@ -23,11 +23,9 @@ export interface StudyModule {
   metrics?: Record<string, StudyMetric>;
 }
 
-const DESIGNS: DesignName[] = ['image', 'dad_runs', 'kinetics', 'trilinear', 'shifted_gcms', 'gcms_batch'];
-
 const GENERATORS: Record<string, StudyGenerator> = {
   ...Object.fromEntries(
-    DESIGNS.map((name): [string, StudyGenerator] => [name, (options) => simulate(name, options)]),
+    DESIGN_NAMES.map((name): [string, StudyGenerator] => [name, (options) => simulate(name, options)]),
   ),
   pesticides,
 };

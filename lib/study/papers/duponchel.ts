@@ -1,5 +1,5 @@
 import type { StudyDefinition } from '../definition.js';
-import { figure } from '../results/baseline.js';
+import { figure } from '../figure.js';
 import type { StudyRow } from '../row.js';
 import { listed, meanOf, oneRandomStart, where, type Paper } from './paper.js';
 

@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { throwIfAborted } from '../../core/errors.js';
+import { tell } from '../listener.js';
 import { keyOf, type Cell } from '../plan.js';
-import { outcomeSchema, type Outcome } from '../row.js';
+import type { Batch } from '../processes.js';
+import { outcomeSchema } from '../row.js';
 import { connect, queueFailure, type Connection, type QueueAddress } from './connection.js';
 
 /** The most jobs that one study keeps on the server. */
@@ -9,14 +11,6 @@ const WINDOW = 2000;
 const [POLL_MS, RENEW_MS] = [100, 5000];
 /** The data of a study that was abandoned leave the server by themselves. */
 const SOURCE_SECONDS = 7 * 24 * 3600;
-
-export interface Batch {
-  cells: Cell[];
-  /** The packed data sets, by digest. */
-  sources: Map<string, string>;
-  finish: (cell: Cell, outcome: Outcome) => Promise<void>;
-  signal?: AbortSignal;
-}
 
 interface QueuedBatch extends Batch {
   run: string;
@@ -67,7 +61,9 @@ async function exchange({ queue, client, host, guarded, sourceKey }: Connection,
   // Refusals that an earlier call left behind say nothing about today's workers.
   await sweep('failed');
   if ((await guarded(queue.getWorkersCount().catch(() => 1))) === 0)
-    batch.onNotice?.(
+    tell(
+      'onNotice',
+      batch.onNotice,
       `No worker is listening at ${host} yet. Start some with: curveres worker --queue ADDRESS`,
     );
 

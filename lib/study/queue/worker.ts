@@ -6,6 +6,7 @@ import { version } from '../../core/version.js';
 import { engineInfo } from '../../engine/addon.js';
 import { Registry } from '../cell/registry.js';
 import { digestOf } from '../digest.js';
+import { tell } from '../listener.js';
 import { ProcessPool } from '../processes.js';
 import { toRow, type StudyRow } from '../row.js';
 import { connect, jobSchema, queueOptions, type JobData } from './connection.js';
@@ -45,7 +46,9 @@ function checkJob(data: unknown, { digests }: Registry): JobData {
 /** Runs the cells of any study on the queue until `signal` stops it, and returns how many it ran. */
 export async function studyWorker(options: StudyWorkerOptions): Promise<{ cells: number }> {
   const settings = checkOptions('studyWorker', workerOptions, options);
-  const { signal = new AbortController().signal, workers = engineInfo().threads } = settings;
+  const { signal, workers = engineInfo().threads } = settings;
+  const failed = new AbortController();
+  const stopped = signal ? AbortSignal.any([signal, failed.signal]) : failed.signal;
   const modules = settings.modules.map((path) => resolve(path));
   const registry = await Registry.load(modules);
   const connection = await connect(settings);
@@ -65,7 +68,12 @@ export async function studyWorker(options: StudyWorkerOptions): Promise<{ cells:
       return packed;
     });
     cells++;
-    settings.onCell?.(toRow(cell, outcome));
+    try {
+      tell('onCell', settings.onCell, toRow(cell, outcome));
+    } catch (error) {
+      // The cell is sound, so it is handed in before the worker stops.
+      failed.abort(error);
+    }
     return outcome;
   };
 
@@ -81,9 +89,10 @@ export async function studyWorker(options: StudyWorkerOptions): Promise<{ cells:
   worker.on('error', () => undefined);
   try {
     await guarded(worker.waitUntilReady());
-    settings.onReady?.();
-    if (!signal.aborted) await guarded(once(signal, 'abort'));
+    tell('onReady', settings.onReady, undefined);
+    if (!stopped.aborted) await guarded(once(stopped, 'abort'));
     await guarded(worker.close());
+    failed.signal.throwIfAborted();
     return { cells };
   } finally {
     await guarded(worker.close(true)).catch(() => undefined);

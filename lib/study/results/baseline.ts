@@ -1,8 +1,9 @@
 import { plural } from '../../core/describe.js';
 import { sum } from '../../core/vectors.js';
 import { invalid, type StudyTolerances } from '../definition.js';
+import { figure } from '../figure.js';
 import type { Cell } from '../plan.js';
-import { failure, groupBy, groupOf, identityOf, toRow, valueOf, type StudyRow } from '../row.js';
+import { groupBy, groupOf, identityOf, placeOf, valueOf, type StudyRow } from '../row.js';
 import { changesBetween } from './changes.js';
 import type { Manifest, StoredStudy } from './folder.js';
 
@@ -41,7 +42,7 @@ export function requireComparable(baseline: StoredStudy, { definition }: Manifes
       `the baseline has the seed ${baseline.definition.seed}, so its data differ. Use that seed.`,
     );
   const known = new Set(baseline.rows.map(identityOf));
-  if (!cells.some((cell) => known.has(identityOf(toRow(cell, failure(''))))))
+  if (!cells.some((cell) => known.has(identityOf(placeOf(cell)))))
     throw invalid(
       'the baseline has no cell in common with this study. Name an earlier run of the same study.',
     );
@@ -116,9 +117,6 @@ export function checkBaseline(
     ],
   };
 }
-
-export const figure = (value: number) =>
-  Number.isNaN(value) ? 'none' : String(Number(value.toPrecision(3)));
 
 export function describeLoss({
   dataset,

@@ -2,9 +2,11 @@ import { open, readFile, rm, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { CurveresError, messageOf } from '../../core/errors.js';
+import { pace } from '../../core/pace.js';
 import { writeFileWhole } from '../../io/atomic.js';
 import { malformed, systemCode, unsupported } from '../../io/problems.js';
 import { identityOf, rowSchema, type StudyRow } from '../row.js';
+import { inPieces } from './tables.js';
 
 export const FORMAT_VERSION = 1;
 const [MANIFEST, JOURNAL] = ['manifest.json', 'cells.jsonl'];
@@ -75,8 +77,13 @@ export async function readManifest(folder: string): Promise<Manifest | undefined
 /** A line that a kill cut short is skipped, and its cell runs again. Of two lines for one cell the later counts. */
 export async function readJournal(folder: string): Promise<StudyRow[]> {
   const lines = (await readIfPresent(join(folder, JOURNAL)))?.split('\n') ?? [];
-  const rows = lines.flatMap((line) => rowSchema.safeParse(parsed(line)).data ?? []);
-  return [...new Map(rows.map((row) => [identityOf(row), row])).values()];
+  const rows = new Map<string, StudyRow>();
+  for (const line of lines) {
+    const row = rowSchema.safeParse(parsed(line)).data;
+    if (row) rows.set(identityOf(row), row);
+    await pace();
+  }
+  return [...rows.values()];
 }
 
 /** By data set, perturbation, method and replicate, without the replicates beyond the definition's. */
@@ -124,7 +131,7 @@ export class Journal {
     stale: string[],
   ): Promise<Journal> {
     const path = join(folder, JOURNAL);
-    await writeFileWhole(path, kept.map(lineOf));
+    await writeFileWhole(path, inPieces(kept, lineOf));
     for (const name of stale) await rm(join(folder, name), { force: true });
     await writeFileWhole(join(folder, MANIFEST), `${JSON.stringify(manifest, null, 2)}\n`);
     return new Journal(path, await open(path, 'a'));

@@ -1,4 +1,5 @@
 import { tLimit } from '../../core/distributions.js';
+import { mapPaced } from '../../core/pace.js';
 import { mean, quantile, sum } from '../../core/vectors.js';
 import { groupBy, groupOf, valueOf, type Group, type StudyRow } from '../row.js';
 
@@ -49,34 +50,37 @@ export function summarise(rows: StudyRow[], metrics: string[]): StudySummary[] {
   });
 }
 
-/** Every pair of methods under each condition, over the replicates in which both gave a value. */
-export function comparePairs(rows: StudyRow[], metrics: string[]): StudyComparison[] {
-  return groupBy(rows, (row) => [row.dataset, row.perturbation]).flatMap((condition) => {
-    const { dataset, perturbation } = condition[0];
-    const methods = groupBy(condition, groupOf);
-    return methods.flatMap((earlier, at) => {
-      const partners = new Map(earlier.map((row) => [row.replicate, row]));
-      return methods.slice(at + 1).flatMap((later) =>
-        metrics.flatMap((metric) => {
-          const differences = later
-            .flatMap((row) => {
-              const partner = partners.get(row.replicate);
-              return partner ? valueOf(row, metric) - valueOf(partner, metric) : [];
-            })
-            .filter(Number.isFinite);
-          if (differences.length === 0) return [];
-          return {
-            dataset,
-            perturbation,
-            method: later[0].method,
-            versus: earlier[0].method,
-            metric,
-            ...estimate(differences),
-            better: differences.filter((difference) => difference < 0).length,
-            worse: differences.filter((difference) => difference > 0).length,
-          };
-        }),
-      );
-    });
+function compareMethods(later: StudyRow[], earlier: StudyRow[], metrics: string[]): StudyComparison[] {
+  const { dataset, perturbation, method } = later[0];
+  const partners = new Map(earlier.map((row) => [row.replicate, row]));
+  return metrics.flatMap((metric) => {
+    const differences = later
+      .map((row) => {
+        const partner = partners.get(row.replicate);
+        return partner ? valueOf(row, metric) - valueOf(partner, metric) : NaN;
+      })
+      .filter(Number.isFinite);
+    if (differences.length === 0) return [];
+    return {
+      dataset,
+      perturbation,
+      method,
+      versus: earlier[0].method,
+      metric,
+      ...estimate(differences),
+      better: differences.filter((difference) => difference < 0).length,
+      worse: differences.filter((difference) => difference > 0).length,
+    };
   });
+}
+
+/** Every pair of methods under each condition, over the replicates in which both gave a value. */
+export async function comparePairs(rows: StudyRow[], metrics: string[]): Promise<StudyComparison[]> {
+  const pairs = groupBy(rows, (row) => [row.dataset, row.perturbation]).flatMap((condition) => {
+    const methods = groupBy(condition, groupOf);
+    return methods.flatMap((earlier, at) => methods.slice(at + 1).map((later) => [later, earlier]));
+  });
+  return (
+    await mapPaced(pairs, undefined, ([later, earlier]) => compareMethods(later, earlier, metrics))
+  ).flat();
 }

@@ -1,4 +1,5 @@
-import { formatCsv, formatCsvLine } from '../../io/csv-writer.js';
+import type { Content } from '../../io/atomic.js';
+import { formatCsvLine } from '../../io/csv-writer.js';
 import { groupOf, valueOf, type StudyRow } from '../row.js';
 import type { MetricInfo, StudyResult } from './result.js';
 
@@ -14,49 +15,54 @@ export const TABLES = [
 const GROUP = ['dataset', 'perturbation', 'method'] as const;
 const ESTIMATE = ['n', 'mean', 'lower', 'upper'] as const;
 const CELL = [...GROUP, 'replicate'] as const;
-const cellOf = (row: StudyRow) => [...groupOf(row), row.replicate];
 
-function csvOf<Key extends string>(
-  records: Partial<Record<NoInfer<Key>, string | number>>[],
-  keys: Key[],
-): string {
-  // The header is ours; `formatCsv` would mark "mean" as it does a user's label.
-  const lines = records.map((record) => formatCsvLine(keys.map((key) => record[key] ?? NaN)));
-  return `${keys.join(',')}\n${lines.join('')}`;
+const ITEMS_PER_PIECE = 256;
+
+/** The text of a file, made a piece at a time as it is written, so that the event loop turns in between. */
+export function* inPieces<Item>(items: readonly Item[], textOf: (item: Item) => string, header = '') {
+  yield header;
+  for (let first = 0; first < items.length; first += ITEMS_PER_PIECE)
+    yield items
+      .slice(first, first + ITEMS_PER_PIECE)
+      .map(textOf)
+      .join('');
+}
+
+function csvOf<Key extends string>(records: Partial<Record<NoInfer<Key>, string | number>>[], keys: Key[]) {
+  // The header is ours; `formatCsvLine` would mark "mean" as it does a user's label.
+  return inPieces(
+    records,
+    (record) => formatCsvLine(keys.map((key) => record[key] ?? NaN)),
+    `${keys.join(',')}\n`,
+  );
 }
 
 /** Times have a table of their own, so that results.csv is the same byte for byte however the study was run. */
 export function tablesOf(
   { rows, summary, comparisons, baseline }: StudyResult,
   metrics: MetricInfo[],
-): Partial<Record<(typeof TABLES)[number], string>> {
+): Partial<Record<(typeof TABLES)[number], Content>> {
   const whole = metrics.filter(({ ofWhole }) => ofWhole).map(({ name }) => name);
   const parts = metrics.filter(({ ofComponents }) => ofComponents).map(({ name }) => name);
+  const ofCells = (header: string[], linesOf: (row: StudyRow) => (string | number)[][]) =>
+    inPieces(
+      rows,
+      (row) =>
+        linesOf(row)
+          .map((line) => formatCsvLine([...groupOf(row), row.replicate, ...line]))
+          .join(''),
+      formatCsvLine([...CELL, ...header]),
+    );
   return {
-    'results.csv': formatCsv(
-      [...CELL, 'dataSeed', 'seed', ...whole, 'error'],
-      rows.map((row) => [
-        ...cellOf(row),
-        row.dataSeed,
-        row.seed,
-        ...whole.map((metric) => valueOf(row, metric)),
-        row.error ?? NaN,
-      ]),
+    'results.csv': ofCells(['dataSeed', 'seed', ...whole, 'error'], (row) => [
+      [row.dataSeed, row.seed, ...whole.map((metric) => valueOf(row, metric)), row.error ?? NaN],
+    ]),
+    'components.csv': ofCells(['component', ...parts], ({ components }) =>
+      components.map(({ name, values }) => [name, ...parts.map((metric) => values[metric])]),
     ),
-    'components.csv': formatCsv(
-      [...CELL, 'component', ...parts],
-      rows.flatMap((row) =>
-        row.components.map(({ name, values }) => [
-          ...cellOf(row),
-          name,
-          ...parts.map((metric) => values[metric]),
-        ]),
-      ),
-    ),
-    'times.csv': formatCsv(
-      [...CELL, 'seconds', 'kernelSeconds', 'time'],
-      rows.map((row) => [...cellOf(row), row.seconds, row.kernelSeconds, valueOf(row, 'time')]),
-    ),
+    'times.csv': ofCells(['seconds', 'kernelSeconds', 'time'], (row) => [
+      [row.seconds, row.kernelSeconds, valueOf(row, 'time')],
+    ]),
     'summary.csv': csvOf(summary, [...GROUP, 'metric', 'failed', ...ESTIMATE, 'median', 'max']),
     'comparisons.csv': csvOf(comparisons, [...GROUP, 'versus', 'metric', ...ESTIMATE, 'better', 'worse']),
     ...(baseline && {
