@@ -76,6 +76,15 @@ describe('parafac', () => {
     await fc.assert(property, { seed: 1, numRuns: 25 });
   });
 
+  it('tells apart profiles with cosines of 0.99 in every mode, from most starts', async () => {
+    for (const seed of range(4)) {
+      const truth = randomFactors(seed, [12, 12, 12], 4, (random) => random.normal(1, 0.1));
+      const fit = await parafac(compose(truth), { components: 4, start: 'random', starts: 4, seed });
+      expect(worstFactor(fit, truth)).toBeLessThan(1e-6);
+      expect(fit.foundBest).toBeGreaterThanOrEqual(3);
+    }
+  });
+
   it('finds more components than two of the modes are long', async () => {
     const truth = randomFactors(3, [4, 4, 12], 5);
     const fit = await parafac(compose(truth), { components: 5 });
