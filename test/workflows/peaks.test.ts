@@ -106,6 +106,14 @@ describe('peaks', () => {
     expectClose(compounds[0].retentionTimes, [80, 80, 80, 125], 0.1);
   });
 
+  it('warns of a run that ends before a compound elutes', async () => {
+    const data = runsWith([0, peakAt(60)], [1, peakAt(180)]);
+    const short = { shape: [120, 40], data: data[2].data.subarray(0, 120 * 40) };
+    const { compounds, warnings } = await peaks(data.with(2, short), { reference: 0 });
+    expect(compounds.map(({ areas }) => areas[2] > 0)).toEqual([true, false]);
+    expect(warnings.join()).toMatch(/outside the times of run 2 /);
+  });
+
   it('keeps a modelled baseline out of the table', async () => {
     const data = runsWith([0, peakAt(120)], [2, () => 0.3]);
     const { compounds, intervals } = await peaks(data, {

@@ -82,6 +82,25 @@ function stacked(parts: readonly Float64Array[]): NdArray {
 
 const short = (value: number) => Number(value.toPrecision(4));
 
+function intervalWarnings(intervals: readonly PeakInterval[], runs: number): string[] {
+  const warnings = intervals
+    .filter(({ status }) => status === 'failed')
+    .map(
+      ({ from, to, reason }) =>
+        `The interval from ${short(from)} to ${short(to)} failed, and its compounds are missing: ${reason}`,
+    );
+  const unmeasured = range(runs).filter((run) =>
+    intervals.some(({ compounds, rows }) => compounds.length > 0 && rows[run][0] === rows[run][1]),
+  );
+  if (unmeasured.length > 0) {
+    warnings.push(
+      `Some compounds elute outside the times of run ${unmeasured.join(', ')} (from 0), so their areas of 0 there mean nothing. ` +
+        'Give all runs the same range and unit of time.',
+    );
+  }
+  return warnings;
+}
+
 /**
  * From whole runs to a table of compounds (after Amigo, Skov and Bro, Chem. Rev. 2010): corrects the baselines,
  * aligns the runs, cuts them into intervals at quiet points, and resolves each interval over all the runs.
@@ -170,12 +189,7 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
       baselineComponents: sorted.baselines.filter((piece) => piece.intervals.includes(at)).length,
     }),
   );
-  for (const { status, from, to, reason } of intervals) {
-    if (status === 'failed')
-      warnings.push(
-        `The interval from ${short(from)} to ${short(to)} failed, and its compounds are missing: ${reason}`,
-      );
-  }
+  warnings.push(...intervalWarnings(intervals, raw.length));
   if (compounds.length === 0)
     warnings.push('No compound was found. Check the range, or lower signalToNoise.');
   const signals = stacked(await mapPaced(runs, signal, (run) => totalOf(run)));
