@@ -12,17 +12,23 @@ export interface NativeFittedSide {
   /** One to a row; NaN where nothing was observed. */
   profiles: NdArray;
   plan: NativeSidePlan;
-  /** How far each profile may break a constraint. */
+  /** Of the profiles at one point, if the data's noise has the variance 1. */
+  unitCovariance: NdArray;
+  /** How far each fitted profile may break a constraint. */
   slack: Float64Array;
+  /** Components x runs: a profile's height where that is a mere trace, whose shape means nothing; else 0. */
+  traces: NdArray;
   /** Each component's index in SCALINGS. */
   scalings: Float64Array;
-  /** At (j, l): how far a unit of profile l, mixed into profile j, breaks its trilinearity. */
-  mixingCost: NdArray;
 }
 
 /** A fit and its constraints: together they define the rotations that are feasible. */
 export interface FeasibleSet extends Record<Side, NativeFittedSide> {
   components: number;
+  /** The standard deviation of the data's noise. */
+  noise: number;
+  /** The share of a signal by which the data may depart from the model. */
+  modelError: number;
 }
 
 /** Tables and lists by side are in the order of SIDES. */
@@ -33,7 +39,7 @@ export interface Spread {
   fitted: Float64Array;
   least: Float64Array;
   greatest: Float64Array;
-  /** Sides x components: by what share of its largest value the fit itself misses the constraints and slack. */
+  /** Sides x components: by what share of its height the fit itself misses the constraints and slack. */
   breaches: NdArray;
 }
 
@@ -69,10 +75,9 @@ export function restoreFeasibility(
   return callNative('restoreRotation', set, execution);
 }
 
-/** `noise` is the covariance at one point of that side's profiles. */
 export function findRotation(
   set: FeasibleSet,
-  request: { criterion: (typeof CRITERIA)[number]; judged: { side: Side; noise: NdArray }[] },
+  request: { criterion: (typeof CRITERIA)[number]; side: Side | 'both' },
   execution: Execution,
 ): Promise<Rotated> {
   return callNative('rotate', { ...set, ...request }, execution);

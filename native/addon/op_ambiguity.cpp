@@ -13,18 +13,21 @@ constexpr std::array<const char*, 2> kSideNames{"concentrations", "spectra"};
 FittedSide readSide(const Record& request, size_t side, size_t components) {
   const Record& record = request.record(kSideNames[side]);
   const Matrix& profiles = record.matrix("profiles");
-  require(profiles.rows() == components && record.numbers("slack").size() == components &&
-              record.numbers("scalings").size() == components &&
-              record.matrix("mixingCost").hasShape(components, components),
-          "a profile, a slack, a scaling and costs for each component");
-  return {profiles, readSidePlan(record.record("plan"), components, profiles.columns()),
-          record.numbers("slack"), record.matrix("mixingCost")};
+  SidePlan plan = readSidePlan(record.record("plan"), components, profiles.columns());
+  Errors errors{request.number("noise"), request.number("modelError"), record.matrix("unitCovariance"),
+                record.numbers("slack"), record.matrix("traces")};
+  require(profiles.rows() == components && errors.slack.size() == components &&
+              errors.unitCovariance.hasShape(components, components) &&
+              errors.traces.hasShape(components, plan.borders.size() - 1) &&
+              record.numbers("scalings").size() == components,
+          "a profile, its errors and a scaling for each component");
+  return {profiles, std::move(plan), std::move(errors)};
 }
 
-FeasibleSet readSet(const Record& request) {
+FeasibleSet readSet(const Context& context, const Record& request) {
   const size_t components = request.count("components");
   require(components > 0, "a component");
-  return FeasibleSet({readSide(request, kAmounts, components), readSide(request, kSpectra, components)});
+  return {context, {readSide(request, kAmounts, components), readSide(request, kSpectra, components)}};
 }
 
 Envelope readEnvelope(const Record& request, const FeasibleSet& set) {
@@ -78,30 +81,30 @@ Record traceBorgenPlot(const Context& context, const FeasibleSet& set, size_t si
 }
 
 const Operation kAmbiguity("ambiguity", [](Context& context, const Record& request) {
-  FeasibleSet set = readSet(request);
+  FeasibleSet set = readSet(context, request);
   Matrix breaches = set.admitOrigin();
   return describeSpread(set, extremeRotations(context, set), std::move(breaches));
 });
 
 const Operation kBands("bands", [](Context& context, const Record& request) {
-  FeasibleSet set = readSet(request);
+  FeasibleSet set = readSet(context, request);
   Matrix breaches = set.admitOrigin();
   Envelope envelope = readEnvelope(request, set);
   const std::string& method = request.text("method");
-  std::vector<Rotation> found = extremeRotations(context, set), shown;
+  std::vector<Rotation> found = extremeRotations(context, set);
   std::vector<Record> plots;
   if (method == "borgen") {
     for (const size_t side : {kAmounts, kSpectra})
       plots.push_back(traceBorgenPlot(context, set, side, envelope));
   } else if (method == "lawton-sylvestre") {
-    shown = lawtonSylvestre(set);
-    found.insert(found.end(), shown.begin(), shown.end());
+    const std::vector<Rotation> corners = lawtonSylvestre(set);
+    found.insert(found.end(), corners.begin(), corners.end());
   } else {
-    shown = found = bandRotations(context, set, envelope, std::move(found), request.count("points"));
+    found = bandRotations(context, set, envelope, std::move(found), request.count("points"));
   }
   context.parallelFor(2 * set.components(), [&](size_t profile) {
     const size_t component = profile / 2, side = profile % 2;
-    for (const Rotation& rotation : shown) {
+    for (const Rotation& rotation : found) {
       context.throwIfCancelled();
       envelope.include(side, component, rotation[side].span(component));
     }
@@ -118,19 +121,17 @@ const Operation kBands("bands", [](Context& context, const Record& request) {
 
 // The feasible rotation next to a fit that just misses its constraints, or else the fit itself.
 const Operation kRestoreRotation("restoreRotation", [](Context& context, const Record& request) {
-  const FeasibleSet set = readSet(request);
+  const FeasibleSet set = readSet(context, request);
   const std::optional<Rotation> restored = set.restore(context, set.origin());
   return describeProfiles(set, restored.value_or(set.origin())).setCount("restored", restored ? 1 : 0);
 });
 
 const Operation kRotate("rotate", [](Context& context, const Record& request) {
-  FeasibleSet set = readSet(request);
+  FeasibleSet set = readSet(context, request);
   set.admitOrigin();
-  std::vector<JudgedSide> sides;
-  for (const Record& judged : request.records("judged")) {
-    sides.push_back(
-        {judged.text("side") == kSideNames[kSpectra] ? kSpectra : kAmounts, judged.matrix("noise")});
-    require(sides.back().noise.hasShape(set.components(), set.components()), "a covariance of the profiles");
+  std::vector<size_t> sides;
+  for (const size_t side : {kAmounts, kSpectra}) {
+    if (request.text("side") != kSideNames[1 - side]) sides.push_back(side);
   }
   const Choice choice = chooseRotation(context, set, request.text("criterion"), sides);
   return describeProfiles(set, choice.search.rotation)

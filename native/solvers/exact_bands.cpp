@@ -11,7 +11,7 @@ namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kTurn = 2 * std::numbers::pi;
-constexpr size_t kScoutRays = 1440, kRaysPerRegion = 400, kHalvings = 48;
+constexpr size_t kScoutRays = 1440, kRaysPerRegion = 400, kHalvings = 48, kSlackRounds = 8;
 
 struct Interval {
   double low = -kInfinity, high = kInfinity;
@@ -23,16 +23,33 @@ struct Interval {
   }
 };
 
-// Narrows the x for which profile `own` plus sign x times the other one keeps its bounds.
-void narrow(const FittedSide& side, size_t own, double sign, Interval& interval) {
+// Narrows the x for which profile `own` plus sign x times the other one keeps its bounds, with the slack that
+// holds at x = `near`.
+void narrow(const FittedSide& side, size_t own, double sign, double near, Interval& interval) {
   const size_t other = 1 - own;
-  const double ownSlack = side.slackShare[own] * side.areas(own, own);
-  const double otherSlack = side.slackShare[own] * side.areas(own, other);
+  Vector weights(2, 1);
+  weights[other] = sign * near;
+  const Vector slack = side.slackNear(own, weights);
   for (size_t i = 0; i < side.points(); ++i) {
     const double a = side.profiles(own, i), b = side.profiles(other, i);
-    interval.keep(ownSlack + a, sign * (otherSlack + b));
-    if (side.upper(own, i) == 0) interval.keep(ownSlack - a, sign * (otherSlack - b));
+    interval.keep(slack[own] + a, sign * (slack[other] + b));
+    if (valueFor(side.plan.region.upper, own, i) == 0)
+      interval.keep(slack[own] - a, sign * (slack[other] - b));
   }
+}
+
+// The least or the most of the other spectrum that can be added to one, which takes as much of its amounts
+// from the other's. The slack changes on the way, so the end is found again from where it was.
+double endOfAdding(const FeasibleSet& set, size_t own, double Interval::*end) {
+  double reached = 0;
+  for (size_t round = 0; round < kSlackRounds; ++round) {
+    Interval added;
+    narrow(set.side(kSpectra), own, 1, reached, added);
+    narrow(set.side(kAmounts), 1 - own, -1, reached, added);
+    if (!std::isfinite(added.*end)) return round == 0 ? added.*end : reached;
+    reached = added.*end;
+  }
+  return reached;
 }
 
 // Two of a point's three weights.
@@ -61,7 +78,9 @@ Polygon convexHull(Polygon points) {
 
 // The hull of a side's points, each drawn inwards by the slack and weighed by `weights`.
 Polygon hullOf(const FittedSide& side, const Vector& weights) {
-  const double slack = *std::ranges::max_element(side.slackShare);
+  double slack = 0;
+  for (size_t j = 0; j < 3; ++j)
+    slack = std::max(slack, (side.slack[j] + side.misfits[j]) / side.areas(j, j));
   Polygon points;
   for (size_t i = 0; i < side.points(); ++i) {
     Vector values = side.at(i);
@@ -204,12 +223,9 @@ Matrix toWeights(const Polygon& points) {
 
 std::vector<Rotation> lawtonSylvestre(const FeasibleSet& set) {
   require(set.components() == 2, "two components");
-  // Adding x times the other spectrum to one takes x times its amounts from the other's.
   std::array<Interval, 2> added;
-  for (size_t j = 0; j < 2; ++j) {
-    narrow(set.side(kSpectra), j, 1, added[j]);
-    narrow(set.side(kAmounts), 1 - j, -1, added[j]);
-  }
+  for (size_t j = 0; j < 2; ++j)
+    added[j] = {endOfAdding(set, j, &Interval::low), endOfAdding(set, j, &Interval::high)};
   std::vector<Rotation> corners;
   for (const double a : {added[0].low, added[0].high}) {
     for (const double b : {added[1].low, added[1].high}) {

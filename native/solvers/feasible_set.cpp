@@ -3,120 +3,21 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/dense.hpp"
+#include "solvers/breaches.hpp"
 
 namespace curveres::ambiguity {
 namespace {
 
-// As shares of a profile's largest value: the slack of exact data, and the least breach that counts.
-constexpr double kLeastSlack = 1e-8, kRounding = 1e-10;
-constexpr double kUnnoticedSlack = 1e-3;
+// A breach counts only if it passes the slack by this share, or else the cuts would never end.
+constexpr double kUnnoticed = 0.01;
 constexpr size_t kNewtonSteps = 8;
-constexpr size_t kNone = static_cast<size_t>(-1);
-
-double largest(std::span<const double> values) {
-  double most = 0;
-  for (double value : values) most = std::max(most, std::abs(value));
-  return most;
-}
-
-// profile[plus] - profile[minus] >= bound is missed by `gap`. Either point may be absent.
-struct Breach {
-  double gap = 0;
-  size_t plus = kNone, minus = kNone;
-  double bound = 0;
-
-  void keepWorse(const Breach& other) {
-    if (other.gap > gap) *this = other;
-  }
-};
-
-void findBoxBreaches(const FittedSide& side, size_t component, const Vector& profile, double allowed,
-                     std::vector<Breach>& found) {
-  const Region& box = side.plan.region;
-  const double *lower = box.lower.row(component), *upper = box.upper.row(component);
-  const size_t lowerStep = box.lower.columns() > 1, upperStep = box.upper.columns() > 1;
-  Breach below{allowed}, above{allowed};
-  for (size_t i = 0; i < profile.size(); ++i) {
-    const double least = lower[i * lowerStep], most = upper[i * upperStep];
-    if (least - profile[i] > below.gap && side.observed[i]) below = {least - profile[i], i, kNone, least};
-    if (profile[i] - most > above.gap && side.observed[i]) above = {profile[i] - most, kNone, i, -most};
-  }
-  for (const Breach& breach : {below, above}) {
-    if (breach.gap > allowed) found.push_back(breach);
-  }
-}
-
-// The deepest fall on the way from `first` to `last`, in either direction.
-Breach deepestFall(const FittedSide& side, const Vector& profile, size_t first, size_t last) {
-  Breach worst;
-  size_t top = kNone;
-  for (size_t count = 0; count <= std::max(first, last) - std::min(first, last); ++count) {
-    const size_t i = first <= last ? first + count : first - count;
-    if (!side.observed[i]) continue;
-    if (top == kNone || profile[i] > profile[top]) top = i;
-    worst.keepWorse({profile[top] - profile[i], i, top});
-  }
-  return worst;
-}
-
-// A dip in a unimodal profile is mended by lowering either of its shoulders. The one that `present` (the
-// weights of the profile before the step) leaves more room for is chosen, which lets the peak move.
-void findShapeBreaches(const FittedSide& side, size_t component, const Vector& profile,
-                       std::span<const double> present, double allowed, std::vector<Breach>& found) {
-  const Shape shape = side.plan.shapes[component];
-  if (shape == Shape::kFree) return;
-  const std::vector<size_t>& borders = side.plan.borders;
-  Breach rising{allowed}, falling{allowed};
-  for (size_t run = 0; run + 1 < borders.size(); ++run) {
-    const size_t first = borders[run], last = borders[run + 1] - 1;
-    size_t peak = shape == Shape::kIncreasing ? last : first;
-    for (size_t i = first; shape == Shape::kUnimodal && i <= last; ++i) {
-      if (profile[i] > profile[peak]) peak = i;
-    }
-    for (const size_t end : {first, last}) {
-      Breach dip = deepestFall(side, profile, end, peak);
-      if (dip.gap <= allowed) continue;
-      if (shape == Shape::kUnimodal && dot(present, side.at(peak)) < dot(present, side.at(dip.minus))) {
-        dip.minus = peak;
-      }
-      (end == first ? rising : falling).keepWorse(dip);
-    }
-  }
-  for (const Breach& breach : {rising, falling}) {
-    if (breach.gap > allowed) found.push_back(breach);
-  }
-}
-
-// For the sum of the closure's members.
-Breach closureBreach(const FittedSide& side, const Matrix& weights) {
-  const Region& region = side.plan.region;
-  Vector together(weights.columns()), sum;
-  for (size_t j = 0; j < weights.rows(); ++j) addScaled(together, weights.span(j), region.members[j]);
-  side.mix(together, sum);
-  Breach worst;
-  for (size_t i = 0; i < sum.size(); ++i) {
-    if (!side.observed[i]) continue;
-    const double total = region.totals(0, i);
-    worst.keepWorse({total - sum[i], i, kNone, total});
-    worst.keepWorse({sum[i] - total, kNone, i, -total});
-  }
-  return worst;
-}
-
-Vector measureOf(const FittedSide& side, const Breach& breach) {
-  Vector weights(side.profiles.rows());
-  if (breach.plus != kNone) addScaled(weights, side.at(breach.plus), 1);
-  if (breach.minus != kNone) addScaled(weights, side.at(breach.minus), -1);
-  return weights;
-}
 
 // Adds a linear measure of one profile, and its slack, to the left side of a cut.
-void addTerm(const FittedSide& side, size_t index, const Rotation& from, size_t component, Vector weights,
+void addTerm(const Rotation& from, size_t side, size_t component, Vector measure, const Vector& slack,
              Cut& cut) {
-  addScaled(weights, side.areas.span(component), side.slackShare[component]);
-  cut.bound -= dot(from[index].span(component), weights);
-  addSlopes(from, index, component, weights, cut.normal);
+  addScaled(measure, slack, 1);
+  cut.bound -= dot(from[side].span(component), measure);
+  addSlopes(from, side, component, measure, cut.normal);
 }
 
 // To first order for the amounts, and exactly for the spectra.
@@ -133,58 +34,9 @@ Matrix linearised(const Rotation& from, size_t side, const Vector& step) {
 
 }  // namespace
 
-FittedSide::FittedSide(Matrix fitted, SidePlan constraints, const Vector& slack, Matrix breachPerUnit)
-    : profiles(std::move(fitted)),
-      plan(std::move(constraints)),
-      mixingCost(std::move(breachPerUnit)),
-      observed(points(), 1) {
-  const size_t k = profiles.rows();
-  for (size_t i = 0; i < points(); ++i) {
-    for (size_t j = 0; j < k; ++j) {
-      if (std::isnan(profiles(j, i))) observed[i] = 0;
-    }
-    for (size_t j = 0; j < k && !observed[i]; ++j) profiles(j, i) = 0;
-  }
-  gram = multiply(profiles, profiles, Op::kPlain, Op::kTransposed);
-  Matrix signs(k, points());
-  for (size_t j = 0; j < k; ++j) {
-    for (size_t i = 0; i < points(); ++i) signs(j, i) = lower(j, i) < 0 && profiles(j, i) < 0 ? -1 : 1;
-  }
-  areas = multiply(signs, profiles, Op::kPlain, Op::kTransposed);
-  for (size_t j = 0; j < k; ++j) {
-    require(areas(j, j) > 0, "profiles with an area");
-    const double top = largest(profiles.span(j));
-    slackShare.push_back(std::max(slack[j], kLeastSlack * top) / areas(j, j));
-    roundingShare.push_back(std::max(kUnnoticedSlack * slack[j], kRounding * top) / areas(j, j));
-  }
-}
-
-Vector FittedSide::at(size_t point) const {
-  Vector values(profiles.rows());
-  for (size_t j = 0; j < values.size(); ++j) values[j] = profiles(j, point);
-  return values;
-}
-
-void FittedSide::mix(std::span<const double> weights, Vector& profile) const {
-  profile.assign(points(), 0);
-  for (size_t j = 0; j < weights.size(); ++j) addScaled(profile, profiles.span(j), weights[j]);
-}
-
-double FittedSide::length(std::span<const double> weights) const {
-  double squares = 0;
-  for (size_t j = 0; j < weights.size(); ++j) squares += weights[j] * dot(gram.span(j), weights);
-  return std::sqrt(std::max(squares, 0.0));
-}
-
-double FittedSide::lower(size_t component, size_t point) const {
-  return plan.region.lower(component, plan.region.lower.columns() > 1 ? point : 0);
-}
-
-double FittedSide::upper(size_t component, size_t point) const {
-  return plan.region.upper(component, plan.region.upper.columns() > 1 ? point : 0);
-}
-
-FeasibleSet::FeasibleSet(std::array<FittedSide, 2> sides) : sides_(std::move(sides)) {
+FeasibleSet::FeasibleSet(const Context& context, std::array<FittedSide, 2> sides)
+    : sides_(std::move(sides)),
+      mixingCosts_{mixingCosts(context, sides_[0]), mixingCosts(context, sides_[1])} {
   const size_t k = components();
   origin_ = {Matrix(k, k), Matrix(k, k)};
   for (size_t j = 0; j < k; ++j) {
@@ -194,38 +46,37 @@ FeasibleSet::FeasibleSet(std::array<FittedSide, 2> sides) : sides_(std::move(sid
 }
 
 void FeasibleSet::separate(const Rotation& from, const Vector& step, std::vector<Cut>& cuts) const {
-  Vector profile;
-  std::vector<Breach> breaches;
+  const auto newCut = [&](double bound) -> Cut& {
+    return cuts.emplace_back(Cut{Vector(step.size()), bound});
+  };
   for (const size_t index : {kAmounts, kSpectra}) {
     const FittedSide& side = sides_[index];
     const Region& region = side.plan.region;
     const Matrix weights = linearised(from, index, step);
-    double allowedInSum = 0;
+    std::vector<Vector> slacks;
+    Vector allowed;
     for (size_t j = 0; j < components(); ++j) {
-      side.mix(weights.span(j), profile);
-      const double allowed = side.slackShare[j] * dot(weights.span(j), side.areas.span(j)) +
-                             side.roundingShare[j] * std::abs(dot(from[index].span(j), side.areas.span(j)));
-      if (region.closed()) allowedInSum += region.members[j] * allowed;
-      breaches.clear();
-      findBoxBreaches(side, j, profile, allowed, breaches);
-      findShapeBreaches(side, j, profile, from[index].span(j), std::max(allowed, 0.0), breaches);
-      for (const Breach& breach : breaches) {
-        addTerm(side, index, from, j, measureOf(side, breach),
-                cuts.emplace_back(Cut{Vector(step.size()), breach.bound}));
-      }
+      const Vector& slack = slacks.emplace_back(side.slackNear(j, from[index].span(j)));
+      allowed.push_back(dot(weights.span(j), slack) + kUnnoticed * std::abs(dot(from[index].span(j), slack)));
+    }
+    const Breaches breaches = profileBreaches(side, weights, from[index], allowed);
+    for (size_t j = 0; j < components(); ++j) {
+      for (const Breach& breach : breaches[j])
+        addTerm(from, index, j, breach.measure, slacks[j], newCut(breach.bound));
       for (size_t l = 0; l < components(); ++l) {
-        if (side.mixingCost(j, l) * std::abs(weights(j, l)) <= std::max(allowed, 0.0)) continue;
+        const double cost = mixingCosts_[index](j, l);
+        if (cost * std::abs(weights(j, l)) <= std::max(allowed[j], 0.0)) continue;
         Vector measure(components());
-        measure[l] = -std::copysign(side.mixingCost(j, l), weights(j, l));
-        addTerm(side, index, from, j, std::move(measure), cuts.emplace_back(Cut{Vector(step.size())}));
+        measure[l] = -std::copysign(cost, weights(j, l));
+        addTerm(from, index, j, std::move(measure), slacks[j], newCut(0));
       }
     }
     if (!region.closed()) continue;
     const Breach breach = closureBreach(side, weights);
-    if (breach.gap <= allowedInSum) continue;
-    Cut& cut = cuts.emplace_back(Cut{Vector(step.size()), breach.bound});
+    if (breach.gap <= std::max(dot(region.members, allowed), 0.0)) continue;
+    Cut& cut = newCut(breach.bound);
     for (size_t j = 0; j < components(); ++j) {
-      if (region.members[j] != 0) addTerm(side, index, from, j, measureOf(side, breach), cut);
+      if (region.members[j] != 0) addTerm(from, index, j, breach.measure, slacks[j], cut);
     }
   }
 }
@@ -251,21 +102,16 @@ Matrix FeasibleSet::admitOrigin() {
   const size_t k = components();
   Matrix excess(2, k), identity(k, k);
   for (size_t j = 0; j < k; ++j) identity(j, j) = 1;
-  Vector profile;
   for (const size_t index : {kAmounts, kSpectra}) {
     FittedSide& side = sides_[index];
     const Region& region = side.plan.region;
     const double sumGap = region.closed() ? closureBreach(side, identity).gap : 0;
+    const Breaches breaches = profileBreaches(side, identity, identity, side.slack);
     for (size_t j = 0; j < k; ++j) {
-      const double slack = side.slackShare[j] * side.areas(j, j);
-      double gap = std::max(slack, region.closed() ? region.members[j] * sumGap : 0);
-      std::vector<Breach> breaches;
-      side.mix(identity.span(j), profile);
-      findBoxBreaches(side, j, profile, slack, breaches);
-      findShapeBreaches(side, j, profile, identity.span(j), slack, breaches);
-      for (const Breach& breach : breaches) gap = std::max(gap, breach.gap);
-      excess(index, j) = (gap - slack) / largest(profile);
-      side.slackShare[j] = gap / side.areas(j, j);
+      double gap = std::max(side.slack[j], region.closed() ? region.members[j] * sumGap : 0);
+      for (const Breach& breach : breaches[j]) gap = std::max(gap, breach.gap);
+      excess(index, j) = (gap - side.slack[j]) / side.heights[j];
+      side.admit(j, gap);
     }
   }
   return excess;

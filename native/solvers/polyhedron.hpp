@@ -4,12 +4,9 @@
 #include <vector>
 
 #include "base/context.hpp"
+#include "linalg/vectors.hpp"
 
 namespace curveres::ambiguity {
-
-using Vector = std::vector<double>;
-double dot(std::span<const double> a, std::span<const double> b);
-void addScaled(std::span<double> target, std::span<const double> values, double factor);
 
 // The half-space normal . x >= bound.
 struct Cut {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numbers>
 
 #include "linalg/dense.hpp"
+#include "solvers/rotation_priors.hpp"
 
 namespace curveres::ambiguity {
 namespace {
@@ -21,62 +21,15 @@ constexpr double kLeastNoise = 1e-4;
 constexpr double kEntropyFloor = 1e-3;
 
 // The priors are mixtures, on a profile of mean 1 and on steps of mean size 1.
-struct Term {
-  double weight, scale;
-};
-const std::vector<Term> kEvenValues{{1, 1}};
-const std::vector<Term> kSparseValues{{0.3, 2.7}, {0.35, 0.47}, {0.35, 0.063}};
-constexpr std::array kLearntScales{3.0, 1.0, 0.25, 0.05, 0.01, 0.001};
-constexpr size_t kLearningRounds = 30;
-constexpr double kLeastShare = 0.005;
-const std::vector<Term> kSparseSteps{{0.2, 0.015}, {0.2, 0.06}, {0.2, 0.25}, {0.2, 1}, {0.2, 3.5}};
+const Prior kEvenValues{{1, 1}};
+const Prior kSparseValues{{0.3, 2.7}, {0.35, 0.47}, {0.35, 0.063}};
+const Prior kSparseSteps{{0.2, 0.015}, {0.2, 0.06}, {0.2, 0.25}, {0.2, 1}, {0.2, 3.5}};
 // Steps count for more than values: the tails of bands lift a spectrum off zero, but hardly tilt it.
 constexpr double kStepWeight = 5;
 // Neighbours of unrelated values differ by about their mean, and then steps say nothing new.
 constexpr double kRoughest = 0.6;
 
-// A cost of one value, and its slopes with the value and with the variance of its noise.
-struct Cost {
-  double value = 0, byValue = 0, byVariance = 0;
-};
 using PointCost = std::function<Cost(double value, double variance)>;
-
-// Minus the log density of a mixture of exponentials plus normal noise.
-Cost blurredExponentials(const std::vector<Term>& prior, double value, double variance) {
-  const double deviation = std::sqrt(variance), standard = value / deviation;
-  const double rootOfTurn = std::sqrt(2 * std::numbers::pi);
-  // Below zero, the normal factor is kept apart so that nothing underflows.
-  const double shift = value < 0 ? standard * standard / 2 : 0;
-  const double normal = standard > 9 ? 0 : std::exp(shift - standard * standard / 2) / rootOfTurn;
-  double density = 0, slope = 0, curve = 0;
-  for (const auto& [weight, scale] : prior) {
-    const double rate = 1 / scale, z = standard - rate * deviation;
-    const double tail = z < -20 ? normal * (1 - (1 - 3 / (z * z)) / (z * z)) / -z
-                                : std::exp(shift + rate * (rate * variance / 2 - value)) *
-                                      (z > 7 ? 1 : std::erfc(-z / std::numbers::sqrt2) / 2);
-    const double part = weight * rate * tail, edge = weight * rate * normal / deviation;
-    density += part;
-    slope += edge - rate * part;
-    curve += rate * (rate * part - edge) - edge * value / variance;
-  }
-  if (!(density > 0)) return {value / prior[0].scale, 1 / prior[0].scale, 0};
-  return {shift - std::log(density), -slope / density, -curve / density / 2};
-}
-
-// Minus the log density of a mixture of normals, widest last, plus normal noise.
-Cost blurredNormals(const std::vector<Term>& prior, double value, double variance) {
-  const double shift = value * value / (2 * (prior.back().scale * prior.back().scale + variance));
-  double density = 0, slope = 0, curve = 0;
-  for (const auto& [weight, scale] : prior) {
-    const double precision = 1 / (scale * scale + variance), power = shift - value * value * precision / 2;
-    if (power < -40) continue;
-    const double part = weight * std::sqrt(precision) * std::exp(power);
-    density += part;
-    slope -= part * value * precision;
-    curve += part * precision * (value * value * precision - 1);
-  }
-  return {shift - std::log(density), -slope / density, -curve / density / 2};
-}
 
 // Points of the fitted profiles, or differences between neighbours, one to a column.
 struct Sample {
@@ -106,12 +59,13 @@ Sample sampleOf(const FittedSide& side, bool steps) {
 // The criteria look at profiles of mean 1, so that none depends on the scale of the data.
 class Criteria {
  public:
-  Criteria(const FeasibleSet& set, const JudgedSide& judged)
-      : side_(set.side(judged.side)),
-        index_(judged.side),
-        noise_(judged.noise),
+  Criteria(const FeasibleSet& set, size_t side)
+      : side_(set.side(side)),
+        index_(side),
+        noise_(side_.unitCovariance),
         k_(set.components()),
         values_(sampleOf(side_, false)) {
+    for (double& value : noise_.cells()) value *= side_.noise * side_.noise;
     for (size_t i = 0; i < side_.points(); ++i) count_ += dot(side_.at(i), side_.at(i)) > 0 ? 1 : 0;
   }
 
@@ -152,7 +106,7 @@ class Criteria {
   }
 
   // Minus the log likelihood, per point, of independent profiles.
-  Objective likelihood(const std::vector<Term>& prior) const {
+  Objective likelihood(const Prior& prior) const {
     return scaleFree([this, prior](const Matrix& weights, Matrix& slopes) {
       return volumeCost(weights, 1, slopes) +
              meanCost(values_, 1, weights, slopes, [&](double value, double variance) {
@@ -161,41 +115,15 @@ class Criteria {
     });
   }
 
-  // The mixture of these scales that explains the profiles at `at` best, by expectation-maximisation.
-  std::vector<Term> learnPrior(const Rotation& at) const {
-    const Matrix weights = unitMean(at), mixed = multiply(weights, values_.points);
-    const Matrix spread = multiply(weights, noise_);
-    std::vector<std::vector<Term>> singles;
-    singles.reserve(kLearntScales.size());
-    for (const double scale : kLearntScales) singles.push_back({{1, scale}});
-    Matrix densities(k_ * mixed.columns(), singles.size());
-    for (size_t j = 0; j < k_; ++j) {
-      const double variance = dot(spread.span(j), weights.span(j)) + kLeastNoise * kLeastNoise;
-      for (size_t i = 0; i < mixed.columns(); ++i) {
-        const auto row = densities.span(j * mixed.columns() + i);
-        for (size_t t = 0; t < row.size(); ++t)
-          row[t] = blurredExponentials(singles[t], mixed(j, i), variance).value;
-        const double least = *std::ranges::min_element(row);
-        for (double& value : row) value = std::exp(least - value);
-      }
-    }
-    Vector shares(singles.size(), 1);
-    for (size_t round = 0; round < kLearningRounds; ++round) {
-      Vector counts(shares.size());
-      for (size_t i = 0; i < densities.rows(); ++i)
-        addScaled(counts, densities.span(i), 1 / dot(densities.span(i), shares));
-      for (size_t t = 0; t < shares.size(); ++t)
-        shares[t] *= counts[t] / static_cast<double>(densities.rows());
-    }
-    std::vector<Term> prior;
-    for (size_t t = 0; t < shares.size(); ++t) {
-      if (shares[t] > kLeastShare || t == 0)
-        prior.push_back({std::max(shares[t], kLeastShare), kLearntScales[t]});
-    }
-    return prior;
+  Prior learnPrior(const Rotation& at) const {
+    const Matrix weights = unitMean(at), spread = multiply(weights, noise_);
+    Vector variances(k_);
+    for (size_t j = 0; j < k_; ++j)
+      variances[j] = dot(spread.span(j), weights.span(j)) + kLeastNoise * kLeastNoise;
+    return learnExponentials(multiply(weights, values_.points), variances);
   }
 
-  // Adds the same for the steps between neighbouring channels, unless the spectra are rough at `start`.
+  // Adds the likelihood of the steps between neighbouring channels, unless the spectra are rough at `start`.
   // Narrow bands have larger steps than broad ones, so here each profile's scale is left for the search to
   // fit.
   Objective withSteps(Objective ofValues, const Rotation& start) const {
@@ -293,7 +221,7 @@ class Criteria {
 
   const FittedSide& side_;
   size_t index_;
-  const Matrix& noise_;
+  Matrix noise_;  // the covariance at one point of the fitted profiles
   size_t k_;
   Sample values_;
   double count_ = 0;
@@ -302,10 +230,10 @@ class Criteria {
 }  // namespace
 
 Choice chooseRotation(const Context& context, const FeasibleSet& set, const std::string& criterion,
-                      const std::vector<JudgedSide>& sides) {
+                      const std::vector<size_t>& sides) {
   std::vector<Criteria> criteria;
   criteria.reserve(sides.size());
-  for (const JudgedSide& judged : sides) criteria.emplace_back(set, judged);
+  for (const size_t side : sides) criteria.emplace_back(set, side);
   SearchResult search{set.origin(), 0, 0, false};
   Objective objective;
   const auto descend = [&](const SearchRule& rule, const std::function<Objective(const Criteria&)>& make) {

@@ -6,12 +6,6 @@
 
 namespace curveres::ambiguity {
 
-struct JudgedSide {
-  size_t side;
-  // The covariance of the noise at one point of that side's fitted profiles.
-  Matrix noise;
-};
-
 struct Choice {
   SearchResult search;
   // The criterion at the fit itself; lower is better.
@@ -21,6 +15,6 @@ struct Choice {
 // The feasible rotation that is best by a criterion, among those that descent from the fit can reach. The
 // criterion is one of CRITERIA in lib/engine/ambiguity.ts, summed over the sides.
 Choice chooseRotation(const Context& context, const FeasibleSet& set, const std::string& criterion,
-                      const std::vector<JudgedSide>& sides);
+                      const std::vector<size_t>& sides);
 
 }  // namespace curveres::ambiguity

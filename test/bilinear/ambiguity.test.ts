@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { fromRows, multiply, rowsOf, transposed } from '../../lib/core/array.js';
 import { Random } from '../../lib/core/random.js';
-import { dot, maxOf, mean, minOf, norm, range, sum } from '../../lib/core/vectors.js';
+import { maxOf, mean, minOf, norm, range, sum } from '../../lib/core/vectors.js';
 import {
   ambiguityOf,
   chooseRotation,
@@ -10,8 +10,11 @@ import {
   mcrAls,
   reconstruct,
   simulate,
+  spectralAngle,
 } from '../../lib/index.js';
+import { uvSpectra } from '../../lib/simulate/shapes.js';
 import { describeContract } from '../support/contract.js';
+import { coElution as measuredCoElution, STANDARDS } from '../support/knoevenagel.js';
 import {
   expectClose,
   expectError,
@@ -22,6 +25,7 @@ import {
   peaks,
   randomMatrix,
 } from '../support/numbers.js';
+import { describeWithData } from '../support/shared-data.js';
 
 const SIDES = ['spectra', 'concentrations'];
 const bell = (length, centre, width, base = 0) =>
@@ -33,6 +37,15 @@ function mixed(amounts, spectra) {
   const truth = { concentrations: transposed(fromRows(amounts)), spectra: fromRows(spectra) };
   return { ...truth, data: multiply(truth.concentrations, truth.spectra) };
 }
+
+const table = (...rows) => rows;
+const IDENTITY = table([1, 0], [0, 1]);
+const OVERLAPPING = table([3, 1], [1, 3]);
+const largestFigure = async (fit, options) => maxOf(figuresOf(await ambiguityOf(fit, options)));
+const spectralErrors = (fit, truth) =>
+  rowsOf(fit.spectra).map((found) =>
+    minOf(rowsOf(truth.spectra).map((known) => Math.sin(spectralAngle(found, known)))),
+  );
 
 /** Overlapping peaks with overlapping spectra, free of noise. */
 function coElution(components, seed) {
@@ -82,14 +95,7 @@ const disagreement = (a, b) =>
 describe('feasibleBands', () => {
   it("has Lawton and Sylvestre's closed form for two components", async () => {
     // The purest mixtures are (3, 1) and (1, 3); the sparsest non-negative spectra are (1, 0) and (0, 1).
-    const result = await feasibleBands(
-      [
-        [3, 1],
-        [2, 2],
-        [1, 3],
-      ],
-      { components: 2 },
-    );
+    const result = await feasibleBands(table([3, 1], [2, 2], [1, 3]), { components: 2 });
     expect(result.bands.method).toBe('lawton-sylvestre');
     const firstChannel = rowsOf(result.spectra)
       .map((spectrum, j) =>
@@ -229,17 +235,7 @@ describe('feasibleBands', () => {
 
 describe('ambiguityOf', () => {
   it('gives the angles and shares of the closed form', async () => {
-    const truth = mixed(
-      [
-        [1, 0],
-        [0, 1],
-      ],
-      [
-        [3, 1],
-        [1, 3],
-      ],
-    );
-    const [first] = await ambiguityOf(truth);
+    const [first] = await ambiguityOf(mixed(IDENTITY, OVERLAPPING));
     // The spectrum can turn from (3, 1) to (1, 0), and the amounts from (1, 0) to (3, 1).
     expectClose(
       [first.spectrum, first.concentration, first.figure],
@@ -260,10 +256,8 @@ describe('ambiguityOf', () => {
       const fit = await mcrAls(data, { components: 5, ...known });
       const ambiguity = await ambiguityOf(fit, known);
       matchComponents(fit.spectra, spectra).order.forEach((found, index) => {
-        const [a, b] = [rowsOf(fit.spectra)[found], rowsOf(spectra)[index]];
-        expect(Math.sqrt(1 - (dot(a, b) / norm(a) / norm(b)) ** 2)).toBeLessThan(
-          ambiguity[found].spectrum + 0.01,
-        );
+        const angle = spectralAngle(rowsOf(fit.spectra)[found], rowsOf(spectra)[index]);
+        expect(Math.sin(angle)).toBeLessThan(ambiguity[found].spectrum + 0.01);
       });
       totals.push(sum(figuresOf(ambiguity)));
     }
@@ -274,13 +268,13 @@ describe('ambiguityOf', () => {
   it('finds trilinear profiles unique, unless their amounts rise and fall together', async () => {
     const { concentrations, spectra } = coElution(2, 0);
     const runs = [concentrations.shape[0], concentrations.shape[0]];
-    const figure = async (second, trilinear) => {
+    const figure = (second, trilinear) => {
       const amounts = rowsOf(transposed(concentrations)).map((peak, j) => [
         ...peak,
         ...peak.map((value) => value * second[j]),
       ]);
       const fit = { ...mixed(amounts, rowsOf(spectra)), runs };
-      return maxOf(figuresOf(await ambiguityOf(fit, { constraints: { concentrations: { trilinear } } })));
+      return largestFigure(fit, { constraints: { concentrations: { trilinear } } });
     };
     expect(await figure([2, 0.5], true)).toBeLessThan(1e-5);
     expect(await figure([2, 0.5], false)).toBeGreaterThan(0.02);
@@ -288,20 +282,9 @@ describe('ambiguityOf', () => {
   });
 
   it('counts a local rank and a fixed spectrum', async () => {
-    const truth = mixed(
-      [
-        [1, 1, 0],
-        [0, 1, 1],
-      ],
-      [
-        [3, 1],
-        [1, 3],
-      ],
-    );
+    const truth = mixed(table([1, 1, 0], [0, 1, 1]), OVERLAPPING);
     expect(
-      maxOf(
-        figuresOf(await ambiguityOf(truth, { constraints: { concentrations: { localRank: [1, 2, 1] } } })),
-      ),
+      await largestFigure(truth, { constraints: { concentrations: { localRank: [1, 2, 1] } } }),
     ).toBeLessThan(1e-5);
     const [held, free] = await ambiguityOf(truth, {
       constraints: { spectra: { fixed: [{ component: 0, profile: [3, 1] }] } },
@@ -311,81 +294,24 @@ describe('ambiguityOf', () => {
   });
 
   it('widens with the noise and the slack', async () => {
-    const truth = mixed(
-      [
-        [1, 0],
-        [0, 1],
-      ],
-      [
-        [1, 0],
-        [0, 1],
-      ],
-    );
-    const figure = async (options) => (await ambiguityOf(truth, options))[0].figure;
+    const figure = (options) => largestFigure(mixed(IDENTITY, IDENTITY), options);
     expect(await figure({})).toBeLessThan(1e-6);
     expect(await figure({ noise: 0.01 })).toBeCloseTo(0.02, 2);
     expect(await figure({ noise: 0.01, slack: 5 })).toBeCloseTo(0.05, 2);
   });
 
   it('copes with collapsed, doubled and unbounded components', async () => {
-    const figures = async (...sides) => figuresOf(await ambiguityOf(mixed(sides[0], sides[1]), sides[2]));
-    expectClose(
-      await figures(
-        [
-          [1, 2],
-          [0, 0],
-        ],
-        [
-          [1, 2],
-          [2, 1],
-        ],
-      ),
-      [0, 1],
-      1e-6,
-    );
-    expect(
-      minOf(
-        await figures(
-          [
-            [1, 2, 1],
-            [2, 1, 3],
-          ],
-          [
-            [1, 2],
-            [1, 2],
-          ],
-        ),
-      ),
-    ).toBeGreaterThan(0.25);
+    const figures = async (amounts, spectra, options) =>
+      figuresOf(await ambiguityOf(mixed(amounts, spectra), options));
+    const amounts = table([1, 2, 1], [2, 1, 3]);
     const constraints = { spectra: { nonNegative: false }, concentrations: { nonNegative: false } };
-    expect(
-      minOf(
-        await figures(
-          [
-            [1, 2, 1],
-            [2, 1, 3],
-          ],
-          [
-            [1, 2],
-            [2, 1],
-          ],
-          { constraints },
-        ),
-      ),
-    ).toBeGreaterThan(0.8);
+    expectClose(await figures(table([1, 2], [0, 0]), OVERLAPPING), [0, 1], 1e-6);
+    expect(minOf(await figures(amounts, table([1, 2], [1, 2])))).toBeGreaterThan(0.25);
+    expect(minOf(await figures(amounts, OVERLAPPING, { constraints }))).toBeGreaterThan(0.8);
   });
 
   it('refuses a fit that is malformed or breaks its constraints', async () => {
-    const fit = mixed(
-      [
-        [1, 0, 1],
-        [0, 1, 0],
-      ],
-      [
-        [3, 1],
-        [1, 3],
-      ],
-    );
+    const fit = mixed(table([1, 0, 1], [0, 1, 0]), OVERLAPPING);
     await expectError(
       ambiguityOf(fit, { kind: 'chromatography' }),
       'CONFLICTING_CONSTRAINTS',
@@ -394,13 +320,7 @@ describe('ambiguityOf', () => {
     await expectError(ambiguityOf({ ...fit, runs: [2] }), 'INVALID_SHAPE', /2 rows/);
     await expectError(ambiguityOf({ spectra: fit.spectra }), 'INVALID_OPTION', /concentrations.*missing/);
     await expectError(
-      ambiguityOf({
-        ...fit,
-        spectra: [
-          [1, Infinity],
-          [1, 3],
-        ],
-      }),
+      ambiguityOf({ ...fit, spectra: table([1, Infinity], [1, 3]) }),
       'INVALID_DATA',
       /spectra/,
     );
@@ -458,6 +378,15 @@ describe('chooseRotation', () => {
     expect(norm(residuals) / norm(data.data)).toBeCloseTo(fit.lackOfFit, 10);
   });
 
+  it('keeps to a local rank', async () => {
+    const amounts = table([1, 1, 1, 2, 1, 0, 0], [0, 0, 1, 1, 2, 1, 1]);
+    const truth = mixed(amounts, table([3, 2, 1, 1], [1, 1, 2, 3]));
+    const constraints = { concentrations: { localRank: [1, 1, 2, 2, 2, 1, 1] } };
+    const fit = await chooseRotation(noisy(truth.data, 1e-4), { components: 2, constraints });
+    expect(maxOf(spectralErrors(fit, truth))).toBeLessThan(1e-3);
+    expect(fit.warnings).toEqual([]);
+  });
+
   it('works around missing values, empty channels and a mask', async () => {
     const truth = mixed(rowsOf(dense(1, 3, 50)), rowsOf(sparse(2, 3, 60)));
     const data = mapValues(noisy(truth.data, 0.002), (value, cell) =>
@@ -476,6 +405,63 @@ describe('chooseRotation', () => {
     const refusal = (spectra) => chooseRotation(peaks().data, { components: 3, constraints: { spectra } });
     await expectError(refusal({ nonNegative: false }), 'CONFLICTING_CONSTRAINTS', /non-negative/);
     await expectError(refusal({ custom: (profiles) => profiles }), 'CONFLICTING_CONSTRAINTS', /custom/);
+  });
+});
+
+describe('on runs that each hold one compound', () => {
+  const SHIFTED = { unimodal: true, trilinear: true, trilinearShift: true };
+  const each = range(3);
+
+  /** Two standards of each compound, whose peaks differ in place, and in width by the share `widening`. */
+  function standards(widening = 0) {
+    const spectra = uvSpectra(new Random(2), 50, 3);
+    const data = range(6).map((run) => {
+      const j = run % 3;
+      const peak = bell(60, 22 + 5.3 * j, 4 * (1 + widening * j)).map((value) =>
+        run < 3 ? value : value / 2,
+      );
+      return noisy(mixed([peak], [rowsOf(spectra)[j]]).data, 1e-3, run);
+    });
+    return { data, spectra };
+  }
+
+  it.each([{}, { unimodal: true }, SHIFTED])(
+    'a fit under %j that mixes the spectra is called ambiguous, and a rotation unmixes them',
+    async (concentrations) => {
+      const truth = standards();
+      const known = { constraints: { concentrations } };
+      const fit = await mcrAls(truth.data, {
+        components: 3,
+        start: 'opa-variables',
+        maxIterations: 100,
+        ...known,
+      });
+      const [errors, ambiguity] = [spectralErrors(fit, truth), await ambiguityOf(fit, known)];
+      expect(maxOf(errors)).toBeGreaterThan(0.1);
+      for (const j of each) expect(ambiguity[j].spectrum).toBeGreaterThan(errors[j] - 0.003);
+      for (const criterion of ['sparsest', 'area-to-norm']) {
+        const options = { start: fit, maxIterations: 1, side: 'concentrations', criterion, ...known };
+        expect(maxOf(spectralErrors(await chooseRotation(truth.data, options), truth))).toBeLessThan(0.003);
+      }
+    },
+  );
+
+  it('a shape that may shift fixes the spectra only if the compounds differ in it', async () => {
+    const known = { constraints: { concentrations: SHIFTED } };
+    const figure = async ({ data, spectra }) =>
+      largestFigure(await mcrAls(data, { start: { spectra }, ...known }), known);
+    expect(await figure(standards())).toBeGreaterThan(0.3);
+    expect(await figure(standards(0.3))).toBeLessThan(0.01);
+  });
+
+  describeWithData('that were measured', () => {
+    it('traces of one compound in the runs of another do not pass for a constraint', async () => {
+      const data = await Promise.all(STANDARDS.map(measuredCoElution));
+      const fit = await mcrAls(data, { components: 3, kind: 'chromatography' });
+      // Adding a compound's peak to the runs in which another is absent leaves that one unimodal.
+      const [peaked, free] = [await ambiguityOf(fit, { kind: 'chromatography' }), await ambiguityOf(fit)];
+      for (const j of each) expect(peaked[j].spectrum).toBeGreaterThan(0.5 * free[j].spectrum);
+    });
   });
 });
 

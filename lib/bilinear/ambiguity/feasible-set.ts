@@ -1,17 +1,20 @@
+import { boundAt, type Box } from '../../constraints/bounds.js';
 import type { Plan } from '../../constraints/plan.js';
-import { isFixed, isTied, toNativePlan } from '../../constraints/side.js';
-import { rowsOf } from '../../core/array.js';
+import { isFixed, isTied, toNativePlan, type SidePlan } from '../../constraints/side.js';
+import { rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
+import { pace } from '../../core/pace.js';
 import { reorderComponents, SIDES, type Factors, type Side } from '../../core/resolution.js';
-import { maxAbs, range } from '../../core/vectors.js';
+import { range } from '../../core/vectors.js';
 import { SCALINGS, type FeasibleSet, type NativeFittedSide } from '../../engine/ambiguity.js';
 import type { Execution } from '../../engine/call.js';
-import { propagateNoise, gapsToZero } from './noise.js';
-import { boxesUnderLocalRank, mixingCosts } from './structure.js';
+import { gapsToZero, modelErrorOf, tracesOf, unitCovarianceOf } from './noise.js';
 
 export interface FitUnderPlan {
   /** NaN marks a point where nothing was observed. */
   factors: Factors;
+  /** If `factors` were moved off the constraints: the fit as it was, with its exact zeros. */
+  constrained?: Factors;
   plan: Plan;
   /** The standard deviation of the data's noise. */
   noise: number;
@@ -42,47 +45,76 @@ function scalingOf(plan: Plan, side: Side, component: number): (typeof SCALINGS)
   return plan[side].nonNegative.includes(component) ? 'area' : 'length';
 }
 
+/** Local rank is not convex. Near a fit it means that where the rank is used up, what the fit leaves out stays out. */
+function boxesUnderLocalRank({ boxes, localRanks }: SidePlan, fitted: NdArray): Box[] {
+  if (!localRanks) return boxes;
+  const profiles = rowsOf(gapsToZero(fitted));
+  const full = localRanks.map((rank, point) =>
+    Number(profiles.filter((profile) => profile[point] !== 0).length >= rank),
+  );
+  return boxes.map((box, component) => {
+    const held = (bounds: Float64Array) =>
+      profiles[component].map((value, point) => (full[point] && value === 0 ? 0 : boundAt(bounds, point)));
+    return { lower: held(box.lower), upper: held(box.upper) };
+  });
+}
+
+/** The components that did not collapse: as they are, and with zeros in their gaps. */
+interface LivePart {
+  live: number[];
+  kept: Factors;
+  filled: Factors;
+  modelError: number;
+}
+
 async function describeSide(
-  { factors, plan, noise, slack }: FitUnderPlan,
+  { factors, constrained = factors, plan, noise, slack }: FitUnderPlan,
   side: Side,
-  live: number[],
+  { live, kept, filled, modelError }: LivePart,
   execution: Execution,
 ): Promise<NativeFittedSide> {
+  await pace(execution.signal);
   const own = plan[side];
-  const kept = reorderComponents(factors, live);
-  const profiles = rowsOf(gapsToZero(factors[side]));
-  const covariance = rowsOf(await propagateNoise(kept, side, noise, execution));
-  const boxes = boxesUnderLocalRank(own, profiles);
+  const unitCovariance = await unitCovarianceOf(filled, side, execution);
   const pick = <Item>(items: Item[]) => live.map((component) => items[component]);
-  const members = range(live.length).filter((index) => own.closure?.members.includes(live[index]));
+  const renumbered = (components: number[] = []) =>
+    range(live.length).filter((index) => components.includes(live[index]));
+  const members = renumbered(own.closure?.members);
   return {
     profiles: kept[side],
     plan: toNativePlan({
       ...own,
       options: {},
-      boxes: pick(boxes),
+      boxes: pick(boxesUnderLocalRank(own, constrained[side])),
       shapes: pick(own.shapes),
       closure: own.closure && members.length > 0 ? { ...own.closure, members } : undefined,
-      trilinear: undefined,
+      trilinear: own.trilinear && { ...own.trilinear, components: renumbered(own.trilinear.components) },
       localRanks: undefined,
     }),
+    unitCovariance,
     slack: Float64Array.from(live, (component, index) =>
       isFixed(own.boxes[component]) && isTied(own.ties[component])
         ? 0
-        : Math.min(slack * Math.sqrt(covariance[index][index]), maxAbs(profiles[component])),
+        : slack * noise * Math.sqrt(rowOf(unitCovariance, index)[index]),
     ),
+    traces: tracesOf(filled, side, own.borders, modelError),
     scalings: Float64Array.from(live, (component) => SCALINGS.indexOf(scalingOf(plan, side, component))),
-    mixingCost: mixingCosts(own, profiles, live),
   };
 }
 
 /** The set of the live components' feasible rotations, as the native core takes it. */
 export async function describeSet(fit: FitUnderPlan, execution: Execution): Promise<FeasibleSet> {
+  await pace(execution.signal);
   const live = liveComponents(fit.factors);
-  const concentrations = await describeSide(fit, 'concentrations', live, execution);
+  const kept = reorderComponents(fit.factors, live);
+  const filled = { concentrations: gapsToZero(kept.concentrations), spectra: gapsToZero(kept.spectra) };
+  const modelError = modelErrorOf(filled, fit.noise);
+  const part = { live, kept, filled, modelError };
   return {
     components: live.length,
-    concentrations,
-    spectra: await describeSide(fit, 'spectra', live, execution),
+    noise: fit.noise,
+    modelError,
+    concentrations: await describeSide(fit, 'concentrations', part, execution),
+    spectra: await describeSide(fit, 'spectra', part, execution),
   };
 }

@@ -77,12 +77,12 @@ export function toFigures({ sines, fitted, least, greatest }: Spread): Component
   });
 }
 
-export function requireConstraintsMet(method: string, { breaches }: Spread, live: number[]): void {
+function requireConstraintsMet({ breaches }: Spread, live: number[]): void {
   const worst = argMax(breaches.data);
   if (breaches.data[worst] <= LARGEST_BREACH) return;
   throw new CurveresError(
     'CONFLICTING_CONSTRAINTS',
-    `${method}: the ${SIDES[Math.floor(worst / live.length)]} of component ${live[worst % live.length]} miss the ` +
+    `ambiguityOf: the ${SIDES[Math.floor(worst / live.length)]} of component ${live[worst % live.length]} miss the ` +
       `constraints by ${Math.round(100 * breaches.data[worst])} % of their height. Pass the constraints that the ` +
       'fit was made under.',
   );
@@ -133,7 +133,7 @@ export async function ambiguityOf(
   const figures: ComponentAmbiguity[] = range(fit.plan.components).map(() => ({ ...COLLAPSED }));
   if (live.length === 0) return figures;
   const spread = await findSpread(await describeSet(fit, settings), settings);
-  requireConstraintsMet('ambiguityOf', spread, live);
+  requireConstraintsMet(spread, live);
   toFigures(spread).forEach((figure, index) => (figures[live[index]] = figure));
   return figures;
 }

@@ -1,11 +1,16 @@
-import { fromRows, rowsOf, type NdArray } from '../../core/array.js';
+import { fromRows, rowOf, rowsOf, transposed, type NdArray } from '../../core/array.js';
+import { mapPaced } from '../../core/pace.js';
 import { otherSide, type Factors, type Side } from '../../core/resolution.js';
-import { dot, norm, range } from '../../core/vectors.js';
+import { dot, maxAbs, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { symmetricEigen } from '../../engine/decompositions.js';
+import { spansBetween } from '../../explore/local/rows.js';
+import { MODEL_ERROR } from '../../explore/rank/spectrum.js';
 
 /** Keeps the noise of profiles that depend on each other finite. */
 const LEAST_EIGENVALUE = 1e-14;
+/** What a model leaves is not spread evenly, and in places reaches this many times the lack of fit. */
+const UNEVENNESS = 3;
 
 export function gapsToZero({ shape, data }: NdArray): NdArray {
   const filled = data.slice();
@@ -16,31 +21,52 @@ export function gapsToZero({ shape, data }: NdArray): NdArray {
 /** The standard deviation of white noise that would leave this residual sum of squares. */
 export function noiseOf({ concentrations, spectra }: Factors, rss: number): number {
   const [components] = spectra.shape;
-  const [rows, channels] = [concentrations, spectra].map(
-    (profiles) =>
-      rowsOf(profiles)[0].reduce((count, value) => count + Number(!Number.isNaN(value)), 0) - components,
-  );
+  const [rows, channels] = [concentrations, spectra].map((profiles) => {
+    const first = rowOf(profiles, 0);
+    let observed = 0;
+    for (let point = 0; point < first.length; point++) if (!Number.isNaN(first[point])) observed++;
+    return observed - components;
+  });
   return Math.sqrt(rss / Math.max(rows * channels, 1));
 }
 
-/** The covariance at one point of a side's profiles, had they come from least squares on the other side. */
-export async function propagateNoise(
-  factors: Factors,
-  side: Side,
-  noise: number,
-  execution: Execution,
-): Promise<NdArray> {
-  const partners = rowsOf(gapsToZero(factors[otherSide(side)]));
+// The rest take factors without gaps.
+
+/** The covariance at one point of a side's profiles, had they come by least squares from data with noise of variance 1. */
+export async function unitCovarianceOf(factors: Factors, side: Side, execution: Execution): Promise<NdArray> {
+  const partners = rowsOf(factors[otherSide(side)]);
   const lengths = partners.map(norm);
-  const cosines = partners.map((a, i) => partners.map((b, j) => dot(a, b) / lengths[i] / lengths[j]));
+  const cosines = await mapPaced(partners, execution.signal, (a, i) =>
+    partners.map((b, j) => dot(a, b) / lengths[i] / lengths[j]),
+  );
   const { values, vectors } = await symmetricEigen(fromRows(cosines), execution);
   const roots = range(partners.length).map((component) =>
     rowsOf(vectors).map(
       (vector, index) =>
-        (noise * vector[component]) /
-        lengths[component] /
-        Math.sqrt(Math.max(values[index], LEAST_EIGENVALUE)),
+        vector[component] / lengths[component] / Math.sqrt(Math.max(values[index], LEAST_EIGENVALUE)),
     ),
   );
   return fromRows(roots.map((a) => roots.map((b) => dot(a, b))));
+}
+
+/** The share of a signal by which the data may depart from the model. Beyond a few percent, a misfit is noise. */
+export function modelErrorOf({ concentrations, spectra }: Factors, noise: number): number {
+  const [amounts, shapes] = [concentrations, spectra].map((side) => rowsOf(side).map(norm));
+  const signal = norm(amounts.map((length, component) => length * shapes[component]));
+  const lackOfFit = (noise * Math.sqrt(concentrations.shape[1] * spectra.shape[1])) / signal;
+  return Math.min(UNEVENNESS * lackOfFit, MODEL_ERROR);
+}
+
+/** Components x runs: the height of each profile that is within the model's error of the run's tallest; else 0. */
+export function tracesOf(factors: Factors, side: Side, borders: number[], modelError: number): NdArray {
+  const partners = rowsOf(factors[otherSide(side)]).map(norm);
+  const profiles = rowsOf(factors[side]);
+  const ofRuns = spansBetween(borders).map(({ start, end }) => {
+    const heights = profiles.map((profile) => maxAbs(profile.subarray(start, end)));
+    const signals = heights.map((height, component) => height * partners[component]);
+    return heights.map((height, component) =>
+      signals[component] < modelError * maxAbs(signals) ? height : 0,
+    );
+  });
+  return transposed(fromRows(ofRuns));
 }

@@ -14,6 +14,8 @@ import { gapsToZero } from './noise.js';
 export interface Projection {
   /** Over the rows that are fitted. */
   factors: Factors;
+  /** The constrained fit, over the same rows. */
+  constrained: Factors;
   rss: number;
   sumOfSquares: number;
   plan: Plan;
@@ -46,6 +48,6 @@ export function projectFit(
     const spectra = multiply(multiply(from.spectra, transposed(basis)), basis);
     const factors = await model.complete('spectra', spectra);
     const rss = weights ? fit.rss : await matrix.rss(factors);
-    return { factors, rss, sumOfSquares: matrix.sumOfSquares, plan, layout };
+    return { factors, constrained: from, rss, sumOfSquares: matrix.sumOfSquares, plan, layout };
   });
 }

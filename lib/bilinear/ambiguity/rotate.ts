@@ -5,6 +5,7 @@ import { CurveresError } from '../../core/errors.js';
 import { restoreRows } from '../../core/image.js';
 import type { DataInput } from '../../core/layout.js';
 import { checkOptions } from '../../core/options.js';
+import { pace } from '../../core/pace.js';
 import { SIDES, type Side } from '../../core/resolution.js';
 import { sum } from '../../core/vectors.js';
 import { CRITERIA, findRotation } from '../../engine/ambiguity.js';
@@ -13,7 +14,7 @@ import { mcrAls, type McrAlsResult } from '../mcr-als.js';
 import { describeSet, requireAllLive } from './feasible-set.js';
 import { slackOptions } from './figures.js';
 import { fitOptions, onlyFitOptions } from './fit-options.js';
-import { noiseOf, propagateNoise } from './noise.js';
+import { noiseOf } from './noise.js';
 import { projectFit } from './project.js';
 
 /** Enough to meet the constraints again, and too few to drift from the rotation. */
@@ -27,8 +28,8 @@ const rotationOptions = z.strictObject({
   /** The profiles that the criterion looks at. */
   side: z.enum([...SIDES, 'both']).default('spectra'),
   noise: slackOptions.noise,
-  /** How many of its own standard deviations a profile may miss a constraint by. Default: 4 for the noise-aware criteria, else 2. */
-  slack: z.number().min(0).optional(),
+  /** Wider than for the figures: a criterion presses many values against a bound, and must not stop at the noisiest. */
+  slack: slackOptions.slack.unwrap().default(4),
 });
 export type RotationOptions = z.input<typeof rotationOptions>;
 type Settings = z.output<typeof rotationOptions>;
@@ -59,24 +60,33 @@ function requireRotatable(plan: Plan): void {
   );
 }
 
-/** Rotates a fit that `mcrAls` made of the same data with the same settings. */
-async function rotateFit(input: DataInput, settings: Settings, fit: McrAlsResult): Promise<RotationResult> {
+function checkRotation(input: DataInput, options: RotationOptions): Settings {
+  const settings = checkOptions('chooseRotation', rotationOptions, options);
+  requireRotatable(checkRequest('chooseRotation', input, settings).plan);
+  return settings;
+}
+
+/** What `chooseRotation` returns, given the fit that `mcrAls` made of the same data with the same options. */
+export async function rotateFit(
+  input: DataInput,
+  options: RotationOptions,
+  fit: McrAlsResult,
+): Promise<RotationResult> {
+  const settings = checkRotation(input, options);
   const { criterion, side } = settings;
+  await pace(settings.signal);
   requireAllLive('chooseRotation', { spectra: fit.spectra, concentrations: transposed(fit.concentrations) });
-  const { factors, rss, plan, layout } = await projectFit('chooseRotation', input, settings, fit);
-  const {
-    noise = noiseOf(factors, rss),
-    slack = criterion === 'sparsest' || criterion === 'minimum-volume' ? 4 : 2,
-  } = settings;
-  const set = await describeSet({ factors, plan, noise, slack }, settings);
-  const judged = [];
-  for (const each of side === 'both' ? SIDES : [side]) {
-    judged.push({ side: each, noise: await propagateNoise(factors, each, noise, settings) });
-  }
-  const request = { criterion, judged };
+  const { factors, constrained, rss, plan, layout } = await projectFit(
+    'chooseRotation',
+    input,
+    settings,
+    fit,
+  );
+  const { noise = noiseOf(factors, rss), slack } = settings;
+  const set = await describeSet({ factors, constrained, plan, noise, slack }, settings);
   const { spectra, concentrations, before, after, steps, converged } = await findRotation(
     set,
-    request,
+    { criterion, side },
     settings,
   );
 
@@ -86,6 +96,7 @@ async function rotateFit(input: DataInput, settings: Settings, fit: McrAlsResult
     side === 'spectra'
       ? { concentrations: layout.kept ? restoreRows(amounts, layout.kept, sum(layout.runs)) : amounts }
       : { spectra };
+  await pace(settings.signal);
   const finished = await mcrAls(input, {
     ...onlyFitOptions(settings),
     ...FINISH,
@@ -122,7 +133,6 @@ async function rotateFit(input: DataInput, settings: Settings, fit: McrAlsResult
  * the one that is best by a criterion.
  */
 export async function chooseRotation(input: DataInput, options: RotationOptions): Promise<RotationResult> {
-  const settings = checkOptions('chooseRotation', rotationOptions, options);
-  requireRotatable(checkRequest('chooseRotation', input, settings).plan);
+  const settings = checkRotation(input, options);
   return rotateFit(input, settings, await mcrAls(input, onlyFitOptions(settings)));
 }
