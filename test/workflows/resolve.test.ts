@@ -131,9 +131,9 @@ describe('resolve on runs', () => {
     expect(Array.from(rowsOf(fit.areas)[0].slice(1))).toEqual([0, 0, 0, 0]);
     expect([fit.structure, fit.rankEstimate, ambiguous(fit)]).toEqual([undefined, undefined, false]);
     await expectRepeatable(fit, data, options);
-    expect((await resolve(data, { presence, model: 'trilinear' })).lackOfFit).toBeGreaterThan(
-      2 * fit.lackOfFit,
-    );
+    const strict = await resolve(data, { presence, model: 'trilinear' });
+    expect(strict.lackOfFit).toBeGreaterThan(2 * fit.lackOfFit);
+    expect(strict.warnings.join()).not.toMatch(/unimodality/);
   });
 
   it('sharpens mass spectra in a single run, unless told not to', async () => {
@@ -172,6 +172,19 @@ describe('resolve on awkward input', () => {
     expect(
       ambiguous(await resolve(data, { kind: 'mixtures', constraints: { spectra: { nonNegative: false } } })),
     ).toBe(true);
+  });
+
+  it('still answers where components cannot be positive', async () => {
+    const dips = range(3).map((run) =>
+      mapValues(data, (value, cell) => (run === 0 && cell % 30 < 8 ? value : -value)),
+    );
+    for (const [input, kind] of [
+      [dips],
+      [randomMatrix(1, 30, 20), 'mixtures'],
+      [dips[1], 'chromatography'],
+    ]) {
+      expect((await resolve(input, { components: 2, kind })).lackOfFit).toBeGreaterThan(0.5);
+    }
   });
 
   it('refuses noise alone, and a model of runs for one run', async () => {

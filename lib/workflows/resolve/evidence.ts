@@ -1,6 +1,7 @@
 import { gapsToZero } from '../../bilinear/ambiguity/noise.js';
 import type { McrAlsResult } from '../../bilinear/mcr-als.js';
-import { rowsOf, transposed, type NdArray } from '../../core/array.js';
+import { columnOf, rowOf } from '../../core/array.js';
+import { mapPaced, paced } from '../../core/pace.js';
 import type { Resolution, Side } from '../../core/resolution.js';
 import { addScaled, dot, mean, minOf, scale } from '../../core/vectors.js';
 
@@ -14,8 +15,12 @@ export function lossOf({ history }: McrAlsResult): number {
   return minOf(history) ** 2;
 }
 
-function profilesOf(table: NdArray): Float64Array[] {
-  return rowsOf(gapsToZero(transposed(table)));
+/** Copies, with zeros in the gaps. Paced, as are the loops below, since an image has many points. */
+function profilesOf(fit: Resolution, side: Side): Promise<Float64Array[]> {
+  return paced(fit.spectra.shape[0], {}, (component) => {
+    const data = side === 'spectra' ? rowOf(fit.spectra, component) : columnOf(fit.concentrations, component);
+    return gapsToZero({ shape: [data.length], data }).data;
+  });
 }
 
 /** In place. */
@@ -30,13 +35,11 @@ function sumOf(profiles: Float64Array[]): Float64Array {
   );
 }
 
-/** A side's profiles without the faint points, each with a mean of 1. Plain loops, since an image has many points. */
-function brightProfiles(fit: Resolution, side: Side): Float64Array[] {
-  const profiles = profilesOf(side === 'spectra' ? transposed(fit.spectra) : fit.concentrations).map(
-    toUnitMean,
-  );
+/** A side's profiles without the faint points, each with a mean of 1. */
+async function brightProfiles(fit: Resolution, side: Side): Promise<Float64Array[]> {
+  const profiles = await mapPaced(await profilesOf(fit, side), undefined, toUnitMean);
   const total = sumOf(profiles);
-  return profiles.map((profile) => {
+  return mapPaced(profiles, undefined, (profile) => {
     let kept = 0;
     for (let point = 0; point < total.length; point++) {
       if (total[point] > FAINT * profiles.length) profile[kept++] = profile[point];
@@ -54,8 +57,9 @@ function autocorrelation(profile: Float64Array): (lag: number) => number {
 }
 
 /** How alike neighbouring rows are in their amounts: near 1 along a chromatogram, near 0 among separate samples. */
-export function rowSmoothness({ concentrations }: Resolution): number {
-  return mean(profilesOf(concentrations).map((profile) => autocorrelation(profile)(1)));
+export async function rowSmoothness(fit: Resolution): Promise<number> {
+  const profiles = await profilesOf(fit, 'concentrations');
+  return mean(await mapPaced(profiles, undefined, (profile) => autocorrelation(profile)(1)));
 }
 
 /** The lag at which a spectrum has lost half its likeness to itself: about a band's width. */
@@ -71,24 +75,30 @@ function halfLag(spectrum: Float64Array): number {
   return far;
 }
 
-/** The mean width of the bands, and the number of channels that hold signal. */
-export function bandWidth(fit: Resolution): { width: number; channels: number } {
-  const spectra = brightProfiles(fit, 'spectra');
-  return { width: mean(spectra.map(halfLag)), channels: spectra[0].length };
+/** The share of the values that lie near zero, where some other component has signal. */
+async function zeroShare(profiles: Float64Array[]): Promise<number> {
+  const shares = await mapPaced(profiles, undefined, (profile) => {
+    let zeros = 0;
+    for (let point = 0; point < profile.length; point++) if (profile[point] < NEAR_ZERO) zeros++;
+    return zeros / profile.length;
+  });
+  return mean(shares);
 }
 
-/** The share of a side's values that lie near zero, where some other component has signal. */
-export function zeroShare(fit: Resolution, side: Side): number {
-  return mean(
-    brightProfiles(fit, side).map((profile) => mean(profile.map((value) => Number(value < NEAR_ZERO)))),
-  );
+/** The mean width of the bands, the number of channels that hold signal, and the share of zeros among them. */
+export async function measureSpectra(fit: Resolution) {
+  const spectra = await brightProfiles(fit, 'spectra');
+  return { width: mean(spectra.map(halfLag)), channels: spectra[0].length, zeros: await zeroShare(spectra) };
 }
 
-/** The share that the least pure component has in its purest row. */
-export function leastPurity(fit: Resolution): number {
-  const profiles = brightProfiles(fit, 'concentrations');
+/** The share of zeros, and the share that the least pure component has in its purest row. */
+export async function measureAmounts(fit: Resolution) {
+  const profiles = await brightProfiles(fit, 'concentrations');
   const total = sumOf(profiles);
-  return minOf(
-    profiles.map((profile) => profile.reduce((most, value, row) => Math.max(most, value / total[row]), 0)),
-  );
+  const purities = await mapPaced(profiles, undefined, (profile) => {
+    let most = 0;
+    for (let row = 0; row < total.length; row++) most = Math.max(most, profile[row] / total[row]);
+    return most;
+  });
+  return { zeros: await zeroShare(profiles), purity: minOf(purities) };
 }

@@ -2,7 +2,7 @@ import { isTimeAxis } from '../../core/axes.js';
 import { percent } from '../../core/describe.js';
 import type { Layout } from '../../core/layout.js';
 import { lossOf, rowSmoothness } from './evidence.js';
-import type { Candidate, Fitter } from './recipe.js';
+import { lastOptions, type Candidate, type Fitter } from './recipe.js';
 import { attempt, HARMLESS_LOSS } from './starts.js';
 
 export type Kind = NonNullable<Layout['kind']>;
@@ -15,7 +15,7 @@ const LOOK = { start: 'opa-spectra', tolerance: 1e-4 } as const;
 
 async function elutes(fitter: Fitter): Promise<boolean> {
   const free = await fitter.als(LOOK);
-  if (rowSmoothness(free.fit) < SMOOTH) return false;
+  if ((await rowSmoothness(free.fit)) < SMOOTH) return false;
   const peaked = await attempt(fitter.with({ kind: 'chromatography' }).als(LOOK));
   return peaked !== undefined && lossOf(peaked.fit) < TOLERABLE_RISE * lossOf(free.fit) + HARMLESS_LOSS;
 }
@@ -36,8 +36,10 @@ export async function chooseKind(fitter: Fitter, layout: Layout): Promise<{ kind
 export async function shapeWarnings(fitter: Fitter, best: Candidate): Promise<string[]> {
   const { kind, constraints } = fitter.shared;
   if (kind !== 'chromatography' || constraints?.concentrations?.unimodal !== undefined) return [];
-  const { fit } = await fitter.with({ kind: 'mixtures' }).als(LOOK, best);
-  if (best.fit.lackOfFit ** 2 < ALARMING_RISE * fit.lackOfFit ** 2 + 10 * HARMLESS_LOSS) return [];
+  // The model of the runs stays, or its misfit would be blamed on the peaks' shape.
+  const { constraints: kept } = lastOptions(best);
+  const fit = (await attempt(fitter.with({ kind: 'mixtures', constraints: kept }).als(LOOK, best)))?.fit;
+  if (!fit || best.fit.lackOfFit ** 2 < ALARMING_RISE * fit.lackOfFit ** 2 + 10 * HARMLESS_LOSS) return [];
   return [
     `One peak for each component leaves a lack of fit of ${percent(best.fit.lackOfFit)}, against ` +
       `${percent(fit.lackOfFit)} without that constraint. Narrow the window, subtract the background, or switch unimodality off.`,

@@ -1,7 +1,10 @@
-import { chooseRotation, type RotationOptions } from '../../bilinear/ambiguity/rotate.js';
+import { rotateFit, type RotationOptions } from '../../bilinear/ambiguity/rotate.js';
 import { mcrAls, type McrAlsOptions, type McrAlsResult } from '../../bilinear/mcr-als.js';
+import { rowsOf } from '../../core/array.js';
 import { isList, isMatrixObject, isShaped } from '../../core/convert.js';
+import { CurveresError } from '../../core/errors.js';
 import type { DataInput } from '../../core/layout.js';
+import { pace } from '../../core/pace.js';
 import { parafac2, type Parafac2Options } from '../../multiway/parafac2.js';
 import type { Settings } from './options.js';
 
@@ -27,6 +30,14 @@ export function lastOptions({ steps }: Candidate): McrAlsOptions {
   return steps[steps.length - 1].options as McrAlsOptions;
 }
 
+function requireSpectra({ fit }: Lead): void {
+  if (rowsOf(fit.spectra).every((spectrum) => spectrum.some((value) => Math.abs(value) > 0))) return;
+  throw new CurveresError(
+    'RANK_DEFICIENT',
+    'resolve: a component collapsed to zero. Ask for fewer components, or check the sign of the data.',
+  );
+}
+
 /** Makes the calls of one `resolve`, and keeps track of them. */
 export class Fitter {
   private readonly watch: Pick<Settings, 'threads' | 'signal' | 'onProgress'>;
@@ -45,19 +56,18 @@ export class Fitter {
   }
 
   async als(own: McrAlsOptions, lead?: Lead): Promise<Candidate> {
+    if (lead) requireSpectra(lead);
     const options = this.merged(own, lead);
     const fit = await mcrAls(this.data, { ...options, ...this.watch, ...(lead && { start: lead.fit }) });
+    await pace(this.watch.signal);
     return { fit, steps: [...(lead?.steps ?? []), { method: 'mcrAls', options }] };
   }
 
-  async rotation(own: RotationOptions, lead?: Lead): Promise<Candidate> {
-    const options = this.merged(own, lead);
-    const fit = await chooseRotation(this.data, {
-      ...options,
-      ...this.watch,
-      ...(lead && { start: lead.fit }),
-    });
-    return { fit, steps: [...(lead?.steps ?? []), { method: 'chooseRotation', options }] };
+  /** Rotates a result of `als`. Its step becomes a call of `chooseRotation`, which begins with the same fit. */
+  async sparsest(made: Candidate, side: RotationOptions['side']): Promise<Candidate> {
+    const options = { ...lastOptions(made), criterion: 'sparsest', side } as const;
+    const fit = await rotateFit(this.data, { ...options, ...this.watch }, made.fit);
+    return { fit, steps: [...made.steps.slice(0, -1), { method: 'chooseRotation', options }] };
   }
 
   async parafac2(own: Parafac2Options): Promise<Lead> {
@@ -67,14 +77,14 @@ export class Fitter {
   }
 
   /** The caller's options outrank the workflow's own. */
-  private merged<Options extends McrAlsOptions>(own: Options, lead?: Lead): Options {
+  private merged(own: McrAlsOptions, lead?: Lead): McrAlsOptions {
     const entries = [
       ...Object.entries(this.shared),
       ...Object.entries(own).filter(([name]) => !this.has(name)),
     ];
     return Object.fromEntries(
       entries.filter(([name, value]) => value !== undefined && !(lead && name === 'start')),
-    ) as Options;
+    );
   }
 
   private has(name: string): boolean {

@@ -7,6 +7,7 @@ import { CurveresError } from '../../core/errors.js';
 import { toFlags } from '../../core/image.js';
 import { layOut, type DataInput } from '../../core/layout.js';
 import { checkOptions } from '../../core/options.js';
+import { pace } from '../../core/pace.js';
 import { estimateRank, type RankEstimate } from '../../explore/rank/estimate-rank.js';
 import { chooseKind, shapeWarnings, type Kind } from './kind.js';
 import { resolveOptions, type ResolveOptions, type Settings } from './options.js';
@@ -134,6 +135,7 @@ export async function resolve(data: DataInput, options?: ResolveOptions): Promis
 
   const { fit, steps } = best;
   const { constraints, presence } = lastOptions(best);
+  await pace(signal);
   const ambiguity =
     rank.components > MOST_SEARCHED
       ? undefined

@@ -1,7 +1,7 @@
 import type { Resolution } from '../../core/resolution.js';
 import { mean } from '../../core/vectors.js';
 import { matchComponents } from '../../metrics/matching.js';
-import { bandWidth, leastPurity, zeroShare } from './evidence.js';
+import { measureAmounts, measureSpectra } from './evidence.js';
 import type { Candidate, Fitter } from './recipe.js';
 import { attempt, fitFromBestStart } from './starts.js';
 
@@ -26,11 +26,10 @@ export interface Choice {
   decisions: string[];
 }
 
-function judgeSpectra(fit: Resolution): { sparse: boolean; words: string } {
-  const { width, channels } = bandWidth(fit);
+async function judgeSpectra(fit: Resolution): Promise<{ sparse: boolean; words: string }> {
+  const { width, channels, zeros } = await measureSpectra(fit);
   const narrow = width <= Math.max(NARROW * channels, 1);
-  if (!narrow && zeroShare(fit, 'spectra') > MOSTLY_ZERO)
-    return { sparse: true, words: 'are mostly near zero' };
+  if (!narrow && zeros > MOSTLY_ZERO) return { sparse: true, words: 'are mostly near zero' };
   return {
     sparse: narrow,
     words: `have ${narrow ? 'narrow' : 'broad'} bands (about ${Math.round(width)} of the ${channels} channels with signal)`,
@@ -52,14 +51,13 @@ async function unrotated(fitter: Fitter, reason: string): Promise<Choice> {
 
 /** Undefined if even the sparsest amounts have neither pure rows nor zeros. */
 async function byAmounts(fitter: Fitter, words: string): Promise<Choice | undefined> {
-  const best = await fitter.rotation({
-    ...LEAD_IN,
-    start: 'opa-spectra',
-    criterion: 'sparsest',
-    side: 'concentrations',
-  });
-  const pure = leastPurity(best.fit) > PURE;
-  if (!pure && zeroShare(best.fit, 'concentrations') < SOME_ZEROS) return undefined;
+  const best = await fitter.sparsest(
+    await fitter.als({ ...LEAD_IN, start: 'opa-spectra' }),
+    'concentrations',
+  );
+  const { zeros, purity } = await measureAmounts(best.fit);
+  const pure = purity > PURE;
+  if (!pure && zeros < SOME_ZEROS) return undefined;
   return {
     best,
     decisions: [
@@ -70,27 +68,23 @@ async function byAmounts(fitter: Fitter, words: string): Promise<Choice | undefi
   };
 }
 
-async function bySpectra(fitter: Fitter, words: string): Promise<Choice> {
-  const best = await fitter.rotation({
-    ...LEAD_IN,
-    start: 'opa-variables',
-    criterion: 'sparsest',
-    side: 'spectra',
-  });
-  const lifted = zeroShare(best.fit, 'spectra') < FEW_ZEROS;
+async function bySpectra(fitter: Fitter, look: Candidate, words: string): Promise<Choice> {
+  const best = await fitter.sparsest(look, 'spectra');
+  const lifted = (await measureSpectra(best.fit)).zeros < FEW_ZEROS;
   const otherwise = lifted ? await byAmounts(fitter, 'seldom come near zero') : undefined;
   if (otherwise) return otherwise;
   const start = startWords(fitter, 'channels');
-  if (zeroShare(best.fit, 'concentrations') > MANY_ZEROS) {
+  const { zeros, purity } = await measureAmounts(best.fit);
+  if (zeros > MANY_ZEROS) {
     return {
-      best: await fitter.rotation({ ...LEAD_IN, criterion: 'sparsest', side: 'both' }, best),
+      best: await fitter.sparsest(await fitter.als(LEAD_IN, best), 'both'),
       decisions: [
         start,
         `Rotation: the sparsest spectra and amounts that the noise allows, since the spectra ${words} and many amounts are near zero.`,
       ],
     };
   }
-  if (leastPurity(best.fit) > PURE) {
+  if (purity > PURE) {
     const plain = await unrotated(
       fitter,
       `the spectra ${words} and some rows are pure, which together fix it`,
@@ -105,16 +99,17 @@ async function bySpectra(fitter: Fitter, words: string): Promise<Choice> {
 export async function rotateUnordered(fitter: Fitter): Promise<Choice | undefined> {
   const look = await attempt(fitter.als({ ...LEAD_IN, start: 'opa-variables' }));
   if (!look) return undefined;
-  const { sparse, words } = judgeSpectra(look.fit);
-  if (sparse) return attempt(bySpectra(fitter, words));
+  const { sparse, words } = await judgeSpectra(look.fit);
+  if (sparse) return attempt(bySpectra(fitter, look, words));
   const reason = `the spectra ${words} and no row is nearly pure, which leaves a criterion nothing to go by`;
   return attempt(byAmounts(fitter, words).then((choice) => choice ?? unrotated(fitter, reason)));
 }
 
 /** For peaks, whose shapes have done what the amounts can do. Undefined unless the spectra can add to that. */
 export async function rotatePeaks(fitter: Fitter, lead: Candidate): Promise<Choice | undefined> {
-  const { sparse, words } = judgeSpectra(lead.fit);
-  const best = sparse && (await attempt(fitter.rotation({ criterion: 'sparsest', side: 'spectra' }, lead)));
-  if (!best || zeroShare(best.fit, 'spectra') < FEW_ZEROS) return undefined;
+  const { sparse, words } = await judgeSpectra(lead.fit);
+  const best =
+    sparse && (await attempt(fitter.als({}, lead).then((made) => fitter.sparsest(made, 'spectra'))));
+  if (!best || (await measureSpectra(best.fit)).zeros < FEW_ZEROS) return undefined;
   return { best, decisions: [sparsestSpectra(words)] };
 }

@@ -110,7 +110,7 @@ export async function chooseModel(
     const best = await settle(fitter, asked, await fitModel(fitter, asked, leads));
     return { best, decision: `Model: ${asked}, as asked: ${WORDS[asked]}.` };
   }
-  const rival = second && (await fitter.als({}, second));
+  const rival = second && (await attempt(fitter.als({}, second)));
   const bilinear = clearlyBetter(rival, first) ? rival : first;
   const trilinear = await attempt(fitModel(fitter, 'trilinear', leads));
   const shifted =
