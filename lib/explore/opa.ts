@@ -6,7 +6,7 @@ import type { Resolution } from '../core/resolution.js';
 import { maxOf, scale } from '../core/vectors.js';
 import type { Lines, ResidentMatrix } from '../engine/resident.js';
 import { withData } from './prepare.js';
-import { resolveSelection, Span, type Selection } from './selection.js';
+import { resolveSelection, Picker, type Selection } from './selection.js';
 
 const opaOptions = z.strictObject({
   components: count,
@@ -33,20 +33,20 @@ export async function selectByOpa(
     matrix.squares(lines),
     matrix.means(lines === 'rows' ? 'columns' : 'rows'),
   ]);
-  const fromMean = new Span(matrix, lines, squares);
+  const fromMean = new Picker(matrix, lines, squares);
   await fromMean.add(meanLine);
   const curves = [fromMean.distances];
-  const span = new Span(matrix, lines, squares);
+  const picker = new Picker(matrix, lines, squares);
   // det(Y Y') is the references' own determinant times the candidate's squared distance from their span.
   let determinant = 1;
   for (let step = 0; step < components; step++) {
     // With one component, every line is parallel to the mean.
-    const criterion = step === 0 && maxOf(curves[0]) > 0 ? curves[0] : span.distances;
-    const { index, distance } = await span.pick(criterion, components);
+    const criterion = step === 0 && maxOf(curves[0]) > 0 ? curves[0] : picker.distances;
+    const { index, distance } = await picker.pick(criterion, components);
     determinant *= distance / squares[index];
-    curves.push(scale(span.distances.slice(), determinant));
+    curves.push(scale(picker.distances.slice(), determinant));
   }
-  return span.toSelection(curves);
+  return picker.toSelection(curves);
 }
 
 /**

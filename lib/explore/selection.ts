@@ -5,7 +5,7 @@ import { CurveresError } from '../core/errors.js';
 import { restoreRows } from '../core/image.js';
 import type { Layout } from '../core/layout.js';
 import { toResolution, type Resolution, type Side } from '../core/resolution.js';
-import { addScaled, argMax, dot, norm, scale, sum } from '../core/vectors.js';
+import { addScaled, argMax, dot, norm, range, scale, sum } from '../core/vectors.js';
 import type { Lines, ResidentMatrix } from '../engine/resident.js';
 
 /** Distances come from a difference of squares, so below this share of a line's own square they are rounding. */
@@ -21,8 +21,8 @@ export interface Selection {
   curves: Float64Array[];
 }
 
-/** The squared distance of every line from the span of those picked so far. */
-export class Span {
+/** Picks lines, and keeps the squared distance of every line from the span of those picked so far. */
+export class Picker {
   readonly distances: Float64Array;
   readonly indices: number[] = [];
   readonly picked: Float64Array[] = [];
@@ -90,7 +90,7 @@ export async function resolveSelection(
   normalise(factors, {
     side: 'spectra',
     measure: 'length',
-    components: indices.map((_, component) => component),
+    components: range(indices.length),
   });
   const resolution = toResolution(layout, factors, {
     rss: await matrix.rss(factors),

@@ -6,7 +6,7 @@ import type { Resolution } from '../core/resolution.js';
 import { maxAbs, maxOf } from '../core/vectors.js';
 import type { Lines, ResidentMatrix } from '../engine/resident.js';
 import { withData } from './prepare.js';
-import { resolveSelection, Span, type Selection } from './selection.js';
+import { resolveSelection, Picker, type Selection } from './selection.js';
 
 const DEFAULT_OFFSET = 0.03;
 
@@ -42,20 +42,22 @@ export async function selectBySimplisma(
   const plainPurity = means.map((mean, line) => ratio(deviations[line], Math.abs(mean) + alpha));
   const scaledSquares = means.map((mean, line) => length * (mean ** 2 + (deviations[line] + alpha) ** 2));
 
-  const span = new Span(matrix, lines, squares);
+  const picker = new Picker(matrix, lines, squares);
   // A line's weight is the determinant of the correlations around the origin among it and those picked.
   let determinant = 1;
   const purity = () =>
-    plainPurity.map((value, line) => value * determinant * ratio(span.distances[line], scaledSquares[line]));
+    plainPurity.map(
+      (value, line) => value * determinant * ratio(picker.distances[line], scaledSquares[line]),
+    );
   const curves = [purity()];
   for (let step = 0; step < components; step++) {
     // Constant lines have no purity, yet may be all that is left.
-    const criterion = maxOf(curves[step]) > 0 ? curves[step] : span.distances;
-    const { index, distance } = await span.pick(criterion, components);
+    const criterion = maxOf(curves[step]) > 0 ? curves[step] : picker.distances;
+    const { index, distance } = await picker.pick(criterion, components);
     determinant *= distance / scaledSquares[index];
     curves.push(purity());
   }
-  return span.toSelection(curves);
+  return picker.toSelection(curves);
 }
 
 /**

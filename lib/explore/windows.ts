@@ -1,9 +1,9 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Layout } from '../core/layout.js';
+import { pace } from '../core/pace.js';
 import type { Windows } from '../engine/rank.js';
 import { requireMemory } from '../engine/memory.js';
 
-const MEMBERS_PER_TURN = 2 ** 18;
+const MEMBERS_PER_SLICE = 2 ** 16;
 
 /** The fitted rows in each run. */
 export function fittedRuns({ kept, runs }: Layout): number[] {
@@ -19,11 +19,11 @@ export async function toWindows(
   requireMemory(3 * 8 * count * size, `${count} windows of ${size} rows`);
   const members = new Float64Array(count * size);
   const borders = new Float64Array(count + 1);
-  const perTurn = Math.ceil(MEMBERS_PER_TURN / size);
+  const perSlice = Math.ceil(MEMBERS_PER_SLICE / size);
   let filled = 0;
   const add = (row: number) => (members[filled++] = row);
   for (let window = 0; window < count; window++) {
-    if (window % perTurn === perTurn - 1) await nextTurn();
+    if (window % perSlice === 0) await pace();
     list(window, add);
     borders[window + 1] = filled;
   }

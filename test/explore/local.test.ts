@@ -205,6 +205,8 @@ describe('peakPurity', () => {
     expect(impure).toMatchObject({ verdict: 'impure', components: 2 });
     expect(impure.overlaps.some(({ start, end }) => start <= 25 && end > 25)).toBe(true);
     expect((await peakPurity(randomMatrix(1, 40, 30))).verdict).toBe('no-peak');
+    const spike = mapValues(problem.data, (_, cell) => Number(cell === 40));
+    expect(await peakPurity(spike)).toMatchObject({ verdict: 'pure', impurity: 0 });
     await expectError(peakPurity([problem.data, problem.data]), 'INVALID_SHAPE', /one run/);
   });
 

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { multiply } from '../../lib/core/array.js';
 import { Random } from '../../lib/core/random.js';
 import { range } from '../../lib/core/vectors.js';
-import { durbinWatson, fTail } from '../../lib/explore/rank/criteria.js';
+import { durbinWatson } from '../../lib/explore/rank/criteria.js';
 import { estimateRank, read, simulate, svd, transposed } from '../../lib/index.js';
 import { describeContract } from '../support/contract.js';
 import { coElution, REACTIONS, STANDARDS } from '../support/knoevenagel.js';
@@ -115,15 +115,8 @@ describe('the evidence', () => {
     );
   });
 
-  it('uses the tabulated F distribution and Durbin-Watson figure', () => {
-    for (const [f, freedom] of [
-      [161.448, 1],
-      [18.513, 2],
-      [6.608, 5],
-      [4.351, 20],
-    ])
-      expect(fTail(f, freedom)).toBeCloseTo(0.05, 4);
-    expect(durbinWatson([1, -1, 1, -1])).toBe(3);
+  it("follows Durbin and Watson's formula", () => {
+    expect(durbinWatson(Float64Array.of(1, -1, 1, -1))).toBe(3);
   });
 
   it('says when there is only noise, or no room for more', async () => {

@@ -6,11 +6,12 @@ import type { Resolution } from '../../core/resolution.js';
 import { addScaled, argMax, dot, range } from '../../core/vectors.js';
 import { pseudoInverse, symmetricEigen } from '../../engine/decompositions.js';
 import { withFactorSpace, type FactorSpace } from '../../explore/factor-space.js';
-import type { ConcentrationWindow } from '../../explore/local/efa.js';
+import { toConcentrationWindows, type ConcentrationWindow } from '../../explore/local/efa.js';
 import { ranksInWindows } from '../../explore/local/local-rank.js';
 import { defaultWindow } from '../../explore/local/neighbourhoods.js';
 import {
   onDataRows,
+  oneForEachRow,
   runSpans,
   spansWhere,
   toStretch,
@@ -139,7 +140,7 @@ export async function help(data: DataInput, options?: HelpOptions): Promise<Help
         cause: WRONG_WINDOWS,
         warnings,
       })),
-      windows: windows.map((window, component) => ({ component, ...toStretch(layout, window) })),
+      windows: toConcentrationWindows(layout, windows),
       selective: stripped.map(({ component, region }, step) => ({
         component,
         ...toStretch(layout, region),
@@ -148,7 +149,7 @@ export async function help(data: DataInput, options?: HelpOptions): Promise<Help
       zeroComponent: runSpans(layout).flatMap((run) =>
         spansWhere(run, (row) => ranks[row] === 0).map((empty) => toStretch(layout, empty)),
       ),
-      ranks: onDataRows(layout, { shape: [ranks.length], data: ranks }),
+      ranks: oneForEachRow(layout, ranks),
       latentProjections: onDataRows(layout, transposed(space.axes.concentrations), { name: 'factor' }),
     };
   });

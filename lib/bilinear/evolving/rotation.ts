@@ -1,4 +1,5 @@
 import { moveScale, normalise } from '../../constraints/normalise.js';
+import { positivity } from '../../constraints/suit.js';
 import { multiply, rowOf, rowsOf, transposed, zeros, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import type { Layout } from '../../core/layout.js';
@@ -41,10 +42,9 @@ export async function partnerOf({ matrix }: FactorSpace, rotation: NdArray): Pro
   );
 }
 
+/** Of its squares. */
 function negativeShare(profile: Float64Array): number {
-  let below = 0;
-  for (const value of profile) if (value < 0) below += value * value;
-  return below / dot(profile, profile);
+  return (1 - positivity(profile)) / 2;
 }
 
 /** Both factors, upright and with spectra of unit length, from the rotation of the scores. */

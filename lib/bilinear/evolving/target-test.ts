@@ -24,7 +24,7 @@ import { growKeySet, pointsAt, unitProfiles } from './key-set.js';
 import { partnerOf, rotate, toRotated } from './rotation.js';
 
 const targetTestOptions = z.strictObject({
-  /** One profile or several, in the shape that a result has. NaN or null leaves a point to be predicted. */
+  /** One profile or several, in the shape that a result has. NaN leaves a point to be predicted. */
   targets: arrayOption,
   /** What the targets are. */
   on: z.enum(['spectra', 'concentrations']).default('spectra'),
@@ -74,7 +74,7 @@ function checkTargets(input: ArrayInput, onSpectra: boolean, layout: Layout): Fl
   return rowsOf(onSpectra ? matrix : toFittedRows(matrix, layout.kept));
 }
 
-async function test(space: FactorSpace, basis: NdArray, target: Float64Array, position: number) {
+async function testTarget(space: FactorSpace, basis: NdArray, target: Float64Array, position: number) {
   const { components, axes } = space;
   const known = range(target.length).filter((point) => !Number.isNaN(target[point]));
   const values = Float64Array.from(known, (point) => target[point]);
@@ -101,14 +101,16 @@ async function test(space: FactorSpace, basis: NdArray, target: Float64Array, po
 }
 
 /** The targets that are not absent and add a direction, the closest first, but returned in their own order. */
-function chooseTargets(tested: Awaited<ReturnType<typeof test>>[], components: number): number[] {
+function chooseTargets(tested: Awaited<ReturnType<typeof testTarget>>[], components: number): number[] {
   const axes: Float64Array[] = [];
   const closestFirst = range(tested.length).sort((a, b) => tested[a].figures.angle - tested[b].figures.angle);
   const chosen = closestFirst.filter((target) => {
     const { coordinates, figures } = tested[target];
     if (figures.verdict === 'absent' || axes.length === components) return false;
     const left = axes.reduce((rest, axis) => addScaled(rest, axis, -dot(rest, axis)), coordinates.slice());
-    return norm(left) > INDEPENDENT * norm(coordinates) && axes.push(scale(left, 1 / norm(left))) > 0;
+    if (norm(left) <= INDEPENDENT * norm(coordinates)) return false;
+    axes.push(scale(left, 1 / norm(left)));
+    return true;
   });
   return chosen.sort((a, b) => a - b);
 }
@@ -125,7 +127,7 @@ export async function targetTest(data: DataInput, options: TargetTestOptions): P
     const basis = unitProfiles(onSpectra ? axes.spectra : axes.concentrations);
     const tested = [];
     for (const [position, target] of checkTargets(settings.targets, onSpectra, layout).entries()) {
-      tested.push(await test(space, basis, target, position));
+      tested.push(await testTarget(space, basis, target, position));
     }
     const chosen = chooseTargets(tested, components);
     const coordinates = tested.map((each) => each.coordinates);

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { fromRows, rowsOf, transposed, withAxes, zeros, type NdArray } from '../../core/array.js';
 import type { DataInput } from '../../core/layout.js';
 import { checkOptions } from '../../core/options.js';
-import { Pacer } from '../../core/pacer.js';
+import { pace } from '../../core/pace.js';
 import type { Resolution } from '../../core/resolution.js';
 import { addScaled, dot, norm, range, scale } from '../../core/vectors.js';
 import { spaceOptions, withFactorSpace } from '../../explore/factor-space.js';
@@ -56,7 +56,6 @@ export async function varianceDiagram(
 ): Promise<VarianceDiagramResult> {
   const settings = checkOptions('varianceDiagram', varianceDiagramOptions, options);
   const { aperture, step, signal } = settings;
-  const pacer = new Pacer(signal);
   return withFactorSpace(data, settings, async (space, layout) => {
     const channels = rowsOf(transposed(space.axes.spectra));
     const squares = channels.map((channel) => dot(channel, channel));
@@ -68,7 +67,7 @@ export async function varianceDiagram(
       const own = scale(channels[index].slice(), 1 / Math.sqrt(squares[index]));
       const { variance, centre } = gather(channels, squares, own, aperture);
       peaks.push(scale(centre, variance ** 0.25 / norm(centre)));
-      await pacer.pace();
+      await pace(signal);
     }
     // A channel that two compounds share makes a peak too, but between theirs: so take the set that spans most.
     const points = transposed(fromRows(peaks));
@@ -90,8 +89,8 @@ export async function varianceDiagram(
       for (const [index, angle] of angles.entries()) {
         const direction = Float64Array.of(Math.cos(angle * RADIANS), Math.sin(angle * RADIANS));
         diagram.data[plane * angles.length + index] = gather(flat, flatSquares, direction, aperture).variance;
+        await pace(signal);
       }
-      await pacer.pace();
     }
     const cause = 'some compounds have no channel of their own';
     return {

@@ -1,6 +1,5 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { rowsOf, type NdArray } from '../../core/array.js';
-import { throwIfAborted } from '../../core/errors.js';
+import { pace } from '../../core/pace.js';
 
 const MAX_SWEEPS = 100;
 const SETTLED = 1e-9;
@@ -35,8 +34,7 @@ export async function varimax({ shape, data }: NdArray, signal?: AbortSignal): P
         }
         largest = Math.max(largest, Math.abs(angle));
       }
-      await nextTurn();
-      throwIfAborted(signal);
+      await pace(signal);
     }
   }
   return rotated;

@@ -5,8 +5,7 @@ import { checkOptions } from '../../core/options.js';
 import { toResolution, type Factors, type Resolution } from '../../core/resolution.js';
 import { addScaled, dot, norm, range } from '../../core/vectors.js';
 import { withFactorSpace, type FactorSpace } from '../../explore/factor-space.js';
-import type { ConcentrationWindow } from '../../explore/local/efa.js';
-import { toStretch } from '../../explore/local/rows.js';
+import { toConcentrationWindows, type ConcentrationWindow } from '../../explore/local/efa.js';
 import { noiseEdge } from '../../explore/rank/spectrum.js';
 import { eigenOutside, elutionOptions, findWindows, windowsOption, WRONG_WINDOWS } from './elution.js';
 import { partnerOf, rotate, toRotated } from './rotation.js';
@@ -105,7 +104,7 @@ export async function wfa(data: DataInput, options?: WfaOptions): Promise<WfaRes
     const by = await margins(space, factors, outside, span.end - span.start);
     return {
       ...(await toRotated(space, layout, factors, { cause: WRONG_WINDOWS })),
-      windows: windows.map((window, component) => ({ component, ...toStretch(layout, window) })),
+      windows: toConcentrationWindows(layout, windows),
       bounds: { lower: shifted(layout, factors, by, -1), upper: shifted(layout, factors, by, 1) },
     };
   });

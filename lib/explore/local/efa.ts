@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { zeros, type NdArray } from '../../core/array.js';
 import { componentAxis } from '../../core/axes.js';
-import type { DataInput } from '../../core/layout.js';
+import type { DataInput, Layout } from '../../core/layout.js';
 import { checkOptions, count } from '../../core/options.js';
-import { range } from '../../core/vectors.js';
+import { range, sum } from '../../core/vectors.js';
 import { growingEigenvalues } from '../../engine/rank.js';
 import type { ResidentMatrix } from '../../engine/resident.js';
 import { spaceOptions, withFactorSpace, type FactorSpace } from '../factor-space.js';
@@ -24,6 +24,11 @@ export interface ConcentrationWindow extends RowStretch {
   component: number;
 }
 
+/** From a span for each component. */
+export function toConcentrationWindows(layout: Layout, spans: Span[]): ConcentrationWindow[] {
+  return spans.map((span, component) => ({ component, ...toStretch(layout, span) }));
+}
+
 export interface EfaResult {
   components: number;
   /** Rows x eigenvalues: the squared singular values of a run's rows up to each, and from each on. */
@@ -39,7 +44,7 @@ export interface EfaResult {
 }
 
 /** EFA of one span of rows. */
-export interface Evolution {
+interface Evolution {
   forward: NdArray;
   backward: NdArray;
   /** One for each component that the span holds, in rows of the fitted matrix. */
@@ -74,7 +79,8 @@ export async function evolve(
     while (seen > 1 && excess(direction, seen - 1, order) > 0) seen--;
     return seen;
   };
-  const held = range(space.components).filter((order) => excess(forward, rows, order) > 0).length;
+  // An earlier eigenvalue has a higher edge to pass, and may miss it where a later one does not.
+  const held = range(space.components).findLastIndex((order) => excess(forward, rows, order) > 0) + 1;
   const profiles = zeros(rows, space.components);
   const windows = range(held).map((component) => {
     const leaving = held - 1 - component;
@@ -91,10 +97,7 @@ export async function evolve(
 }
 
 function stacked(parts: NdArray[], columns: number): NdArray {
-  const whole = zeros(
-    parts.reduce((rows, part) => rows + part.shape[0], 0),
-    columns,
-  );
+  const whole = zeros(sum(parts.map(({ shape }) => shape[0])), columns);
   let filled = 0;
   for (const { shape, data } of parts) {
     for (let row = 0; row < shape[0]; row++, filled += columns) {
@@ -123,9 +126,7 @@ export async function efa(data: DataInput, options?: EfaOptions): Promise<EfaRes
       components,
       forward: onDataRows(layout, table('forward', eigenvalues), { name: 'eigenvalue' }),
       backward: onDataRows(layout, table('backward', eigenvalues), { name: 'eigenvalue' }),
-      windows: runs.flatMap(({ windows }) =>
-        windows.map((window, component) => ({ component, ...toStretch(layout, window) })),
-      ),
+      windows: runs.flatMap(({ windows }) => toConcentrationWindows(layout, windows)),
       profiles: onDataRows(layout, table('profiles', components), componentAxis(components)),
       noise: Math.sqrt(space.variance),
       warnings: space.warnings,

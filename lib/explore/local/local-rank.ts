@@ -8,7 +8,7 @@ import { Workspace } from '../../engine/workspace.js';
 import { spaceOptions, withFactorSpace, type FactorSpace } from '../factor-space.js';
 import { noiseEdge, ROUNDING } from '../rank/spectrum.js';
 import { defaultWindow, membersOf, neighbourhoods, windowOption } from './neighbourhoods.js';
-import { onDataRows } from './rows.js';
+import { onDataRows, oneForEachRow } from './rows.js';
 
 const windowOptions = z.strictObject({
   /** Default: about a peak's width, or 3 x 3 pixels, and always more rows than there are components. */
@@ -85,12 +85,10 @@ export async function ranksInWindows(
   });
 }
 
-const asRows = (layout: Layout, data: Float64Array) => onDataRows(layout, { shape: [data.length], data });
-
 function toRankMap(space: FactorSpace, layout: Layout, found: Float64Array, window: number): LocalRankResult {
   const { components } = space;
   const { image } = layout;
-  const ranks = asRows(layout, found);
+  const ranks = oneForEachRow(layout, found);
   const cramped = membersOf(layout, window) < components;
   return {
     components,
@@ -171,7 +169,10 @@ export async function eigenstructureTracking(
     for (const window of sizes) {
       const ranks = await ranksInWindows(space, layout, window);
       ranks.forEach((rank, row) => (highest[row] = Math.max(highest[row], rank)));
-      tracks.push({ ...(await eigenvaluesInWindows(space, layout, window)), ranks: asRows(layout, ranks) });
+      tracks.push({
+        ...(await eigenvaluesInWindows(space, layout, window)),
+        ranks: oneForEachRow(layout, ranks),
+      });
     }
     return { ...toRankMap(space, layout, highest, Math.max(...sizes)), tracks };
   });

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { fromRows, type NdArray } from '../../core/array.js';
+import { percent } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { layoutOptions, type DataInput } from '../../core/layout.js';
 import { checkOptions, executionOptions } from '../../core/options.js';
@@ -10,7 +11,14 @@ import { assess, DEFAULT_MOST } from '../rank/assess.js';
 import { MODEL_ERROR, thresholdOf } from '../rank/spectrum.js';
 import { ranksInWindows } from './local-rank.js';
 import { defaultWindow } from './neighbourhoods.js';
-import { onDataRows, requireOrderedRows, runSpans, spansWhere, toStretch, type RowStretch } from './rows.js';
+import {
+  oneForEachRow,
+  requireOrderedRows,
+  runSpans,
+  spansWhere,
+  toStretch,
+  type RowStretch,
+} from './rows.js';
 
 const peakPurityOptions = z.strictObject({ ...layoutOptions, ...executionOptions });
 export type PeakPurityOptions = z.input<typeof peakPurityOptions>;
@@ -60,7 +68,8 @@ export async function peakPurity(data: DataInput, options?: PeakPurityOptions): 
       Math.asin(Math.min(Math.sqrt(noise / square + noise / squares[apex]), 1)),
     );
 
-    const impurity = Math.sqrt(raw.squares[1] / raw.squares[0]);
+    // With signal in one row or one channel alone, there is no second factor.
+    const impurity = Math.sqrt((raw.squares.at(1) ?? 0) / raw.squares[0]);
     const trailing = basis === 'gap' && rank === 1;
     return {
       verdict: rank === 0 ? 'no-peak' : rank === 1 ? 'pure' : 'impure',
@@ -72,14 +81,14 @@ export async function peakPurity(data: DataInput, options?: PeakPurityOptions): 
         basis === 'gap' ? MODEL_ERROR : 0,
       ),
       apex: layout.kept?.[apex] ?? apex,
-      angles: onDataRows(layout, { shape: [matrix.rows], data: angles }),
-      noiseAngles: onDataRows(layout, { shape: [matrix.rows], data: noiseAngles }),
+      angles: oneForEachRow(layout, angles),
+      noiseAngles: oneForEachRow(layout, noiseAngles),
       overlaps: spansWhere(runSpans(layout)[0], (row) => ranks[row] > 1).map((span) =>
         toStretch(layout, span),
       ),
       warnings: trailing
         ? [
-            `Small factors, up to ${(100 * impurity).toPrecision(2)} % of the peak, exceed the noise. They look like baseline or detector effects, but may hide an impurity.`,
+            `Small factors, up to ${percent(impurity)} of the peak, exceed the noise. They look like baseline or detector effects, but may hide an impurity.`,
           ]
         : [],
     };

@@ -2,7 +2,7 @@ import { withAxes, type Axis, type NdArray } from '../../core/array.js';
 import { joinAxes } from '../../core/axes.js';
 import { CurveresError } from '../../core/errors.js';
 import { restoreRows } from '../../core/image.js';
-import type { Layout } from '../../core/layout.js';
+import { locate, type Layout } from '../../core/layout.js';
 import { bordersOf, sum } from '../../core/vectors.js';
 import { fittedRuns } from '../windows.js';
 
@@ -29,9 +29,8 @@ export function runSpans(layout: Layout): Span[] {
 /** A span of the fitted matrix, within one run, in the caller's terms. */
 export function toStretch(layout: Layout, { start, end }: Span): RowStretch {
   if (layout.kept) return { run: 0, start: layout.kept[start], end: layout.kept[end - 1] + 1 };
-  const borders = bordersOf(layout.runs);
-  const run = borders.findLastIndex((border) => border <= start);
-  return { run, start: start - borders[run], end: end - borders[run] };
+  const { part, offset } = locate(layout.runs, start);
+  return { run: part, start: offset, end: offset + end - start };
 }
 
 /** The unbroken spans within `outer` whose rows pass the test. */
@@ -46,7 +45,7 @@ export function spansWhere(outer: Span, test: (row: number) => boolean): Span[] 
   return spans;
 }
 
-/** Values for the fitted rows, one or several each, on the caller's rows. Masked rows are NaN. */
+/** Values for the fitted rows, on the caller's rows. Masked rows are NaN. */
 export function onDataRows(layout: Layout, { shape, data }: NdArray, across?: Axis): NdArray {
   const rows = sum(layout.runs);
   const full = layout.kept
@@ -54,6 +53,10 @@ export function onDataRows(layout: Layout, { shape, data }: NdArray, across?: Ax
     : data;
   const axes = [joinAxes(layout.rowAxes), across].slice(0, shape.length);
   return withAxes({ shape: [rows, ...shape.slice(1)], data: full }, axes);
+}
+
+export function oneForEachRow(layout: Layout, data: Float64Array): NdArray {
+  return onDataRows(layout, { shape: [data.length], data });
 }
 
 export function requireOrderedRows(method: string, { image }: Layout): void {

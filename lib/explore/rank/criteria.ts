@@ -1,6 +1,8 @@
+import { fTail } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
+import { mapPaced } from '../../core/pace.js';
 import { Random } from '../../core/random.js';
-import { argMax, mean, minOf, range } from '../../core/vectors.js';
+import { argMax, mean, minOf, range, sum } from '../../core/vectors.js';
 import { crossValidateRank } from '../../engine/rank.js';
 import type { ResidentMatrix } from '../../engine/resident.js';
 import type { Selection } from '../selection.js';
@@ -16,27 +18,15 @@ export interface Criterion {
 }
 
 /** About the mean: near 0 for a smooth curve, and 2 for noise. */
-export function durbinWatson(values: ArrayLike<number>): number {
+export function durbinWatson(values: Float64Array): number {
   const centre = mean(values);
-  let [steps, squares] = [0, 0];
+  let steps = 0;
+  let squares = 0;
   for (let point = 0; point < values.length; point++) {
     if (point > 0) steps += (values[point] - values[point - 1]) ** 2;
     squares += (values[point] - centre) ** 2;
   }
   return squares > 0 ? steps / squares : 2;
-}
-
-/** The chance that F with 1 and `freedom` (a whole number) degrees of freedom exceeds `f`, by Student's series. */
-export function fTail(f: number, freedom: number): number {
-  const angle = Math.atan(Math.sqrt(f / freedom));
-  const odd = freedom % 2;
-  let [term, series] = [odd ? Math.cos(angle) : 1, 0];
-  for (let power = odd; power <= freedom - 2; power += 2) {
-    series += term;
-    term *= (Math.cos(angle) ** 2 * (power + 1)) / (power + 2);
-  }
-  series *= Math.sin(angle);
-  return Math.max(1 - (odd ? ((angle + series) * 2) / Math.PI : series), 0);
 }
 
 /** Malinowski's indicator function (Anal. Chem. 1977), which is least at the rank. */
@@ -54,8 +44,8 @@ export function fTest({ rows, columns, squares, tails }: Spectrum, most: number)
   const short = Math.min(rows, columns);
   const weights = range(short).map((index) => (rows - index) * (columns - index));
   const curve = range(Math.min(most, short - 1)).map((index) => {
-    const pooled = tails[index + 1] / weights.slice(index + 1).reduce((total, weight) => total + weight);
-    return fTail(squares[index] / weights[index] / pooled, short - index - 1);
+    const pooled = tails[index + 1] / sum(weights.slice(index + 1));
+    return fTail(squares[index] / weights[index] / pooled, 1, short - index - 1);
   });
   // The flat floor of noise-free data is not noise.
   const last = curve.findLastIndex((p, index) => p < 0.05 && squares[index] > 2 * ROUNDING * squares[0]);
@@ -86,6 +76,12 @@ export async function crossValidation(
   return { vote: shares.indexOf(minOf(shares)), curve: shares.slice(1) };
 }
 
+function without(values: Float64Array, places: number[]): Float64Array {
+  const kept = values.slice();
+  for (const place of places.toSorted((a, b) => b - a)) kept.copyWithin(place, place + 1);
+  return kept.subarray(0, values.length - places.length);
+}
+
 /**
  * The Durbin-Watson figure of the curve that is left after each pick (Gourvénec, Massart and Rutledge, Chemom.
  * Intell. Lab. Syst. 2002). It leaps when only noise is left. Without a leap, as for rows in no order, there is no vote.
@@ -93,6 +89,7 @@ export async function crossValidation(
 export async function smoothness(
   select: (steps: number) => Promise<Selection>,
   steps: number,
+  signal?: AbortSignal,
 ): Promise<Criterion> {
   if (steps < 1) return { vote: null, curve: [] };
   let selection: Selection;
@@ -100,14 +97,13 @@ export async function smoothness(
     selection = await select(steps);
   } catch (error) {
     if (error instanceof CurveresError && error.code === 'RANK_DEFICIENT')
-      return smoothness(select, steps - 1);
+      return smoothness(select, steps - 1, signal);
     throw error;
   }
-  const figures = selection.curves.map((curve, step) => {
-    // A picked line is exactly zero from then on.
-    const picked = new Set(selection.indices.slice(0, step));
-    return durbinWatson(curve.filter((_, line) => !picked.has(line)));
-  });
+  // A picked line is exactly zero from then on.
+  const figures = await mapPaced(selection.curves, signal, (curve, step) =>
+    durbinWatson(without(curve, selection.indices.slice(0, step))),
+  );
   const curve = figures.slice(1);
   const step = argMax(curve.map((figure, index) => figure - figures[index]));
   return { vote: curve[step] > LEAP * figures[step] ? step + 1 : null, curve };

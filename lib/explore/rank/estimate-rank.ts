@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { plural } from '../../core/describe.js';
 import { layOut, layoutOptions, type DataInput } from '../../core/layout.js';
 import { checkOptions, count, executionOptions, seedOption } from '../../core/options.js';
-import { range } from '../../core/vectors.js';
+import { range, sum } from '../../core/vectors.js';
 import { scaleLines } from '../../engine/rank.js';
 import { Workspace } from '../../engine/workspace.js';
 import { observe } from '../observed.js';
@@ -88,15 +88,23 @@ export async function estimateRank(data: DataInput, options?: EstimateRankOption
       indicator: indicator(spectrum, most),
       fTest: fTest(spectrum, most),
       crossValidation: await crossValidation(levelled, most, settings.seed),
-      durbinWatsonOpa: await smoothness((picks) => selectByOpa(matrix, 'rows', picks), steps),
-      durbinWatsonSimplisma: await smoothness((picks) => selectBySimplisma(matrix, 'rows', picks), steps),
+      durbinWatsonOpa: await smoothness(
+        (picks) => selectByOpa(matrix, 'rows', picks),
+        steps,
+        settings.signal,
+      ),
+      durbinWatsonSimplisma: await smoothness(
+        (picks) => selectBySimplisma(matrix, 'rows', picks),
+        steps,
+        settings.signal,
+      ),
     });
     const collect = <Value>(pick: (criterion: (typeof criteria)[0][1]) => Value) =>
       Object.fromEntries(criteria.map(([name, each]) => [name, pick(each)])) as Record<CurveName, Value>;
     const overNoise = range(most).map(
       (index) => Math.sqrt(spectrum.squares[index] / thresholdOf(spectrum, index + 1)) / found.margin,
     );
-    const cells = observed.coverage?.observedInRows.reduce((total, number) => total + number);
+    const cells = observed.coverage && sum(observed.coverage.observedInRows);
     const observedShare = cells ? cells / (matrix.rows * matrix.columns) : 1;
     return {
       rank,

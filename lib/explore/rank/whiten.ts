@@ -1,6 +1,6 @@
 import { rowsOf, type NdArray } from '../../core/array.js';
 import { reorderComponents } from '../../core/resolution.js';
-import { dot, mean, range } from '../../core/vectors.js';
+import { dot, mean, minOf, range } from '../../core/vectors.js';
 import { misfitOf, scaleLines, type LineFactors } from '../../engine/rank.js';
 import type { Lines, ResidentMatrix } from '../../engine/resident.js';
 import { Workspace } from '../../engine/workspace.js';
@@ -78,7 +78,7 @@ function isUneven(variances: LineFactors, size: Size, rank: number, allowed: num
 
 function rescale(factors: Float64Array, variances: Float64Array, power: number): Float64Array {
   const next = factors.map((factor, line) => factor * Math.max(variances[line], 1e-12) ** -power);
-  const least = next.reduce((low, factor) => Math.min(low, factor));
+  const least = minOf(next);
   return next.map((factor) => Math.min(factor / least, GREATEST_GAIN));
 }
 
