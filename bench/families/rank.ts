@@ -1,28 +1,11 @@
-import {
-  alternatingRegression,
-  efa,
-  estimateRank,
-  help,
-  iksfa,
-  ittfa,
-  matchComponents,
-  mcrAls,
-  movingWindowEfa,
-  opa,
-  reconstruct,
-  simulate,
-  varianceDiagram,
-  wfa,
-  type NdArray,
-  type RankEstimate,
-  type Resolution,
-} from 'curveres';
+import { estimateRank, pca, simulate, svd, type NdArray, type RankEstimate } from 'curveres';
 import { Random } from '../../dist/core/random.js';
-import { mean, quantile, range } from '../../dist/core/vectors.js';
-import { time, type Bench } from '../harness.js';
+import { maxOf, range } from '../../dist/core/vectors.js';
+import type { Bench } from '../harness.js';
+import { imageOfSize } from '../problems.js';
 
 const SEEDS = 100;
-const RESOLUTION_SEEDS = 20;
+const COMPONENTS = 6;
 
 function spoiled(seed: number, change: (value: number, random: Random) => number): NdArray[] {
   const random = new Random(seed, 5);
@@ -50,60 +33,7 @@ const RANK_PROBLEMS: [string, number, (seed: number) => NdArray | NdArray[]][] =
   ],
 ];
 
-/** Gaussian peaks, the given number of standard deviations apart, in the middle of the run. */
-function elution(
-  spectra: NdArray,
-  rows: number,
-  width: number,
-  apart: number,
-  noise: number,
-  random: Random,
-) {
-  const components = spectra.shape[0];
-  const concentrations = range(rows).map((row) =>
-    range(components).map((peak) =>
-      Math.exp(-0.5 * ((row - rows / 2) / width - apart * (peak - (components - 1) / 2)) ** 2),
-    ),
-  );
-  const { shape, data } = reconstruct({ concentrations, spectra });
-  return { spectra, data: { shape, data: data.map((value) => random.normal(value, noise)) } };
-}
-
-function sparseSpectra(components: number, channels: number, random: Random): NdArray {
-  const data = new Float64Array(components * channels).map(() =>
-    random.uniform() < 0.25 ? Math.log(random.uniform()) ** 2 / 20 : 0,
-  );
-  return { shape: [components, channels], data };
-}
-
-const ELUTIONS: Record<string, (seed: number) => { data: NdArray | NdArray[]; spectra: NdArray }> = {
-  'three UV peaks': (seed) => {
-    const { data } = simulate('dad_runs', { seed }).spectra;
-    return elution({ shape: [3, 58], data: data.slice(0, 3 * 58) }, 90, 5, 2.2, 0.002, new Random(seed, 1));
-  },
-  'four MS peaks': (seed) =>
-    elution(sparseSpectra(4, 200, new Random(seed)), 70, 3.5, 1.5, 0.003, new Random(seed, 1)),
-  dad_runs: (seed) => simulate('dad_runs', { seed }),
-};
-
-const unimodal = { concentrations: { unimodal: true } };
-const METHODS: Record<
-  string,
-  (data: NdArray | NdArray[], options: { components: number }) => Promise<Resolution>
-> = {
-  wfa,
-  help,
-  ittfa,
-  'iksfa, spectra': iksfa,
-  'iksfa, variables': (data, options) => iksfa(data, { ...options, on: 'variables' }),
-  varianceDiagram,
-  alternatingRegression,
-  opa,
-  'mcrAls from efa': (data, options) => mcrAls(data, { ...options, start: 'efa', constraints: unimodal }),
-  'mcrAls from opa': (data, options) => mcrAls(data, { ...options, constraints: unimodal }),
-};
-
-export async function run(bench: Bench): Promise<void> {
+async function accuracy(bench: Bench): Promise<void> {
   bench.heading(`estimateRank: how many of ${SEEDS} seeds each criterion gets right`);
   for (const [name, rank, make] of RANK_PROBLEMS) {
     const found: RankEstimate[] = [];
@@ -114,30 +44,62 @@ export async function run(bench: Bench): Promise<void> {
     );
     console.log(`  ${name}: ${right.join(', ')}`);
   }
+}
 
-  bench.heading(
-    `Resolution: the median, over ${RESOLUTION_SEEDS} seeds, of the spectra's mean dissimilarity`,
+function besidePeer(
+  bench: Bench,
+  name: string,
+  args: string[],
+  seconds: number,
+  found: ArrayLike<number>,
+): void {
+  const peer = bench.peer<{ values: number[] }>(name, 'run_svd.py', args);
+  if (!peer) return;
+  const gap = maxOf(peer.values.map((value, order) => Math.abs(found[order] / value - 1)));
+  bench.peerRow(name, peer, `singular values differ by up to ${gap.toPrecision(2)} of themselves`);
+  bench.ratio(name, peer.seconds, seconds);
+}
+
+async function speed(bench: Bench, size: number): Promise<void> {
+  const { data } = imageOfSize(size);
+  const [path, shape, channels] = [bench.save('image', data), data.shape.join(' x '), data.shape[1]];
+  const cost = (operationsPerValue: number) => () => ({
+    bytes: data.data.byteLength,
+    passes: 2,
+    operations: operationsPerValue * data.data.length,
+  });
+
+  bench.heading(`The whole SVD of ${shape}`);
+  const whole = await bench.ours('svd', () => svd(data), {
+    describe: ({ s }) => `${s.length} triplets`,
+    // The cross product, and the product that gives the left vectors.
+    cost: cost(3 * channels),
+  });
+  besidePeer(bench, 'NumPy', [path, 'svd'], whole.seconds, whole.result.s);
+
+  bench.heading(`${COMPONENTS} principal components of the same, centred`);
+  const leading = await bench.ours('pca', () => pca(data, { components: COMPONENTS, center: true }), {
+    describe: ({ explainedVariance }) => `explains ${explainedVariance.toPrecision(4)}`,
+    // One product for the loadings and one for the scores.
+    cost: cost(4 * COMPONENTS),
+  });
+  besidePeer(
+    bench,
+    'scikit-learn',
+    [path, 'pca', String(COMPONENTS)],
+    leading.seconds,
+    leading.result.singularValues,
   );
-  for (const [name, method] of Object.entries(METHODS)) {
-    const cells = [];
-    for (const [problem, make] of Object.entries(ELUTIONS)) {
-      const errors = new Float64Array(RESOLUTION_SEEDS);
-      for (const seed of range(RESOLUTION_SEEDS)) {
-        const { data, spectra } = make(seed);
-        // A refusal counts as the worst answer.
-        errors[seed] = await method(data, { components: spectra.shape[0] }).then(
-          (fit) => mean(matchComponents(fit.spectra, spectra).dissimilarities),
-          () => 1,
-        );
-      }
-      cells.push(`${problem} ${quantile(errors.sort(), 0.5).toFixed(3)}`);
-    }
-    console.log(`  ${name.padEnd(24)} ${cells.join(', ')}`);
-  }
 
-  bench.heading('5000 x 350, six compounds');
-  const { data } = elution(sparseSpectra(6, 350, new Random(0)), 5000, 250, 2, 0.005, new Random(1));
-  for (const [name, method] of Object.entries({ estimateRank, efa, movingWindowEfa })) {
-    bench.row(name, (await time<unknown>(() => method(data), 1)).seconds, '');
-  }
+  bench.heading('Its rank by every criterion, which has no peer');
+  await bench.ours('estimateRank', () => estimateRank(data), {
+    describe: ({ rank }) => `rank ${rank}`,
+    // The cross products of the whole and of the cross-validation's four blocks.
+    cost: cost(1.5 * channels),
+  });
+}
+
+export async function run(bench: Bench): Promise<void> {
+  for (const size of bench.sizes) await speed(bench, size);
+  if (bench.sizes.includes(1)) await accuracy(bench);
 }

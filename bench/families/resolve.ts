@@ -1,4 +1,5 @@
 import {
+  ambiguityOf,
   matchComponents,
   mcrAls,
   reconstruct,
@@ -13,7 +14,8 @@ import { fromRows, rowsOf } from '../../dist/core/array.js';
 import { Random } from '../../dist/core/random.js';
 import { maxOf, mean, range, sum } from '../../dist/core/vectors.js';
 import { addNoise, uvSpectra } from '../../dist/simulate/shapes.js';
-import { readShared, type Bench } from '../harness.js';
+import { readShared, time, type Bench } from '../harness.js';
+import { alsCost, imageOfSize } from '../problems.js';
 
 /** Errors on broad spectra vary much from seed to seed, and those fits are quick. */
 const [IMAGE_SEEDS, SEEDS, BROAD_SEEDS] = [10, 5, 24];
@@ -132,7 +134,7 @@ async function polymers(noise: number): Promise<void> {
   printRow(`${100 * noise} % noise`, [...cells, `${sum(right)} of ${IMAGE_SEEDS}`]);
 }
 
-export async function run(bench: Bench): Promise<void> {
+async function accuracy(bench: Bench): Promise<void> {
   bench.heading(
     `resolve on image, with no option: mean dissimilarity from the truth over ${IMAGE_SEEDS} seeds`,
   );
@@ -160,4 +162,25 @@ export async function run(bench: Bench): Promise<void> {
     runs.map((problem) => ({ ...problem, data: problem.data[6] })),
   );
   await measured();
+}
+
+async function speed(bench: Bench, size: number): Promise<void> {
+  const { data, spectra } = imageOfSize(size);
+  const components = spectra.shape[0];
+  bench.heading(`resolve on an image of ${data.shape.join(' x ')}, which has no peer`);
+  const { result } = await bench.ours('resolve', () => resolve(data, { kind: 'image' }), {
+    describe: (fit) => `mean dissimilarity ${errorOf(fit.spectra, spectra).toFixed(3)}`,
+    // The fit, and a cross product for the rank. The searches among rotations do not read the data.
+    cost: ({ iterations }) => {
+      const fit = alsCost(data, components, iterations);
+      return { ...fit, operations: fit.operations + data.shape[1] * data.data.length };
+    },
+  });
+  const { seconds } = await time(() => ambiguityOf(result), 3);
+  bench.row('  of which ambiguityOf', seconds, '');
+}
+
+export async function run(bench: Bench): Promise<void> {
+  for (const size of bench.sizes) await speed(bench, size);
+  if (bench.sizes.includes(1)) await accuracy(bench);
 }
