@@ -1,7 +1,7 @@
 import { formatShape, zeros, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import type { Block, Layout } from '../../core/layout.js';
-import type { Pacer } from '../../core/pacer.js';
+import { inSlices } from '../../core/pace.js';
 import { bordersOf, sum } from '../../core/vectors.js';
 import type { Fit } from './subject.js';
 
@@ -52,7 +52,7 @@ function modelRow(
   }
 }
 
-async function measureDetector(fit: Fit, blocks: Block[], pacer: Pacer): Promise<Measured> {
+async function measureDetector(fit: Fit, blocks: Block[], signal?: AbortSignal): Promise<Measured> {
   const [{ width, firstColumn }] = blocks;
   const [rows, borders] = [sum(fit.runs), bordersOf(fit.runs)];
   const filled = (length: number, value = 0) => new Float64Array(length).fill(value);
@@ -96,7 +96,7 @@ async function measureDetector(fit: Fit, blocks: Block[], pacer: Pacer): Promise
     runs.at(run)?.residuals.data.set(line, (row - borders[run]) * width);
   };
   for (const { values, firstRow } of blocks) {
-    await pacer.inSlices(values.length / width, width * fit.spectra.shape[0], (start, end) => {
+    await inSlices(values.length / width, width * fit.spectra.shape[0], signal, (start, end) => {
       for (let row = start; row < end; row++) measureRow(values.subarray(row * width), firstRow + row);
     });
   }
@@ -116,7 +116,7 @@ async function measureDetector(fit: Fit, blocks: Block[], pacer: Pacer): Promise
 export async function measure(
   fit: Fit,
   { layout, blocks }: { layout: Layout; blocks: Block[] },
-  pacer: Pacer,
+  signal?: AbortSignal,
 ) {
   requireFitted(fit, layout);
   const measured: Measured[] = [];
@@ -125,7 +125,7 @@ export async function measure(
       await measureDetector(
         fit,
         blocks.filter(({ firstColumn }) => firstColumn === first),
-        pacer,
+        signal,
       ),
     );
   }

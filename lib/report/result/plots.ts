@@ -14,6 +14,9 @@ const WIDE_RANGE = 100;
 const FLOOR = 1e-5;
 export const PANEL_HEIGHT = 200;
 
+/** 1, 2, 3... for each of the values. */
+export const counted = (values: readonly number[]) => values.map((_, at) => at + 1);
+
 /** The extra height that slanted names take below a plot. */
 export function roomForNames({ labels, values }: { labels?: readonly string[]; values?: number[] }): number {
   if (values || !labels || labels.length > MOST_BARS) return 0;
