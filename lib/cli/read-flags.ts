@@ -1,4 +1,4 @@
-export interface ReadFlag {
+interface ReadFlag {
   /** In commander's syntax. */
   flags: string;
   description: string;

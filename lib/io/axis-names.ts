@@ -38,7 +38,7 @@ function knownName(text: string): string | undefined {
 /** Splits `Time (min)`, `Time [min]`, `Time / min` or `time_min`. */
 export function splitUnit(title: string): { name: string; unit?: string } {
   if (title.length > 200) return { name: title };
-  const bracketed = /^(.*?)[([]([^()[\]]+)[)\]]$/.exec(title);
+  const bracketed = /^(.*?)[([（]([^()[\]（）]+)[)\]）]$/.exec(title);
   if (bracketed) return { name: bracketed[1].trim(), unit: bracketed[2].trim() };
   const suffixed = /^(.+?)(?: in |[ _/,.]+)([^ _,.]+)$/.exec(title);
   return suffixed && unitEntry(suffixed[2]) ? { name: suffixed[1], unit: suffixed[2] } : { name: title };

@@ -1,4 +1,5 @@
 import { formatShape, type Axis } from '../core/array.js';
+import { axisTolerance } from '../core/axes.js';
 import { describeValue, plural } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import { isMonotonic } from './axis-shape.js';
@@ -6,9 +7,6 @@ import type { Dataset } from './dataset.js';
 import { allocate } from './limits.js';
 import { optionName } from './problems.js';
 import type { Reading } from './reading.js';
-
-/** Axis values that agree to this fraction of a step are the same, printed with other rounding. */
-const STEP_TOLERANCE = 0.01;
 
 const channelsOf = ({ axes }: Dataset): Axis => axes[axes.length - 1];
 const countOf = ({ shape }: Dataset): number => shape[shape.length - 1];
@@ -26,10 +24,6 @@ function mismatch(a: Dataset, b: Dataset, detail: string): CurveresError {
   );
 }
 
-function slackOf(values: number[]): number {
-  return (STEP_TOLERANCE * Math.abs(values[values.length - 1] - values[0])) / Math.max(values.length - 1, 1);
-}
-
 /** Nothing if the channels agree; otherwise where they first differ, which is empty if their numbers do. */
 function difference(a: Dataset, b: Dataset): string | undefined {
   if (countOf(a) !== countOf(b)) return '';
@@ -40,7 +34,7 @@ function difference(a: Dataset, b: Dataset): string | undefined {
     : [first.labels, second.labels];
   // The title of a lone signal usually names the sample, not the channel.
   if (!left || !right || (!numbered && left.length === 1)) return undefined;
-  const slack = first.values ? slackOf(first.values) : 0;
+  const slack = first.values ? axisTolerance(first.values) : 0;
   const at = left.findIndex((entry, index) =>
     numbered ? !(Math.abs(Number(entry) - Number(right[index])) <= slack) : entry !== right[index],
   );
@@ -56,7 +50,7 @@ async function interpolated(
   reading: Reading,
 ): Promise<Dataset> {
   const sign = Math.sign(source[1] - source[0]);
-  const slack = slackOf(source);
+  const slack = axisTolerance(source);
   const taps = target.map((value) => {
     let [low, high] = [0, source.length - 1];
     while (high - low > 1) {

@@ -33,7 +33,7 @@ import { parseXlsx } from './xlsx/read-xlsx.js';
 
 type OptionName = keyof CheckedOptions;
 
-export interface Reader {
+interface Reader {
   format: Format;
   /** The options that it takes, beside those of every format. */
   options: OptionName[];

@@ -1,13 +1,23 @@
-import { Pacer } from '../core/pacer.js';
+import { inSlices, pace } from '../core/pace.js';
 import type { CheckedOptions } from './read-options.js';
 
 /** One call's options and notes, shared by the stages of a reader. */
-export class Reading extends Pacer {
+export class Reading {
   constructor(
     readonly options: CheckedOptions,
     readonly notes: string[] = [],
-  ) {
-    super(options.signal);
+  ) {}
+
+  get signal(): AbortSignal | undefined {
+    return this.options.signal;
+  }
+
+  pace(): Promise<void> {
+    return pace(this.signal);
+  }
+
+  inSlices(count: number, weight: number, work: (start: number, end: number) => void): Promise<void> {
+    return inSlices(count, weight, this.signal, work);
   }
 
   /** The same call, with options that a format has settled. */

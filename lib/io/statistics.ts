@@ -1,5 +1,5 @@
 /** Of the values that are not missing. */
-export interface Statistics {
+interface Statistics {
   sum: number;
   min: number;
   max: number;

@@ -44,6 +44,11 @@ it('accepts an axis that is only rounded otherwise', async () => {
   expect(await readRuns([fileWith(RUN), fileWith(RUN.replace('210', '210.001'))])).toHaveLength(2);
 });
 
+it('judges an uneven axis by its finest step, as the methods do', async () => {
+  const paths = ['201', '201.5'].map((second) => fileWith(`time,200,${second},400\n0,1,2,4\n1,0,10,30\n`));
+  await expectFailure(readRuns(paths), 'AXIS_MISMATCH', /--interpolate/);
+});
+
 it('compares the axes of single spectra', async () => {
   const spectrum = (start) => fileWith(`wavelength,A\n${start},1\n${start + 1},2\n`);
   expect((await readRuns([spectrum(200), spectrum(200)]))[1].shape).toEqual([1, 2]);

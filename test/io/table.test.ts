@@ -114,6 +114,24 @@ describe('axes or none', () => {
     ]);
   });
 
+  it('finds a header of wavelengths whose corner and first column are empty', async () => {
+    const { shape, axes } = await readContent(',254,280\n,1.25,-2\n,3.5,4000.5\n');
+    expect([shape, axes]).toEqual([
+      [2, 2],
+      [{}, { values: [254, 280] }],
+    ]);
+  });
+
+  it('finds a named axis that does not stand first', async () => {
+    const table = await readContent(
+      `Abs,Wavelength （nm）\n${csv(matrix(5, 2, (row, column) => (column ? 200 + row : noise(row, 1))))}`,
+    );
+    expect([table.data[4], table.axes]).toEqual([
+      noise(4, 1),
+      [{ name: 'wavelength', unit: 'nm', values: [200, 201, 202, 203, 204] }, { labels: ['Abs'] }],
+    ]);
+  });
+
   it('does not take an index or dates for a time', async () => {
     expect((await readContent(',200,210\n0,5,6\n1,3,2\n2,8,1\n')).axes[0]).toEqual({ values: [0, 1, 2] });
     expect((await readContent('time,a\n1/2/2024,5\n2/2/2024,3\n')).axes[0].name).toBe('timestamp');
@@ -164,11 +182,12 @@ describe('refusals', () => {
     ['a,b\n1,5,2,5\n', /line 1, column 3.*--skip-lines/, { skipLines: 1 }, [1, 5, 2, 5]],
     [',5,1,7\n4,2,6,1\n9,3,1,2\n1,1,1,1\n', /line 1, column 1.*--header-rows/, { headerRows: 0 }, [NaN, 5]],
     [
-      ',2.5,0.75\n3.5,4,1\n0.5,6,2\n1,1,1\n',
+      ',2.5,0.75\n3.5,4,1\n0.75,6,2\n0.5,1,1\n',
       /line 1, column 1.*--header-rows/,
       { headerRows: 0 },
       [NaN, 2.5],
     ],
+    ['254,280,300\n1.5,4000.5,2\n3,1.5,2\n', /line 1, column 1.*--header-rows/, { headerRows: 1 }, [1.5]],
     [steady, /line 1, column 1.*labelColumns \/ --label-columns/, { labelColumns: 1 }, [noise(0, 1)]],
   ])('names the place and the option that settles %j', async (text, pattern, options, start) => {
     await expectFailure(readContent(text), 'AMBIGUOUS_FILE', pattern);

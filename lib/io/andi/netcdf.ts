@@ -10,9 +10,9 @@ const [DIMENSIONS, VARIABLES, ATTRIBUTES] = [10, 11, 12];
 const STREAMING = 0xffffffff;
 
 /** Text, or the first of an attribute's numbers. */
-export type Attributes = Map<string, string | number>;
+type Attributes = Map<string, string | number>;
 
-export interface Variable {
+interface Variable {
   attributes: Attributes;
   shape: number[];
   load(): Promise<Float64Array>;

@@ -11,13 +11,19 @@ function valuesAt(row: Row, columns: number[]): number[] {
 }
 
 /** Takes the column axis's title out of a corner that names both axes, and leaves the row axis's. */
-export function takeAxisTitle({ cells, kinds }: Row): string | undefined {
-  const corner = kinds.lastIndexOf('text');
-  const sign = cells[corner]?.indexOf(CORNER_SIGN) ?? -1;
-  if (sign < 0 || kinds[corner + 1] !== 'number') return undefined;
-  const title = cells[corner].slice(sign + CORNER_SIGN.length);
-  cells[corner] = cells[corner].slice(0, sign);
-  return title;
+export function takeAxisTitle({ cells, numbers }: Row): string | undefined {
+  const corner = cells.findIndex((cell) => cell.includes(CORNER_SIGN));
+  if (corner < 0 || 2 * numbers < cells.length - corner) return undefined;
+  const [rowTitle, ...rest] = cells[corner].split(CORNER_SIGN);
+  cells[corner] = rowTitle;
+  return rest.join(CORNER_SIGN);
+}
+
+/** A few values also rise or fall by chance, so they must be whole or as large as wavelengths. */
+function runsLikeAxis(values: number[]): boolean {
+  const telling =
+    values.length >= 5 || values.every(Number.isInteger) || values.every((value) => value >= 100);
+  return telling && isMonotonic(values);
 }
 
 function doubtfulHeader(row: Row, column: number, reason: string): Error {
@@ -58,9 +64,7 @@ export function isAxisRow(
 
   const firstColumn = next.map((other) => valuesAt(other, [corner])[0]);
   if (title === '') {
-    // A few values rise or fall by chance, unless they look like wavelengths.
-    const axisLike = values.length >= 5 || wholeAboveFractions || values.every((value) => value >= 100);
-    if ((monotonic && axisLike) || isMonotonic(firstColumn)) return true;
+    if (runsLikeAxis(values) || runsLikeAxis(firstColumn)) return true;
     throw doubtfulHeader(row, corner, 'the corner cell is empty');
   }
   if (row.kinds[corner] === 'missing') {
@@ -73,8 +77,14 @@ export function isAxisRow(
   // A matrix can only be saved with its axes if a number fills the corner.
   const rest = neighbours.map((other) => other.slice(1));
   if (standsOutAsAxis(values.slice(1), rest) && isMonotonic(firstColumn)) return true;
-  if (wholeAboveFractions && values[0] >= 100 && neighbours.flat().every((value) => value < values[0] / 2)) {
-    throw doubtfulHeader(row, corner, 'rising whole numbers stand above much smaller fractions');
+  if (wholeAboveFractions && values[0] >= 100) {
+    // An empty corner above an empty column is what is left of a row axis.
+    if (corner > 0) return true;
+    if (values.length > 2 || neighbours.flat().every((value) => value < values[0] / 2))
+      throw doubtfulHeader(row, corner, 'whole numbers in order stand above fractions');
+  }
+  if (corner > 0 && monotonic && values.every((value) => value >= 100) && !neighbours.some(isMonotonic)) {
+    throw doubtfulHeader(row, corner, 'large numbers in order follow an empty corner');
   }
   return false;
 }

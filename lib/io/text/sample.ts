@@ -9,7 +9,7 @@ const MAX_LINES = 2000;
 const MAX_CHARACTERS = 200_000;
 const MIN_LONG_LINES = 8;
 
-export type CellKind = 'number' | 'missing' | 'text';
+type CellKind = 'number' | 'missing' | 'text';
 
 /** A line of the sample that is neither empty nor a comment. */
 export interface Row {

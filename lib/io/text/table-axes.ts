@@ -40,6 +40,16 @@ function isCoordinatePair([first, second]: Column[]): boolean {
   return ['x y', 'column row'].includes(names.sort().join(' '));
 }
 
+/** Puts first a column further right that has the name and the course of an axis, if nothing else describes the rows. */
+function bringAxisForward(table: Table): boolean {
+  const { columns, labelColumns, numbers } = table;
+  const axis = columns.slice(1).find(({ title = '' }) => namesQuantity(title));
+  if (!axis || labelColumns.length > 0 || numbers.rows < 5 || !isMonotonic(columnTop(table, axis)))
+    return false;
+  table.columns = [axis, ...columns.filter((column) => column !== axis)];
+  return true;
+}
+
 /** How many of the leading columns of numbers are axes. */
 async function countAxisColumns(table: Table, reading: Reading): Promise<number> {
   const { columns, firstLine } = table;
@@ -86,6 +96,7 @@ async function countAxisColumns(table: Table, reading: Reading): Promise<number>
   }
   const isAxis = hintsAtAxis(title) || (rest !== undefined && !labelled);
   if ((isAxis && isMonotonic(first)) || (rest && isMissingWord(title))) return 1;
+  if (!rest && bringAxisForward(table)) return 1;
   if (standsOut) {
     reading.note(
       `Column ${position + 1} (${describeValue(title)}) runs steadily, but was kept as data. If it is the row ` +
