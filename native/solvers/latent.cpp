@@ -7,6 +7,7 @@
 #include "kernels/passes.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/truncated_svd.hpp"
+#include "linalg/vectors.hpp"
 
 namespace curveres {
 namespace {
@@ -19,10 +20,6 @@ constexpr size_t kMaxWeightRounds = 200;
 
 double normOf(const Matrix& a) {
   return a.empty() ? 0 : std::sqrt(kernels().dot(a.row(0), a.row(0), a.rows() * a.stride()));
-}
-
-void subtractScaled(double* target, const double* values, double factor, size_t length) {
-  for (size_t j = 0; j < length; ++j) target[j] -= factor * values[j];
 }
 
 void standardise(Matrix& a, const Standardisation& by) {
@@ -116,14 +113,13 @@ void extractPls(const Context& context, Matrix& x, Matrix responses, const Laten
     if (length <= floor) break;
     score.scaleRow(0, 1 / length);
     const Matrix loading = combineRows(context, x, score);
-    for (size_t i = 0; i < x.rows(); ++i) subtractScaled(x.row(i), loading.row(0), score(0, i), width);
+    for (size_t i = 0; i < x.rows(); ++i) addScaled(x.span(i), loading.span(0), -score(0, i));
     for (size_t j = 0; j < responses.rows(); ++j) {
-      subtractScaled(responses.row(j), score.row(0), dotRows(responses, j, score, 0), x.rows());
+      addScaled(responses.span(j), score.span(0), -dotRows(responses, j, score, 0));
     }
     rotations.setBlock(found, 0, weight);
     for (size_t earlier = 0; earlier < found; ++earlier) {
-      subtractScaled(rotations.row(found), rotations.row(earlier), dotRows(loadings, earlier, weight, 0),
-                     width);
+      addScaled(rotations.span(found), rotations.span(earlier), -dotRows(loadings, earlier, weight, 0));
     }
     rotations.scaleRow(found, 1 / length);
     loadings.setBlock(found, 0, loading);
@@ -205,7 +201,7 @@ LatentProjection projectLatent(const LatentModel& model, Matrix x) {
     for (size_t k = 0; k < components; ++k) result.scores(i, k) = dotRows(x, i, model.rotations, k);
     result.residuals(i, 0) = dotRows(x, i, x, i);
     for (size_t k = 0; k < components; ++k) {
-      subtractScaled(x.row(i), model.loadings.row(k), result.scores(i, k), x.columns());
+      addScaled(x.span(i), model.loadings.span(k), -result.scores(i, k));
       result.residuals(i, k + 1) = dotRows(x, i, x, i);
     }
   }

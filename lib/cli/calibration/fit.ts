@@ -1,10 +1,10 @@
-import { stat } from 'node:fs/promises';
 import { crossValidate, predict, type CalibrationModel } from '../../calibration/index.js';
 import { toAreas, type AreasInput } from '../../calibration/line.js';
 import { withAxes } from '../../core/array.js';
 import { axisTolerance } from '../../core/axes.js';
 import { CurveresError } from '../../core/errors.js';
 import { maxOf, minOf, range } from '../../core/vectors.js';
+import { isFolder } from '../../io/path.js';
 import { loadResult, RESULT_FILE } from '../../workflows/stored-result.js';
 import { flagValues } from '../flag-values.js';
 import type { LooseOptions } from '../methods/method.js';
@@ -16,11 +16,8 @@ import { columnNamed, loadKnown, loadMeasured, responsesOf, type Columns, type M
 /** The areas in a folder or a result.json that `resolve` wrote, or in any table of runs x components. */
 async function loadAreas(files: string[], wanted: string[], flags: CalibrateFlags): Promise<Measured> {
   const [path] = files;
-  const isFolder = await stat(path).then(
-    (entry) => entry.isDirectory(),
-    () => false,
-  );
-  if (files.length > 1 || !(isFolder || path.endsWith('.json'))) return loadMeasured(files, 1, wanted, flags);
+  const folder = await isFolder(path);
+  if (files.length > 1 || !(folder || path.endsWith('.json'))) return loadMeasured(files, 1, wanted, flags);
   const stored = await loadResult<AreasInput & object>(path);
   const areas = toAreas(stored);
   const labels =
@@ -28,7 +25,7 @@ async function loadAreas(files: string[], wanted: string[], flags: CalibrateFlag
   return {
     x: withAxes(areas, [{ labels }, {}]),
     columns: new Map(),
-    paths: [isFolder ? `${path}/${RESULT_FILE}` : path],
+    paths: [folder ? `${path}/${RESULT_FILE}` : path],
   };
 }
 
