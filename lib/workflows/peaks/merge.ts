@@ -1,3 +1,4 @@
+import { pace } from '../../core/pace.js';
 import { dot, maxOf, minOf, sum } from '../../core/vectors.js';
 import { LEAST_RELIEF, reliefOf } from '../../preprocess/baseline-components.js';
 import { cosine, likeness, pooledSpectrum } from './components.js';
@@ -101,9 +102,13 @@ export function mergeStrays(pieces: readonly Piece[], reach: number): Piece[] {
 }
 
 /** Tells the peaks from baseline components, and from the flanks of peaks that lie in other intervals. */
-export function sortOut(pieces: readonly Piece[]): { peaks: Piece[]; baselines: Piece[] } {
+export async function sortOut(
+  pieces: readonly Piece[],
+  signal?: AbortSignal,
+): Promise<{ peaks: Piece[]; baselines: Piece[] }> {
   const [peaks, baselines]: Piece[][] = [[], []];
   for (const piece of pieces) {
+    await pace(signal);
     const edge = Math.max(edgeLevel(piece, 0), edgeLevel(piece, -1));
     const isFlat = reliefOf(piece.profiles.map(({ values }) => values)) < LEAST_RELIEF;
     const isFringe = edge > (piece.stature < MINOR ? EDGE.cutOff : EDGE.flank);

@@ -165,11 +165,12 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
   });
   await pace(signal);
   const touching = spans.map(({ start }, at) => settings.merge && start === spans[at - 1]?.end);
-  const sorted = sortOut(
+  const sorted = await sortOut(
     mergeAcross(
       fits.map(({ pieces }) => pieces),
       touching,
     ),
+    signal,
   );
   const { residual, compounds, ...resolution } = await tabulate(
     settings.merge ? mergeStrays(sorted.peaks, longest / 2) : sorted.peaks,
