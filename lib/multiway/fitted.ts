@@ -1,13 +1,16 @@
 import { z } from 'zod';
 import { formatShape, transposed, type NdArray } from '../core/array.js';
 import { requireSameAxis } from '../core/axes.js';
+import { toMatrix } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { layOut, type DataInput, type Layout } from '../core/layout.js';
-import { executionOptions } from '../core/options.js';
+import { count, executionOptions } from '../core/options.js';
 import type { Factors } from '../core/resolution.js';
+import { sum } from '../core/vectors.js';
 import { layOutCube } from './cube.js';
 import { unfolded } from './loadings.js';
 import { finiteMatrix, loadingsOf, requireSizes, type FactorsInput } from './model.js';
+import { modeSelection } from './modes.js';
 import type { Parafac2Result } from './parafac2.js';
 
 // Fits as the diagnostics take them: perhaps stored and read again, and so checked like any input.
@@ -25,11 +28,41 @@ export function isParafac2(fit: MultiwayFit): fit is Parafac2Fit {
   return typeof fit === 'object' && fit !== null && 'overlap' in fit && 'settings' in fit && 'runs' in fit;
 }
 
+/** A Tucker3 model has factors too, but without its core they do not add up to the data. */
+export function refuseTucker(fit: unknown): void {
+  if (typeof fit !== 'object' || fit === null || !('core' in fit && 'factors' in fit)) return;
+  throw new CurveresError(
+    'INVALID_SHAPE',
+    'fit is a Tucker3 model, whose factors mean nothing without its core. Pass a fit of parafac.',
+  );
+}
+
+/** What scoring and the diagnostics read of a PARAFAC2 fit, besides its matrices. */
+const parafac2Parts = z.object({
+  runs: z.array(count),
+  settings: z.object({
+    nonNegative: modeSelection,
+    unimodal: z.boolean(),
+    coupling: z.number().gt(0).optional(),
+    acceleration: z.boolean(),
+    maxIterations: count,
+    tolerance: z.number(),
+  }),
+});
+
 export function bilinearOf(fit: Parafac2Fit): Factors {
-  return {
-    concentrations: transposed(finiteMatrix(fit.concentrations, 'fit.concentrations')),
-    spectra: finiteMatrix(fit.spectra, 'fit.spectra'),
-  };
+  const concentrations = finiteMatrix(fit.concentrations, 'fit.concentrations');
+  const spectra = finiteMatrix(fit.spectra, 'fit.spectra');
+  const components = spectra.shape[0];
+  const whole =
+    parafac2Parts.safeParse(fit).success &&
+    formatShape(concentrations.shape) === formatShape([sum(fit.runs), components]) &&
+    formatShape(toMatrix(fit.overlap, 'fit.overlap').shape) === formatShape([components, components]);
+  if (whole) return { concentrations: transposed(concentrations), spectra };
+  throw new CurveresError(
+    'INVALID_SHAPE',
+    'The parts of this PARAFAC2 fit are incomplete or do not match. Pass it as parafac2 or loadResult gave it.',
+  );
 }
 
 export function requireChannels(layout: Layout, spectra: NdArray): void {
@@ -44,6 +77,7 @@ export function requireChannels(layout: Layout, spectra: NdArray): void {
 
 /** The data beside the fit that was made of them. */
 export function pairWithData(method: string, data: DataInput, fit: MultiwayFit) {
+  refuseTucker(fit);
   if (!isParafac2(fit)) {
     const [cube, loadings] = [layOutCube(method, data), loadingsOf(fit, 'fit')];
     requireSizes(loadings, cube.sizes, 'fit');

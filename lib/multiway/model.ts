@@ -81,7 +81,7 @@ export function fitFigures(rss: number, sumOfSquares: number) {
  * first mode counts the runs, the last holds the spectra, and those between are the rows of a run.
  */
 export function parafacToResolution<Fit extends MultilinearFit>(fit: Fit): Fit & Resolution {
-  const factors = factorsOf({ factors: fit?.factors }, 'fit');
+  const factors = factorsOf(fit, 'fit');
   const axes = factors.map((factor) => factor.axes?.[0]);
   const model = unfolded(factors.map(({ shape, data }) => transposed({ shape, data })));
   const [samples, rows, channels] = [

@@ -18,6 +18,7 @@ import {
   bilinearOf,
   isParafac2,
   executionOnly,
+  refuseTucker,
   requireChannels,
   type MultiwayFit,
   type Parafac2Fit,
@@ -45,6 +46,7 @@ interface Scorer {
 }
 
 function parafacScorer(fit: FactorsInput, input: DataInput): Scorer {
+  refuseTucker(fit);
   const [fitted, ...profiles]: Loadings = loadingsOf(fit, 'fit');
   const cube = layOutCube('scoreSamples', input, { oneSample: true });
   // One sample of a model with more than three modes has one mode fewer.

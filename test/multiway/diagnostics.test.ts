@@ -20,6 +20,7 @@ import {
   toArray,
   toNested,
   transposed,
+  tucker3,
 } from '../../lib/index.js';
 import { expectClose, expectError, mapValues, noisy } from '../support/numbers.js';
 import { describeWithData, sharedFile } from '../support/shared-data.js';
@@ -85,6 +86,9 @@ describe('coreConsistency', () => {
   it('refuses the fit of other data, and what is no fit', async () => {
     await expectError(coreConsistency(shifted.data, fit), 'INVALID_SHAPE', /12 x 30 x 20/);
     await expectError(coreConsistency(small.data, undefined), 'INVALID_SHAPE', /Pass a fit/);
+    const tucker = await tucker3(small.data, { components: 3 });
+    await expectError(coreConsistency(small.data, tucker), 'INVALID_SHAPE', /Tucker3/);
+    await expectError(scoreSamples(tucker, small.data), 'INVALID_SHAPE', /Tucker3/);
   });
 });
 
@@ -176,6 +180,8 @@ describe('scoreSamples', () => {
         nonNegative ? 0.03 : 0.07,
       );
       expectClose((await scoreSamples(model, samplesFrom(shifted.data, 0, 10))).areas, model.areas, 0.01);
+      for (const damage of [{ runs: undefined }, { settings: {} }, { overlap: [[1]] }])
+        await expectError(scoreSamples({ ...model, ...damage }, shifted.data), 'INVALID_SHAPE', /incomplete/);
     },
   );
 
