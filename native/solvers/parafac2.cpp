@@ -98,7 +98,7 @@ class Parafac2 {
   template <class Visit>
   void forBatches(const Visit& visit) const {
     const size_t cost = kPolarBatch * k_ * k_ * (settings_.borders.back() / runs_ + 8 * k_);
-    const size_t step = kPolarBatch * ceilDivide(kCostPerChunk, cost);
+    const size_t step = kPolarBatch * (kCostPerChunk / (cost + 1) + 1);
     context_.parallelFor(ceilDivide(runs_, step), [&](size_t chunk) {
       for (size_t first = chunk * step; first < std::min(runs_, (chunk + 1) * step); first += kPolarBatch)
         visit(first, std::min(first + kPolarBatch, runs_));
