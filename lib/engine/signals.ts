@@ -1,4 +1,5 @@
 import type { NdArray } from '../core/array.js';
+import { pace } from '../core/pace.js';
 import type { Handle } from './addon.js';
 import { runBatch } from './batch.js';
 import { callNative, type Execution } from './call.js';
@@ -68,9 +69,13 @@ export function withPairs<Result>(
 ): Promise<Result[]> {
   return Workspace.use(execution, async (shared) => {
     const handle = await copyOf(reference, shared);
+    // One copy at a time, since the first few runs all start in the same turn of the event loop.
+    let latest = Promise.resolve(handle);
+    const copyNext = (run: NdArray, workspace: Workspace) =>
+      (latest = latest.then(() => pace(execution.signal)).then(() => copyOf(run, workspace)));
     return runBatch(runs.length, execution, (index, each) =>
       Workspace.use(each, async (own) =>
-        work({ reference: handle, run: await copyOf(runs[index], own), reach }, index, each),
+        work({ reference: handle, run: await copyNext(runs[index], own), reach }, index, each),
       ),
     );
   });
