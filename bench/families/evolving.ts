@@ -140,6 +140,7 @@ async function speed(bench: Bench, size: number): Promise<void> {
     describe: ({ windows }) => `${windows.length} windows`,
     cost: cost(2 * allPairs),
   });
+  // Before the first peak every eigenvalue is noise, which efa leaves a little low unless it is told to be exact.
   const both = { seconds, tables: [result.forward, result.backward] };
   besidePeer(bench, 'an SVD for each row', [path, 'svd', count], both);
   besidePeer(bench, 'eigenvalues for each row', [path, 'eigh', count], both);
