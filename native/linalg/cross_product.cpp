@@ -21,6 +21,8 @@ void requireSolved(bool solved) {
   if (!solved) throw Error("NUMERICAL_FAILURE", "An eigensolver failed. Scale the data towards 1.");
 }
 
+}  // namespace
+
 Matrix crossProduct(const Context& context, const Matrix& x) {
   const size_t parts = std::min(ceilDivide(x.rows(), kSliceRows), kMaxParts);
   std::vector<Matrix> sums(parts, Matrix(x.columns(), x.columns()));
@@ -37,8 +39,6 @@ Matrix crossProduct(const Context& context, const Matrix& x) {
   }
   return std::move(sums[0]);
 }
-
-}  // namespace
 
 SymmetricEigen leadingEigen(Matrix a, size_t count) {
   requireSolved(a.allFinite());

@@ -13,6 +13,9 @@ namespace curveres {
 // Adds the cross product of rows `begin` to `end` of x to the lower triangle of `sum`.
 void addCrossProduct(const Matrix& x, size_t begin, size_t end, Matrix& sum);
 
+// The lower triangle of x'x.
+Matrix crossProduct(const Context& context, const Matrix& x);
+
 // The `count` largest eigenvalues, descending and none below zero, from the lower triangle.
 std::vector<double> leadingEigenvalues(Matrix a, size_t count);
 

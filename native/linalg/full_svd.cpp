@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "linalg/cholesky_svd.hpp"
+
 namespace curveres {
 namespace {
 
@@ -13,7 +15,7 @@ size_t blockLength(size_t width) { return std::max(2 * width, kWorkPerBlock / (w
 
 // The triangles of the blocks' QR decompositions, stacked, have the singular values and right vectors of the
 // whole (Demmel, Grigori, Hoemmen and Langou, SIAM J. Sci. Comput. 2012).
-Svd tallSvd(const Context& context, const Matrix& x) {
+Svd blockedSvd(const Context& context, const Matrix& x) {
   const size_t width = x.columns();
   const size_t blocks = (x.rows() + blockLength(width) - 1) / blockLength(width);
   const auto border = [&](size_t block) { return block * x.rows() / blocks; };
@@ -25,7 +27,7 @@ Svd tallSvd(const Context& context, const Matrix& x) {
     bases[block] = std::move(qr.q);
   });
   context.throwIfCancelled();
-  Svd svd = blocks == 1 ? thinSvd(triangles) : tallSvd(context, triangles);
+  Svd svd = blocks == 1 ? thinSvd(triangles) : blockedSvd(context, triangles);
   Matrix u(x.rows(), width);
   context.parallelFor(blocks, [&](size_t block) {
     u.setBlock(border(block), 0, multiply(bases[block], svd.u.block(block * width, width, 0, width)));
@@ -33,6 +35,11 @@ Svd tallSvd(const Context& context, const Matrix& x) {
   });
   svd.u = std::move(u);
   return svd;
+}
+
+Svd tallSvd(const Context& context, const Matrix& x) {
+  std::optional<Svd> svd = choleskySvd(context, x);
+  return svd ? std::move(*svd) : blockedSvd(context, x);
 }
 
 }  // namespace

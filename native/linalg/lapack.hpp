@@ -23,8 +23,10 @@ void dgeqrf_(const int* m, const int* n, double* a, const int* lda, double* tau,
              const int* lwork, int* info);
 void dorgqr_(const int* m, const int* n, const int* k, double* a, const int* lda, const double* tau,
              double* work, const int* lwork, int* info);
-void dposv_(const char* triangle, const int* n, const int* rightSides, double* a, const int* lda, double* b,
-            const int* ldb, int* info, size_t);
+void dpotrf_(const char* triangle, const int* n, double* a, const int* lda, int* info, size_t);
+void dtrsm_(const char* side, const char* triangle, const char* trans, const char* unit, const int* m,
+            const int* n, const double* alpha, const double* a, const int* lda, double* b, const int* ldb,
+            size_t, size_t, size_t, size_t);
 void dsyrk_(const char* triangle, const char* trans, const int* n, const int* k, const double* alpha,
             const double* a, const int* lda, const double* beta, double* c, const int* ldc, size_t, size_t);
 void dsyev_(const char* job, const char* triangle, const int* n, double* a, const int* lda, double* w,

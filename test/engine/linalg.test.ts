@@ -102,17 +102,29 @@ describe('svd', () => {
   });
 });
 
+// The better conditioned go through Cholesky QR, and the others through Householder's.
 it.each([
-  [1001, 260],
-  [260, 1700],
+  [1001, 260, 1e2],
+  [260, 1700, 1e6],
+  [1001, 260, 1e7],
+  [1001, 260, 2e8],
+  [260, 1700, 1e14],
 ])(
-  'decomposes a long matrix of %d x %d in blocks, the same on any number of threads',
-  async (rows, columns) => {
-    const matrix = randomMatrix(3, rows, columns);
+  'decomposes a long matrix of %d x %d and condition %d, the same on any number of threads',
+  async (rows, columns, condition) => {
+    const known = new Float64Array(260).map((_, at) => condition ** (-at / 259));
+    const [left, right] = await Promise.all(
+      [rows, columns].map(async (length) => (await qr(randomMatrix(length, length, 260))).q),
+    );
+    const matrix = multiply(
+      { ...left, data: left.data.map((value, cell) => value * known[cell % 260]) },
+      transposed(right),
+    );
 
     const { u, s, vt } = await svd(matrix);
+    expectClose(s, known, 1e-14);
     const scaled = { ...u, data: u.data.map((value, cell) => value * s[cell % s.length]) };
-    expectClose(multiply(scaled, vt), matrix, 1e-11);
+    expectClose(multiply(scaled, vt), matrix, 1e-13);
     for (const gram of [multiply(transposed(u), u), multiply(vt, transposed(vt))]) {
       expectClose(
         gram,
