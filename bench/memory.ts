@@ -1,4 +1,11 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+
+// Garbage freed during the work would hide as much of what the work takes.
+setFlagsFromString('--expose-gc');
+const collectGarbage = runInNewContext('gc') as () => void;
 
 function statusBytes(field: string): number {
   return (
@@ -8,6 +15,9 @@ function statusBytes(field: string): number {
 
 /** How far the resident memory rose at its peak during `work`, in bytes. Linux only; undefined elsewhere. */
 export async function addedMemory(work: () => Promise<unknown>): Promise<number | undefined> {
+  collectGarbage();
+  // Buffers are freed on another thread.
+  await sleep(50);
   try {
     // Resets the kernel's record of this process's peak.
     writeFileSync('/proc/self/clear_refs', '5');

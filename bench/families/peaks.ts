@@ -1,5 +1,5 @@
 import { align, peaks, simulate, type PeaksResult } from 'curveres';
-import { scoreTable } from '../../dist/simulate/score-table.js';
+import { scoreTable } from '../score-table.js';
 import type { Bench } from '../harness.js';
 
 type Batch = Parameters<typeof scoreTable>[1];

@@ -15,14 +15,24 @@ import { alsOptions, compresses, fitFrom, usedSettings, type UsedSettings } from
 import { findStart } from './start.js';
 import { matrixForStarts } from './subspace.js';
 
-const mcrAlsOptions = z.strictObject({
+/** Also taken by the methods that begin with such a fit. */
+export const fitOptions = {
   ...alsOptions,
   ...weightingOptions,
   /** Runs most iterations on compressed data, and the last on the whole. Default: on for large data with acceleration. */
   compression: z.boolean().optional(),
+  ...iterationOptions({ maxIterations: 2000, tolerance: 1e-6 }),
+};
+export type FitSettings = z.output<z.ZodObject<typeof fitOptions>>;
+
+export function onlyFitOptions(settings: FitSettings): FitSettings {
+  return Object.fromEntries(Object.entries(settings).filter(([name]) => name in fitOptions)) as FitSettings;
+}
+
+const mcrAlsOptions = z.strictObject({
+  ...fitOptions,
   /** Stops as soon as the lack of fit (the weighted one, under weights) is this low. */
   targetLackOfFit: z.number().gt(0).lt(1).optional(),
-  ...iterationOptions({ maxIterations: 2000, tolerance: 1e-6 }),
 });
 export type McrAlsOptions = z.input<typeof mcrAlsOptions>;
 

@@ -1,7 +1,7 @@
 import {
   formatShape,
   fromRows,
-  rowOf,
+  pickRows,
   sizeOf,
   type ArrayInput,
   type Axis,
@@ -150,10 +150,6 @@ export function toTraining(
   const samples = toSamples(method, x, 'x', order);
   const { y, names } = toResponses(method, known, name, samples.x.shape[0]);
   return { ...samples, y: requireUsable(y, name), frame: frameOf(samples, names) };
-}
-
-export function pickRows(matrix: NdArray, rows: readonly number[]): NdArray {
-  return { ...fromRows(rows.map((row) => rowOf(matrix, row))), shape: [rows.length, matrix.shape[1]] };
 }
 
 export function pickSamples(set: Training, rows: readonly number[]): Training {

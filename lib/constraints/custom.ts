@@ -1,4 +1,4 @@
-import { formatShape, fromRows, rowsOf, transposed, type ArrayInput, type NdArray } from '../core/array.js';
+import { formatShape, pickRows, transposed, type ArrayInput, type NdArray } from '../core/array.js';
 import { requireFinite, toMatrix } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { restoreRows } from '../core/image.js';
@@ -8,8 +8,7 @@ import type { SidePlan } from './side.js';
 /** Concentrations as the user holds them (all rows x components), as the solvers do (components x fitted rows). */
 export function toFittedRows(concentrations: NdArray, kept: readonly number[] | undefined): NdArray {
   if (!kept) return transposed({ shape: concentrations.shape, data: concentrations.data });
-  const rows = rowsOf(concentrations);
-  return transposed(fromRows(kept.map((row) => rows[row])));
+  return transposed(pickRows(concentrations, kept));
 }
 
 /** Wraps the user's function for the solver: it sees the result's shapes, and its answer is checked. */

@@ -72,6 +72,10 @@ export function fromRows(rows: readonly ArrayLike<number>[]): NdArray {
   return matrix;
 }
 
+export function pickRows(matrix: NdArray, rows: readonly number[]): NdArray {
+  return { ...fromRows(rows.map((row) => rowOf(matrix, row))), shape: [rows.length, matrix.shape[1]] };
+}
+
 export function transposed({ shape: [rows, columns], data, axes }: NdArray): NdArray {
   const result = zeros(columns, rows);
   const out = result.data;

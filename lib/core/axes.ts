@@ -1,5 +1,6 @@
 import type { Axis } from './array.js';
 import { CurveresError } from './errors.js';
+import { sum } from './vectors.js';
 
 /** Axis values within this share of a step are the same position. */
 const SAME_POSITION = 0.01;
@@ -33,6 +34,14 @@ export function requireSameAxis(a: Axis | undefined, b: Axis | undefined, names:
   if (!a?.values || !b?.values) compare(a?.labels, b?.labels);
 }
 
+/** `flat` would hold the event loop on the times of a large batch. */
+function endToEnd<Entry>(lists: Entry[][]): Entry[] {
+  const joined = new Array<Entry>(sum(lists.map((list) => list.length)));
+  let at = 0;
+  for (const list of lists) for (let index = 0; index < list.length; index++) joined[at++] = list[index];
+  return joined;
+}
+
 /** The axis of parts laid end to end: what they all say, and no more. */
 export function joinAxes(axes: readonly (Axis | undefined)[]): Axis {
   const joined: Axis = {};
@@ -40,8 +49,8 @@ export function joinAxes(axes: readonly (Axis | undefined)[]): Axis {
     const first = axes[0]?.[key];
     if (first !== undefined && axes.every((axis) => axis?.[key] === first)) joined[key] = first;
   }
-  if (axes.every((axis) => axis?.values)) joined.values = axes.flatMap((axis) => axis?.values ?? []);
-  if (axes.every((axis) => axis?.labels)) joined.labels = axes.flatMap((axis) => axis?.labels ?? []);
+  if (axes.every((axis) => axis?.values)) joined.values = endToEnd(axes.map((axis) => axis?.values ?? []));
+  if (axes.every((axis) => axis?.labels)) joined.labels = endToEnd(axes.map((axis) => axis?.labels ?? []));
   return joined;
 }
 

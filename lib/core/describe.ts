@@ -29,5 +29,5 @@ export function formatBytes(bytes: number): string {
 }
 
 export function percent(fraction: number): string {
-  return `${Number((100 * fraction).toPrecision(3))} %`;
+  return Number.isNaN(fraction) ? '–' : `${Number((100 * fraction).toPrecision(3))} %`;
 }

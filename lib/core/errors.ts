@@ -42,3 +42,21 @@ export function abortError(signal: AbortSignal): CurveresError {
 export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw abortError(signal);
 }
+
+export function callbackError(name: string, cause: unknown): CurveresError {
+  if (cause instanceof CurveresError) return cause;
+  return new CurveresError('CALLBACK_FAILED', `The ${name} function threw: ${messageOf(cause)}`, { cause });
+}
+
+/** Calls one of the caller's functions, if it was given. */
+export function tell<Value>(
+  name: string,
+  listener: ((value: Value) => void) | undefined,
+  value: Value,
+): void {
+  try {
+    listener?.(value);
+  } catch (cause) {
+    throw callbackError(name, cause);
+  }
+}

@@ -53,7 +53,7 @@ interface Detector {
   image?: Layout['image'];
 }
 
-function isRunList(data: RunsInput): data is readonly ArrayInput[] {
+export function isRunList(data: RunsInput): data is readonly ArrayInput[] {
   if (!Array.isArray(data)) return false;
   const first: unknown = data[0];
   return isShaped(first) || isMatrixObject(first) || (isList(first) && isList(first[0]));

@@ -1,4 +1,4 @@
-import { fromRows, rowsOf, transposed, withAxes, zeros, type NdArray } from './array.js';
+import { pickRows, transposed, withAxes, zeros, type NdArray } from './array.js';
 import { componentAxis, isTimeAxis, joinAxes, pickAxis, pointWidths } from './axes.js';
 import { fold, restoreRows } from './image.js';
 import type { Layout } from './layout.js';
@@ -44,11 +44,10 @@ export function otherSide(side: Side): Side {
 }
 
 export function reorderComponents(factors: Factors, order: readonly number[]): Factors {
-  const reorder = (profiles: NdArray) => {
-    const rows = rowsOf(profiles);
-    return fromRows(order.map((component) => rows[component]));
+  return {
+    concentrations: pickRows(factors.concentrations, order),
+    spectra: pickRows(factors.spectra, order),
   };
-  return { concentrations: reorder(factors.concentrations), spectra: reorder(factors.spectra) };
 }
 
 function areasOf(layout: Layout, concentrations: NdArray): NdArray {

@@ -82,3 +82,9 @@ export function quantile(sorted: Numbers, share: number): number {
   const below = sorted[Math.floor(position)];
   return below + (position % 1) * (sorted[Math.ceil(position)] - below);
 }
+
+/** At most `most` of the items, evenly spread, with the first and the last. */
+export function spreadOver<Item>(items: readonly Item[], most: number): Item[] {
+  if (items.length <= most) return [...items];
+  return range(most).map((pick) => items[Math.round((pick * (items.length - 1)) / (most - 1))]);
+}

@@ -1,5 +1,5 @@
 import type { NdArray } from '../core/array.js';
-import { abortError, CurveresError, messageOf } from '../core/errors.js';
+import { abortError, callbackError, CurveresError, tell } from '../core/errors.js';
 import type { Progress } from '../core/options.js';
 import { addon, fromNativeError, type NativeEvent } from './addon.js';
 import { copyOut } from './transfer.js';
@@ -17,18 +17,9 @@ export interface Watch {
   callbacks?: Record<string, ((argument: NdArray) => NdArray) | undefined>;
 }
 
-function callbackError(name: string, cause: unknown): CurveresError {
-  if (cause instanceof CurveresError) return cause;
-  return new CurveresError('CALLBACK_FAILED', `The ${name} function threw: ${messageOf(cause)}`, { cause });
-}
-
 /** Tells `onProgress` of a step. Nobody would await an async listener, so its failure is left to its owner. */
 export function reportProgress({ onProgress, maxIterations }: Watch, iteration: number, value: number): void {
-  try {
-    onProgress?.({ iteration, maxIterations, value });
-  } catch (cause) {
-    throw callbackError('onProgress', cause);
-  }
+  tell('onProgress', onProgress, { iteration, maxIterations, value });
 }
 
 /** One listener per signal, however many calls share it: Node warns of a leak beyond ten. */

@@ -17,17 +17,13 @@ export function leadingAxes(matrix: ResidentMatrix, count: number): Promise<Axes
   return matrix.call('leadingAxes', { count });
 }
 
-async function resultOf<Result>(matrix: ResidentMatrix, operation: string, request: object): Promise<Result> {
-  return (await matrix.call<{ result: Result }>(operation, request)).result;
-}
-
 async function derive(
   workspace: Workspace,
   matrix: ResidentMatrix,
   [operation, request]: [string, object],
   rows = matrix.rows,
 ): Promise<ResidentMatrix> {
-  const handle = workspace.adopt(await resultOf<Handle>(matrix, operation, request));
+  const handle = workspace.adopt(await matrix.pass<Handle>(operation, request));
   return workspace.check(handle, rows, matrix.columns, { name: 'data', describeCell: String });
 }
 
@@ -59,7 +55,7 @@ export function binRows(workspace: Workspace, matrix: ResidentMatrix, firsts: nu
 /** The squared error of bi-cross-validation for the ranks 0 to `count`. Halves are 0 or 1 for each line. */
 export function crossValidateRank(matrix: ResidentMatrix, halves: LineFactors, count: number) {
   const request = { rowHalves: halves.rows, columnHalves: halves.columns, count };
-  return resultOf<Float64Array>(matrix, 'crossValidateRank', request);
+  return matrix.pass<Float64Array>('crossValidateRank', request);
 }
 
 /** Window w holds the rows from members[borders[w]] up to members[borders[w + 1]]. */
@@ -70,7 +66,7 @@ export interface Windows {
 
 /** Windows x count: the leading squared singular values of each window. */
 export function windowEigenvalues(matrix: ResidentMatrix, windows: Windows, count: number) {
-  return resultOf<NdArray>(matrix, 'windowEigenvalues', { ...windows, count });
+  return matrix.pass<NdArray>('windowEigenvalues', { ...windows, count });
 }
 
 /** A row for each from `start` up to `end`: the eigenvalues of all rows up to it, or from it on if `backward`. */
@@ -78,7 +74,7 @@ export function growingEigenvalues(
   matrix: ResidentMatrix,
   request: { start: number; end: number; count: number; backward: boolean; exact: boolean },
 ) {
-  return resultOf<NdArray>(matrix, 'growingEigenvalues', request);
+  return matrix.pass<NdArray>('growingEigenvalues', request);
 }
 
 /** As native/solvers/target_iteration.hpp. */

@@ -21,7 +21,8 @@ export class ResidentMatrix {
     return callNative<Result>(operation, { x: this.handle, ...request }, this.execution);
   }
 
-  private async pass<Result>(operation: string, request: object): Promise<Result> {
+  /** For the operations that give one thing. */
+  async pass<Result>(operation: string, request: object): Promise<Result> {
     return (await this.call<{ result: Result }>(operation, request)).result;
   }
 

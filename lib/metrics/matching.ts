@@ -1,7 +1,7 @@
 import { rowsOf, sizeOf, type ArrayInput } from '../core/array.js';
-import { assign } from '../core/assignment.js';
 import { toArray } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
+import { bestPartners } from '../core/pairing.js';
 import { correlation, dissimilarity, type DissimilarityOptions } from './similarity.js';
 
 /** One entry per reference. A reference left without an estimate has -1, a correlation of 0 and a dissimilarity of 1. */
@@ -35,9 +35,7 @@ export function matchComponents(
     );
   }
   const table = known.map((reference) => found.map((estimate) => correlation(estimate, reference)));
-  const spare = new Array<number>(Math.max(known.length - found.length, 0)).fill(0);
-  const costs = table.map((row) => [...row.map((r) => -Math.abs(r)), ...spare]);
-  const order = assign(costs).map((estimate) => (estimate < found.length ? estimate : -1));
+  const order = bestPartners(table);
   return {
     order,
     correlations: order.map((estimate, reference) => (estimate < 0 ? 0 : table[reference][estimate])),

@@ -3,12 +3,12 @@ import { moveScale, normalise } from '../constraints/normalise.js';
 import { shapeMisfit } from '../constraints/shapes.js';
 import { treatsAllAlike, type SidePlan } from '../constraints/side.js';
 import { bestOrder, factorsToClosure, pointsDown } from '../constraints/suit.js';
-import { rowOf, type NdArray } from '../core/array.js';
+import { pickRows, rowOf, type NdArray } from '../core/array.js';
 import { addScaled, dot, maxOf, norm, range, scale } from '../core/vectors.js';
 import type { Execution } from '../engine/call.js';
 import { leastSquares } from '../engine/linalg.js';
 import type { Loadings } from '../engine/multiway.js';
-import { componentSizes, descendingOrder, pickRows } from './loadings.js';
+import { componentSizes, descendingOrder } from './loadings.js';
 import { isReversible, isScalable } from './modes.js';
 
 // The signs, scales and order of a multilinear model are arbitrary. These functions choose them, in place.

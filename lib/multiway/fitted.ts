@@ -9,7 +9,7 @@ import type { Factors } from '../core/resolution.js';
 import { sum } from '../core/vectors.js';
 import { layOutCube } from './cube.js';
 import { unfolded } from './loadings.js';
-import { finiteMatrix, loadingsOf, requireSizes, type FactorsInput } from './model.js';
+import { finiteMatrix, loadingsOf, refuseTucker, requireSizes, type FactorsInput } from './model.js';
 import { modeSelection } from './modes.js';
 import type { Parafac2Result } from './parafac2.js';
 
@@ -26,15 +26,6 @@ export type MultiwayFit = FactorsInput | Parafac2Fit;
 
 export function isParafac2(fit: MultiwayFit): fit is Parafac2Fit {
   return typeof fit === 'object' && fit !== null && 'overlap' in fit && 'settings' in fit && 'runs' in fit;
-}
-
-/** A Tucker3 model has factors too, but without its core they do not add up to the data. */
-export function refuseTucker(fit: unknown): void {
-  if (typeof fit !== 'object' || fit === null || !('core' in fit && 'factors' in fit)) return;
-  throw new CurveresError(
-    'INVALID_SHAPE',
-    'fit is a Tucker3 model, whose factors mean nothing without its core. Pass a fit of parafac.',
-  );
 }
 
 /** What scoring and the diagnostics read of a PARAFAC2 fit, besides its matrices. */

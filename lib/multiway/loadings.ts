@@ -50,10 +50,6 @@ export function cosines(a: NdArray, b: NdArray): number[][] {
   );
 }
 
-export function pickRows(matrix: NdArray, order: readonly number[]): NdArray {
-  return fromRows(order.map((row) => rowOf(matrix, row)));
-}
-
 /** The indices of the values, from the largest value to the smallest. */
 export function descendingOrder(values: readonly number[]): number[] {
   return range(values.length).sort((a, b) => values[b] - values[a]);

@@ -41,6 +41,16 @@ export function factorsOf(input: FactorsInput, name: string): NdArray[] {
   );
 }
 
+/** A Tucker3 model has factors too, but without its core they do not add up to the data. */
+export function refuseTucker(fit: unknown): void {
+  const { core, factors } = (fit ?? {}) as { core?: unknown; factors?: unknown };
+  if (!core || !factors) return;
+  throw new CurveresError(
+    'INVALID_SHAPE',
+    'fit is a Tucker3 model, whose factors mean nothing without its core. Pass a fit of parafac.',
+  );
+}
+
 /** A checked copy of part of a fit. That has NaN where nothing was observed, which counts as 0. */
 export function finiteMatrix(input: ArrayInput, name: string): NdArray {
   const matrix = toMatrix(input, name);
@@ -81,6 +91,7 @@ export function fitFigures(rss: number, sumOfSquares: number) {
  * first mode counts the runs, the last holds the spectra, and those between are the rows of a run.
  */
 export function parafacToResolution<Fit extends MultilinearFit>(fit: Fit): Fit & Resolution {
+  refuseTucker(fit);
   const factors = factorsOf(fit, 'fit');
   const axes = factors.map((factor) => factor.axes?.[0]);
   const model = unfolded(factors.map(({ shape, data }) => transposed({ shape, data })));

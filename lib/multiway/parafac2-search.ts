@@ -2,7 +2,7 @@ import { findStart } from '../bilinear/start.js';
 import { matrixForStarts } from '../bilinear/subspace.js';
 import { simplePlan, toNativePlan } from '../constraints/side.js';
 import { pointsDown } from '../constraints/suit.js';
-import { fromRows, multiply, rowOf, rowsOf, zeros, type NdArray } from '../core/array.js';
+import { fromRows, multiply, pickRows, rowOf, rowsOf, zeros, type NdArray } from '../core/array.js';
 import { Random, randomProfiles } from '../core/random.js';
 import { range, scale } from '../core/vectors.js';
 import type { Execution, Watch } from '../engine/call.js';
@@ -13,7 +13,6 @@ import type { ResidentMatrix } from '../engine/resident.js';
 import type { Workspace } from '../engine/workspace.js';
 import type { Observed } from '../explore/observed.js';
 import { compressRuns, type CompressedRuns } from './compress.js';
-import { pickRows } from './loadings.js';
 import { compileMode } from './modes.js';
 import { distinctMinima, tryStarts, type StartReport } from './starts.js';
 

@@ -18,13 +18,12 @@ import {
   bilinearOf,
   isParafac2,
   executionOnly,
-  refuseTucker,
   requireChannels,
   type MultiwayFit,
   type Parafac2Fit,
 } from './fitted.js';
 import { lengthsInRuns, unfolded } from './loadings.js';
-import { finiteMatrix, loadingsOf, requireSizes, type FactorsInput } from './model.js';
+import { finiteMatrix, loadingsOf, refuseTucker, requireSizes, type FactorsInput } from './model.js';
 import { compileMode, selectModes } from './modes.js';
 import { requestFor } from './parafac2-search.js';
 import { requireLongRuns } from './parafac2.js';

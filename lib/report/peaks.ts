@@ -1,7 +1,6 @@
 import { rowOf } from '../core/array.js';
 import { percent, plural } from '../core/describe.js';
-import { argMax, bordersOf, mean, range, sum } from '../core/vectors.js';
-import { spreadOver } from '../preprocess/align/choose.js';
+import { argMax, bordersOf, mean, range, spreadOver, sum } from '../core/vectors.js';
 import { pickPositions } from '../preprocess/crop.js';
 import { mapPaced } from '../core/pace.js';
 import { valueAt } from '../preprocess/traces.js';

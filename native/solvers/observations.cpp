@@ -46,9 +46,17 @@ Observations::Observations(const Context& context, const Matrix& x, const Weight
     weightedData_ = Matrix(x.rows(), x.columns());
     kernels().multiply(weights()->row(0), x.row(0), x.cells().size(), weightedData_.row(0));
   }
-  sumOfSquares_ = sumOverBlocks(context, x, 1, 1, [&](size_t begin, size_t end, Matrix& sum) {
-    sum(0, 0) += kernels().dot(weightedBlock(begin, end).data, x.row(begin), (end - begin) * x.stride());
-  })(0, 0);
+  // Taken now, while the weights are still those given.
+  if (robust()) sumOfSquares();
+}
+
+double Observations::sumOfSquares() const {
+  if (!sumOfSquares_) {
+    sumOfSquares_ = sumOverBlocks(context_, x_, 1, 1, [&](size_t begin, size_t end, Matrix& sum) {
+      sum(0, 0) += kernels().dot(weightedBlock(begin, end).data, x_.row(begin), (end - begin) * x_.stride());
+    })(0, 0);
+  }
+  return *sumOfSquares_;
 }
 
 Rows Observations::weightedBlock(size_t begin, size_t end) const {

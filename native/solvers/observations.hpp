@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <span>
 
 #include "base/context.hpp"
@@ -28,7 +29,7 @@ class Observations final : public EquationSource {
   const Matrix* weights() const { return adjusted_.empty() ? weighting_.weights : &adjusted_; }
   bool robust() const { return weighting_.robustLimit > 0; }
   // Weighted, before any robust reweighting.
-  double sumOfSquares() const { return sumOfSquares_; }
+  double sumOfSquares() const;
 
   NormalEquations& rowEquations(const Matrix& spectra) override;
   NormalEquations columnEquations(const Matrix& concentrations) override;
@@ -58,8 +59,8 @@ class Observations final : public EquationSource {
   const Matrix& x_;
   Weighting weighting_;
   Matrix adjusted_, proposed_;
-  Matrix weightedData_;  // kept only while it is small and the weights stay
-  double sumOfSquares_;
+  Matrix weightedData_;                         // kept only while it is small and the weights stay
+  mutable std::optional<double> sumOfSquares_;  // a pass that many uses do without
   Matrix spectraPairs_;  // the products of each two spectra under weights, else their Gram matrix
   NormalEquations rows_;
 };

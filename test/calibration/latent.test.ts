@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { pickRows } from '../../lib/calibration/samples.js';
-import { fromRows, multiply, rowsOf, transposed } from '../../lib/core/array.js';
+import { fromRows, multiply, pickRows, rowsOf, transposed } from '../../lib/core/array.js';
 import { addScaled, dot, mean, norm, range, scale, sum } from '../../lib/core/vectors.js';
 import {
   crossValidate,
@@ -340,6 +339,11 @@ describe('awkward input', () => {
     await expectError(pls(x, y, { components: 30 }), 'RANK_DEFICIENT', /at most 29/);
     await expectError(pls([[1, 2]], [1]), 'RANK_DEFICIENT', /Add samples/);
     await expectError(pls(x, y, { validation: false }), 'INVALID_OPTION', /give the option components/);
+    await expectError(
+      pls(x, y, { validation: false, components: 2, rule: 'minimum' }),
+      'INVALID_OPTION',
+      /no maxComponents or rule/,
+    );
     await expectError(
       pls(x, y, { validation: false, components: 2, maxComponents: 5 }),
       'INVALID_OPTION',

@@ -35,7 +35,7 @@ const als = {
   ...stopping,
   seed: beside({ start: 'random' }, 7),
 };
-const weightedAls = { ...als, ...weighting(data) };
+const weightedAls = { ...als, ...weighting(data), compression: true };
 const pmfOptions = { ...few, uncertainty: 0.004, starts: 3 };
 const pmfSearch = {
   constraints,
@@ -101,7 +101,7 @@ export const BILINEAR_CASES = {
   },
   ...method('mcrAls', few, {
     ...weightedAls,
-    compression: beside({ tolerance: 0 }, true),
+
     targetLackOfFit: 0.5,
   }),
   'mcrAls constraints': {

@@ -14,6 +14,7 @@ import {
   peakPositions,
   read,
   reconstructionIndices,
+  parafacToResolution,
   scoreSamples,
   simulate,
   splitHalf,
@@ -89,6 +90,7 @@ describe('coreConsistency', () => {
     const tucker = await tucker3(small.data, { components: 3 });
     await expectError(coreConsistency(small.data, tucker), 'INVALID_SHAPE', /Tucker3/);
     await expectError(scoreSamples(tucker, small.data), 'INVALID_SHAPE', /Tucker3/);
+    await expectError(() => parafacToResolution(tucker), 'INVALID_SHAPE', /Tucker3/);
   });
 });
 

@@ -43,10 +43,9 @@ function withoutEcho(result, name) {
 
 /**
  * Tries every option of `call(data, options)`. `values` holds one for each that is not its default, nor that in
- * `options`, on top of which it is tried; `unlisted` the same for options that its refusals do not name,
- * and `foreign` lists those that they name but it does not take.
+ * `options`, on top of which it is tried.
  */
-export function describeOptions(name, { data, call, options = {}, values, unlisted = {}, foreign = [] }) {
+export function describeOptions(name, { data, call, options = {}, values }) {
   const run = async (extra, input = data) => call(input, { ...options, ...extra });
   let usual;
 
@@ -64,13 +63,11 @@ export function describeOptions(name, { data, call, options = {}, values, unlist
   describe(`the options of ${name}`, () => {
     it('all have a case, and those that say how to run change nothing', async () => {
       const names = await optionNames(run);
-      expect([...Object.keys(values), ...foreign].sort()).toEqual(
-        names.filter((each) => !(each in EXECUTION)).sort(),
-      );
+      expect(Object.keys(values).sort()).toEqual(names.filter((each) => !(each in EXECUTION)).sort());
       for (const option of names.filter((each) => each in EXECUTION)) await check(option, EXECUTION[option]);
     });
 
-    for (const [option, value] of Object.entries({ ...values, ...unlisted })) {
+    for (const [option, value] of Object.entries(values)) {
       const trial = value instanceof Trial ? value : new Trial(value, 'changes');
       it(`${option} ${trial.expected === 'keeps' ? 'is ignored' : 'has an effect'}`, () =>
         check(option, trial));

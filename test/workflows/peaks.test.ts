@@ -15,7 +15,7 @@ import {
 import { encodeNpy } from '../../lib/io/npy.js';
 import { peaksReport } from '../../lib/report/peaks.js';
 import { gcmsBatch, gcmsBatchOptions } from '../../lib/simulate/gcms-batch.js';
-import { scoreTable } from '../../lib/simulate/score-table.js';
+import { scoreTable } from '../../bench/score-table.js';
 import { gaussian } from '../../lib/simulate/shapes.js';
 import { describeInBrowser } from '../support/browser.js';
 import { describeContract } from '../support/contract.js';

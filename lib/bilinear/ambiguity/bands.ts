@@ -9,10 +9,9 @@ import { SIDES, toResolution, type Side } from '../../core/resolution.js';
 import { BAND_METHODS, findBands, restoreFeasibility, type NativeBands } from '../../engine/ambiguity.js';
 import { normalise } from '../../constraints/normalise.js';
 import { checkRequest } from '../check.js';
-import { mcrAls, type McrAlsResult } from '../mcr-als.js';
+import { fitOptions, mcrAls, onlyFitOptions, type McrAlsResult } from '../mcr-als.js';
 import { describeSet, requireAllLive } from './feasible-set.js';
 import { slackOptions, toFigures, underPlan, type ComponentAmbiguity } from './figures.js';
-import { fitOptions, onlyFitOptions } from './fit-options.js';
 import { projectFit } from './project.js';
 
 /** Data whose unconstrained fit leaves less than this lack of fit are exact. */

@@ -10,10 +10,9 @@ import { SIDES, type Side } from '../../core/resolution.js';
 import { sum } from '../../core/vectors.js';
 import { CRITERIA, findRotation } from '../../engine/ambiguity.js';
 import { checkRequest } from '../check.js';
-import { mcrAls, type McrAlsResult } from '../mcr-als.js';
+import { fitOptions, mcrAls, onlyFitOptions, type McrAlsResult } from '../mcr-als.js';
 import { describeSet, requireAllLive } from './feasible-set.js';
 import { slackOptions } from './figures.js';
-import { fitOptions, onlyFitOptions } from './fit-options.js';
 import { noiseOf } from './noise.js';
 import { projectFit } from './project.js';
 

@@ -1,11 +1,18 @@
-import type { NdArray } from '../../core/array.js';
+import { pickRows, type NdArray } from '../../core/array.js';
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { maxOf, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { medianOf } from '../../preprocess/traces.js';
-import { chooseLatentCount, makeFolds, toValidation, type FoldSettings, type Rule } from '../folds.js';
-import { pickRows, type Training } from '../samples.js';
+import {
+  chooseLatentCount,
+  makeFolds,
+  ruleOption,
+  toValidation,
+  type FoldSettings,
+  type Rule,
+} from '../folds.js';
+import type { Training } from '../samples.js';
 import { termCount } from './heads.js';
 import { widthAfter } from './preprocessing.js';
 import { leaveOut, type HeldOut, type Recipe } from './validate.js';
@@ -15,7 +22,7 @@ const DEFAULT_MOST = 20;
 export interface LatentSettings extends Execution {
   components?: number;
   maxComponents?: number;
-  rule: Rule;
+  rule?: Rule;
   validation: FoldSettings | false;
   referenceError?: number | number[];
 }
@@ -68,7 +75,7 @@ export async function validateLatent(
   const outlying = outlyingStandards(series[most - 1], series[0]);
   const ordinary = range(samples).filter((sample) => !outlying.includes(sample));
   const judges = (matrix: NdArray) => (settings.rule === 'minimum' ? matrix : pickRows(matrix, ordinary));
-  const best = chooseLatentCount(predictions.map(judges), judges(set.y), settings.rule);
+  const best = chooseLatentCount(predictions.map(judges), judges(set.y), ruleOption.parse(settings.rule));
   const components = settings.components ?? best;
   const heldOut = series[components - 1];
   const validation = toValidation(set, folds, heldOut.predicted, { predictions, best, outlying });

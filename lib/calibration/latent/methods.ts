@@ -19,8 +19,8 @@ const choice = {
   components: count.optional(),
   /** The most that cross-validation tries. Default: `components`, or else up to 20. */
   maxComponents: count.optional(),
-  /** How the number is chosen from the validation curve. */
-  rule: ruleOption,
+  /** How the number is chosen from the validation curve. Default: 'f-test'. */
+  rule: ruleOption.unwrap().optional(),
 };
 const common = {
   /** Cross-validation also sizes the intervals and the residual limit. `false` uses the training errors. */
@@ -116,7 +116,10 @@ export const LATENT_REQUESTS = {
     const components = widthAfter(settings.preprocess, x.shape[1]);
     if (components + Number(settings.center) > x.shape[0])
       throw collinear(`${x.shape[0]} samples are too few for ${components} channels`);
-    return { settings: { ...settings, components, rule: 'minimum' }, recipe: recipeOf('pcr', settings) };
+    return {
+      settings: { ...settings, components, rule: settings.validation ? 'minimum' : undefined },
+      recipe: recipeOf('pcr', settings),
+    };
   }),
   nPls: defineRequest(
     nPlsOptions,

@@ -146,10 +146,10 @@ export async function fitLatent(
     settings.validation &&
     (await validateLatent(method, set, recipe, { ...settings, validation: settings.validation }));
   const asked = checked ? checked.components : settings.components;
-  if (asked === undefined || (!checked && settings.maxComponents !== undefined)) {
+  if (asked === undefined || (!checked && (settings.maxComponents ?? settings.rule) !== undefined)) {
     throw new CurveresError(
       'INVALID_OPTION',
-      `${method}: without validation, give the option components, and no maxComponents.`,
+      `${method}: without validation, give the option components, and no maxComponents or rule.`,
     );
   }
   requireCapacity(method, set, recipe, asked);

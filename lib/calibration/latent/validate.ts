@@ -1,11 +1,11 @@
-import { rowOf, zeros, type NdArray } from '../../core/array.js';
+import { pickRows, rowOf, zeros, type NdArray } from '../../core/array.js';
 import { paced } from '../../core/pace.js';
 import { dot } from '../../core/vectors.js';
 import type { Handle } from '../../engine/addon.js';
 import type { Execution } from '../../engine/call.js';
 import { latentFolds, rowCoordinates, type Fold, type LatentPlan } from '../../engine/latent.js';
 import { Workspace } from '../../engine/workspace.js';
-import { pickRows, type Training } from '../samples.js';
+import type { Training } from '../samples.js';
 import { applyHead, fitHead, type HeadPlan } from './heads.js';
 import { fitSteps, learnsFromSamples, type Step } from './preprocessing.js';
 

@@ -25,7 +25,7 @@ export const alsFamily: MethodFamily = {
       const { bands, ambiguity } = result;
       return {
         result,
-        options: { ...options, components: result.settings.components },
+        options: { ...options, ...result.settings },
         summary: [describeAmbiguity(ambiguity)],
         figures: { ambiguity },
         files: { 'bounds.csv': boundsTable(result, (end, side) => bands[side][end]) },

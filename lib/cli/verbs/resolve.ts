@@ -9,6 +9,7 @@ import { matchReferences } from '../../report/references.js';
 import { report } from '../../report/result/report.js';
 import { resultFiles } from '../../workflows/result-files.js';
 import { collect, parseCount, parseNumber, parsePresence } from '../arguments.js';
+import { flagValues } from '../flag-values.js';
 import { addInputFlags, loadInputs, protectInputs } from '../inputs.js';
 import { DEFAULT_METHOD, FAMILIES, METHODS_THAT_FIND_THE_RANK } from '../methods/index.js';
 import type { LooseOptions, MethodOutcome } from '../methods/method.js';
@@ -85,11 +86,7 @@ async function resolveFiles(files: string[], flags: ResolveFlags): Promise<void>
   if (!Object.hasOwn(METHODS, method)) {
     throw new CurveresError('INVALID_OPTION', `There is no method ${method}. Choose one with --method.`);
   }
-  const names = METHOD_FLAGS.map((flag) => flag.attributeName());
-  const options = {
-    ...stored.options,
-    ...Object.fromEntries(Object.entries(flags).filter(([name]) => names.includes(name))),
-  };
+  const options = { ...stored.options, ...flagValues(flags, METHOD_FLAGS) };
   if (
     !METHODS_THAT_FIND_THE_RANK.includes(method) &&
     options.components === undefined &&

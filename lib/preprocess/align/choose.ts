@@ -1,6 +1,6 @@
 import { rowOf, type NdArray } from '../../core/array.js';
 import { mapPaced, paced } from '../../core/pace.js';
-import { argMax, mean, range, sum } from '../../core/vectors.js';
+import { argMax, mean, range, spreadOver, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { correlationWarps, withPairs, type CowSetting } from '../../engine/signals.js';
 import { blurTrace } from '../blur.js';
@@ -13,12 +13,6 @@ const SEGMENTS_IN_WIDTHS = [3, 6, 12];
 const SLACK_SHARES = [0.03, 0.07, 0.15];
 /** A setting loses this much similarity for each unit of relative change of the worst area. */
 const AREA_PENALTY = 0.3;
-
-/** At most `most` of the items, evenly spread, with the first and the last. */
-export function spreadOver<Item>(items: readonly Item[], most: number): Item[] {
-  if (items.length <= most) return [...items];
-  return range(most).map((pick) => items[Math.round((pick * (items.length - 1)) / (most - 1))]);
-}
 
 /** The run most like the others. Blurring makes the similarity fall with the shift, so it lies among them too. */
 export async function chooseReference(

@@ -13,13 +13,17 @@ function fromTucker(fit: Fit, [first, second, last]: NdArray[], core: NdArray): 
   const slabs = multiply(first, { shape: [core.shape[0], core.shape[1] * components], data: core.data });
   const profiles = rowsOf(slabs).map((data) => multiply(second, { shape: core.shape.slice(1), data }).data);
   const blank = (factor: NdArray) => withAxes(zeros(factor.shape[0], components), factor.axes ?? []);
-  const frame = parafacToResolution({ ...fit, factors: [blank(first), blank(second), last] });
+  const frame = parafacToResolution({
+    ...fit,
+    core: undefined,
+    factors: [blank(first), blank(second), last],
+  });
   const concentrations = {
     ...frame.concentrations,
     shape: [samples * rows, components],
     data: fromRows(profiles).data,
   };
-  return { ...frame, concentrations, factors: [first, second, last] };
+  return { ...frame, core, concentrations, factors: [first, second, last] };
 }
 
 function fromFactors(fit: Fit, factors: NdArray[]): Fit {

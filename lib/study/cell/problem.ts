@@ -1,7 +1,7 @@
 import { formatShape, sizeOf, transposed, type ArrayInput, type NdArray } from '../../core/array.js';
-import { isList, isMatrixObject, isShaped, toArray, toMatrix } from '../../core/convert.js';
+import { toArray, toMatrix } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
-import { layOut, type RunsInput } from '../../core/layout.js';
+import { isRunList, layOut, type RunsInput } from '../../core/layout.js';
 import { range, sum } from '../../core/vectors.js';
 import type { DatasetSpec } from '../definition.js';
 
@@ -50,9 +50,7 @@ export const runLengths = (data: Data) => runsOf(data).map(({ shape }) => shape[
 function toData(input: RunsInput, kind: DatasetSpec['kind']): Data {
   if (kind ?? (input as { kind?: unknown }).kind === 'image')
     return { ...toArray(input as ArrayInput), kind: 'image' };
-  const first: unknown = Array.isArray(input) && input[0];
-  const listed = isShaped(first) || isMatrixObject(first) || (isList(first) && isList(first[0]));
-  return listed ? (input as ArrayInput[]).map((run) => toMatrix(run)) : toArray(input as ArrayInput);
+  return isRunList(input) ? input.map((run) => toMatrix(run)) : toArray(input);
 }
 
 function mismatch(problem: string): CurveresError {

@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { throwIfAborted } from '../../core/errors.js';
-import { tell } from '../listener.js';
+import { tell, throwIfAborted } from '../../core/errors.js';
 import { keyOf, type Cell } from '../plan.js';
 import type { Batch } from '../processes.js';
 import { outcomeSchema } from '../row.js';

@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { resolve } from 'node:path';
 import { z } from 'zod';
+import { tell } from '../../core/errors.js';
 import { checkOptions, count, functionOption, signalOption } from '../../core/options.js';
 import { version } from '../../core/version.js';
 import { engineInfo } from '../../engine/addon.js';
 import { Registry } from '../cell/registry.js';
 import { digestOf } from '../digest.js';
-import { tell } from '../listener.js';
 import { ProcessPool } from '../processes.js';
 import { toRow, type StudyRow } from '../row.js';
 import { connect, jobSchema, queueOptions, type JobData } from './connection.js';

@@ -1,7 +1,6 @@
 import { columnOf, type NdArray } from '../../core/array.js';
 import { inSlices, mapPaced } from '../../core/pace.js';
-import { maxAbs, range } from '../../core/vectors.js';
-import { spreadOver } from '../../preprocess/align/choose.js';
+import { maxAbs, range, spreadOver } from '../../core/vectors.js';
 import { blurRun, noiseShareOf } from '../../preprocess/blur.js';
 import { noiseOf } from '../../preprocess/noise.js';
 import { medianOf, quantileOf } from '../../preprocess/traces.js';

@@ -1,9 +1,8 @@
 import type { NdArray } from '../../core/array.js';
 import { pace } from '../../core/pace.js';
-import { addScaled, minOf, range, scale } from '../../core/vectors.js';
+import { addScaled, minOf, range, scale, spreadOver } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { fitBaselines, SMOOTHING } from '../../engine/signals.js';
-import { spreadOver } from '../../preprocess/align/choose.js';
 import { baseline } from '../../preprocess/baseline.js';
 import { withoutGaps } from '../../preprocess/traces.js';
 import type { Batch } from './fit-interval.js';

@@ -1,4 +1,5 @@
 import { range } from '../../core/vectors.js';
+import type { Content } from '../../io/atomic.js';
 import { formatCsv } from '../../io/csv-writer.js';
 import { resultFiles } from '../result-files.js';
 import type { Provenance } from '../stored-result.js';
@@ -10,7 +11,7 @@ export function runNames({ runs, areas }: PeaksResult, labels?: readonly string[
 }
 
 /** The text of the standard files of a result, and of the peak table, the intervals and the spectra as MSP. */
-export function peaksFiles(result: PeaksResult, provenance: Provenance = {}): Record<string, string> {
+export function peaksFiles(result: PeaksResult, provenance: Provenance = {}): Record<string, Content> {
   const { compounds, intervals } = result;
   const figures = [
     'retention time',

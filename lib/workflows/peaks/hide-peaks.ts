@@ -1,7 +1,6 @@
 import type { NdArray } from '../../core/array.js';
 import { inSlices, paced } from '../../core/pace.js';
-import { argMax, maxOf, minOf, norm, range } from '../../core/vectors.js';
-import { spreadOver } from '../../preprocess/align/choose.js';
+import { argMax, maxOf, minOf, norm, range, spreadOver } from '../../core/vectors.js';
 import { blurRun, noiseShareOf } from '../../preprocess/blur.js';
 import { quantileOf } from '../../preprocess/traces.js';
 import type { Batch } from './fit-interval.js';

@@ -1,5 +1,5 @@
+import { fitOptions } from '../../bilinear/mcr-als.js';
 import { z } from 'zod';
-import { fitOptions } from '../../bilinear/ambiguity/fit-options.js';
 
 export const MODELS = ['bilinear', 'trilinear', 'shifted'] as const;
 export type Model = (typeof MODELS)[number];

@@ -1,8 +1,6 @@
-import { columnOf, rowOf } from '../core/array.js';
-import { norm, quantile } from '../core/vectors.js';
-import { correlation } from '../metrics/similarity.js';
-import type { PeaksResult } from '../workflows/peaks/result.js';
-import type { GcmsBatch } from './gcms-batch.js';
+import { columnOf, correlation, rowOf, type PeaksResult } from 'curveres';
+import { norm, quantile } from '../dist/core/vectors.js';
+import type { GcmsBatch } from '../dist/simulate/gcms-batch.js';
 
 /** Pairs each true compound with an unused one of like spectrum nearby, and compares their absolute areas. */
 export function scoreTable(found: PeaksResult, truth: GcmsBatch, nearby = 8) {
