@@ -3,7 +3,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { engineInfo, read, type Dataset, type NdArray, type ReadOptions } from 'curveres';
-import { encodeNpy } from '../dist/io/npy.js';
+import { npyPieces } from '../dist/io/npy.js';
 import { limitOf, type Cost } from './limit.js';
 import { addedMemory } from './memory.js';
 
@@ -70,7 +70,7 @@ export class Bench {
   /** Writes an input that both sides then read. */
   save(name: string, array: NdArray): string {
     const path = join(this.folder, `${name}.npy`);
-    writeFileSync(path, encodeNpy(array));
+    writeFileSync(path, Buffer.concat(npyPieces(array)));
     return path;
   }
 

@@ -1,21 +1,18 @@
-import { boundAt, type Box } from '../constraints/bounds.js';
+import { boundAt } from '../constraints/bounds.js';
 import { moveScale } from '../constraints/normalise.js';
 import { interchangeable, type Plan } from '../constraints/plan.js';
 import { shapeMisfit } from '../constraints/shapes.js';
 import { isTied } from '../constraints/side.js';
-import { bestOrder, factorsToClosure, positivity } from '../constraints/suit.js';
+import { atKnownPoints, bestOrder, factorsToClosure, positivity, TIE_BREAK } from '../constraints/suit.js';
 import { rowOf, rowsOf, type NdArray } from '../core/array.js';
 import { reorderComponents, SIDES, type Factors, type Side } from '../core/resolution.js';
-import { dot, maxAbs, minOf, range } from '../core/vectors.js';
+import { dot, maxAbs, minOf, norm, range } from '../core/vectors.js';
 import { nnls } from '../engine/linalg.js';
 import type { ResidentMatrix } from '../engine/resident.js';
 import type { Start } from './start.js';
 
 // A start knows nothing of the constraints. Its signs, order and scale are arbitrary, and ALS would take long to
 // mend any of them, or never.
-
-/** Above rounding, and below any real misfit. */
-const TIE_BREAK = 1e-6;
 
 function fixSigns(factors: Factors, plan: Plan): void {
   for (const component of range(plan.components)) {
@@ -26,26 +23,14 @@ function fixSigns(factors: Factors, plan: Plan): void {
   }
 }
 
-/** Sums over the points whose value is known. */
-function atKnownPoints(profile: Float64Array, { lower, upper }: Box) {
-  let [squares, product, knownSquares] = [0, 0, 0];
-  profile.forEach((value, point) => {
-    const known = boundAt(lower, point);
-    if (known !== boundAt(upper, point)) return;
-    squares += value * value;
-    product += value * known;
-    knownSquares += known * known;
-  });
-  return { squares, product, knownSquares };
-}
-
 /** The share of a profile that no scaling could bring to the known values, or that breaks the shape. */
 function misfit(profile: Float64Array, plan: Plan, side: Side, component: number): number {
   const { boxes, shapes, borders, nonNegative } = plan[side];
   const allowed = nonNegative.includes(component) ? profile.map((value) => Math.max(value, 0)) : profile;
   const total = dot(profile, profile);
   if (total === 0) return 1;
-  const { squares, product, knownSquares } = atKnownPoints(allowed, boxes[component]);
+  const { own, known } = atKnownPoints(allowed, boxes[component]);
+  const [squares, product, knownSquares] = [dot(own, own), dot(own, known), dot(known, known)];
   const explained = knownSquares > 0 ? Math.max(product, 0) ** 2 / knownSquares : 0;
   // Where a component is known to be, an estimate that is absent there is a poor match too.
   const unseen = knownSquares > 0 && squares < 1e-4 * maxAbs(profile) ** 2 ? 1 : 0;
@@ -68,8 +53,8 @@ function scaleToBounds(factors: Factors, plan: Plan, side: Side, component: numb
   const box = plan[side].boxes[component];
   const { known, capped } = plan[side].ties[component];
   if (known) {
-    const { squares, knownSquares } = atKnownPoints(profile, box);
-    moveScale(factors, side, component, Math.sqrt(knownSquares / squares));
+    const values = atKnownPoints(profile, box);
+    moveScale(factors, side, component, norm(values.known) / norm(values.own));
   } else if (
     capped &&
     !SIDES.some((each) => plan[each].ties[component].known || plan[each].ties[component].closed)

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { toFittedRows } from '../constraints/custom.js';
-import { formatShape, rowsOf, type ArrayInput, type NdArray } from '../core/array.js';
+import { formatShape, gapsToZero, rowsOf, type ArrayInput, type NdArray } from '../core/array.js';
 import { requireFinite, toMatrix } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import type { Layout } from '../core/layout.js';
@@ -94,9 +94,7 @@ export function checkGivenStart(start: GivenStart, layout: Layout, components: n
       `${name} is ${formatShape(matrix.shape)}. Give ${meaning}: ${formatShape(shape)}.`,
     );
   }
-  // An earlier result has NaN where nothing was observed.
-  const filled = { shape, data: matrix.data.map((value) => (Number.isNaN(value) ? 0 : value)) };
-  requireFinite(filled, name);
+  const filled = requireFinite(gapsToZero(matrix), name);
   const profiles = side === 'spectra' ? filled : toFittedRows(filled, layout.kept);
   const empty = rowsOf(profiles).findIndex((profile) => maxAbs(profile) === 0);
   if (empty >= 0) {

@@ -1,6 +1,7 @@
 import { fromRows, rowOf, transposed, type NdArray } from '../core/array.js';
 import { assign } from '../core/assignment.js';
 import { dot, maxAbs, range, scale } from '../core/vectors.js';
+import { boundAt, type Box } from './bounds.js';
 import type { Closure } from './closure.js';
 
 // The steps by which any alternating model suits the signs, order and scales of a start to its constraints.
@@ -14,6 +15,21 @@ export function positivity(profile: Float64Array): number {
 
 export function pointsDown(profile: Float64Array): boolean {
   return positivity(profile) < 0;
+}
+
+/** Above rounding, and below any real misfit. */
+export const TIE_BREAK = 1e-6;
+
+/** A profile's own values at the points whose value is known, and those known values. */
+export function atKnownPoints(profile: Float64Array, { lower, upper }: Box) {
+  const points: number[] = [];
+  for (let point = 0; point < profile.length; point++) {
+    if (boundAt(lower, point) === boundAt(upper, point)) points.push(point);
+  }
+  return {
+    own: Float64Array.from(points, (point) => profile[point]),
+    known: Float64Array.from(points, (point) => boundAt(lower, point)),
+  };
 }
 
 /** For each slot, the estimate to put there, at the least cost in all. */

@@ -76,6 +76,13 @@ export function pickRows(matrix: NdArray, rows: readonly number[]): NdArray {
   return { ...fromRows(rows.map((row) => rowOf(matrix, row))), shape: [rows.length, matrix.shape[1]] };
 }
 
+/** A copy with 0 for NaN, which a result holds wherever nothing was observed. */
+export function gapsToZero({ shape, data }: NdArray): NdArray {
+  const filled = data.slice();
+  for (let cell = 0; cell < filled.length; cell++) filled[cell] ||= 0;
+  return { shape, data: filled };
+}
+
 export function transposed({ shape: [rows, columns], data, axes }: NdArray): NdArray {
   const result = zeros(columns, rows);
   const out = result.data;

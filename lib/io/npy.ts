@@ -1,6 +1,5 @@
 // Written here because reading must check the promised size first, and reorder Fortran arrays.
-import { sizeOf, type ArrayInput, type NdArray } from '../core/array.js';
-import { toArray } from '../core/convert.js';
+import { sizeOf, type NdArray } from '../core/array.js';
 import { Bytes, columnMajor, isNumberType, littleEndianBytes, widthOf } from './binary/bytes.js';
 import type { Contents } from './dataset.js';
 import { damaged, unsupported } from './problems.js';
@@ -51,8 +50,4 @@ export function npyPieces({ shape, data }: NdArray): Uint8Array[] {
   const header = Buffer.from(`${`${NPY_MAGIC}\x01\0\0\0${fields}`.padEnd(total - 1)}\n`, 'latin1');
   header.writeUInt16LE(total - 10, 8);
   return [header, littleEndianBytes(data)];
-}
-
-export function encodeNpy(array: ArrayInput): Uint8Array {
-  return Buffer.concat(npyPieces(toArray(array)));
 }

@@ -1,8 +1,8 @@
-import { boundAt, type Box } from '../constraints/bounds.js';
+import { boundAt } from '../constraints/bounds.js';
 import { moveScale, normalise } from '../constraints/normalise.js';
 import { shapeMisfit } from '../constraints/shapes.js';
 import { treatsAllAlike, type SidePlan } from '../constraints/side.js';
-import { bestOrder, factorsToClosure, pointsDown } from '../constraints/suit.js';
+import { atKnownPoints, bestOrder, factorsToClosure, pointsDown, TIE_BREAK } from '../constraints/suit.js';
 import { pickRows, rowOf, type NdArray } from '../core/array.js';
 import { addScaled, dot, maxOf, norm, range, scale } from '../core/vectors.js';
 import type { Execution } from '../engine/call.js';
@@ -12,9 +12,6 @@ import { componentSizes, descendingOrder } from './loadings.js';
 import { isReversible, isScalable } from './modes.js';
 
 // The signs, scales and order of a multilinear model are arbitrary. These functions choose them, in place.
-
-/** Above rounding, and below any real misfit. */
-const TIE_BREAK = 1e-6;
 
 /** Multiplies one of a component's profiles, and divides another. */
 function shift(loadings: Loadings, component: number, [mode, carrier]: number[], factor: number): void {
@@ -46,14 +43,6 @@ export function arrange(loadings: Loadings, plans: SidePlan[], keepOrder = false
   if (keepOrder || !plans.every(treatsAllAlike)) return loadings;
   const order = descendingOrder(componentSizes(loadings));
   return loadings.map((profiles) => pickRows(profiles, order));
-}
-
-function atKnownPoints(profile: Float64Array, { lower, upper }: Box) {
-  const points = range(profile.length).filter((point) => boundAt(lower, point) === boundAt(upper, point));
-  return {
-    own: Float64Array.from(points, (point) => profile[point]),
-    known: Float64Array.from(points, (point) => boundAt(lower, point)),
-  };
 }
 
 /** The factor that takes a profile to its known values or, without any, below its upper bounds. */

@@ -1,4 +1,4 @@
-import { formatShape, transposed, withAxes } from '../core/array.js';
+import { formatShape, gapsToZero, transposed, withAxes } from '../core/array.js';
 import type { ArrayInput, Axis, NdArray } from '../core/array.js';
 import { componentAxis } from '../core/axes.js';
 import { isList, requireFinite, toMatrix } from '../core/convert.js';
@@ -54,10 +54,7 @@ export function refuseTucker(fit: unknown): void {
 /** A checked copy of part of a fit. That has NaN where nothing was observed, which counts as 0. */
 export function finiteMatrix(input: ArrayInput, name: string): NdArray {
   const matrix = toMatrix(input, name);
-  return requireFinite(
-    { ...matrix, data: matrix.data.map((value) => (Number.isNaN(value) ? 0 : value)) },
-    name,
-  );
+  return requireFinite({ ...matrix, ...gapsToZero(matrix) }, name);
 }
 
 /** Checked copies, one profile to a row. */

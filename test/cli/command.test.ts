@@ -2,7 +2,6 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { rowsOf, transposed } from '../../lib/core/array.js';
-import { encodeNpy } from '../../lib/io/npy.js';
 import {
   feasibleBands,
   loadResult,
@@ -11,6 +10,7 @@ import {
   read,
   saveResult,
   simulate,
+  write,
 } from '../../lib/index.js';
 import {
   ALDEHYDES,
@@ -140,10 +140,7 @@ describe('resolve', () => {
   });
 
   it('labels the pixels of an image', async () => {
-    writeFileSync(
-      scratch('cube.npy'),
-      encodeNpy({ shape: [4, 9, 460], data: simulate('image', { side: 6 }).data.data }),
-    );
+    await write(scratch('cube.npy'), { shape: [4, 9, 460], data: simulate('image', { side: 6 }).data.data });
     await curveres('resolve', scratch('cube.npy'), '--kind', 'image', '-k', '2', '--out', scratch('image'));
     const rows = table('image', 'concentrations.csv');
     expect([rows[0].slice(0, 2), rows[12].slice(0, 2), rows.length]).toEqual([['y', 'x'], ['1', '2'], 37]);

@@ -11,8 +11,8 @@ import {
   peaks,
   read,
   readLibrary,
+  write,
 } from '../../lib/index.js';
-import { encodeNpy } from '../../lib/io/npy.js';
 import { peaksReport } from '../../lib/report/peaks.js';
 import { gcmsBatch, gcmsBatchOptions } from '../../lib/simulate/gcms-batch.js';
 import { scoreTable } from '../../bench/score-table.js';
@@ -244,7 +244,7 @@ describe('libraries', () => {
 });
 
 it('the command writes its tables for a bare cube, and repeats itself from result.json', async () => {
-  writeFileSync(scratch('cube.npy'), encodeNpy(cube));
+  await write(scratch('cube.npy'), cube);
   const call = (out, ...flags) => curveres('peaks', scratch('cube.npy'), '--out', scratch(out), ...flags);
   const first = await call('first', '--json', '--model', 'mcr-als', '--max-shift', '20');
   expect(JSON.parse(first.stdout)).toMatchObject({ components: 3, failed: 0 });

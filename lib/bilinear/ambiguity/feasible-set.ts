@@ -1,14 +1,14 @@
 import { boundAt, type Box } from '../../constraints/bounds.js';
 import type { Plan } from '../../constraints/plan.js';
 import { isFixed, isTied, toNativePlan, type SidePlan } from '../../constraints/side.js';
-import { rowOf, rowsOf, type NdArray } from '../../core/array.js';
+import { gapsToZero, rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { pace } from '../../core/pace.js';
 import { reorderComponents, SIDES, type Factors, type Side } from '../../core/resolution.js';
 import { range } from '../../core/vectors.js';
 import { SCALINGS, type FeasibleSet, type NativeFittedSide } from '../../engine/ambiguity.js';
 import type { Execution } from '../../engine/call.js';
-import { gapsToZero, modelErrorOf, tracesOf, unitCovarianceOf } from './noise.js';
+import { modelErrorOf, tracesOf, unitCovarianceOf } from './noise.js';
 
 export interface FitUnderPlan {
   /** NaN marks a point where nothing was observed. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { constraintOptions } from '../../constraints/options.js';
 import { compilePlan } from '../../constraints/plan.js';
-import { formatShape, rowOf, transposed, type ArrayInput } from '../../core/array.js';
+import { formatShape, gapsToZero, rowOf, transposed, type ArrayInput } from '../../core/array.js';
 import { requireFinite, toMatrix } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
 import { layoutOptions, type Layout } from '../../core/layout.js';
@@ -10,7 +10,7 @@ import { SIDES, type Factors } from '../../core/resolution.js';
 import { argMax, range, sum } from '../../core/vectors.js';
 import { findSpread, type Spread } from '../../engine/ambiguity.js';
 import { describeSet, liveComponents, type FitUnderPlan } from './feasible-set.js';
-import { noiseOf, gapsToZero } from './noise.js';
+import { noiseOf } from './noise.js';
 
 /** A fit that misses a constraint by more than this share of a profile's height was not made under it. */
 const LARGEST_BREACH = 0.1;

@@ -12,12 +12,6 @@ const LEAST_EIGENVALUE = 1e-14;
 /** What a model leaves is not spread evenly, and in places reaches this many times the lack of fit. */
 const UNEVENNESS = 3;
 
-export function gapsToZero({ shape, data }: NdArray): NdArray {
-  const filled = data.slice();
-  for (let cell = 0; cell < filled.length; cell++) filled[cell] ||= 0;
-  return { shape, data: filled };
-}
-
 /** The standard deviation of white noise that would leave this residual sum of squares. */
 export function noiseOf({ concentrations, spectra }: Factors, rss: number): number {
   const [components] = spectra.shape;

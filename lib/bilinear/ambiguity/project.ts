@@ -1,6 +1,6 @@
 import { toFittedRows } from '../../constraints/custom.js';
 import type { Plan } from '../../constraints/plan.js';
-import { multiply, transposed } from '../../core/array.js';
+import { gapsToZero, multiply, transposed } from '../../core/array.js';
 import type { DataInput, Layout } from '../../core/layout.js';
 import type { Factors, Resolution } from '../../core/resolution.js';
 import type { Execution } from '../../engine/call.js';
@@ -9,7 +9,6 @@ import { observe } from '../../explore/observed.js';
 import { checkRequest } from '../check.js';
 import { fitSubspace } from '../subspace.js';
 import { principalFactors } from '../../explore/pca.js';
-import { gapsToZero } from './noise.js';
 
 export interface Projection {
   /** Over the rows that are fitted. */

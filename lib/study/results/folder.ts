@@ -6,7 +6,7 @@ import { pace } from '../../core/pace.js';
 import { writeFileWhole } from '../../io/atomic.js';
 import { malformed, systemCode, unsupported } from '../../io/problems.js';
 import { identityOf, rowSchema, type StudyRow } from '../row.js';
-import { inPieces } from './tables.js';
+import { textOfEach } from './tables.js';
 
 export const FORMAT_VERSION = 1;
 const [MANIFEST, JOURNAL] = ['manifest.json', 'cells.jsonl'];
@@ -131,7 +131,7 @@ export class Journal {
     stale: string[],
   ): Promise<Journal> {
     const path = join(folder, JOURNAL);
-    await writeFileWhole(path, inPieces(kept, lineOf));
+    await writeFileWhole(path, textOfEach(kept, lineOf));
     for (const name of stale) await rm(join(folder, name), { force: true });
     await writeFileWhole(join(folder, MANIFEST), `${JSON.stringify(manifest, null, 2)}\n`);
     return new Journal(path, await open(path, 'a'));

@@ -1,4 +1,4 @@
-import type { Content } from '../../io/atomic.js';
+import { inPieces, type Content } from '../../io/atomic.js';
 import { formatCsvLine } from '../../io/csv-writer.js';
 import { groupOf, valueOf, type StudyRow } from '../row.js';
 import type { MetricInfo, StudyResult } from './result.js';
@@ -16,21 +16,19 @@ const GROUP = ['dataset', 'perturbation', 'method'] as const;
 const ESTIMATE = ['n', 'mean', 'lower', 'upper'] as const;
 const CELL = [...GROUP, 'replicate'] as const;
 
-const ITEMS_PER_PIECE = 256;
+function* texts<Item>(items: readonly Item[], textOf: (item: Item) => string, header: string) {
+  yield header;
+  for (const item of items) yield textOf(item);
+}
 
 /** The text of a file, made a piece at a time as it is written, so that the event loop turns in between. */
-export function* inPieces<Item>(items: readonly Item[], textOf: (item: Item) => string, header = '') {
-  yield header;
-  for (let first = 0; first < items.length; first += ITEMS_PER_PIECE)
-    yield items
-      .slice(first, first + ITEMS_PER_PIECE)
-      .map(textOf)
-      .join('');
+export function textOfEach<Item>(items: readonly Item[], textOf: (item: Item) => string, header = '') {
+  return inPieces(texts(items, textOf, header));
 }
 
 function csvOf<Key extends string>(records: Partial<Record<NoInfer<Key>, string | number>>[], keys: Key[]) {
   // The header is ours; `formatCsvLine` would mark "mean" as it does a user's label.
-  return inPieces(
+  return textOfEach(
     records,
     (record) => formatCsvLine(keys.map((key) => record[key] ?? NaN)),
     `${keys.join(',')}\n`,
@@ -45,7 +43,7 @@ export function tablesOf(
   const whole = metrics.filter(({ ofWhole }) => ofWhole).map(({ name }) => name);
   const parts = metrics.filter(({ ofComponents }) => ofComponents).map(({ name }) => name);
   const ofCells = (header: string[], linesOf: (row: StudyRow) => (string | number)[][]) =>
-    inPieces(
+    textOfEach(
       rows,
       (row) =>
         linesOf(row)

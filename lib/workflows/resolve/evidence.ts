@@ -1,6 +1,5 @@
-import { gapsToZero } from '../../bilinear/ambiguity/noise.js';
 import type { McrAlsResult } from '../../bilinear/mcr-als.js';
-import { columnOf, rowOf } from '../../core/array.js';
+import { columnOf, gapsToZero, rowOf } from '../../core/array.js';
 import { mapPaced, paced } from '../../core/pace.js';
 import type { Resolution, Side } from '../../core/resolution.js';
 import { addScaled, dot, mean, minOf, scale } from '../../core/vectors.js';
