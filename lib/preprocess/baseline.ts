@@ -236,6 +236,16 @@ function traceCounter({ onProgress }: Settings, traces: number): OnShare | undef
   };
 }
 
+/** Tells whether the curves have a gap. */
+function subtractInto(corrected: Float64Array, measured: Float64Array, curves: Float64Array): boolean {
+  let total = 0;
+  for (let cell = 0; cell < corrected.length; cell++) {
+    corrected[cell] = measured[cell] - curves[cell];
+    total += curves[cell];
+  }
+  return Number.isNaN(total);
+}
+
 /** Estimates the baseline of a trace, or of every channel of a run or of a cube of runs, and takes it off. */
 export async function baseline(data: ArrayInput, options?: BaselineOptions): Promise<BaselineResult> {
   const settings = checkOptions('baseline', baselineOptions, options);
@@ -251,8 +261,10 @@ export async function baseline(data: ArrayInput, options?: BaselineOptions): Pro
   ];
   let hasGaps = false;
   await inSlices(curves.length, 1, settings.signal, (start, end) => {
-    for (let cell = start; cell < end; cell++) corrected[cell] = measured[cell] - curves[cell];
-    hasGaps ||= curves.subarray(start, end).includes(NaN);
+    if (
+      subtractInto(corrected.subarray(start, end), measured.subarray(start, end), curves.subarray(start, end))
+    )
+      hasGaps = true;
   });
   const iterations = history.length;
   const warnings = [];
