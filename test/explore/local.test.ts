@@ -83,6 +83,15 @@ describe('efa', () => {
     expect(Math.max(...(await errors({ exact: true })))).toBeLessThan(1e-7);
   });
 
+  it('keeps two equally strong compounds together as the noise rises past them', async () => {
+    const data = range(12).map((row) => range(6).map((channel) => Number(channel === Math.floor(row / 6))));
+    const counts = new Set();
+    for (const step of range(100)) {
+      counts.add((await efa(data, { components: 2, noise: 0.1 * 1.025 ** step })).windows.length);
+    }
+    expect([...counts]).toEqual([2, 0]);
+  });
+
   it('finds the windows of each run, and widens them no further than the noise allows', async () => {
     const spans = ({ windows }) => windows.map(({ run, start, end }) => [run, start, end]);
     const single = [
