@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <memory>
 #include <optional>
 
 #include "kernels/passes.hpp"
@@ -62,7 +63,8 @@ class Als {
         observations_(observations),
         settings_(settings),
         convergence_(context, settings.stop, settings.accelerate ? kExtrapolationWindow : 1) {
-    if (TransposedObservations::suits(observations)) transposed_.emplace(context, observations);
+    if (TransposedObservations::suits(observations))
+      transposed_ = std::make_unique<TransposedObservations>(context, observations);
   }
 
   AlsResult run(Factors start) {
@@ -92,9 +94,7 @@ class Als {
  private:
   size_t iterations() const { return convergence_.history().size(); }
   double lackOfFit() const { return std::sqrt(current_.objective / observations_.sumOfSquares()); }
-  EquationSource& wholeData() {
-    return transposed_ ? static_cast<EquationSource&>(*transposed_) : observations_;
-  }
+  EquationSource& wholeData() { return transposed_ ? *transposed_ : observations_; }
 
   void begin(Factors start) {
     const Matrix& x = observations_.data();
@@ -246,7 +246,7 @@ class Als {
   Observations& observations_;
   const AlsSettings& settings_;
   Convergence convergence_;
-  std::optional<TransposedObservations> transposed_;
+  std::unique_ptr<EquationSource> transposed_;
   Point current_, trial_;
   Point best_;  // kept only once the fit has got worse
   Matrix lead_;
