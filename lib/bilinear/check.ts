@@ -23,3 +23,5 @@ export function checkRequest(
     weighting: checkWeighting(settings, layout),
   };
 }
+
+export type CheckedRequest = ReturnType<typeof checkRequest>;

@@ -8,7 +8,7 @@ import { checkOptions, count } from '../../core/options.js';
 import { SIDES, toResolution, type Side } from '../../core/resolution.js';
 import { BAND_METHODS, findBands, restoreFeasibility, type NativeBands } from '../../engine/ambiguity.js';
 import { normalise } from '../../constraints/normalise.js';
-import { checkRequest } from '../check.js';
+import { checkRequest, type CheckedRequest } from '../check.js';
 import { fitOptions, mcrAls, onlyFitOptions, type McrAlsResult } from '../mcr-als.js';
 import { describeSet, requireAllLive } from './feasible-set.js';
 import { slackOptions, toFigures, underPlan, type ComponentAmbiguity } from './figures.js';
@@ -87,21 +87,22 @@ function chooseMethod(plan: Plan, { method, points }: Settings): BandMethod {
 }
 
 /** ALS nears an exact fit only slowly, and bands around an unfinished one would miss the truth. */
-async function madeExact(input: DataInput, settings: Settings, fit: McrAlsResult): Promise<McrAlsResult> {
-  const { factors, rss, sumOfSquares, plan, layout } = await projectFit(
-    'feasibleBands',
-    input,
-    settings,
-    fit,
-  );
-  if (rss > EXACT ** 2 * sumOfSquares || fit.lackOfFit <= EXACT) return fit;
+async function madeExact(
+  request: CheckedRequest,
+  settings: Settings,
+  fit: McrAlsResult,
+): Promise<McrAlsResult> {
+  const { plan, laidOut } = request;
+  if (fit.lackOfFit <= EXACT) return fit;
   if (SIDES.some((side) => plan[side].trilinear ?? plan[side].localRanks ?? plan[side].options.custom))
     return fit;
+  const { factors, rss, sumOfSquares } = await projectFit(request, settings, fit);
+  if (rss > EXACT ** 2 * sumOfSquares) return fit;
   const set = await describeSet({ factors, plan, noise: 0, slack: 0 }, settings);
   const { restored, ...exact } = await restoreFeasibility(set, settings);
   if (!restored) return fit;
   if (plan.normalisation) normalise(exact, plan.normalisation);
-  return { ...fit, ...toResolution(layout, exact, { rss, sumOfSquares, warnings: fit.warnings }) };
+  return { ...fit, ...toResolution(laidOut.layout, exact, { rss, sumOfSquares, warnings: fit.warnings }) };
 }
 
 function toBand({ lower, upper }: Band, side: Side, fit: McrAlsResult): Band {
@@ -125,10 +126,11 @@ function toPlot({ outer, inner, regions }: NativeBands['plots'][number]): Borgen
 export async function feasibleBands(input: DataInput, options: BandOptions): Promise<BandResult> {
   const settings = checkOptions('feasibleBands', bandOptions, options);
   const { points = POINTS } = settings;
-  const method = chooseMethod(checkRequest('feasibleBands', input, settings).plan, settings);
+  const request = checkRequest('feasibleBands', input, settings);
+  const method = chooseMethod(request.plan, settings);
   const rough = await mcrAls(input, onlyFitOptions(settings));
   requireAllLive('feasibleBands', underPlan(rough, settings).factors);
-  const fit = await madeExact(input, settings, rough);
+  const fit = await madeExact(request, settings, rough);
   const set = await describeSet(underPlan(fit, settings), settings);
   const found = await findBands(set, { method, points }, settings);
   const bySide = <Item>(make: (index: number, side: Side) => Item) => ({

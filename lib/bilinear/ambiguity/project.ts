@@ -1,12 +1,10 @@
 import { toFittedRows } from '../../constraints/custom.js';
-import type { Plan } from '../../constraints/plan.js';
 import { gapsToZero, multiply, transposed } from '../../core/array.js';
-import type { DataInput, Layout } from '../../core/layout.js';
 import type { Factors, Resolution } from '../../core/resolution.js';
 import type { Execution } from '../../engine/call.js';
 import { Workspace } from '../../engine/workspace.js';
 import { observe } from '../../explore/observed.js';
-import { checkRequest } from '../check.js';
+import type { CheckedRequest } from '../check.js';
 import { fitSubspace } from '../subspace.js';
 import { principalFactors } from '../../explore/pca.js';
 
@@ -17,8 +15,6 @@ export interface Projection {
   constrained: Factors;
   rss: number;
   sumOfSquares: number;
-  plan: Plan;
-  layout: Layout;
 }
 
 /**
@@ -26,18 +22,15 @@ export interface Projection {
  * off at a bound, and on exact data they are exact however early the fit stopped.
  */
 export function projectFit(
-  method: string,
-  input: DataInput,
-  settings: Parameters<typeof checkRequest>[2] & Execution,
+  { laidOut, plan, weighting }: CheckedRequest,
+  execution: Execution,
   fit: Resolution,
 ): Promise<Projection> {
-  const { laidOut, plan, weighting } = checkRequest(method, input, settings);
-  const { layout } = laidOut;
-  return Workspace.use(settings, async (workspace) => {
+  return Workspace.use(execution, async (workspace) => {
     const { matrix, weights, coverage } = await observe(workspace, laidOut, weighting);
     const from = {
       spectra: gapsToZero(fit.spectra),
-      concentrations: toFittedRows(gapsToZero(fit.concentrations), layout.kept),
+      concentrations: toFittedRows(gapsToZero(fit.concentrations), laidOut.layout.kept),
     };
     const model =
       weights && coverage
@@ -47,6 +40,6 @@ export function projectFit(
     const spectra = multiply(multiply(from.spectra, transposed(basis)), basis);
     const factors = await model.complete('spectra', spectra);
     const rss = weights ? fit.rss : await matrix.rss(factors);
-    return { factors, constrained: from, rss, sumOfSquares: matrix.sumOfSquares, plan, layout };
+    return { factors, constrained: from, rss, sumOfSquares: matrix.sumOfSquares };
   });
 }

@@ -9,7 +9,7 @@ import { pace } from '../../core/pace.js';
 import { SIDES, type Side } from '../../core/resolution.js';
 import { sum } from '../../core/vectors.js';
 import { CRITERIA, findRotation } from '../../engine/ambiguity.js';
-import { checkRequest } from '../check.js';
+import { checkRequest, type CheckedRequest } from '../check.js';
 import { fitOptions, mcrAls, onlyFitOptions, type McrAlsResult } from '../mcr-als.js';
 import { describeSet, requireAllLive } from './feasible-set.js';
 import { slackOptions } from './figures.js';
@@ -59,10 +59,14 @@ function requireRotatable(plan: Plan): void {
   );
 }
 
-function checkRotation(input: DataInput, options: RotationOptions): Settings {
+function checkRotation(
+  input: DataInput,
+  options: RotationOptions,
+): { settings: Settings; request: CheckedRequest } {
   const settings = checkOptions('chooseRotation', rotationOptions, options);
-  requireRotatable(checkRequest('chooseRotation', input, settings).plan);
-  return settings;
+  const request = checkRequest('chooseRotation', input, settings);
+  requireRotatable(request.plan);
+  return { settings, request };
 }
 
 /** What `chooseRotation` returns, given the fit that `mcrAls` made of the same data with the same options. */
@@ -71,16 +75,15 @@ export async function rotateFit(
   options: RotationOptions,
   fit: McrAlsResult,
 ): Promise<RotationResult> {
-  const settings = checkRotation(input, options);
+  const { settings, request } = checkRotation(input, options);
+  const {
+    plan,
+    laidOut: { layout },
+  } = request;
   const { criterion, side } = settings;
   await pace(settings.signal);
   requireAllLive('chooseRotation', { spectra: fit.spectra, concentrations: transposed(fit.concentrations) });
-  const { factors, constrained, rss, plan, layout } = await projectFit(
-    'chooseRotation',
-    input,
-    settings,
-    fit,
-  );
+  const { factors, constrained, rss } = await projectFit(request, settings, fit);
   const { noise = noiseOf(factors, rss), slack } = settings;
   const set = await describeSet({ factors, constrained, plan, noise, slack }, settings);
   const { spectra, concentrations, before, after, steps, converged } = await findRotation(
@@ -132,6 +135,6 @@ export async function rotateFit(
  * the one that is best by a criterion.
  */
 export async function chooseRotation(input: DataInput, options: RotationOptions): Promise<RotationResult> {
-  const settings = checkRotation(input, options);
+  const { settings } = checkRotation(input, options);
   return rotateFit(input, settings, await mcrAls(input, onlyFitOptions(settings)));
 }

@@ -83,7 +83,8 @@ export async function alternatingRegression(
     });
     const { outcome } = best as NonNullable<typeof best>;
     const result = await conclude(arrange(outcome, problem, false), problem, settings);
-    const alone = starts > 1 && fits.filter((fit) => fit <= 1.05 * minOf(fits) + 1e-6).length === 1;
+    const near = 1.05 * minOf(fits) + 1e-6;
+    const alone = starts > 1 && fits.filter((fit) => fit <= near).length === 1;
     const lonely = alone
       ? ['Only one start reached the best fit, so a better one may exist. Raise starts.']
       : [];

@@ -86,7 +86,7 @@ export async function backgroundOfLatent(
 }
 
 /** The inverse cross product of some signals, with the scale of each taken out while inverting. */
-async function covarianceOf(signals: Float64Array[], execution: Execution): Promise<NdArray> {
+export async function covarianceOf(signals: Float64Array[], execution: Execution): Promise<NdArray> {
   const lengths = signals.map((signal) => norm(signal) || 1);
   const cosines = await paced(signals.length, execution, (i) =>
     signals.map((b, j) => dot(signals[i], b) / (lengths[i] * lengths[j])),
@@ -96,13 +96,12 @@ async function covarianceOf(signals: Float64Array[], execution: Execution): Prom
 }
 
 /** The known matrices with the background's profiles projected out: their net signals. */
-async function netSignals({ signals, shape }: BackgroundModel, background: Spaces, execution: Execution) {
-  const net = await paced(
+function netSignals({ signals, shape }: BackgroundModel, background: Spaces, execution: Execution) {
+  return paced(
     signals.shape[0],
     execution,
     (term) => without(folded(rowOf(signals, term), shape), background).data,
   );
-  return { net: fromRows(net), covariance: await covarianceOf(net, execution) };
 }
 
 /** What a sample holds beyond the known matrices. */
@@ -226,7 +225,7 @@ export async function bilinearise(
   let best = await at(Float64Array.from(start));
   const rounding = 1e-26 * dot(sample, sample);
   const outcome = await search(model, execution, async () => {
-    const { net } = await netSignals(model, best.background, execution);
+    const net = fromRows(await netSignals(model, best.background, execution));
     const step = await boundedStep(net, best.left, best.amounts, most, execution);
     const promised = combine(step, net);
     if (dot(promised, promised) <= Math.max(rounding, 1e-15 * best.squares)) return 0;
@@ -250,12 +249,13 @@ export async function fromSurvey(
   execution: Execution,
   most?: number[],
 ) {
-  const { net, covariance } = await netSignals(model, found.start, execution);
+  const net = await netSignals(model, found.start, execution);
+  const covariance = await covarianceOf(net, execution);
   return bilinearise(
     model,
     sample,
     found.interferents,
-    project(covariance, project(net, sample)),
+    project(covariance, project(fromRows(net), sample)),
     execution,
     most,
   );
@@ -276,7 +276,7 @@ export async function assess(
     interferents,
     degrees,
     variance: degrees > 0 ? squares / degrees : NaN,
-    covariance: (await netSignals(model, background, execution)).covariance,
+    covariance: await covarianceOf(await netSignals(model, background, execution), execution),
     residual: Math.sqrt(squares / left.length),
     largest: values[0],
     unexplained: values[0] > threshold * Math.sqrt(1 + leverage),
@@ -291,6 +291,5 @@ export async function separate(model: BackgroundModel, measured: Float64Array, e
   return {
     ...fit,
     ...(await assess(model, sample, { ...found, ...fit, leverage: 0 }, execution)),
-    clearCovariance: await covarianceOf(rowsOf(model.signals), execution),
   };
 }

@@ -1,7 +1,7 @@
-import { columnOf, rowOf } from '../../core/array.js';
+import { columnOf, rowOf, rowsOf } from '../../core/array.js';
 import { paced } from '../../core/pace.js';
 import { dot, range } from '../../core/vectors.js';
-import { separate } from '../bilinear/background.js';
+import { covarianceOf, separate } from '../bilinear/background.js';
 import { leverageLimit, limitsOf, residualLimit, ROUNDING } from '../limits.js';
 import type { Estimate, IntervalSettings } from '../prediction.js';
 import { project, quadraticForm, remainder } from '../products.js';
@@ -48,6 +48,8 @@ export async function estimateLatent(
     return paced(x.shape[0], settings, (sample) => plain(rowOf(x, sample)));
 
   const weights = range(model.responses.length).map((response) => columnOf(head.coefficients, response));
+  const clear = await covarianceOf(rowsOf(background.signals), settings);
+  const clearGains = weights.map((weight) => quadraticForm(clear, weight));
   return paced(x.shape[0], settings, async (sample): Promise<Estimate> => {
     const found = await separate(background, rowOf(x, sample), settings);
     const { interferents, search } = found;
@@ -59,7 +61,7 @@ export async function estimateLatent(
     const gains = weights.map((weight) => quadraticForm(found.covariance, weight));
     const widen = (errors: number[], leverage: number) =>
       errors.map((error, response) => {
-        const lost = gains[response] - quadraticForm(found.clearCovariance, weights[response]);
+        const lost = gains[response] - clearGains[response];
         return Math.sqrt(error ** 2 + Math.max(lost, 0) * found.variance * (1 + leverage));
       });
     const sensitivity = gains.map((gain) => 1 / Math.sqrt(gain || Infinity));

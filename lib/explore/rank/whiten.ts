@@ -101,7 +101,8 @@ export async function whiten(matrix: ResidentMatrix, raw: Spectrum, most: number
 
   let state: Whitened = plain;
   let factors: LineFactors = { rows: first.rows.map(() => 1), columns: first.columns.map(() => 1) };
-  let variances = await relativeVariances(matrix, raw, fitted);
+  // `fitted` is part of `tested`, and mostly all of it.
+  let variances = fitted.length === tested.length ? first : await relativeVariances(matrix, raw, fitted);
   for (let round = 0; variances && round < MAX_ROUNDS; round++) {
     // Rows and columns may both answer for the same cells, so after the first round each goes part of the way.
     const power = round === 0 ? 0.5 : 0.4;

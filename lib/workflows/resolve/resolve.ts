@@ -95,7 +95,7 @@ async function chooseFit(
   const { best, structure } = chosen ?? { ...started, structure: undefined };
   const modelled = chosen ? [chosen.decision] : [];
   const free = !bar && !lastOptions(best).constraints?.concentrations?.trilinear;
-  const mixed = free && !ordered && chosen ? await rotateUnordered(fitter) : undefined;
+  const mixed = free && !ordered && chosen ? await rotateUnordered(fitter, started) : undefined;
   if (mixed) return { best: mixed.best, structure, decisions: [...modelled, ...mixed.decisions] };
   const peaks = free && ordered ? await rotatePeaks(fitter, best) : undefined;
   const rotation = peaks?.decisions ?? [`Rotation: none, ${bar ?? 'which leaves it to the constraints'}.`];

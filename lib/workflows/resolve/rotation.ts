@@ -3,7 +3,7 @@ import { mean } from '../../core/vectors.js';
 import { matchComponents } from '../../metrics/matching.js';
 import { measureAmounts, measureSpectra } from './evidence.js';
 import type { Candidate, Fitter } from './recipe.js';
-import { attempt, fitFromBestStart } from './starts.js';
+import { attempt, fitFromBestStart, type Started } from './starts.js';
 
 // A criterion can only fix the rotation from a side whose true profiles come near zero. These say when one does.
 
@@ -44,8 +44,8 @@ function sparsestSpectra(words: string): string {
   return `Rotation: the sparsest spectra that the noise allows, since they ${words}.`;
 }
 
-async function unrotated(fitter: Fitter, reason: string): Promise<Choice> {
-  const { best, decision } = await fitFromBestStart(fitter);
+async function unrotated(fitter: Fitter, reason: string, started?: Started): Promise<Choice> {
+  const { best, decision } = started ?? (await fitFromBestStart(fitter));
   return { best, decisions: [decision, `Rotation: none, since ${reason}.`] };
 }
 
@@ -68,7 +68,7 @@ async function byAmounts(fitter: Fitter, words: string): Promise<Choice | undefi
   };
 }
 
-async function bySpectra(fitter: Fitter, look: Candidate, words: string): Promise<Choice> {
+async function bySpectra(fitter: Fitter, look: Candidate, words: string, started?: Started): Promise<Choice> {
   const best = await fitter.sparsest(look, 'spectra');
   const lifted = (await measureSpectra(best.fit)).zeros < FEW_ZEROS;
   const otherwise = lifted ? await byAmounts(fitter, 'seldom come near zero') : undefined;
@@ -88,6 +88,7 @@ async function bySpectra(fitter: Fitter, look: Candidate, words: string): Promis
     const plain = await unrotated(
       fitter,
       `the spectra ${words} and some rows are pure, which together fix it`,
+      started,
     );
     if (mean(matchComponents(plain.best.fit.spectra, best.fit.spectra).dissimilarities) < SAME_ANSWER)
       return plain;
@@ -95,14 +96,14 @@ async function bySpectra(fitter: Fitter, look: Candidate, words: string): Promis
   return { best, decisions: [start, sparsestSpectra(words)] };
 }
 
-/** For rows without an order. Undefined if the constraints or the rank allow no rotation. */
-export async function rotateUnordered(fitter: Fitter): Promise<Choice | undefined> {
+/** For rows without an order; `started` spares a repeat. Undefined if the constraints or the rank allow no rotation. */
+export async function rotateUnordered(fitter: Fitter, started?: Started): Promise<Choice | undefined> {
   const look = await attempt(fitter.als({ ...LEAD_IN, start: 'opa-variables' }));
   if (!look) return undefined;
   const { sparse, words } = await judgeSpectra(look.fit);
-  if (sparse) return attempt(bySpectra(fitter, look, words));
+  if (sparse) return attempt(bySpectra(fitter, look, words, started));
   const reason = `the spectra ${words} and no row is nearly pure, which leaves a criterion nothing to go by`;
-  return attempt(byAmounts(fitter, words).then((choice) => choice ?? unrotated(fitter, reason)));
+  return attempt(byAmounts(fitter, words).then((choice) => choice ?? unrotated(fitter, reason, started)));
 }
 
 /** For peaks, whose shapes have done what the amounts can do. Undefined unless the spectra can add to that. */

@@ -28,8 +28,13 @@ export function clearlyBetter(rival: Candidate | undefined, holder: Candidate): 
   return rival !== undefined && lossOf(rival.fit) < CLEARLY_LOWER * lossOf(holder.fit) - NEGLIGIBLE_LOSS;
 }
 
+export interface Started {
+  best: Candidate;
+  decision: string;
+}
+
 /** The fit from the purest rows, unless another start shows that it is stuck. */
-export async function fitFromBestStart(fitter: Fitter): Promise<{ best: Candidate; decision: string }> {
+export async function fitFromBestStart(fitter: Fitter): Promise<Started> {
   const first = await fitter.als({ start: 'opa-spectra' });
   if (fitter.shared.start) return { best: first, decision: 'Start: as given.' };
   let best = first;
