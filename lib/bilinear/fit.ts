@@ -35,8 +35,12 @@ export interface AlsSettings extends Execution, Pick<AlsRequest, 'rowCounts' | '
   onProgress?: (progress: Progress) => void;
 }
 
+function hasCorrection(plan: Plan): boolean {
+  return isCorrective(plan.concentrations) || isCorrective(plan.spectra);
+}
+
 function accelerates(plan: Plan, { acceleration }: AlsSettings): boolean {
-  return acceleration ?? !(isCorrective(plan.concentrations) || isCorrective(plan.spectra));
+  return acceleration ?? !hasCorrection(plan);
 }
 
 /** From about this many values on, an iteration waits for main memory. Smaller fits take milliseconds anyway. */
@@ -46,10 +50,10 @@ const LINES_PER_COMPONENT = 16;
 
 export function compresses({ plan, data }: Problem, settings: AlsSettings): boolean {
   const { rows, columns } = data.matrix;
-  const corrected = isCorrective(plan.concentrations) || isCorrective(plan.spectra);
+
   const obstacle = data.weights
     ? 'weights or missing values'
-    : corrected && 'a constraint that is a correction';
+    : hasCorrection(plan) && 'a constraint that is a correction';
   if (settings.compression && obstacle) {
     throw new CurveresError(
       'INVALID_OPTION',

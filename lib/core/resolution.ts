@@ -68,6 +68,10 @@ function areasOf(layout: Layout, concentrations: NdArray): NdArray {
   return areas;
 }
 
+export function fitFigures(rss: number, sumOfSquares: number) {
+  return { rss, lackOfFit: Math.sqrt(rss / sumOfSquares), explainedVariance: 1 - rss / sumOfSquares };
+}
+
 /** Gives fitted factors the shapes and axes of the caller's data. */
 export function toResolution(
   layout: Layout,
@@ -87,9 +91,7 @@ export function toResolution(
     ...(layout.image && { maps: fold(concentrations, layout.image) }),
     runs: layout.runs,
     detectors: layout.detectors,
-    rss: fit.rss,
-    lackOfFit: Math.sqrt(fit.rss / fit.sumOfSquares),
-    explainedVariance: 1 - fit.rss / fit.sumOfSquares,
+    ...fitFigures(fit.rss, fit.sumOfSquares),
     warnings: fit.warnings ?? [],
   };
 }

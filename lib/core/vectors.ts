@@ -88,3 +88,10 @@ export function spreadOver<Item>(items: readonly Item[], most: number): Item[] {
   if (items.length <= most) return [...items];
   return range(most).map((pick) => items[Math.round((pick * (items.length - 1)) / (most - 1))]);
 }
+
+export function concatenated(parts: readonly Float64Array[]): Float64Array {
+  const borders = bordersOf(parts.map(({ length }) => length));
+  const whole = new Float64Array(borders[parts.length]);
+  parts.forEach((part, at) => whole.set(part, borders[at]));
+  return whole;
+}

@@ -1,8 +1,12 @@
 import { CurveresError, messageOf } from '../core/errors.js';
 
+export function flagName(option: string): string {
+  return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
 /** An option as both kinds of caller spell it: `labelColumns / --label-columns`. */
 export function optionName(option: string): string {
-  return `${option} / --${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  return `${option} / ${flagName(option)}`;
 }
 
 export function malformed(message: string, cause?: unknown): CurveresError {

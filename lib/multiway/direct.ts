@@ -5,6 +5,7 @@ import { plural } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import type { DataInput } from '../core/layout.js';
 import { checkOptions, count, executionOptions } from '../core/options.js';
+import { fitFigures } from '../core/resolution.js';
 import { range } from '../core/vectors.js';
 import type { Execution } from '../engine/call.js';
 import { runDirect, solveFirstMode } from '../engine/multiway.js';
@@ -14,7 +15,7 @@ import { arrange } from './arrange.js';
 import { compressCube, expand } from './compress.js';
 import { layOutCube, tensorOf, type Cube } from './cube.js';
 import { descendingOrder, unfolded } from './loadings.js';
-import { fitFigures, toFactors, type MultilinearFit } from './model.js';
+import { toFactors, type MultilinearFit } from './model.js';
 import { compileModes } from './modes.js';
 import { componentWarnings } from './warnings.js';
 

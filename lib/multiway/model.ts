@@ -79,10 +79,6 @@ export function toFactors(loadings: Loadings, axes: readonly (Axis | undefined)[
   );
 }
 
-export function fitFigures(rss: number, sumOfSquares: number) {
-  return { rss, lackOfFit: Math.sqrt(rss / sumOfSquares), explainedVariance: 1 - rss / sumOfSquares };
-}
-
 /**
  * A fit of `parafac`, `dtld`, `gram` or `projectiveRotation` as a Resolution that keeps all its own fields. The
  * first mode counts the runs, the last holds the spectra, and those between are the rows of a run.

@@ -132,9 +132,9 @@ async function fitCoreFreely(problem: ParafacProblem, index: number, core: Core,
   return { ...outcome, loadings: expand(outcome.loadings, core) };
 }
 
-function suit({ plans, starts }: ParafacProblem, index: number, loadings: Loadings, execution: Execution) {
+function suit({ plans }: ParafacProblem, kind: StartKind, loadings: Loadings, execution: Execution) {
   if (plans.every(isUnconstrained)) return loadings;
-  return suitConstraints(loadings, plans, starts[index] === 'given', execution);
+  return suitConstraints(loadings, plans, kind === 'given', execution);
 }
 
 async function tryOnCore(problem: ParafacProblem, index: number, core: Core, execution: Execution) {
@@ -144,7 +144,7 @@ async function tryOnCore(problem: ParafacProblem, index: number, core: Core, exe
     index % 2 === 0 && problem.starts[index] !== 'given'
       ? (await fitCoreFreely(problem, index, core, execution)).loadings
       : await firstLoadings(problem, index, core, execution);
-  const loadings = await suit(problem, index, start, execution);
+  const loadings = await suit(problem, problem.starts[index], start, execution);
   const { bases, outside } = core;
   return fit(problem, core.core, { loadings, bases, outside, stop: CONSTRAINED_SEARCH }, execution);
 }
@@ -163,7 +163,7 @@ async function bestOnCore(problem: ParafacProblem, tried: MultiwayOutcome[], exe
     const random = new Random(seed, -index);
     const loadings = await suit(
       problem,
-      1,
+      'random',
       sizes.map((size) => randomProfiles(random, components, size)),
       each,
     );
@@ -188,7 +188,12 @@ export async function searchParafac(
   const alone = !compression && starts.length === 1;
   const { tried, report } = await tryStarts(problem, execution, async (index, each) => {
     if (core && compression) return tryOnCore(problem, index, core, each);
-    const loadings = await suit(problem, index, await firstLoadings(problem, index, core, each), each);
+    const loadings = await suit(
+      problem,
+      problem.starts[index],
+      await firstLoadings(problem, index, core, each),
+      each,
+    );
     return fitInFull(problem, loadings, stop, alone ? { ...each, onProgress } : each);
   });
   if (alone) return { outcome: tried[0], report };

@@ -3,8 +3,9 @@ import { CurveresError } from '../core/errors.js';
 import type { DataInput } from '../core/layout.js';
 import { checkOptions, count } from '../core/options.js';
 import { Random } from '../core/random.js';
-import { minOf, quantile, range } from '../core/vectors.js';
+import { minOf, range } from '../core/vectors.js';
 import { runBatch } from '../engine/batch.js';
+import { medianOf } from '../preprocess/traces.js';
 import { matchLoadings } from './congruence.js';
 import { bilinearOf, isParafac2 } from './fitted.js';
 import { descendingOrder } from './loadings.js';
@@ -52,6 +53,5 @@ export async function splitHalf(data: DataInput, options: SplitHalfOptions): Pro
     halves: halves.slice(2 * split, 2 * split + 2),
     congruences: matchLoadings(shared[2 * split], shared[2 * split + 1]).congruences.map(Math.abs),
   }));
-  const worst = splits.map(({ congruences }) => minOf(congruences)).sort((a, b) => a - b);
-  return { agreement: quantile(worst, 0.5), splits };
+  return { agreement: medianOf(splits.map(({ congruences }) => minOf(congruences))), splits };
 }

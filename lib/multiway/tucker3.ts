@@ -4,10 +4,10 @@ import { CurveresError } from '../core/errors.js';
 import { toIterationReport, type IterationReport } from '../core/iteration.js';
 import type { DataInput } from '../core/layout.js';
 import { checkOptions, count, iterationOptions } from '../core/options.js';
+import { fitFigures } from '../core/resolution.js';
 import { runTucker } from '../engine/multiway.js';
 import { Workspace } from '../engine/workspace.js';
 import { layOutCube, tensorOf } from './cube.js';
-import { fitFigures } from './model.js';
 
 const tucker3Options = z.strictObject({
   /** How many directions to keep: one number for all modes, or one for each. */

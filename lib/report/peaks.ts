@@ -4,8 +4,8 @@ import { argMax, bordersOf, mean, range, spreadOver, sum } from '../core/vectors
 import { pickPositions } from '../preprocess/crop.js';
 import { mapPaced } from '../core/pace.js';
 import { valueAt } from '../preprocess/traces.js';
-import { runNames } from '../workflows/peaks/files.js';
 import { COMPOUND_FLAGS, type PeakInterval, type PeaksResult } from '../workflows/peaks/result.js';
+import { runNames } from '../workflows/result-files.js';
 import { scaleOf, spectraPlot } from './axes.js';
 import {
   formatNumber,
@@ -238,7 +238,7 @@ export async function peaksReport(
   result: PeaksResult,
   { runLabels }: { runLabels?: string[] } = {},
 ): Promise<string> {
-  const view = new View(result, runNames(result, runLabels));
+  const view = new View(result, runNames(result.areas, runLabels));
   const { compounds, intervals } = result;
   const failed = intervals.filter(({ status }) => status === 'failed').length;
   const flags = Object.entries(COMPOUND_FLAGS).filter(([flag]) =>

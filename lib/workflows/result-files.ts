@@ -109,3 +109,8 @@ export async function saveResult(
   }
   await writeFolderWhole(target, resultFiles(result, provenance));
 }
+
+/** What the tables call each run. `calibrate --known` finds its rows by these names. */
+export function runNames(areas: NdArray, labels?: readonly string[]): readonly string[] {
+  return labels ?? areas.axes?.[0].labels ?? range(areas.shape[0]).map((run) => `run ${run}`);
+}

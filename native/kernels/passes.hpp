@@ -46,6 +46,11 @@ inline double dotRows(const Matrix& a, size_t i, const Matrix& b, size_t j) {
   return kernels().dot(a.row(i), b.row(j), a.stride());
 }
 
+// target += coefficients times rows, on the calling thread.
+inline void addCombinations(Matrix& target, Coefficients coefficients, const Matrix& rows) {
+  kernels().accumulate(rowsOf(rows), coefficients, rows.stride(), target.row(0), target.stride());
+}
+
 // Visits the rows of `x` block by block, in parallel. A visit may add to `sum`, a sumRows x sumColumns matrix
 // of its chunk's own; the total over the chunks is returned.
 using BlockVisitor = std::function<void(size_t begin, size_t end, Matrix& sum)>;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/ordered_sum.hpp"
 #include "kernels/passes.hpp"
 #include "linalg/lapack.hpp"
 #include "linalg/truncated_svd.hpp"
@@ -25,19 +26,17 @@ void requireSolved(bool solved) {
 
 Matrix crossProduct(const Context& context, const Matrix& x) {
   const size_t parts = std::min(ceilDivide(x.rows(), kSliceRows), kMaxParts);
-  std::vector<Matrix> sums(parts, Matrix(x.columns(), x.columns()));
+  OrderedSum total(parts);
   context.parallelFor(parts, [&](size_t part) {
+    Matrix sum(x.columns(), x.columns());
     const size_t end = x.rows() * (part + 1) / parts;
     for (size_t begin = x.rows() * part / parts; begin < end; begin += kSliceRows) {
       context.throwIfCancelled();
-      addCrossProduct(x, begin, std::min(begin + kSliceRows, end), sums[part]);
+      addCrossProduct(x, begin, std::min(begin + kSliceRows, end), sum);
     }
+    total.add(part, std::move(sum));
   });
-  const std::span<double> total = sums[0].cells();
-  for (size_t part = 1; part < parts; ++part) {
-    std::transform(total.begin(), total.end(), sums[part].cells().begin(), total.begin(), std::plus<>());
-  }
-  return std::move(sums[0]);
+  return total.take();
 }
 
 SymmetricEigen leadingEigen(Matrix a, size_t count) {

@@ -105,8 +105,7 @@ void orthonormaliseNearest(std::span<Matrix> blocks) {
   for (size_t lane = 0; lane < blocks.size(); ++lane) {
     q = blocks[lane];
     blocks[lane].setZero();
-    kernels().accumulate(rowsOf(q), {&mixing[0][lane], k * kPolarBatch, kPolarBatch, k}, q.stride(),
-                         blocks[lane].row(0), q.stride());
+    addCombinations(blocks[lane], {&mixing[0][lane], k * kPolarBatch, kPolarBatch, k}, q);
   }
 }
 

@@ -113,9 +113,11 @@ class Als {
     trial_.factors.concentrations = Matrix(factors.spectra.rows(), x.rows());
   }
 
+  bool needsWholeData() const { return !current_.collapsed.empty() || lackOfFit() <= kLeastToCompress; }
+
   bool compressible() const {
     return settings_.compress && convergence_.iterationsLeft() > kShortestStretch && current_.feasible() &&
-           current_.collapsed.empty() && lackOfFit() > kLeastToCompress;
+           !needsWholeData();
   }
 
   // A stretch of iterations on compressed data, and then the full one that checks it, which is not yet
@@ -126,8 +128,7 @@ class Als {
     size_t length = 0;
     for (bool goOn = true; goOn && length < kLongestStretch; ++length) {
       iterate(compressed, true);
-      goOn = convergence_.recordEstimate(lackOfFit()) && current_.collapsed.empty() &&
-             lackOfFit() > kLeastToCompress;
+      goOn = convergence_.recordEstimate(lackOfFit()) && !needsWholeData();
     }
     iterate(wholeData());
     if (current_.estimated) {

@@ -5,7 +5,6 @@
 #include <optional>
 
 #include "base/chunks.hpp"
-
 #include "solvers/active_set.hpp"
 
 namespace curveres {

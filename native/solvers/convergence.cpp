@@ -36,10 +36,11 @@ bool Convergence::recordEstimate(double lackOfFit) {
 }
 
 bool Convergence::record(double lackOfFit) {
+  // Only exact values may end a fit.
+  if (estimates_ > 0) judgedFrom_ = std::max(judgedFrom_, history_.size());
   for (; estimates_ > 0; --estimates_) {
     double& estimate = history_[history_.size() - estimates_];
     estimate = std::max(estimate, lackOfFit);
-    judgedFrom_ = std::max(judgedFrom_, history_.size());
   }
   append(lackOfFit);
   if (lackOfFit < history_[bestIndex_]) bestIndex_ = history_.size() - 1;

@@ -27,10 +27,6 @@ Matrix productsOfRows(const Matrix& a, const Matrix& b) {
   return products;
 }
 
-void addCombinations(Matrix& target, Coefficients coefficients, const Matrix& rows) {
-  kernels().accumulate(rowsOf(rows), coefficients, rows.stride(), target.row(0), target.stride());
-}
-
 }  // namespace
 
 bool GaussNewton::affordable(const Loadings& loadings) {

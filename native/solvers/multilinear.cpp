@@ -8,15 +8,6 @@
 namespace curveres {
 namespace {
 
-Matrix pairProducts(const Matrix& profiles) {
-  Matrix pairs(pairCount(profiles.rows()), profiles.columns());
-  for (size_t i = 0; i < profiles.rows(); ++i) {
-    for (size_t j = 0; j <= i; ++j)
-      kernels().multiply(profiles.row(i), profiles.row(j), profiles.stride(), pairs.row(pairIndex(i, j)));
-  }
-  return pairs;
-}
-
 std::span<const Matrix> leading(const Loadings& loadings) { return {loadings.data(), loadings.size() - 1}; }
 
 // The product, entry by entry, of the packed Gram matrices of all modes but one.
@@ -52,7 +43,10 @@ NormalEquations Multilinear::equations(const Loadings& loadings, size_t mode) {
     result.rhs = contractAllBut(rows_->rhs, leading(seen), mode);
     if (weighted) {
       Loadings pairs;
-      for (const Matrix& profiles : leading(seen)) pairs.push_back(pairProducts(profiles));
+      for (const Matrix& profiles : leading(seen)) {
+        pairs.emplace_back(pairCount(profiles.rows()), profiles.columns());
+        multiplyPairs(profiles, 0, profiles.stride(), pairs.back());
+      }
       result.gram = contractAllBut(rows_->gram, pairs, mode);
     }
   }

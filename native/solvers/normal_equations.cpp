@@ -52,6 +52,14 @@ NormalEquations NormalEquations::slice(size_t begin, size_t count) const {
           rhs.block(0, unknowns(), begin, count)};
 }
 
+void multiplyPairs(const Matrix& profiles, size_t begin, size_t width, Matrix& pairs) {
+  for (size_t i = 0; i < profiles.rows(); ++i) {
+    for (size_t j = 0; j <= i; ++j) {
+      kernels().multiply(profiles.row(i) + begin, profiles.row(j) + begin, width, pairs.row(pairIndex(i, j)));
+    }
+  }
+}
+
 Matrix packedGram(const Matrix& profiles) { return gramOfRange(profiles, 0, profiles.columns()); }
 
 Matrix packedGram(const Context& context, const Matrix& profiles) {

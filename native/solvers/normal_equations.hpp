@@ -41,6 +41,9 @@ struct NormalEquations {
   NormalEquations slice(size_t begin, size_t count) const;
 };
 
+// The product of each two profiles over `width` points from `begin` on, a row for each pair.
+void multiplyPairs(const Matrix& profiles, size_t begin, size_t width, Matrix& pairs);
+
 // profiles profiles', packed into one column.
 Matrix packedGram(const Matrix& profiles);
 // The same in parallel, for profiles that may be long.

@@ -15,14 +15,6 @@ constexpr double kLeastCount = 1e-9;
 // Of a block's time in the fused pass, and so of the fetching meanwhile. The rest is the solver's.
 constexpr double kProductShare = 0.4375;
 
-void multiplyPairs(const Matrix& profiles, size_t begin, size_t width, Matrix& pairs) {
-  for (size_t i = 0; i < profiles.rows(); ++i) {
-    for (size_t j = 0; j <= i; ++j) {
-      kernels().multiply(profiles.row(i) + begin, profiles.row(j) + begin, width, pairs.row(pairIndex(i, j)));
-    }
-  }
-}
-
 double countOf(const Weighting& weighting, size_t row) {
   return weighting.rowCounts.empty() ? 1 : std::max(weighting.rowCounts[row], kLeastCount);
 }
@@ -42,12 +34,12 @@ Observations::Observations(const Context& context, const Matrix& x, const Weight
   }
   if (robust()) {
     proposed_ = Matrix(x.rows(), x.columns());
+    // Taken now, while the weights are still those given.
+    sumOfSquares();
   } else if (weights() != nullptr && staysCached(x)) {
     weightedData_ = Matrix(x.rows(), x.columns());
     kernels().multiply(weights()->row(0), x.row(0), x.cells().size(), weightedData_.row(0));
   }
-  // Taken now, while the weights are still those given.
-  if (robust()) sumOfSquares();
 }
 
 double Observations::sumOfSquares() const {

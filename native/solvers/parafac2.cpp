@@ -25,7 +25,7 @@ double dotWithin(const Matrix& a, size_t i, const Matrix& b, size_t j, size_t be
 
 void setToProduct(Matrix& target, const Matrix& mixing, const Matrix& rows) {
   target.setZero();
-  kernels().accumulate(rowsOf(rows), coefficientsOf(mixing), rows.stride(), target.row(0), target.stride());
+  addCombinations(target, coefficientsOf(mixing), rows);
 }
 
 // Adds factor times row j of `values` to that of `target`.

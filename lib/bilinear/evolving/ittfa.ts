@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { fromRows, multiply, rowsOf, transposed, type NdArray } from '../../core/array.js';
+import { multiply, pickRows, rowsOf, transposed, type NdArray } from '../../core/array.js';
 import { toIterationReport, type IterationReport } from '../../core/iteration.js';
 import type { DataInput } from '../../core/layout.js';
 import { checkOptions, iterationOptions } from '../../core/options.js';
@@ -80,8 +80,7 @@ export async function ittfa(data: DataInput, options?: IttfaOptions): Promise<It
 
     const [needles, peaks] = [peaksOf(first, basis), peaksOf(outcome.targets, basis)];
     const order = range(space.components).sort((a, b) => peaks[a] - peaks[b]);
-    const rotation = rowsOf(multiply(outcome.targets, toScores));
-    const factors = await rotate(space, fromRows(order.map((component) => rotation[component])));
+    const factors = await rotate(space, pickRows(multiply(outcome.targets, toScores), order));
     const report = toIterationReport({ ...outcome, bestIteration: outcome.history.length }, settings);
     const cause = 'the targets did not settle on single peaks';
     const rowAt = (row: number) => toStretch(layout, { start: span.start + row, end: span.start + row + 1 });

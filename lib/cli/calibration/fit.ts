@@ -3,8 +3,9 @@ import { toAreas, type AreasInput } from '../../calibration/line.js';
 import { withAxes } from '../../core/array.js';
 import { axisTolerance } from '../../core/axes.js';
 import { CurveresError } from '../../core/errors.js';
-import { maxOf, minOf, range } from '../../core/vectors.js';
+import { maxOf, minOf } from '../../core/vectors.js';
 import { isFolder } from '../../io/path.js';
+import { runNames } from '../../workflows/result-files.js';
 import { loadResult, RESULT_FILE } from '../../workflows/stored-result.js';
 import { flagValues } from '../flag-values.js';
 import type { LooseOptions } from '../methods/method.js';
@@ -20,8 +21,7 @@ async function loadAreas(files: string[], wanted: string[], flags: CalibrateFlag
   if (files.length > 1 || !(folder || path.endsWith('.json'))) return loadMeasured(files, 1, wanted, flags);
   const stored = await loadResult<AreasInput & object>(path);
   const areas = toAreas(stored);
-  const labels =
-    stored.runLabels ?? areas.axes?.[0].labels ?? range(areas.shape[0]).map((run) => `run ${run}`);
+  const labels = [...runNames(areas, stored.runLabels)];
   return {
     x: withAxes(areas, [{ labels }, {}]),
     columns: new Map(),

@@ -1,5 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { CurveresError } from '../../core/errors.js';
+import { flagName } from '../../io/problems.js';
 import { parseCount, parseNumber } from '../arguments.js';
 import type { InputFlags } from '../inputs.js';
 import type { LooseOptions } from '../methods/method.js';
@@ -68,8 +69,5 @@ export const wrongCall = (message: string) => new CurveresError('INVALID_OPTION'
 
 export function refuseFlags(flags: CalibrateFlags, names: string[], reason: string): void {
   const given = names.find((name) => flags[name] !== undefined);
-  if (given)
-    throw wrongCall(
-      `--${given.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} has no use ${reason}. Leave it out.`,
-    );
+  if (given) throw wrongCall(`${flagName(given)} has no use ${reason}. Leave it out.`);
 }

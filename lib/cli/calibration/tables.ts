@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import {
   columnOf,
+  formatShape,
   fromRows,
   rowsOf,
   transposed,
@@ -10,7 +11,7 @@ import {
 } from '../../core/array.js';
 import { pickAxis, requireSameAxis } from '../../core/axes.js';
 import { CurveresError } from '../../core/errors.js';
-import { range } from '../../core/vectors.js';
+import { concatenated, range } from '../../core/vectors.js';
 import type { Dataset } from '../../io/dataset.js';
 import { read } from '../../io/read.js';
 import { crop } from '../../preprocess/crop.js';
@@ -57,17 +58,16 @@ function partTable(table: Dataset, wanted: readonly string[]): { x: NdArray; col
 function join(parts: NdArray[], names: string[], files: string[]): NdArray {
   const [first] = parts;
   parts.forEach(({ shape, axes }, at) => {
-    if (shape.slice(1).join() !== first.shape.slice(1).join()) {
+    if (formatShape(shape.slice(1)) !== formatShape(first.shape.slice(1))) {
       throw new CurveresError(
         'INVALID_SHAPE',
-        `The samples of ${files[at]} are ${shape.slice(1).join(' x ')}, but those of ${files[0]} are ${first.shape.slice(1).join(' x ')}. ` +
+        `The samples of ${files[at]} are ${formatShape(shape.slice(1))}, but those of ${files[0]} are ${formatShape(first.shape.slice(1))}. ` +
           'Crop them to one size with --rows and --columns, or resolve them and use --method line.',
       );
     }
     requireSameAxis(first.axes?.at(-1), axes?.at(-1), [files[0], files[at]]);
   });
-  const data = new Float64Array(parts.reduce((size, part) => size + part.data.length, 0));
-  parts.reduce((offset, part) => (data.set(part.data, offset), offset + part.data.length), 0);
+  const data = concatenated(parts.map((part) => part.data));
   const axes = first.shape.map((_, mode): Axis =>
     mode === 0 ? { labels: names } : { ...first.axes?.[mode] },
   );
@@ -108,7 +108,7 @@ export async function loadMeasured(
           : 'a matrix or a cube';
       throw new CurveresError(
         'INVALID_SHAPE',
-        `${labels[at]} is ${shape.join(' x ')}, but this method takes ${expected}.`,
+        `${labels[at]} is ${formatShape(shape)}, but this method takes ${expected}.`,
       );
     }
     if (order === 2) return { x: array };
@@ -173,7 +173,7 @@ export async function loadKnown(
   if (found.shape.length > 2) {
     throw new CurveresError(
       'INVALID_SHAPE',
-      `${path} is ${found.shape.join(' x ')}. Give a table with a row for each sample.`,
+      `${path} is ${formatShape(found.shape)}. Give a table with a row for each sample.`,
     );
   }
   const table = { ...found, shape: [found.shape[0], found.shape[1] ?? 1] };

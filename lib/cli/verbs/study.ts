@@ -9,7 +9,7 @@ import { describeLoss } from '../../study/results/baseline.js';
 import type { StudyResult } from '../../study/results/result.js';
 import { groupBy, groupOf, valueOf } from '../../study/row.js';
 import { study } from '../../study/study.js';
-import { parseCount, parseNumber } from '../arguments.js';
+import { collect, parseCount, parseNumber } from '../arguments.js';
 import { columns, print, printNotice, withProgress } from '../terminal.js';
 
 const MOST_PRINTED = 50;
@@ -142,7 +142,7 @@ function addSharedFlags(command: Command): Command {
     .option(
       '--module <file>',
       'a module of your own methods, generators or metrics; may be repeated',
-      (file, files: string[] = []) => [...files, file],
+      collect,
     )
     .option('--workers <n>', 'cells at a time on this machine (default: one for each core)', parseCount)
     .option('--queue-name <name>', 'keeps groups of workers on one server apart (default: curveres)')

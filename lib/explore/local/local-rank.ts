@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { withAxes, type NdArray } from '../../core/array.js';
 import type { DataInput, Layout } from '../../core/layout.js';
 import { checkOptions } from '../../core/options.js';
-import { range } from '../../core/vectors.js';
+import { range, spreadOver } from '../../core/vectors.js';
 import { misfitOf, windowEigenvalues } from '../../engine/rank.js';
 import { Workspace } from '../../engine/workspace.js';
 import { spaceOptions, withFactorSpace, type FactorSpace } from '../factor-space.js';
@@ -150,10 +150,7 @@ export async function movingWindowEfa(
 }
 
 function risingSizes(largest: number): number[] {
-  const steps = Math.min(largest - 1, MOST_TRACKS);
-  return steps < 2
-    ? [largest]
-    : range(steps).map((step) => Math.round(2 + ((largest - 2) * step) / (steps - 1)));
+  return spreadOver(range(largest + 1).slice(Math.min(largest, 2)), MOST_TRACKS);
 }
 
 /** Eigenstructure tracking (see Liang et al., Chemom. Intell. Lab. Syst. 1993): moving windows of rising size. */

@@ -1,4 +1,5 @@
-import { quantile, range } from '../../core/vectors.js';
+import { range } from '../../core/vectors.js';
+import { medianOf } from '../../preprocess/traces.js';
 
 export interface Times {
   cpu: number;
@@ -43,7 +44,6 @@ export function timeKernel(): Times {
     })
     // The first ones include the compiler.
     .slice(TIMINGS);
-  const median = (clock: keyof Times) =>
-    quantile(Float64Array.from(timings, (times) => times[clock]).sort(), 0.5);
+  const median = (clock: keyof Times) => medianOf(timings.map((times) => times[clock]));
   return { cpu: median('cpu'), wall: median('wall') };
 }

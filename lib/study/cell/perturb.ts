@@ -2,6 +2,7 @@ import { rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { Random } from '../../core/random.js';
 import { mean, range } from '../../core/vectors.js';
+import { valueAt } from '../../preprocess/traces.js';
 import type { PerturbationSpec } from '../definition.js';
 import { seedOf } from '../digest.js';
 import { runLengths, runsOf, viewsOf, type Problem } from './problem.js';
@@ -19,11 +20,7 @@ type Step = (scene: Scene, level: number, random: Random) => void;
 function shiftLine(values: Float64Array, by: number, first = 0, stride = 1): void {
   const length = values.length / stride;
   const line = Float64Array.from({ length }, (_, at) => values[first + at * stride]);
-  for (let at = 0; at < length; at++) {
-    const from = Math.min(Math.max(at - by, 0), length - 1);
-    const below = line[Math.floor(from)];
-    values[first + at * stride] = below + (from % 1) * (line[Math.ceil(from)] - below);
-  }
+  for (let at = 0; at < length; at++) values[first + at * stride] = valueAt(line, at - by);
 }
 
 function shiftRows({ shape, data }: NdArray, by: number): void {

@@ -1,14 +1,9 @@
-import { range } from '../../core/vectors.js';
 import type { Content } from '../../io/atomic.js';
 import { formatCsv } from '../../io/csv-writer.js';
-import { resultFiles } from '../result-files.js';
+import { resultFiles, runNames } from '../result-files.js';
 import type { Provenance } from '../stored-result.js';
 import { formatMsp } from './msp.js';
 import type { PeaksResult } from './result.js';
-
-export function runNames({ runs, areas }: PeaksResult, labels?: readonly string[]): readonly string[] {
-  return labels ?? areas.axes?.[0].labels ?? range(runs.length).map((run) => `run ${run}`);
-}
 
 /** The text of the standard files of a result, and of the peak table, the intervals and the spectra as MSP. */
 export function peaksFiles(result: PeaksResult, provenance: Provenance = {}): Record<string, Content> {
@@ -27,7 +22,7 @@ export function peaksFiles(result: PeaksResult, provenance: Provenance = {}): Re
   return {
     ...resultFiles(result, provenance),
     'compounds.csv': formatCsv(
-      ['compound', ...figures, ...runNames(result, provenance.runLabels).map((name) => `area ${name}`)],
+      ['compound', ...figures, ...runNames(result.areas, provenance.runLabels).map((name) => `area ${name}`)],
       compounds.map((compound, at) => [
         `component ${at + 1}`,
         compound.retentionTime,

@@ -26,10 +26,12 @@ export interface LibraryMatch {
   score: number;
 }
 
+const HITS = 3;
+
 const matchLibraryOptions = z.strictObject({
   minScore: z.number().min(0).max(1).default(0.8),
   /** The most matches for each spectrum. */
-  hits: count.default(3),
+  hits: count.default(HITS),
   signal: signalOption.optional(),
 });
 export type MatchLibraryOptions = z.input<typeof matchLibraryOptions>;
@@ -106,7 +108,7 @@ export async function prepareLibrary(
   library: readonly LibrarySpectrum[],
   axis: Axis | undefined,
   length: number,
-  { minScore, hits = 3, signal }: { minScore: number; hits?: number; signal?: AbortSignal },
+  { minScore, hits = HITS, signal }: { minScore: number; hits?: number; signal?: AbortSignal },
 ): Promise<(spectra: NdArray) => Promise<LibraryMatch[][]>> {
   const placed = await mapPaced(library, signal, (entry) => place(entry, axis?.values, length));
   const usable = range(placed.length).filter(

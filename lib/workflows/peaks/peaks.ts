@@ -4,7 +4,7 @@ import { CurveresError } from '../../core/errors.js';
 import type { RunsInput } from '../../core/layout.js';
 import { checkOptions } from '../../core/options.js';
 import { mapPaced, pace } from '../../core/pace.js';
-import { addScaled, bordersOf, maxOf, range, spreadOver, sum } from '../../core/vectors.js';
+import { addScaled, concatenated, maxOf, range, spreadOver, sum } from '../../core/vectors.js';
 import { runBatch } from '../../engine/batch.js';
 import { reportProgress } from '../../engine/call.js';
 import { requireMemory } from '../../engine/memory.js';
@@ -74,9 +74,7 @@ async function checkedRuns(data: RunsInput, settings: Settings) {
 }
 
 function stacked(parts: readonly Float64Array[]): NdArray {
-  const borders = bordersOf(parts.map(({ length }) => length));
-  const data = new Float64Array(borders[parts.length]);
-  parts.forEach((part, at) => data.set(part, borders[at]));
+  const data = concatenated(parts);
   return { shape: [data.length], data };
 }
 
