@@ -82,7 +82,7 @@ function stackSpectra(runs: Dataset[]): Dataset[] {
   return [{ ...runs[0], ...fromRows(runs.map(({ data }) => data)), axes, path: 'spectra' }];
 }
 
-async function requireFile(path: string): Promise<string> {
+export async function requireFile(path: string): Promise<string> {
   if (await isFolder(path))
     throw new CurveresError('INVALID_OPTION', `${path} is a folder. Name one file in it.`);
   return path;

@@ -308,6 +308,10 @@ describe('the command', () => {
       '--json',
     );
     expect(JSON.parse(stdout).tests.map(({ verdict }) => verdict)).toEqual(Array(3).fill('present'));
+    expect(await resolve('target-test', '--targets', scratch('wfa'))).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/is a folder/),
+    });
     expect(await resolve('target-test')).toMatchObject({
       status: 2,
       stderr: expect.stringMatching(/--targets/),

@@ -155,6 +155,7 @@ it('takes pure spectra, and a series of additions', async () => {
 it('ends a wrong call with status 2 and writes nothing', async () => {
   const calls = [
     [[], /--known.*--response.*fat/],
+    [['--known', scratch('pls')], /is a folder/],
     [['--response', 'oil'], /no column oil.*fat/],
     [['--response', 'fat', '--confidence', '95'], /confidence must be at most/],
     [['--response', 'fat', '--method', 'internal-reference', '--folds', '3'], /--folds has no use/],

@@ -15,7 +15,7 @@ import { concatenated, range } from '../../core/vectors.js';
 import type { Dataset } from '../../io/dataset.js';
 import { read } from '../../io/read.js';
 import { crop } from '../../preprocess/crop.js';
-import { loadInputs, type InputFlags } from '../inputs.js';
+import { loadInputs, requireFile, type InputFlags } from '../inputs.js';
 import { wrongCall } from './flags.js';
 
 /** Columns that describe samples, by name. */
@@ -169,7 +169,7 @@ export async function loadKnown(
   names: string[],
   partial = false,
 ) {
-  const found = await read(path, { variable });
+  const found = await read(await requireFile(path), { variable });
   if (found.shape.length > 2) {
     throw new CurveresError(
       'INVALID_SHAPE',

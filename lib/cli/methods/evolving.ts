@@ -17,6 +17,7 @@ import { formatCsv } from '../../io/csv-writer.js';
 import { read } from '../../io/index.js';
 import { crop, type Interval } from '../../preprocess/crop.js';
 import { parseNumber } from '../arguments.js';
+import { requireFile } from '../inputs.js';
 import { brief } from '../terminal.js';
 import { boundsTable } from './bounds-table.js';
 import type { MethodCall, MethodFamily, MethodOutcome } from './method.js';
@@ -43,7 +44,7 @@ function listWindows(title: string, windows: ConcentrationWindow[]): string[] {
 
 /** A table of spectra, cropped like the data: one to a row, or one to a column as in spectra.csv. */
 async function readSpectra(path: string, { inputs }: MethodCall): Promise<NdArray> {
-  const { shape, data, axes } = await read(path);
+  const { shape, data, axes } = await read(await requireFile(path));
   inputs.paths.push(path);
   const table =
     shape.length === 1 ? { shape: [1, shape[0]], data, axes: [{}, axes[0]] } : { shape, data, axes };
