@@ -218,6 +218,18 @@ describe('libraries', () => {
     expect(matches).toMatchObject([{ name: 'a: b', score: expect.closeTo(1, 9) }]);
   });
 
+  it('leave out the ions that were not measured, and refuse masses out of order', async () => {
+    const on = (values) => ({ shape: [1, 4], data: [4, 9, 16, 1], axes: [{}, { values }] });
+    const score = async (values, x, y) =>
+      (await matchLibrary(on(values), [{ name: 'a', x, y, sticks: true }], { minScore: 0 }))[0][0].score;
+    const selected = [41, 43, 57, 71];
+    for (const unmeasured of [56.1, 58, 72]) {
+      expect(await score(selected, [...selected, unmeasured], [4, 9, 16, 1, 500])).toBeCloseTo(1, 12);
+    }
+    expect(await score([40, 42, 44, 46], [40.9, 42, 43.1, 46], [4, 9, 16, 1])).toBeCloseTo(1, 12);
+    await expectError(score([57, 41, 71, 43], selected, [9, 1, 4, 16]), 'INVALID_DATA', /turns back/);
+  });
+
   it('interpolate curves, and refuse what cannot be compared', async () => {
     const curve = { name: 'line', x: [50, 40], y: [0, 10] };
     expect((await matchLibrary({ ...masses, data: [4, 3, 2, 1] }, [curve]))[0][0].score).toBeCloseTo(1);

@@ -6,7 +6,7 @@ import { CurveresError } from '../../core/errors.js';
 import { checkOptions, count, signalOption } from '../../core/options.js';
 import { mapPaced, pace } from '../../core/pace.js';
 import { minOf, range } from '../../core/vectors.js';
-import { indexOfValue, refuseInfinity, valueAt } from '../../preprocess/traces.js';
+import { indexOfValue, orderedPositions, refuseInfinity, valueAt } from '../../preprocess/traces.js';
 import { libraryOption } from './options.js';
 
 export interface LibrarySpectrum {
@@ -46,6 +46,16 @@ interface Placed {
 /** A curve must cover this share of the channels to be compared. */
 const LEAST_COVER = 0.5;
 
+/** The nearest channel within half a unit, or within one where the channels are two apart. Selected ions leave gaps. */
+function channelOfIon(axis: number[], mass: number): number | undefined {
+  const position = indexOfValue(axis, mass);
+  const channel = Math.round(position);
+  if (!(channel >= 0 && channel < axis.length)) return undefined;
+  const distance = Math.abs(axis[channel] - mass);
+  const step = distance / Math.abs(position - channel);
+  return distance <= (Math.round(step) <= 2 ? 1 : 0.5) ? channel : undefined;
+}
+
 function place(
   { name, x, y: given, sticks = false }: LibrarySpectrum,
   axis: number[] | undefined,
@@ -65,9 +75,8 @@ function place(
   if (sticks) {
     const bins = new Map<number, number>();
     for (const point of points) {
-      const channel = Math.round(indexOfValue(axis, x[point]));
-      if (channel >= 0 && channel < length && Math.abs(axis[channel] - x[point]) <= 1)
-        bins.set(channel, (bins.get(channel) ?? 0) + y[point]);
+      const channel = channelOfIon(axis, x[point]);
+      if (channel !== undefined) bins.set(channel, (bins.get(channel) ?? 0) + y[point]);
     }
     return { channels: [...bins.keys()], values: [...bins.values()], sticks };
   }
@@ -110,6 +119,7 @@ export async function prepareLibrary(
   length: number,
   { minScore, hits = HITS, signal }: { minScore: number; hits?: number; signal?: AbortSignal },
 ): Promise<(spectra: NdArray) => Promise<LibraryMatch[][]>> {
+  if (library.some(({ sticks, x }) => sticks && x)) orderedPositions(axis, length, "The data's channel axis");
   const placed = await mapPaced(library, signal, (entry) => place(entry, axis?.values, length));
   const usable = range(placed.length).filter(
     (at) => placed[at].channels.length >= (placed[at].sticks ? 1 : LEAST_COVER * length),
