@@ -1,6 +1,6 @@
 // Takes a fresh clone to a built package. Each step is skipped while its inputs are unchanged.
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compileAddon, fail, hasCommand, installAdvice, missingTools, root, run } from './toolchain.js';
 
@@ -85,4 +85,6 @@ unlessCurrent(library, () => {
   say('compiling TypeScript');
   rmSync(join(root, 'dist'), { recursive: true, force: true });
   if (!run(process.execPath, ['node_modules/typescript/bin/tsc'])) fail('tsc failed; its reason is above.');
+  // npx marks the command executable only when it first links it, not after a rebuild.
+  chmodSync(join(root, 'dist/cli/main.js'), 0o755);
 });
