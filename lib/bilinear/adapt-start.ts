@@ -2,8 +2,14 @@ import { boundAt } from '../constraints/bounds.js';
 import { moveScale } from '../constraints/normalise.js';
 import { interchangeable, type Plan } from '../constraints/plan.js';
 import { shapeMisfit } from '../constraints/shapes.js';
-import { isTied } from '../constraints/side.js';
-import { atKnownPoints, bestOrder, factorsToClosure, positivity, TIE_BREAK } from '../constraints/suit.js';
+import { isTied } from '../constraints/scale-ties.js';
+import {
+  atKnownPoints,
+  bestOrder,
+  factorsToClosure,
+  positivity,
+  TIE_BREAK,
+} from '../constraints/start-adaptation.js';
 import { rowOf, rowsOf, type NdArray } from '../core/array.js';
 import { reorderComponents, SIDES, type Factors, type Side } from '../core/resolution.js';
 import { dot, maxAbs, minOf, norm, range } from '../core/vectors.js';

@@ -10,7 +10,7 @@ import type { Factors } from '../core/resolution.js';
 import { runAls, type AlsOutcome, type AlsRequest } from '../engine/als.js';
 import type { Execution } from '../engine/call.js';
 import { ROBUST_LIMIT } from '../engine/weights.js';
-import type { Problem } from './conclude.js';
+import type { Problem } from './result.js';
 import { startOption, type Start, type StartName } from './start.js';
 
 /** Taken by every method that runs the ALS loop. */

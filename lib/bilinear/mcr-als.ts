@@ -9,8 +9,8 @@ import { observe } from '../explore/observed.js';
 import { fittedRuns } from '../explore/windows.js';
 import { weightingOptions } from '../preprocess/uncertainty.js';
 import { adaptStart } from './adapt-start.js';
-import { checkRequest } from './check.js';
-import { arrange, conclude } from './conclude.js';
+import { checkRequest } from './check-request.js';
+import { normaliseAndOrder, toAlsResult } from './result.js';
 import { alsOptions, compresses, fitFrom, usedSettings, type UsedSettings } from './fit.js';
 import { findStart } from './start.js';
 import { matrixForStarts } from './subspace.js';
@@ -59,7 +59,7 @@ export async function mcrAls(input: DataInput, options: McrAlsOptions): Promise<
       new Random(settings.seed),
     );
     const outcome = await fitFrom(await adaptStart(start, plan, rough), problem, settings);
-    const result = await conclude(arrange(outcome, problem, start.given), problem, settings);
+    const result = await toAlsResult(normaliseAndOrder(outcome, problem, start.given), problem, settings);
     return {
       ...result,
       settings: { ...usedSettings(plan, asked, settings), compression: compresses(problem, settings) },

@@ -14,9 +14,9 @@ import { requireNonNegative, sampleNoise } from './grey/feasible.js';
 import { noiseOption, requireChannels, toGreyEstimate, toProblem } from './grey/model.js';
 import { ROUNDING } from './limits.js';
 import { intervalOptions, toPrediction, type Estimate, type Prediction } from './prediction.js';
-import { combine, project, quadraticForm, remainder } from './products.js';
+import { combine, project, quadraticForm, remainder } from './row-products.js';
 import { toTraining, type SamplesInput } from './samples.js';
-import { search } from './search.js';
+import { iterateUntilSettled } from './iterate.js';
 
 /** The one sample of a series of additions, and each analyte's signal in that sample's own matrix. */
 export interface AdditionResult extends Omit<Prediction, 'iterations' | 'converged'> {
@@ -157,7 +157,7 @@ export async function targetStandardAddition(
   const analytes = combine(fitted.map(Math.abs), spectra);
   let amounts = fitted;
   const history: number[] = [];
-  const { converged } = await search(settings, settings, (iteration) => {
+  const { converged } = await iterateUntilSettled(settings, settings, (iteration) => {
     const background = remainder(sample, amounts, spectra);
     // Values within the noise of zero are left alone, or the noise itself would push the amounts down.
     const noise = problem.noise * Math.sqrt(series.varianceAt(amounts) / series.ownVariance);

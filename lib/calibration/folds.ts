@@ -6,7 +6,7 @@ import { seedOption } from '../core/options.js';
 import { Random } from '../core/random.js';
 import { mean, range } from '../core/vectors.js';
 import type { Fold } from '../engine/latent.js';
-import { meanSquare } from './products.js';
+import { meanSquare } from './row-products.js';
 import type { Training } from './samples.js';
 
 const DEFAULT_FOLDS = 10;

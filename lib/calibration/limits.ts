@@ -1,6 +1,6 @@
 import { fLimit, KNOWN_VARIANCE, tLimit } from '../core/distributions.js';
 import { mean } from '../core/vectors.js';
-import { meanSquare } from './products.js';
+import { meanSquare } from './row-products.js';
 
 // When a sample is unlike the standards, and when an amount is too small to tell.
 

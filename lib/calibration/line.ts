@@ -8,7 +8,7 @@ import { dot, maxAbs, maxOf, mean, minOf, norm, range, sum } from '../core/vecto
 import { limitsOf } from './limits.js';
 import { LinearFit } from './linear-fit.js';
 import type { Estimate, FiguresOfMerit } from './prediction.js';
-import { meanSquare, quadraticForm } from './products.js';
+import { meanSquare, quadraticForm } from './row-products.js';
 import { toResponses } from './samples.js';
 
 /** A `Resolution`, a PARAFAC fit whose first mode is the runs, or the areas themselves: runs x components. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { CurveresError } from '../core/errors.js';
 import { checkOptions } from '../core/options.js';
-import { pace } from '../core/pace.js';
+import { yieldIfDue } from '../core/time-slices.js';
 import { estimateBilinear } from './bilinear/model.js';
 import { estimateDirect } from './direct/model.js';
 import { estimateGrey } from './grey/model.js';
@@ -57,7 +57,7 @@ export async function predict(
       `predict: a model of ${model.method} has no internal reference. Leave out referenceAmount.`,
     );
   }
-  await pace(settings.signal);
+  await yieldIfDue(settings.signal);
   if (model.kind === 'line') {
     const { estimates, sampleAxis } = estimateFromLines(model, x as AreasInput);
     return toPrediction(estimates, { ...model, ...settings, sampleAxis });

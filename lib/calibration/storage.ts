@@ -3,7 +3,7 @@ import { isShaped } from '../core/convert.js';
 import { describeValue } from '../core/describe.js';
 import { CurveresError, messageOf } from '../core/errors.js';
 import { version } from '../core/version.js';
-import { writeFileWhole } from '../io/atomic.js';
+import { writeFileWhole } from '../io/writing/atomic.js';
 import { readText, toJsonText } from '../io/json.js';
 import { checkPath, type Path } from '../io/path.js';
 import { checkModel, type CalibrationModel } from './model-schema.js';

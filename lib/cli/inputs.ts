@@ -4,13 +4,13 @@ import type { Command } from 'commander';
 import { fromRows, type NdArray } from '../core/array.js';
 import { CurveresError } from '../core/errors.js';
 import type { Dataset } from '../io/dataset.js';
-import { partnerOf } from '../io/envi/files.js';
+import { partnerOf } from '../io/formats/envi/files.js';
 import { isFolder } from '../io/path.js';
-import { naming } from '../io/read-file.js';
-import type { ReadOptions } from '../io/read-options.js';
+import { withPathInMessage } from '../io/reading/read-file.js';
+import type { ReadOptions } from '../io/reading/options.js';
 import { readRuns } from '../io/read.js';
-import { asRow } from '../io/runs.js';
-import { subtractBlank } from '../preprocess/blank.js';
+import { asRow } from '../io/reading/runs.js';
+import { subtractBlank } from '../preprocess/baseline/blank.js';
 import { crop, type Interval } from '../preprocess/crop.js';
 import { parseInterval } from './arguments.js';
 import { readFlags } from './read-flags.js';
@@ -65,7 +65,7 @@ function about<Result>(path: string, work: () => Result): Result {
   try {
     return work();
   } catch (error) {
-    throw naming(path, error);
+    throw withPathInMessage(path, error);
   }
 }
 

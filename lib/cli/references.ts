@@ -1,7 +1,7 @@
 import { transposed } from '../core/array.js';
 import { CurveresError } from '../core/errors.js';
 import type { Dataset } from '../io/dataset.js';
-import { readFiles } from '../io/runs.js';
+import { readFiles } from '../io/reading/runs.js';
 import { crop, type Interval } from '../preprocess/crop.js';
 import { alignReferences, type ReferenceMatch } from '../report/references.js';
 import { readOptionsOf, type InputFlags, type Inputs } from './inputs.js';

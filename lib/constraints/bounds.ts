@@ -1,7 +1,7 @@
 import { formatShape, type ArrayInput } from '../core/array.js';
 import { toArray } from '../core/convert.js';
 import { range } from '../core/vectors.js';
-import type { Frame } from './frame.js';
+import type { ProfilePositions } from './profile-positions.js';
 import type { SideConstraints } from './options.js';
 
 /** The box of one profile. Both lists have a single entry while all points share their bounds. */
@@ -23,7 +23,12 @@ interface Limit {
 }
 
 /** One value for each of `length` points. JSON has no NaN, so null stands for it too. */
-export function toProfile(frame: Frame, option: string, input: ArrayInput, length: number): Float64Array {
+export function toProfile(
+  frame: ProfilePositions,
+  option: string,
+  input: ArrayInput,
+  length: number,
+): Float64Array {
   const values = Array.isArray(input) ? (input as (number | null)[]).map((value) => value ?? NaN) : input;
   const { shape, data } = toArray(values, `${frame.spec.path}.${option}`);
   if (data.length !== length) {
@@ -37,7 +42,7 @@ export function toProfile(frame: Frame, option: string, input: ArrayInput, lengt
   return data;
 }
 
-function* limitsOf(frame: Frame, constraints: SideConstraints): Generator<Limit> {
+function* limitsOf(frame: ProfilePositions, constraints: SideConstraints): Generator<Limit> {
   const everyComponent = range(frame.components);
   const pin = (option: string, component: number, span: [number, number], value: number): Limit => ({
     option,
@@ -94,7 +99,7 @@ export interface Bounds {
 }
 
 /** Joins every constraint that bounds single values into one box per profile, and refuses an empty box. */
-export function compileBounds(frame: Frame, constraints: SideConstraints): Bounds {
+export function compileBounds(frame: ProfilePositions, constraints: SideConstraints): Bounds {
   const limits = [...limitsOf(frame, constraints)];
   const uniform = limits.every(({ span }) => span[1] - span[0] === frame.length);
   const length = uniform ? 1 : frame.length;

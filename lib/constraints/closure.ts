@@ -1,5 +1,5 @@
 import { boundAt, toProfile, type Box } from './bounds.js';
-import type { Frame } from './frame.js';
+import type { ProfilePositions } from './profile-positions.js';
 import type { SideConstraints } from './options.js';
 
 export interface Closure {
@@ -12,7 +12,7 @@ export interface Closure {
 const SLACK = 1e-12;
 
 export function compileClosure(
-  frame: Frame,
+  frame: ProfilePositions,
   { closure }: SideConstraints,
   boxes: Box[],
 ): Closure | undefined {

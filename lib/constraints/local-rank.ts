@@ -1,11 +1,11 @@
 import { boundAt, toProfile, type Box } from './bounds.js';
 import type { Closure } from './closure.js';
-import type { Frame } from './frame.js';
+import type { ProfilePositions } from './profile-positions.js';
 import type { SideConstraints } from './options.js';
 
 /** The most components that may be present at each point. */
 export function compileLocalRanks(
-  frame: Frame,
+  frame: ProfilePositions,
   { localRank }: SideConstraints,
   boxes: Box[],
   closure?: Closure,

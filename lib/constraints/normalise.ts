@@ -1,7 +1,8 @@
 import { rowOf } from '../core/array.js';
 import { otherSide, SIDES, type Factors, type Side } from '../core/resolution.js';
 import { maxAbs, norm, range, scale } from '../core/vectors.js';
-import { isTied, type SidePlan } from './side.js';
+import { isTied } from './scale-ties.js';
+import type { SidePlan } from './side.js';
 
 const area = (values: Float64Array) => values.reduce((total, value) => total + Math.abs(value), 0);
 

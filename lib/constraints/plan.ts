@@ -7,7 +7,8 @@ import { range } from '../core/vectors.js';
 import type { NativeSidePlan } from '../engine/plans.js';
 import { chooseNormalisation, type Normalisation } from './normalise.js';
 import type { ConstraintOptions, SideConstraints } from './options.js';
-import { compileSide, isFixed, isTied, toNativePlan, treatsAllAlike, type SidePlan } from './side.js';
+import { isTied } from './scale-ties.js';
+import { compileSide, isFixed, toNativePlan, treatsAllAlike, type SidePlan } from './side.js';
 
 /** The checked constraints of a bilinear model. */
 export interface Plan extends Record<Side, SidePlan> {

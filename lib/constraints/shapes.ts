@@ -1,10 +1,10 @@
 import type { Shape } from '../engine/plans.js';
 import { boundAt, type Box } from './bounds.js';
-import type { Frame } from './frame.js';
+import type { ProfilePositions } from './profile-positions.js';
 import type { SideConstraints } from './options.js';
 
 /** Each component's shape. A monotonic profile is unimodal too, so those two do not conflict. */
-export function compileShapes(frame: Frame, constraints: SideConstraints): Shape[] {
+export function compileShapes(frame: ProfilePositions, constraints: SideConstraints): Shape[] {
   const shapes = new Array<Shape>(frame.components).fill('free');
   for (const shape of ['unimodal', 'increasing', 'decreasing'] as const) {
     for (const component of frame.select(shape, constraints[shape])) {
@@ -40,7 +40,7 @@ function longestRise({ lower, upper }: Box, from: number, direction: 1 | -1, len
 }
 
 /** Refuses bounds that no profile of the shape can meet. */
-export function requireShapeFits(frame: Frame, component: number, shape: Shape, box: Box): void {
+export function requireShapeFits(frame: ProfilePositions, component: number, shape: Shape, box: Box): void {
   if (shape === 'free') return;
   frame.spec.parts.forEach((length, part) => {
     const [first, last] = [frame.borders[part], frame.borders[part + 1] - 1];

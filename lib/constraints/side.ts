@@ -3,24 +3,16 @@ import { range } from '../core/vectors.js';
 import { SHAPES, type NativeSidePlan, type Shape } from '../engine/plans.js';
 import { compileBounds, type Box } from './bounds.js';
 import { compileClosure, impliedBox, type Closure } from './closure.js';
-import { Frame, type FrameSpec } from './frame.js';
+import { ProfilePositions, type PositionsSpec } from './profile-positions.js';
 import { compileLocalRanks } from './local-rank.js';
 import type { SideConstraints } from './options.js';
 import { compileShapes, requireShapeFits } from './shapes.js';
+import { tiesOf, type ScaleTies } from './scale-ties.js';
 import { compileTrilinearity, type Trilinearity } from './trilinear.js';
-
-/** What, if anything, ties a profile to a scale. */
-export interface ScaleTies {
-  /** Some known value is not zero. */
-  known: boolean;
-  /** Some point that is not known has an upper bound other than zero. */
-  capped: boolean;
-  closed: boolean;
-}
 
 /** The checked constraints on one side of a model, over the points that are fitted. */
 export interface SidePlan {
-  frame: Frame;
+  frame: ProfilePositions;
   options: SideConstraints;
   boxes: Box[];
   relaxedLower: Float64Array[];
@@ -34,25 +26,13 @@ export interface SidePlan {
   warnings: string[];
 }
 
-export function isTied({ known, capped, closed }: ScaleTies): boolean {
-  return known || capped || closed;
-}
-
 export function isFixed({ lower, upper }: Box): boolean {
   return lower.every((bound, point) => bound === upper[point]);
 }
 
-function tiesOf({ lower, upper }: Box, closed: boolean): ScaleTies {
-  return {
-    known: lower.some((bound, point) => bound === upper[point] && bound !== 0),
-    capped: upper.some((bound, point) => bound !== lower[point] && bound !== 0 && bound !== Infinity),
-    closed,
-  };
-}
-
 /** Checks the constraints on one set of profiles, refusing contradictions. Serves any alternating model. */
-export function compileSide(spec: FrameSpec, options: SideConstraints = {}): SidePlan {
-  const frame = new Frame(spec);
+export function compileSide(spec: PositionsSpec, options: SideConstraints = {}): SidePlan {
+  const frame = new ProfilePositions(spec);
   const { boxes: wholeBoxes, relaxedLower, nonNegative, warnings } = compileBounds(frame, options);
   if (options.nonNegativeMethod !== undefined && nonNegative.length === 0) {
     throw frame.invalid(

@@ -1,7 +1,7 @@
 import { maxOf, minOf } from '../core/vectors.js';
-import type { Frame } from './frame.js';
+import type { ProfilePositions } from './profile-positions.js';
 import type { SideConstraints } from './options.js';
-import type { ScaleTies } from './side.js';
+import type { ScaleTies } from './scale-ties.js';
 
 export interface Trilinearity {
   components: number[];
@@ -19,7 +19,7 @@ function clashOf(options: SideConstraints, ties: ScaleTies[], components: number
 }
 
 export function compileTrilinearity(
-  frame: Frame,
+  frame: ProfilePositions,
   options: SideConstraints,
   ties: ScaleTies[],
 ): Trilinearity | undefined {

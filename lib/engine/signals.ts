@@ -1,5 +1,5 @@
 import type { NdArray } from '../core/array.js';
-import { pace } from '../core/pace.js';
+import { yieldIfDue } from '../core/time-slices.js';
 import type { Handle } from './addon.js';
 import { runBatch } from './batch.js';
 import { callNative, type Execution } from './call.js';
@@ -72,7 +72,7 @@ export function withPairs<Result>(
     // One copy at a time, since the first few runs all start in the same turn of the event loop.
     let latest = Promise.resolve(handle);
     const copyNext = (run: NdArray, workspace: Workspace) =>
-      (latest = latest.then(() => pace(execution.signal)).then(() => copyOf(run, workspace)));
+      (latest = latest.then(() => yieldIfDue(execution.signal)).then(() => copyOf(run, workspace)));
     return runBatch(runs.length, execution, (index, each) =>
       Workspace.use(each, async (own) =>
         work({ reference: handle, run: await copyNext(runs[index], own), reach }, index, each),

@@ -6,8 +6,8 @@ import { count, executionOptions } from '../core/options.js';
 import type { Axes } from '../engine/rank.js';
 import type { ResidentMatrix } from '../engine/resident.js';
 import type { Workspace } from '../engine/workspace.js';
-import { withData } from './prepare.js';
-import { assess, DEFAULT_MOST } from './rank/assess.js';
+import { withData } from './with-data.js';
+import { countComponents, DEFAULT_MOST } from './rank/count-components.js';
 import { firstComponents, noiseEdge, noiseVariance, ROUNDING, spectrumOf } from './rank/spectrum.js';
 import { fittedRuns } from './windows.js';
 
@@ -85,7 +85,8 @@ export function withFactorSpace<Result>(
   work: (space: FactorSpace, layout: Layout) => Promise<Result>,
 ): Promise<Result> {
   return withData(data, settings, async (matrix, layout, workspace) => {
-    const components = settings.components ?? (await assess(matrix, DEFAULT_MOST, fittedRuns(layout))).rank;
+    const components =
+      settings.components ?? (await countComponents(matrix, DEFAULT_MOST, fittedRuns(layout))).rank;
     return work(await toFactorSpace(workspace, matrix, Math.max(components, 1), settings.noise), layout);
   });
 }

@@ -5,7 +5,7 @@ import { checkOptions, count, executionOptions } from '../core/options.js';
 import type { Resolution } from '../core/resolution.js';
 import { maxOf, scale } from '../core/vectors.js';
 import type { Lines, ResidentMatrix } from '../engine/resident.js';
-import { withData } from './prepare.js';
+import { withData } from './with-data.js';
 import { resolveSelection, Picker, type Selection } from './selection.js';
 
 const opaOptions = z.strictObject({

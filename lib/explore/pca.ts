@@ -8,7 +8,7 @@ import { scale } from '../core/vectors.js';
 import { residentSvd } from '../engine/linalg.js';
 import type { ResidentMatrix } from '../engine/resident.js';
 import type { Workspace } from '../engine/workspace.js';
-import { withData } from './prepare.js';
+import { withData } from './with-data.js';
 
 /** A singular value below this share of the first is rounding. */
 const ROUNDING = 1e-13;

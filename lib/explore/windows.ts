@@ -1,5 +1,5 @@
 import type { Layout } from '../core/layout.js';
-import { pace } from '../core/pace.js';
+import { yieldIfDue } from '../core/time-slices.js';
 import type { Windows } from '../engine/rank.js';
 import { requireMemory } from '../engine/memory.js';
 
@@ -23,7 +23,7 @@ export async function toWindows(
   let filled = 0;
   const add = (row: number) => (members[filled++] = row);
   for (let window = 0; window < count; window++) {
-    if (window % perSlice === 0) await pace();
+    if (window % perSlice === 0) await yieldIfDue();
     list(window, add);
     borders[window + 1] = filled;
   }

@@ -2,10 +2,10 @@ import { readFile } from 'node:fs/promises';
 import { sizeOf } from '../core/array.js';
 import { isList, isShaped } from '../core/convert.js';
 import { messageOf } from '../core/errors.js';
-import { pace } from '../core/pace.js';
-import { inPieces } from './atomic.js';
-import { malformed, unreadable } from './problems.js';
-import { naming } from './read-file.js';
+import { yieldIfDue } from '../core/time-slices.js';
+import { inPieces } from './writing/atomic.js';
+import { malformed, unreadable } from './reading/problems.js';
+import { withPathInMessage } from './reading/read-file.js';
 
 /** A longer list of numbers is written and read a slice at a time. */
 const SLICE_VALUES = 4096;
@@ -60,7 +60,7 @@ export function toJsonText(record: object): string {
 
 function readBytes(path: string): Promise<Buffer> {
   return readFile(path).catch((error: unknown) => {
-    throw naming(path, unreadable(error));
+    throw withPathInMessage(path, unreadable(error));
   });
 }
 
@@ -87,7 +87,7 @@ async function parseNumbers(bytes: Buffer, from: number, count: number) {
     filled += entries.length;
     at += end + 1;
     if (close >= 0) return filled === count ? { values, end: at } : undefined;
-    await pace();
+    await yieldIfDue();
   }
   return undefined;
 }

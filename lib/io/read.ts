@@ -2,10 +2,10 @@ import { checkOptions } from '../core/options.js';
 import { CurveresError } from '../core/errors.js';
 import type { Dataset } from './dataset.js';
 import { checkPath, isFolder, type Path } from './path.js';
-import { readFile } from './read-file.js';
-import { readOptions, type ReadOptions } from './read-options.js';
-import { readAll } from './runs.js';
-import type { ArraySummary } from './statistics.js';
+import { readFile } from './reading/read-file.js';
+import { readOptions, type ReadOptions } from './reading/options.js';
+import { readAll } from './reading/runs.js';
+import type { ArraySummary } from './reading/statistics.js';
 
 function isList(paths: Path | readonly Path[]): paths is readonly Path[] {
   return Array.isArray(paths);

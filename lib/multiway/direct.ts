@@ -11,13 +11,13 @@ import type { Execution } from '../engine/call.js';
 import { runDirect, solveFirstMode } from '../engine/multiway.js';
 import type { Compressed, DirectOutcome } from '../engine/multiway.js';
 import { Workspace } from '../engine/workspace.js';
-import { arrange } from './arrange.js';
-import { compressCube, expand } from './compress.js';
-import { layOutCube, tensorOf, type Cube } from './cube.js';
-import { descendingOrder, unfolded } from './loadings.js';
-import { toFactors, type MultilinearFit } from './model.js';
-import { compileModes } from './modes.js';
-import { componentWarnings } from './warnings.js';
+import { normaliseAndOrder } from './model/signs-and-order.js';
+import { compressCube, expand } from './model/compress.js';
+import { layOutCube, tensorOf, type Cube } from './model/cube.js';
+import { descendingOrder, unfolded } from './model/loadings.js';
+import { toFactors, type MultilinearFit } from './model/factors.js';
+import { compileModes } from './model/mode-constraints.js';
+import { componentWarnings } from './model/warnings.js';
 
 /** Of the sum of squares: a direction with less holds only rounding. */
 const EMPTY_DIRECTION = 1e-26;
@@ -124,7 +124,10 @@ async function fitDirectly(
       simplePlan(components, [sizes[0]], false),
       execution,
     );
-    const loadings = arrange([scores, ...outcome.loadings.slice(1)], compileModes(sizes, components, {}));
+    const loadings = normaliseAndOrder(
+      [scores, ...outcome.loadings.slice(1)],
+      compileModes(sizes, components, {}),
+    );
     const doubts = eigenvalueWarnings(outcome);
     return {
       factors: toFactors(loadings, cube.axes),

@@ -7,7 +7,7 @@ import { checkOptions, count, iterationOptions } from '../core/options.js';
 import { fitFigures } from '../core/resolution.js';
 import { runTucker } from '../engine/multiway.js';
 import { Workspace } from '../engine/workspace.js';
-import { layOutCube, tensorOf } from './cube.js';
+import { layOutCube, tensorOf } from './model/cube.js';
 
 const tucker3Options = z.strictObject({
   /** How many directions to keep: one number for all modes, or one for each. */

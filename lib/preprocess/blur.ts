@@ -1,5 +1,5 @@
 import type { NdArray } from '../core/array.js';
-import { inSlices } from '../core/pace.js';
+import { inSlices } from '../core/time-slices.js';
 
 // A Gaussian blur down the columns of a complete matrix. Two boxes make a triangle, which is near enough, and cost
 // the same at any width.

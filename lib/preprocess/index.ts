@@ -3,9 +3,9 @@ export {
   separateBaseline,
   type SeparateBaselineOptions,
   type SeparatedBaseline,
-} from './baseline-components.js';
-export { baseline, type BaselineOptions, type BaselineResult } from './baseline.js';
-export { subtractBlank } from './blank.js';
+} from './baseline/separate-baseline.js';
+export { baseline, type BaselineOptions, type BaselineResult } from './baseline/baseline.js';
+export { subtractBlank } from './baseline/blank.js';
 export { crop, type CropOptions, type Interval } from './crop.js';
 export { noiseLevel, type NoiseLevelOptions } from './noise.js';
 export { resample, type ResampleOptions } from './resample.js';

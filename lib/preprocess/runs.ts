@@ -1,7 +1,7 @@
 import { withAxes, type Axis, type NdArray } from '../core/array.js';
 import { CurveresError } from '../core/errors.js';
 import { layOut, type RunsInput } from '../core/layout.js';
-import { mapPaced } from '../core/pace.js';
+import { mapYielding } from '../core/time-slices.js';
 import { refuseInfinity, withoutGaps } from './traces.js';
 
 /** The runs of any accepted arrangement, each rows x channels with its axes. */
@@ -21,7 +21,7 @@ export function runsOf(caller: string, data: RunsInput): { runs: NdArray[]; runA
 
 /** Checked, and with any missing values interpolated. */
 export function completeRuns(runs: readonly NdArray[], signal?: AbortSignal): Promise<NdArray[]> {
-  return mapPaced(runs, signal, (run, at) => withoutGaps(refuseInfinity(run, `data[${at}]`)));
+  return mapYielding(runs, signal, (run, at) => withoutGaps(refuseInfinity(run, `data[${at}]`)));
 }
 
 export function requireRunIndex(caller: string, reference: number, runs: number): void {

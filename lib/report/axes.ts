@@ -1,6 +1,6 @@
 import { rowsOf, type Axis, type NdArray } from '../core/array.js';
 import { range } from '../core/vectors.js';
-import { axisTitle } from '../io/axis-names.js';
+import { axisTitle } from '../io/axes/axis-names.js';
 import type { Plot, Scale } from './kit/index.js';
 
 const RECIPROCAL_CENTIMETRES = /^(1\s*\/\s*cm|cm\s*\^?\s*[-−⁻]\s*[1¹]|rel\. 1\/cm)$/i;

@@ -2,7 +2,7 @@ import { rowOf } from '../core/array.js';
 import { percent, plural } from '../core/describe.js';
 import { argMax, bordersOf, mean, range, spreadOver, sum } from '../core/vectors.js';
 import { pickPositions } from '../preprocess/crop.js';
-import { mapPaced } from '../core/pace.js';
+import { mapYielding } from '../core/time-slices.js';
 import { valueAt } from '../preprocess/traces.js';
 import { COMPOUND_FLAGS, type PeakInterval, type PeaksResult } from '../workflows/peaks/result.js';
 import { runNames } from '../workflows/result-files.js';
@@ -272,7 +272,7 @@ export async function peaksReport(
       },
       {
         title: 'Intervals',
-        blocks: await mapPaced(intervals, undefined, (interval, at) => intervalFold(view, interval, at)),
+        blocks: await mapYielding(intervals, undefined, (interval, at) => intervalFold(view, interval, at)),
       },
     ],
   });

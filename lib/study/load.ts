@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { messageOf } from '../core/errors.js';
-import { systemCode } from '../io/problems.js';
+import { systemCode } from '../io/reading/problems.js';
 import { checkDefinition, invalid, type Definition, type StudyDefinition } from './definition.js';
 import type { Paper } from './papers/paper.js';
 import { PAPERS } from './papers/index.js';

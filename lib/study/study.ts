@@ -4,10 +4,10 @@ import { resolve } from 'node:path';
 import { z } from 'zod';
 import { tell, throwIfAborted } from '../core/errors.js';
 import { checkOptions, count, functionOption, signalOption } from '../core/options.js';
-import { pace } from '../core/pace.js';
+import { yieldIfDue } from '../core/time-slices.js';
 import { version } from '../core/version.js';
 import { engineInfo } from '../engine/addon.js';
-import { writeFolderWhole } from '../io/atomic.js';
+import { writeFolderWhole } from '../io/writing/atomic.js';
 import { renderPage } from '../report/kit/index.js';
 import { packFiles } from './cell/files.js';
 import { Registry } from './cell/registry.js';
@@ -197,11 +197,11 @@ export async function study(given: StudyDefinition | string, options?: StudyOpti
     resumed,
     failed: ordered.filter(({ error }) => error !== undefined).length,
   };
-  await pace();
+  await yieldIfDue();
   if (baseline)
     result.baseline = checkBaseline(baseline, { ...manifest, rows: ordered }, losses, definition.tolerances);
   if (out) {
-    await pace();
+    await yieldIfDue();
     const page = await renderPage(pageOf(result, metrics));
     await writeFolderWhole(out, { ...tablesOf(result, metrics), [REPORT]: page });
   }

@@ -4,9 +4,9 @@ import { describeValue } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import type { Resolution } from '../core/resolution.js';
 import { range } from '../core/vectors.js';
-import { inPieces, writeFolderWhole, type Content } from '../io/atomic.js';
-import { axisTitle } from '../io/axis-names.js';
-import { formatCsvLine } from '../io/csv-writer.js';
+import { inPieces, writeFolderWhole, type Content } from '../io/writing/atomic.js';
+import { axisTitle } from '../io/axes/axis-names.js';
+import { formatCsvLine } from '../io/writing/csv-writer.js';
 import { checkPath } from '../io/path.js';
 import { encodeResult, hasProfiles, RESULT_FILE, type Provenance } from './stored-result.js';
 

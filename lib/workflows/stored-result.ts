@@ -6,7 +6,7 @@ import type { Resolution } from '../core/resolution.js';
 import { version } from '../core/version.js';
 import { jsonPieces, readJsonFile } from '../io/json.js';
 import { checkPath, isFolder } from '../io/path.js';
-import { malformed } from '../io/problems.js';
+import { malformed } from '../io/reading/problems.js';
 
 export const RESULT_FILE = 'result.json';
 const FORMAT_VERSION = 1;

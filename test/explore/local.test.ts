@@ -3,7 +3,7 @@ import { efaStart } from '../../lib/bilinear/evolving/efa-start.js';
 import { multiply, rowOf, zeros, rowsOf } from '../../lib/core/array.js';
 import { Random } from '../../lib/core/random.js';
 import { range } from '../../lib/core/vectors.js';
-import { withData } from '../../lib/explore/prepare.js';
+import { withData } from '../../lib/explore/with-data.js';
 import {
   efa,
   eigenstructureTracking,

@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { writeFileWhole, writeFolderWhole } from '../../lib/io/atomic.js';
+import { writeFileWhole, writeFolderWhole } from '../../lib/io/writing/atomic.js';
 import { expectFailure, fileWith, newFolder } from './scratch.js';
 
 const contents = (folder) =>

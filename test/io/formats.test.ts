@@ -2,7 +2,7 @@ import { deflateSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { read } from '../../lib/io/index.js';
 import { readFlags } from '../../lib/cli/read-flags.js';
-import { readOptions } from '../../lib/io/read-options.js';
+import { readOptions } from '../../lib/io/reading/options.js';
 import * as build from './builders.js';
 import { expectFailure, fileWith, newFolder, readContent, valuesOf } from './scratch.js';
 

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { formatCsv } from '../../lib/io/csv-writer.js';
+import { formatCsv } from '../../lib/io/writing/csv-writer.js';
 import { read } from '../../lib/io/index.js';
 import { expectFailure, readContent, valuesOf } from './scratch.js';
 

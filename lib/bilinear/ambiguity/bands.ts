@@ -8,7 +8,7 @@ import { checkOptions, count } from '../../core/options.js';
 import { SIDES, toResolution, type Side } from '../../core/resolution.js';
 import { BAND_METHODS, findBands, restoreFeasibility, type NativeBands } from '../../engine/ambiguity.js';
 import { normalise } from '../../constraints/normalise.js';
-import { checkRequest, type CheckedRequest } from '../check.js';
+import { checkRequest, type CheckedRequest } from '../check-request.js';
 import { fitOptions, mcrAls, onlyFitOptions, type McrAlsResult } from '../mcr-als.js';
 import { describeSet, requireAllLive } from './feasible-set.js';
 import { slackOptions, toFigures, underPlan, type ComponentAmbiguity } from './figures.js';

@@ -1,9 +1,10 @@
 import { boundAt, type Box } from '../../constraints/bounds.js';
 import type { Plan } from '../../constraints/plan.js';
-import { isFixed, isTied, toNativePlan, type SidePlan } from '../../constraints/side.js';
+import { isTied } from '../../constraints/scale-ties.js';
+import { isFixed, toNativePlan, type SidePlan } from '../../constraints/side.js';
 import { gapsToZero, rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
-import { pace } from '../../core/pace.js';
+import { yieldIfDue } from '../../core/time-slices.js';
 import { reorderComponents, SIDES, type Factors, type Side } from '../../core/resolution.js';
 import { range } from '../../core/vectors.js';
 import { SCALINGS, type FeasibleSet, type NativeFittedSide } from '../../engine/ambiguity.js';
@@ -73,7 +74,7 @@ async function describeSide(
   { live, kept, filled, modelError }: LivePart,
   execution: Execution,
 ): Promise<NativeFittedSide> {
-  await pace(execution.signal);
+  await yieldIfDue(execution.signal);
   const own = plan[side];
   const unitCovariance = await unitCovarianceOf(filled, side, execution);
   const pick = <Item>(items: Item[]) => live.map((component) => items[component]);
@@ -104,7 +105,7 @@ async function describeSide(
 
 /** The set of the live components' feasible rotations, as the native core takes it. */
 export async function describeSet(fit: FitUnderPlan, execution: Execution): Promise<FeasibleSet> {
-  await pace(execution.signal);
+  await yieldIfDue(execution.signal);
   const live = liveComponents(fit.factors);
   const kept = reorderComponents(fit.factors, live);
   const filled = { concentrations: gapsToZero(kept.concentrations), spectra: gapsToZero(kept.spectra) };

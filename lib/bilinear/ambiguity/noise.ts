@@ -1,5 +1,5 @@
 import { fromRows, rowOf, rowsOf, transposed, type NdArray } from '../../core/array.js';
-import { mapPaced } from '../../core/pace.js';
+import { mapYielding } from '../../core/time-slices.js';
 import { otherSide, type Factors, type Side } from '../../core/resolution.js';
 import { dot, maxAbs, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
@@ -30,7 +30,7 @@ export function noiseOf({ concentrations, spectra }: Factors, rss: number): numb
 export async function unitCovarianceOf(factors: Factors, side: Side, execution: Execution): Promise<NdArray> {
   const partners = rowsOf(factors[otherSide(side)]);
   const lengths = partners.map(norm);
-  const cosines = await mapPaced(partners, execution.signal, (a, i) =>
+  const cosines = await mapYielding(partners, execution.signal, (a, i) =>
     partners.map((b, j) => dot(a, b) / lengths[i] / lengths[j]),
   );
   const { values, vectors } = await symmetricEigen(fromRows(cosines), execution);

@@ -4,7 +4,7 @@ import type { Factors, Resolution } from '../../core/resolution.js';
 import type { Execution } from '../../engine/call.js';
 import { Workspace } from '../../engine/workspace.js';
 import { observe } from '../../explore/observed.js';
-import type { CheckedRequest } from '../check.js';
+import type { CheckedRequest } from '../check-request.js';
 import { fitSubspace } from '../subspace.js';
 import { principalFactors } from '../../explore/pca.js';
 

@@ -5,11 +5,11 @@ import { CurveresError } from '../../core/errors.js';
 import { restoreRows } from '../../core/image.js';
 import type { DataInput } from '../../core/layout.js';
 import { checkOptions } from '../../core/options.js';
-import { pace } from '../../core/pace.js';
+import { yieldIfDue } from '../../core/time-slices.js';
 import { SIDES, type Side } from '../../core/resolution.js';
 import { sum } from '../../core/vectors.js';
 import { CRITERIA, findRotation } from '../../engine/ambiguity.js';
-import { checkRequest, type CheckedRequest } from '../check.js';
+import { checkRequest, type CheckedRequest } from '../check-request.js';
 import { fitOptions, mcrAls, onlyFitOptions, type McrAlsResult } from '../mcr-als.js';
 import { describeSet, requireAllLive } from './feasible-set.js';
 import { slackOptions } from './figures.js';
@@ -81,7 +81,7 @@ export async function rotateFit(
     laidOut: { layout },
   } = request;
   const { criterion, side } = settings;
-  await pace(settings.signal);
+  await yieldIfDue(settings.signal);
   requireAllLive('chooseRotation', { spectra: fit.spectra, concentrations: transposed(fit.concentrations) });
   const { factors, constrained, rss } = await projectFit(request, settings, fit);
   const { noise = noiseOf(factors, rss), slack } = settings;
@@ -98,7 +98,7 @@ export async function rotateFit(
     side === 'spectra'
       ? { concentrations: layout.kept ? restoreRows(amounts, layout.kept, sum(layout.runs)) : amounts }
       : { spectra };
-  await pace(settings.signal);
+  await yieldIfDue(settings.signal);
   const finished = await mcrAls(input, {
     ...onlyFitOptions(settings),
     ...FINISH,

@@ -12,8 +12,8 @@ import { reportProgress } from '../../engine/call.js';
 import { Workspace } from '../../engine/workspace.js';
 import { observe } from '../../explore/observed.js';
 import { estimateRank } from '../../explore/rank/estimate-rank.js';
-import { checkRequest } from '../check.js';
-import { arrange, conclude } from '../conclude.js';
+import { checkRequest } from '../check-request.js';
+import { normaliseAndOrder, toAlsResult } from '../result.js';
 import { fitFrom } from '../fit.js';
 
 const alternatingRegressionOptions = z.strictObject({
@@ -82,7 +82,7 @@ export async function alternatingRegression(
       return lackOfFit;
     });
     const { outcome } = best as NonNullable<typeof best>;
-    const result = await conclude(arrange(outcome, problem, false), problem, settings);
+    const result = await toAlsResult(normaliseAndOrder(outcome, problem, false), problem, settings);
     const near = 1.05 * minOf(fits) + 1e-6;
     const alone = starts > 1 && fits.filter((fit) => fit <= near).length === 1;
     const lonely = alone

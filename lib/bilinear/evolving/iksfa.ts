@@ -3,7 +3,7 @@ import { rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { toIterationReport, type IterationReport, type StopReason } from '../../core/iteration.js';
 import type { DataInput } from '../../core/layout.js';
 import { checkOptions, iterationOptions } from '../../core/options.js';
-import { pace } from '../../core/pace.js';
+import { yieldIfDue } from '../../core/time-slices.js';
 import type { Resolution } from '../../core/resolution.js';
 import { maxOf, sum } from '../../core/vectors.js';
 import { reportProgress } from '../../engine/call.js';
@@ -67,7 +67,7 @@ export async function iksfa(data: DataInput, options?: IksfaOptions): Promise<Ik
     const onRows = settings.on === 'spectra';
     const lines = unitProfiles(onRows ? axes.concentrations : axes.spectra);
     const points = directionsOf(space, lines, settings.normalize, settings.signalToNoise);
-    await pace(settings.signal);
+    await yieldIfDue(settings.signal);
     // At unit length all lines would tie for the first place.
     const keys = await growKeySet(directionsOf(space, lines, 'first-factor', settings.signalToNoise));
     const history: number[] = [];

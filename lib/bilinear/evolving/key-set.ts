@@ -1,6 +1,6 @@
 import { columnOf, fromRows, multiply, rowsOf, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
-import { pace } from '../../core/pace.js';
+import { yieldIfDue } from '../../core/time-slices.js';
 import { addScaled, argMax, maxOf, norm, scale } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
@@ -36,7 +36,7 @@ export async function growKeySet(
   const keys: number[] = [];
   const floor = 1e-20 * maxOf(squaredLengths(points));
   while (keys.length < points.shape[0]) {
-    await pace();
+    await yieldIfDue();
     const distances = squaredLengths(left);
     const key = first.at(keys.length) ?? choose(distances);
     if (!(distances[key] > floor)) {

@@ -1,5 +1,5 @@
 import { moveScale, normalise } from '../../constraints/normalise.js';
-import { positivity } from '../../constraints/suit.js';
+import { positivity } from '../../constraints/start-adaptation.js';
 import { multiply, rowOf, rowsOf, transposed, zeros, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import type { Layout } from '../../core/layout.js';

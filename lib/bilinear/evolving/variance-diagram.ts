@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { fromRows, rowsOf, transposed, withAxes, zeros, type NdArray } from '../../core/array.js';
 import type { DataInput } from '../../core/layout.js';
 import { checkOptions } from '../../core/options.js';
-import { pace } from '../../core/pace.js';
+import { yieldIfDue } from '../../core/time-slices.js';
 import type { Resolution } from '../../core/resolution.js';
 import { addScaled, dot, norm, range, scale } from '../../core/vectors.js';
 import { spaceOptions, withFactorSpace } from '../../explore/factor-space.js';
@@ -67,7 +67,7 @@ export async function varianceDiagram(
       const own = scale(channels[index].slice(), 1 / Math.sqrt(squares[index]));
       const { variance, centre } = gather(channels, squares, own, aperture);
       peaks.push(scale(centre, variance ** 0.25 / norm(centre)));
-      await pace(signal);
+      await yieldIfDue(signal);
     }
     // A channel that two compounds share makes a peak too, but between theirs: so take the set that spans most.
     const points = transposed(fromRows(peaks));
@@ -89,7 +89,7 @@ export async function varianceDiagram(
       for (const [index, angle] of angles.entries()) {
         const direction = Float64Array.of(Math.cos(angle * RADIANS), Math.sin(angle * RADIANS));
         diagram.data[plane * angles.length + index] = gather(flat, flatSquares, direction, aperture).variance;
-        await pace(signal);
+        await yieldIfDue(signal);
       }
     }
     const cause = 'some compounds have no channel of their own';

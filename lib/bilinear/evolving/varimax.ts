@@ -1,5 +1,5 @@
 import { rowsOf, type NdArray } from '../../core/array.js';
-import { pace } from '../../core/pace.js';
+import { yieldIfDue } from '../../core/time-slices.js';
 
 const MAX_SWEEPS = 100;
 const SETTLED = 1e-9;
@@ -34,7 +34,7 @@ export async function varimax({ shape, data }: NdArray, signal?: AbortSignal): P
         }
         largest = Math.max(largest, Math.abs(angle));
       }
-      await pace(signal);
+      await yieldIfDue(signal);
     }
   }
   return rotated;

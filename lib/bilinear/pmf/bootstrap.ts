@@ -2,13 +2,13 @@ import { z } from 'zod';
 import { rowOf, zeros, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { count } from '../../core/options.js';
-import { paced } from '../../core/pace.js';
+import { repeatYielding } from '../../core/time-slices.js';
 import { Random } from '../../core/random.js';
 import type { Factors } from '../../core/resolution.js';
 import { quantile, range } from '../../core/vectors.js';
 import type { Pull } from '../../engine/als.js';
 import { runBatch } from '../../engine/batch.js';
-import { arrange } from '../conclude.js';
+import { normaliseAndOrder } from '../result.js';
 import { fitFrom } from '../fit.js';
 import { mapperTo } from './mapping.js';
 import type { PmfRun } from './run.js';
@@ -81,7 +81,7 @@ export async function bootstrap(
   const mapToBase = mapperTo(base);
   const replicates = await runBatch(settings.replicates, run.settings, async (index, execution) => {
     const rowCounts = drawRows(new Random(seed, FIRST_STREAM + index), rowPlan.borders, settings.blockSize);
-    const outcome = arrange(
+    const outcome = normaliseAndOrder(
       await fitFrom(base, run, { ...run.settings, ...execution, rowCounts, pull }),
       run,
       true,
@@ -94,9 +94,9 @@ export async function bootstrap(
   });
 
   const [lower, median, upper] = range(3).map(() => zeros(...base.spectra.shape));
-  const mapped = await paced(components, run.settings, async (factor) => {
+  const mapped = await repeatYielding(components, run.settings, async (factor) => {
     const spectra = replicates.flatMap((replicate) => (replicate[factor] ? [replicate[factor]] : []));
-    await paced(run.layout.channels, run.settings, (channel) => {
+    await repeatYielding(run.layout.channels, run.settings, (channel) => {
       const sorted = Float64Array.from(spectra, (spectrum) => spectrum[channel]).sort();
       rowOf(lower, factor)[channel] = quantile(sorted, (1 - settings.level) / 2);
       rowOf(median, factor)[channel] = quantile(sorted, 0.5);

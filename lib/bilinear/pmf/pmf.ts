@@ -9,8 +9,8 @@ import { reportProgress } from '../../engine/call.js';
 import { Workspace } from '../../engine/workspace.js';
 import type { WeightedData } from '../../explore/observed.js';
 import { uncertaintyOption } from '../../preprocess/uncertainty.js';
-import { checkRequest } from '../check.js';
-import { arrange, conclude } from '../conclude.js';
+import { checkRequest } from '../check-request.js';
+import { normaliseAndOrder, toAlsResult } from '../result.js';
 import { alsOptions, usedSettings, type UsedSettings } from '../fit.js';
 import type { Start, StartName } from '../start.js';
 import { matrixForStarts } from '../subspace.js';
@@ -154,12 +154,12 @@ export async function pmf(input: DataInput, options: PmfOptions): Promise<PmfRes
       seed,
     });
     const rotation = fpeak === 0 ? undefined : await rotateByFpeak(lowest, fpeak, run);
-    const outcome = arrange(rotation?.outcome ?? lowest, run, typeof start !== 'string');
+    const outcome = normaliseAndOrder(rotation?.outcome ?? lowest, run, typeof start !== 'string');
     const resampled =
       resampling && (await bootstrap(outcome, run, { ...resampling, seed, pull: rotation?.pull }));
     const displaced = displacing && (await displace(outcome, run, displacing));
     const statistics = await qStatistics(outcome, run, categories);
-    const result = await conclude(outcome, run, given);
+    const result = await toAlsResult(outcome, run, given);
 
     const foundBest = starts.filter(({ best }) => best).length;
     const estimateNote =

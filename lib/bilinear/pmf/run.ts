@@ -1,6 +1,6 @@
 import type { ResidentMatrix } from '../../engine/resident.js';
 import type { WeightedData } from '../../explore/observed.js';
-import type { Problem } from '../conclude.js';
+import type { Problem } from '../result.js';
 import type { AlsSettings } from '../fit.js';
 
 /** What the stages of one PMF call share. */

@@ -1,9 +1,9 @@
 import { rowOf, rowsOf } from '../../core/array.js';
-import { paced } from '../../core/pace.js';
+import { repeatYielding } from '../../core/time-slices.js';
 import { addScaled, argMax, norm, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { gram } from '../../multiway/direct.js';
-import { combine, diagonalOf } from '../products.js';
+import { combine, diagonalOf } from '../row-products.js';
 import { bilinearise, type BackgroundModel, type Survey } from './background.js';
 import { coreOf, countAbove, decompose, folded } from './matrices.js';
 
@@ -49,7 +49,7 @@ export async function annihilateByGram(
 ) {
   const { spikes, spiked, rank } = await spike(model, sample, found, execution);
   const options = { components: rank, threads: execution.threads, signal: execution.signal };
-  const amounts = await paced(spikes.length, execution, async (analyte) => {
+  const amounts = await repeatYielding(spikes.length, execution, async (analyte) => {
     const standard = folded(
       rowOf(model.signals, analyte).map((value) => value * spikes[analyte]),
       model.shape,
@@ -70,7 +70,7 @@ export async function annihilateIteratively(
   const spikes = spikesFor(model, sample);
   const signals = rowsOf(model.signals);
   const { amounts: starts } = await annihilateDirectly(model, sample, found, execution);
-  const fits = await paced(signals.length, execution, (analyte) => {
+  const fits = await repeatYielding(signals.length, execution, (analyte) => {
     const others = combine(
       spikes.map((spike, other) => (other === analyte ? 0 : spike)),
       model.signals,

@@ -3,12 +3,12 @@ import { fromRows, rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { index } from '../../core/options.js';
-import { paced } from '../../core/pace.js';
+import { repeatYielding } from '../../core/time-slices.js';
 import { addScaled, dot, maxOf, minOf, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
-import { combine, diagonalOf, project, remainder } from '../products.js';
-import { search, searchOptions, type SearchSettings } from '../search.js';
+import { combine, diagonalOf, project, remainder } from '../row-products.js';
+import { iterateUntilSettled, searchOptions, type SearchSettings } from '../iterate.js';
 import {
   countAbove,
   decompose,
@@ -88,7 +88,7 @@ export async function backgroundOfLatent(
 /** The inverse cross product of some signals, with the scale of each taken out while inverting. */
 export async function covarianceOf(signals: Float64Array[], execution: Execution): Promise<NdArray> {
   const lengths = signals.map((signal) => norm(signal) || 1);
-  const cosines = await paced(signals.length, execution, (i) =>
+  const cosines = await repeatYielding(signals.length, execution, (i) =>
     signals.map((b, j) => dot(signals[i], b) / (lengths[i] * lengths[j])),
   );
   const { inverse } = await pseudoInverse(fromRows(cosines), execution);
@@ -97,7 +97,7 @@ export async function covarianceOf(signals: Float64Array[], execution: Execution
 
 /** The known matrices with the background's profiles projected out: their net signals. */
 function netSignals({ signals, shape }: BackgroundModel, background: Spaces, execution: Execution) {
-  return paced(
+  return repeatYielding(
     signals.shape[0],
     execution,
     (term) => without(folded(rowOf(signals, term), shape), background).data,
@@ -163,7 +163,9 @@ export async function survey(
   );
   if (most === 0) return withRank(0);
   // Drift can still pass for one, and would then swallow the analyte: a factor must remove more risk than it adds.
-  const risks = await paced(most + 1, execution, (rank) => riskOf(model, sample, withRank(rank), execution));
+  const risks = await repeatYielding(most + 1, execution, (rank) =>
+    riskOf(model, sample, withRank(rank), execution),
+  );
   return withRank(risks.indexOf(minOf(risks)));
 }
 
@@ -224,7 +226,7 @@ export async function bilinearise(
   const at = (amounts: Float64Array) => misfitAt(model, sample, confine(amounts), rank, execution);
   let best = await at(Float64Array.from(start));
   const rounding = 1e-26 * dot(sample, sample);
-  const outcome = await search(model, execution, async () => {
+  const outcome = await iterateUntilSettled(model, execution, async () => {
     const net = fromRows(await netSignals(model, best.background, execution));
     const step = await boundedStep(net, best.left, best.amounts, most, execution);
     const promised = combine(step, net);

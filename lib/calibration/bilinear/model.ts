@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { fromRows, rowOf, rowsOf, type ArrayInput, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { checkOptions, executionOptions } from '../../core/options.js';
-import { paced } from '../../core/pace.js';
+import { repeatYielding } from '../../core/time-slices.js';
 import { maxAbs, minOf, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { estimatorOf } from '../direct/model.js';
@@ -10,7 +10,7 @@ import { unitSignals } from '../direct/standards.js';
 import { allowanceFor } from '../grey/feasible.js';
 import { leverageLimit, limitsOf } from '../limits.js';
 import type { Estimate, IntervalSettings } from '../prediction.js';
-import { combine, diagonalOf, quadraticForm } from '../products.js';
+import { combine, diagonalOf, quadraticForm } from '../row-products.js';
 import { toTraining, type Frame, type Samples, type SamplesInput } from '../samples.js';
 import { annihilateByGram, annihilateDirectly, annihilateIteratively } from './annihilation.js';
 import {
@@ -58,7 +58,7 @@ export async function cleanSignals(
   await estimatorOf(method, signals, settings);
   let matrices = signals.map((signal) => folded(signal, shape));
   if (rankOne) {
-    matrices = await paced(matrices.length, settings, async (at) =>
+    matrices = await repeatYielding(matrices.length, settings, async (at) =>
       within(matrices[at], await decompose(matrices[at], 1, settings)),
     );
   }
@@ -237,7 +237,7 @@ export function estimateBilinear(
       ? leverageLimit(design.samples, responses.length, false, settings.significance)
       : Infinity;
   const leverageOf = (amounts: ArrayLike<number>) => quadraticForm(design.covariance, amounts);
-  return paced(x.shape[0], settings, async (at) => {
+  return repeatYielding(x.shape[0], settings, async (at) => {
     const estimate = await estimateMatrix(model.background, rowOf(x, at), { solver, leverageOf }, settings);
     return { ...estimate, highLeverage: estimate.leverage > most };
   });

@@ -3,12 +3,12 @@ import { columnOf, fromRows, rowOf, rowsOf, zeros, type ArrayInput, type NdArray
 import { KNOWN_VARIANCE } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
 import { checkOptions, executionOptions, index } from '../../core/options.js';
-import { paced } from '../../core/pace.js';
+import { repeatYielding } from '../../core/time-slices.js';
 import { dot, maxOf, mean, range, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
 import { residualSpread } from '../limits.js';
-import { project, quadraticForm, remainder } from '../products.js';
+import { project, quadraticForm, remainder } from '../row-products.js';
 import { frameOf, namesOf, toSamples, toTraining, type SamplesInput, type Training } from '../samples.js';
 import { toDirectModel, weighted, type DirectModel } from './model.js';
 import { unitSignals, withConstant } from './standards.js';
@@ -108,7 +108,7 @@ export async function fitKMatrix(
   if (spare === 0 || channels <= compounds) return model;
 
   // Each standard's residual, as it would be for a new sample.
-  const squares = await paced(samples, settings, (sample) => {
+  const squares = await repeatYielding(samples, settings, (sample) => {
     const left = remainder(rowOf(x, sample), rowOf(amounts, sample), signals);
     const misfit = weighted(
       remainder(left, project(model.estimator, weighted(left, deviations)), model.spectra),
@@ -151,7 +151,7 @@ async function gainCorrections(method: string, { x, y }: Training, execution: Ex
   const samples = x.shape[0];
   const { design } = await unitSignals(method, zeros(samples, 1), y, execution);
   const [signals, amounts] = [rowsOf(x), rowsOf(y)];
-  const misfit = await paced(samples, execution, (a) => {
+  const misfit = await repeatYielding(samples, execution, (a) => {
     const influence = project(design, amounts[a]);
     return signals.map(
       (signal, b) => (Number(a === b) - dot(influence, amounts[b])) * dot(signals[a], signal),

@@ -1,7 +1,7 @@
 import { fromRows, rowOf, rowsOf, transposed, withAxes, type NdArray } from '../../core/array.js';
 import { tLimit } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
-import { paced } from '../../core/pace.js';
+import { repeatYielding } from '../../core/time-slices.js';
 import { dot, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
@@ -16,7 +16,7 @@ import {
 } from '../limits.js';
 import { LinearFit } from '../linear-fit.js';
 import type { Estimate, FiguresOfMerit, IntervalSettings } from '../prediction.js';
-import { project, quadraticForm, remainder } from '../products.js';
+import { project, quadraticForm, remainder } from '../row-products.js';
 import type { Frame, Samples } from '../samples.js';
 
 /** A sample is a sum of known signals. */
@@ -143,7 +143,7 @@ export function estimateDirect(
     design && design.samples > design.covariance.shape[0]
       ? leverageLimit(design.samples, responses.length, offset !== undefined, settings.significance)
       : Infinity;
-  return paced(x.shape[0], settings, (at): Estimate => {
+  return repeatYielding(x.shape[0], settings, (at): Estimate => {
     const sample = offset ? rowOf(x, at).map((value, channel) => value - offset[channel]) : rowOf(x, at);
     const signal = weighted(sample, deviations);
     const filtered = model.method === 'kalmanFilter' ? kalmanFilter(model, sample) : undefined;

@@ -1,6 +1,6 @@
 import { fromRows, rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
-import { paced } from '../../core/pace.js';
+import { repeatYielding } from '../../core/time-slices.js';
 import type { Execution } from '../../engine/call.js';
 import { LinearFit } from '../linear-fit.js';
 
@@ -28,7 +28,8 @@ export async function unitSignals(
 ): Promise<UnitSignals> {
   const [samples, terms] = amounts.shape;
   const fit = terms <= samples ? new LinearFit(terms, x.shape[1]) : undefined;
-  if (fit) await paced(samples, execution, (sample) => fit.add(rowOf(amounts, sample), rowOf(x, sample)));
+  if (fit)
+    await repeatYielding(samples, execution, (sample) => fit.add(rowOf(amounts, sample), rowOf(x, sample)));
   if (!fit?.determined) {
     throw new CurveresError(
       'RANK_DEFICIENT',

@@ -1,11 +1,11 @@
 import { fromRows, rowsOf, transposed, type NdArray } from '../../core/array.js';
-import { paced } from '../../core/pace.js';
+import { repeatYielding } from '../../core/time-slices.js';
 import { dot, maxAbs, maxOf, range, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { nnls } from '../../engine/linalg.js';
 import { LinearFit } from '../linear-fit.js';
-import { remainder } from '../products.js';
-import { search, type SearchSettings } from '../search.js';
+import { remainder } from '../row-products.js';
+import { iterateUntilSettled, type SearchSettings } from '../iterate.js';
 import { extremeVertex, movingMean, reachAlong, roomOf } from './feasible.js';
 
 /** One spectrum with an unknown background. */
@@ -57,7 +57,7 @@ export async function byAdaptiveFilter(
   const finest = Math.max(problem.noise, FINEST_NOISE * maxAbs(sample));
   const channels = rowsOf(transposed(spectra));
   let { amounts } = atExtremeVertex(problem);
-  const outcome = await search(settings, problem.execution, (iteration) => {
+  const outcome = await iterateUntilSettled(settings, problem.execution, (iteration) => {
     // Lenient at first, so that the filter closes in on the widest selective stretch and not on a faint tail.
     const noise = Math.max(finest, 0.05 * 0.7 ** iteration * maxAbs(sample));
     const errors = movingMean(remainder(sample, amounts, spectra), Math.floor(settings.window / 2));
@@ -142,12 +142,12 @@ export async function byLocalCurves(
   // The analytes shift each apparent maximum, so the true ones are sought: by a scan, then in ever finer steps.
   let best = fitAt(middles);
   let step = reach / (2 * SCAN_STEPS);
-  const outcome = await search(settings, execution, async (iteration) => {
+  const outcome = await iterateUntilSettled(settings, execution, async (iteration) => {
     const before = best;
     const offsets = iteration === 1 ? range(2 * SCAN_STEPS + 1).map((at) => at - SCAN_STEPS) : [-1, 1];
     for (const band of middles.keys()) {
       const { tops } = best;
-      await paced(offsets.length, execution, (at) => {
+      await repeatYielding(offsets.length, execution, (at) => {
         const trial = fitAt(tops.with(band, tops[band] + offsets[at] * step));
         if (trial.misfit < best.misfit) best = trial;
       });

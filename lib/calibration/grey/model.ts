@@ -2,14 +2,14 @@ import { z } from 'zod';
 import { fromRows, rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { checkOptions, executionOptions } from '../../core/options.js';
-import { paced } from '../../core/pace.js';
+import { repeatYielding } from '../../core/time-slices.js';
 import { maxAbs, minOf } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { estimatorOf } from '../direct/model.js';
 import type { Estimate } from '../prediction.js';
-import { meanSquare, remainder } from '../products.js';
+import { meanSquare, remainder } from '../row-products.js';
 import { frameOf, namesOf, toSamples, type Frame, type Samples, type SamplesInput } from '../samples.js';
-import { searchOptions, type SearchSettings } from '../search.js';
+import { searchOptions, type SearchSettings } from '../iterate.js';
 import {
   atExtremeVertex,
   byAdaptiveFilter,
@@ -182,7 +182,7 @@ function guess(plan: GreyPlan, problem: Problem): Guess | Promise<Guess> {
 }
 
 export function estimateGrey(model: GreyModel, { x }: Samples, execution: Execution): Promise<Estimate[]> {
-  return paced(x.shape[0], execution, async (at) => {
+  return repeatYielding(x.shape[0], execution, async (at) => {
     const sample = rowOf(x, at);
     const problem = toProblem(model.spectra, sample, sampleNoise(sample, model.uncertainty), execution);
     return toGreyEstimate(problem, await guess(model.plan, problem));

@@ -1,10 +1,10 @@
 import { columnOf, rowOf, rowsOf } from '../../core/array.js';
-import { paced } from '../../core/pace.js';
+import { repeatYielding } from '../../core/time-slices.js';
 import { dot, range } from '../../core/vectors.js';
 import { covarianceOf, separate } from '../bilinear/background.js';
 import { leverageLimit, limitsOf, residualLimit, ROUNDING } from '../limits.js';
 import type { Estimate, IntervalSettings } from '../prediction.js';
-import { project, quadraticForm, remainder } from '../products.js';
+import { project, quadraticForm, remainder } from '../row-products.js';
 import type { Samples } from '../samples.js';
 import { applyHead } from './heads.js';
 import { standardErrors, type LatentModel } from './model.js';
@@ -45,12 +45,12 @@ export async function estimateLatent(
     };
   };
   if (!background || head.form !== 'linear')
-    return paced(x.shape[0], settings, (sample) => plain(rowOf(x, sample)));
+    return repeatYielding(x.shape[0], settings, (sample) => plain(rowOf(x, sample)));
 
   const weights = range(model.responses.length).map((response) => columnOf(head.coefficients, response));
   const clear = await covarianceOf(rowsOf(background.signals), settings);
   const clearGains = weights.map((weight) => quadraticForm(clear, weight));
-  return paced(x.shape[0], settings, async (sample): Promise<Estimate> => {
+  return repeatYielding(x.shape[0], settings, async (sample): Promise<Estimate> => {
     const found = await separate(background, rowOf(x, sample), settings);
     const { interferents, search } = found;
     const estimate =

@@ -1,10 +1,10 @@
 import { fromRows, rowOf, rowsOf, zeros, type NdArray } from '../../core/array.js';
-import { paced } from '../../core/pace.js';
+import { repeatYielding } from '../../core/time-slices.js';
 import { addScaled, dot, mean, range, scale } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
 import { LinearFit } from '../linear-fit.js';
-import { combine, meanSquare, project, quadraticForm } from '../products.js';
+import { combine, meanSquare, project, quadraticForm } from '../row-products.js';
 
 /** How responses follow from a sample's scores. */
 export type HeadPlan =
@@ -51,7 +51,7 @@ async function fitRatio(scores: Float64Array[], y: NdArray, execution: Execution
   const components = scores[0].length;
   const system = zeros(components + 1, components + 1);
   const equations = rowsOf(system);
-  const transforms = await paced(y.shape[1], execution, (response) => {
+  const transforms = await repeatYielding(y.shape[1], execution, (response) => {
     const known = range(scores.length).map((sample) => rowOf(y, sample)[response]);
     const size = meanSquare(known) || 1;
     const transform = zeros(components, components);
@@ -92,7 +92,7 @@ export async function fitHead(plan: HeadPlan, scored: Scored, execution: Executi
     return { form: 'local', neighbours, scores: fromRows(scores), known: fromRows(rowsOf(y)) };
   }
   const fit = new LinearFit(termCount(plan, components) + 1, responses);
-  await paced(samples, execution, (at) =>
+  await repeatYielding(samples, execution, (at) =>
     fit.add(quadraticTerms(scores[at], plan.interactions), rowOf(y, at)),
   );
   return { ...plan, coefficients: fit.coefficients(), covariance: fit.covariance() };

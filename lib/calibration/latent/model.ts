@@ -1,7 +1,7 @@
 import { columnOf, fromRows, rowOf, rowsOf, withAxes, type NdArray } from '../../core/array.js';
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
-import { paced } from '../../core/pace.js';
+import { repeatYielding } from '../../core/time-slices.js';
 import { dot, mean, norm, range, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { latentFit, type LatentFit } from '../../engine/latent.js';
@@ -11,7 +11,7 @@ import type { Validation } from '../folds.js';
 import { limitsOf, residualSpread, type ResidualSpread } from '../limits.js';
 import { LinearFit } from '../linear-fit.js';
 import { warnOf, type FiguresOfMerit } from '../prediction.js';
-import { combine } from '../products.js';
+import { combine } from '../row-products.js';
 import type { Frame, Training } from '../samples.js';
 import { requireCapacity, validateLatent, withComponents, type LatentSettings } from './choose.js';
 import { applyHead, fitHead, termCount, type Head } from './heads.js';
@@ -69,7 +69,7 @@ async function trainingVariances(
   execution: Execution,
 ) {
   const fitted = fromRows(
-    await paced(y.shape[0], execution, (at) => applyHead(head, rowOf(scores, at)).values),
+    await repeatYielding(y.shape[0], execution, (at) => applyHead(head, rowOf(scores, at)).values),
   );
   return range(y.shape[1]).map((response) => {
     const known = columnOf(y, response);

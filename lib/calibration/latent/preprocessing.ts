@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { fromRows, rowOf, zeros, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { count, index } from '../../core/options.js';
-import { paced } from '../../core/pace.js';
+import { repeatYielding } from '../../core/time-slices.js';
 import { addScaled, dot, maxOf, mean, norm, range, scale, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { savitzkyGolay, type SavitzkyGolayOptions } from '../../preprocess/smooth.js';
@@ -72,7 +72,7 @@ async function smoothRows(
   execution: Execution,
 ) {
   const smoothed = zeros(rows, width);
-  await paced(Math.ceil(rows / ROWS_AT_ONCE), execution, (block) => {
+  await repeatYielding(Math.ceil(rows / ROWS_AT_ONCE), execution, (block) => {
     const values = data.subarray(block * ROWS_AT_ONCE * width, (block + 1) * ROWS_AT_ONCE * width);
     const part = savitzkyGolay(
       { shape: [values.length / width, width], data: values },
@@ -94,7 +94,7 @@ export async function applySteps(
       continue;
     }
     const transform = transformOf(step, x.shape[1]);
-    x = fromRows(await paced(x.shape[0], execution, (sample) => transform(rowOf(x, sample))));
+    x = fromRows(await repeatYielding(x.shape[0], execution, (sample) => transform(rowOf(x, sample))));
   }
   return x;
 }

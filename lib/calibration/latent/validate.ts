@@ -1,5 +1,5 @@
 import { pickRows, rowOf, zeros, type NdArray } from '../../core/array.js';
-import { paced } from '../../core/pace.js';
+import { repeatYielding } from '../../core/time-slices.js';
 import { dot } from '../../core/vectors.js';
 import type { Handle } from '../../engine/addon.js';
 import type { Execution } from '../../engine/call.js';
@@ -43,14 +43,14 @@ async function collect(
   const { execution } = workspace;
   const withScores = headPlan.form !== 'linear';
   const fits = await latentFolds({ x, y, plan, folds, withScores }, execution);
-  await paced(folds.length, execution, async (fold) => {
+  await repeatYielding(folds.length, execution, async (fold) => {
     const [{ training, held }, fit] = [folds[fold], fits[fold]];
     const known = pickRows(y, training);
     for (const [index, { predicted, variances, residuals }] of series.entries()) {
       // A fold may run out of latent variables before the whole set does.
       const components = Math.min(index + 1, fit.heldScores.shape[1]);
       const head = await fitHead(headPlan, { ...fit, y: known, components, centred: plan.center }, execution);
-      await paced(held.length, execution, (place) => {
+      await repeatYielding(held.length, execution, (place) => {
         const scores = rowOf(fit.heldScores, place).subarray(0, components);
         const { values, variance } = applyHead(head, scores);
         const leverage = (plan.center ? 1 / training.length : 0) + dot(scores, scores);

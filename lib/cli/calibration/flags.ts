@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { CurveresError } from '../../core/errors.js';
-import { flagName } from '../../io/problems.js';
+import { flagName } from '../../io/reading/problems.js';
 import { parseCount, parseNumber } from '../arguments.js';
 import type { InputFlags } from '../inputs.js';
 import type { LooseOptions } from '../methods/method.js';

@@ -2,7 +2,7 @@ import { modelToJson } from '../../calibration/index.js';
 import { rowOf, rowsOf } from '../../core/array.js';
 import { toNested } from '../../core/convert.js';
 import { plural } from '../../core/describe.js';
-import { formatCsv } from '../../io/csv-writer.js';
+import { formatCsv } from '../../io/writing/csv-writer.js';
 import {
   calibrationReport,
   figuresOf,

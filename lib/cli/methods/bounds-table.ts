@@ -1,7 +1,7 @@
 import { transposed, type NdArray } from '../../core/array.js';
 import type { Resolution, Side } from '../../core/resolution.js';
 import { range } from '../../core/vectors.js';
-import { formatCsv } from '../../io/csv-writer.js';
+import { formatCsv } from '../../io/writing/csv-writer.js';
 import { axisColumn } from '../../workflows/result-files.js';
 
 /** A line for each value of the spectra and the concentrations. The bounds have the shapes of the result's profiles. */

@@ -13,7 +13,7 @@ import { CurveresError } from '../../core/errors.js';
 import type { DataInput } from '../../core/layout.js';
 import type { Resolution } from '../../core/resolution.js';
 import type { ConcentrationWindow } from '../../explore/local/efa.js';
-import { formatCsv } from '../../io/csv-writer.js';
+import { formatCsv } from '../../io/writing/csv-writer.js';
 import { read } from '../../io/index.js';
 import { crop, type Interval } from '../../preprocess/crop.js';
 import { parseNumber } from '../arguments.js';

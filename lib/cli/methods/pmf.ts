@@ -3,7 +3,7 @@ import { pmf, type PmfResult } from '../../bilinear/pmf/pmf.js';
 import type { NdArray } from '../../core/array.js';
 import { plural } from '../../core/describe.js';
 import { range } from '../../core/vectors.js';
-import { formatCsv } from '../../io/csv-writer.js';
+import { formatCsv } from '../../io/writing/csv-writer.js';
 import { axisColumn } from '../../workflows/result-files.js';
 import { parseCount, parseNumber } from '../arguments.js';
 import { brief } from '../terminal.js';

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { loadModel } from '../../calibration/index.js';
 import { intervalOptions } from '../../calibration/prediction.js';
 import { checkOptions } from '../../core/options.js';
-import { writeFolderWhole } from '../../io/atomic.js';
+import { writeFolderWhole } from '../../io/writing/atomic.js';
 import type { CalibrationOutcome } from '../../report/calibration.js';
 import { parseNumber } from '../arguments.js';
 import { fitModel, predictFiles } from '../calibration/fit.js';

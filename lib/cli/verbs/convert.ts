@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { Option, type Command } from 'commander';
 import { formatShape } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
-import { namesWritten, write, type WriteOptions } from '../../io/write.js';
+import { namesWritten, write, type WriteOptions } from '../../io/writing/write.js';
 import { addInputFlags, loadInputs, protectInputs, type InputFlags } from '../inputs.js';
 import { print, printNotice } from '../terminal.js';
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { formatShape, type Axis } from '../../core/array.js';
 import { surveyRuns, type Survey } from '../../io/read.js';
-import { statisticsOf } from '../../io/statistics.js';
+import { statisticsOf } from '../../io/reading/statistics.js';
 import { addReadFlags, readOptionsOf } from '../inputs.js';
 import { brief, columns, print } from '../terminal.js';
 

@@ -4,7 +4,7 @@ import { START_NAMES } from '../../bilinear/start.js';
 import { rowOf } from '../../core/array.js';
 import { percent, plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
-import { writeFolderWhole } from '../../io/atomic.js';
+import { writeFolderWhole } from '../../io/writing/atomic.js';
 import { matchReferences } from '../../report/references.js';
 import { report } from '../../report/result/report.js';
 import { resultFiles } from '../../workflows/result-files.js';

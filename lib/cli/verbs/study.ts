@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { mean } from '../../core/vectors.js';
-import { figure } from '../../study/figure.js';
+import { formatFigure } from '../../study/format-figure.js';
 import { studyDefinition } from '../../study/load.js';
 import { studyWorker } from '../../study/queue/worker.js';
 import { describeLoss } from '../../study/results/baseline.js';
@@ -42,7 +42,7 @@ function overview({ rows, summary }: StudyResult): string[] {
   );
   const metrics = [...measured].slice(0, MOST_COLUMNS);
   const means = groupBy(rows, ({ method }) => [method]).map((own) => {
-    const average = (values: number[]) => figure(mean(values.filter(Number.isFinite)));
+    const average = (values: number[]) => formatFigure(mean(values.filter(Number.isFinite)));
     return [
       own[0].method,
       ...metrics.map((metric) => average(own.map((row) => valueOf(row, metric)))),

@@ -6,8 +6,8 @@ import { layoutOptions, type DataInput } from '../../core/layout.js';
 import { checkOptions, executionOptions } from '../../core/options.js';
 import { argMax } from '../../core/vectors.js';
 import { toFactorSpace } from '../factor-space.js';
-import { withData } from '../prepare.js';
-import { assess, DEFAULT_MOST } from '../rank/assess.js';
+import { withData } from '../with-data.js';
+import { countComponents, DEFAULT_MOST } from '../rank/count-components.js';
 import { MODEL_ERROR, thresholdOf } from '../rank/spectrum.js';
 import { ranksInWindows } from './local-rank.js';
 import { defaultWindow } from './neighbourhoods.js';
@@ -51,7 +51,7 @@ export async function peakPurity(data: DataInput, options?: PeakPurityOptions): 
         'peakPurity judges one run of at least 3 rows x 3 channels. Pass the rows of one peak.',
       );
     }
-    const { rank, raw, basis } = await assess(matrix, DEFAULT_MOST, [matrix.rows]);
+    const { rank, raw, basis } = await countComponents(matrix, DEFAULT_MOST, [matrix.rows]);
     const space = await toFactorSpace(workspace, matrix, Math.max(rank, 1));
     const ranks = await ranksInWindows(space, layout, defaultWindow(space, layout));
 

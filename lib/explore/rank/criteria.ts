@@ -1,6 +1,6 @@
 import { fTail } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
-import { mapPaced } from '../../core/pace.js';
+import { mapYielding } from '../../core/time-slices.js';
 import { Random } from '../../core/random.js';
 import { argMax, mean, minOf, range, sum } from '../../core/vectors.js';
 import { crossValidateRank } from '../../engine/rank.js';
@@ -101,7 +101,7 @@ export async function smoothness(
     throw error;
   }
   // A picked line is exactly zero from then on.
-  const figures = await mapPaced(selection.curves, signal, (curve, step) =>
+  const figures = await mapYielding(selection.curves, signal, (curve, step) =>
     durbinWatson(without(curve, selection.indices.slice(0, step))),
   );
   const curve = figures.slice(1);

@@ -9,7 +9,7 @@ import { observe } from '../observed.js';
 import { selectByOpa } from '../opa.js';
 import { selectBySimplisma } from '../simplisma.js';
 import { fittedRuns } from '../windows.js';
-import { assess, DEFAULT_MOST, type Assessment, type RankBasis } from './assess.js';
+import { countComponents, DEFAULT_MOST, type Assessment, type RankBasis } from './count-components.js';
 import { fillMissing } from './fill-missing.js';
 import { crossValidation, fTest, indicator, smoothness } from './criteria.js';
 import { noiseVariance, thresholdOf } from './spectrum.js';
@@ -80,7 +80,7 @@ export async function estimateRank(data: DataInput, options?: EstimateRankOption
   return Workspace.use(settings, async (workspace) => {
     const observed = await observe(workspace, laidOut, undefined);
     const matrix = await fillMissing(workspace, observed, settings.maxComponents);
-    const found = await assess(matrix, settings.maxComponents, fittedRuns(laidOut.layout));
+    const found = await countComponents(matrix, settings.maxComponents, fittedRuns(laidOut.layout));
     const { rank, raw, spectrum, most, factors } = found;
     const levelled = factors ? await scaleLines(workspace, matrix, factors) : matrix;
     const steps = Math.min(rank + 3, most);

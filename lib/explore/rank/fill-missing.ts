@@ -4,7 +4,7 @@ import type { ResidentMatrix } from '../../engine/resident.js';
 import { Workspace } from '../../engine/workspace.js';
 import { fitFreely } from '../free-fit.js';
 import type { Observed } from '../observed.js';
-import { assess } from './assess.js';
+import { countComponents } from './count-components.js';
 import { firstComponents, noiseEdge } from './spectrum.js';
 
 const STOP = { maxIterations: 40 };
@@ -20,10 +20,10 @@ export async function fillMissing(
   if (!weights) return matrix;
   const fill = (into: Workspace, model: AlsOutcome) => fillFromModel(into, matrix, weights.handle, model);
   const judge = (model: AlsOutcome) =>
-    Workspace.use(matrix.execution, async (inner) => assess(await fill(inner, model), limit));
+    Workspace.use(matrix.execution, async (inner) => countComponents(await fill(inner, model), limit));
   let model = await fitFreely(
     { matrix, weights },
-    firstComponents((await assess(matrix, 1)).raw, 1).spectra,
+    firstComponents((await countComponents(matrix, 1)).raw, 1).spectra,
     STOP,
   );
   let found = await judge(model);

@@ -1,7 +1,7 @@
 import { sizeOf } from '../../core/array.js';
-import { allocate, checkShape } from '../limits.js';
-import { damaged } from '../problems.js';
-import type { Reading } from '../reading.js';
+import { allocate, checkShape } from '../reading/limits.js';
+import { damaged } from '../reading/problems.js';
+import type { Reading } from '../reading/reading.js';
 
 function halfFloat(bits: number): number {
   const sign = bits & 0x8000 ? -1 : 1;

@@ -1,7 +1,7 @@
 import { promisify } from 'node:util';
 import { constants, inflate } from 'node:zlib';
 import { messageOf } from '../../core/errors.js';
-import { damaged } from '../problems.js';
+import { damaged } from '../reading/problems.js';
 
 /** Deflate cannot pack more tightly. */
 const GREATEST_RATIO = 1032;

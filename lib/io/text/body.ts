@@ -1,7 +1,7 @@
 import { describeValue, plural } from '../../core/describe.js';
-import { isMonotonic } from '../axis-shape.js';
-import { ambiguous, malformed, optionName } from '../problems.js';
-import type { Reading } from '../reading.js';
+import { isMonotonic } from '../axes/axis-shape.js';
+import { ambiguous, malformed, optionName } from '../reading/problems.js';
+import type { Reading } from '../reading/reading.js';
 import { COMMENT, filledWidth, splitCells } from './cells.js';
 import { restoreLabel, SUMMARY } from './labels.js';
 import type { Layout } from './layout.js';

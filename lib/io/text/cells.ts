@@ -1,5 +1,5 @@
 // Written here because CSV libraries make a string of every cell, which is too slow for large tables.
-import { malformed } from '../problems.js';
+import { malformed } from '../reading/problems.js';
 import type { Line, Lines } from './lines.js';
 
 const MAX_LINES_IN_CELL = 100;

@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { describeValue } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
-import { optionName } from '../problems.js';
-import type { Reading } from '../reading.js';
-import type { Source } from '../source.js';
+import { optionName } from '../reading/problems.js';
+import type { Reading } from '../reading/reading.js';
+import type { Source } from '../reading/source.js';
 
 /** UTF-16 or UTF-32, by the byte-order mark or by the zero bytes that ASCII characters then have. */
 export function wideEncoding(head: Buffer): string | undefined {

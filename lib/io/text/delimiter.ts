@@ -1,6 +1,6 @@
 import { describeValue } from '../../core/describe.js';
-import { ambiguous, optionName } from '../problems.js';
-import type { Reading } from '../reading.js';
+import { ambiguous, optionName } from '../reading/problems.js';
+import type { Reading } from '../reading/reading.js';
 import { COMMENT, splitCells } from './cells.js';
 import type { Line } from './lines.js';
 import { looksNumeric } from './numbers.js';
@@ -40,7 +40,7 @@ export async function findDelimiter(sample: Line[], reading: Reading): Promise<s
   const scores = new Map<string, number>();
   for (const delimiter of ['\t', ';', '|', ',', ' ']) {
     scores.set(delimiter, score(texts, delimiter));
-    await reading.pace();
+    await reading.yieldIfDue();
   }
   if (decimal === ',' && !texts.some((text) => text.includes('"'))) scores.delete(',');
   const best = Math.max(...scores.values());

@@ -1,6 +1,6 @@
-import { CORNER_SIGN, hintsAtAxis, isUnit, namesAxis, namesLabels } from '../axis-names.js';
-import { ambiguous, optionName } from '../problems.js';
-import { isMonotonic, standsOutAsAxis } from '../axis-shape.js';
+import { CORNER_SIGN, hintsAtAxis, isUnit, namesAxis, namesLabels } from '../axes/axis-names.js';
+import { ambiguous, optionName } from '../reading/problems.js';
+import { isMonotonic, standsOutAsAxis } from '../axes/axis-shape.js';
 import { filledWidth } from './cells.js';
 import type { Row } from './sample.js';
 

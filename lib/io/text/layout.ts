@@ -1,8 +1,8 @@
 import { describeValue, plural } from '../../core/describe.js';
-import { isUnit, namesLabels } from '../axis-names.js';
-import { ambiguous, malformed, optionName } from '../problems.js';
-import type { Reading } from '../reading.js';
-import { isMonotonic } from '../axis-shape.js';
+import { isUnit, namesLabels } from '../axes/axis-names.js';
+import { ambiguous, malformed, optionName } from '../reading/problems.js';
+import type { Reading } from '../reading/reading.js';
+import { isMonotonic } from '../axes/axis-shape.js';
 import { COMMENT, filledWidth, splitCells } from './cells.js';
 import { isAxisRow, isUnitsRow, pickNames, spansTable, takeAxisTitle } from './header.js';
 import { SUMMARY } from './labels.js';
@@ -232,12 +232,12 @@ export async function findLayout(sample: Line[], delimiter: string, reading: Rea
   }
   const axisTitles = new Map(rows.map((row) => [row.line, takeAxisTitle(row)]));
   const columns = surveyColumns(rows);
-  await reading.pace();
+  await reading.yieldIfDue();
   const parts =
     headerRows === undefined
       ? findParts(sample, rows, columns, delimiter)
       : givenParts(rows, columns, delimiter, reading);
-  await reading.pace();
+  await reading.yieldIfDue();
   const { data, names, units } = parts;
   const roles = data.length > 0 ? findRoles(parts, columns.width, labelColumns) : [];
   if (!roles.includes('number')) {

@@ -1,6 +1,6 @@
-import { readLimits, tooLarge } from '../limits.js';
-import type { Reading } from '../reading.js';
-import type { Source } from '../source.js';
+import { readLimits, tooLarge } from '../reading/limits.js';
+import type { Reading } from '../reading/reading.js';
+import type { Source } from '../reading/source.js';
 import { decode } from './decode.js';
 
 export interface Line {
@@ -30,7 +30,7 @@ export async function* linesOf(source: Source, reading: Reading): Lines {
     partial = pieces.pop() ?? '';
     for (let start = 0; start < pieces.length; start += BATCH_LINES) {
       yield pieces.slice(start, start + BATCH_LINES).map((piece) => ({ number: ++number, text: piece }));
-      await reading.pace();
+      await reading.yieldIfDue();
     }
   }
   // DOS programs end a file with Ctrl-Z.

@@ -1,9 +1,9 @@
-import { namedAxis, namesAxis } from '../axis-names.js';
+import { namedAxis, namesAxis } from '../axes/axis-names.js';
 import type { Contents } from '../dataset.js';
-import { malformed, optionName } from '../problems.js';
-import type { Reading } from '../reading.js';
-import { isMonotonic } from '../axis-shape.js';
-import { asYX, foldMap } from '../maps.js';
+import { malformed, optionName } from '../reading/problems.js';
+import type { Reading } from '../reading/reading.js';
+import { isMonotonic } from '../axes/axis-shape.js';
+import { asYX, foldMap } from '../axes/maps.js';
 import type { Table } from './table.js';
 
 const MIN_CHANNELS_UNNAMED = 16;

@@ -1,5 +1,5 @@
 import { describeValue } from '../../core/describe.js';
-import { ambiguous, optionName } from '../problems.js';
+import { ambiguous, optionName } from '../reading/problems.js';
 
 export type DecimalMark = '.' | ',';
 

@@ -1,6 +1,6 @@
-import { namesAxis } from '../axis-names.js';
-import { malformed } from '../problems.js';
-import type { Reading } from '../reading.js';
+import { namesAxis } from '../axes/axis-names.js';
+import { malformed } from '../reading/problems.js';
+import type { Reading } from '../reading/reading.js';
 import type { Table } from './table.js';
 
 /** Cary and other spectrometers repeat the axis before each trace. Keeps the first copy. */

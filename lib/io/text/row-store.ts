@@ -1,7 +1,7 @@
 /// <reference lib="es2024.arraybuffer" />
 import type { NdArray } from '../../core/array.js';
-import { allocate, checkShape, listOfDoubles } from '../limits.js';
-import type { Reading } from '../reading.js';
+import { allocate, checkShape, listOfDoubles } from '../reading/limits.js';
+import type { Reading } from '../reading/reading.js';
 
 const BLOCK_VALUES = 1 << 18;
 
@@ -76,7 +76,7 @@ export class RowStore {
       copy.set(block ?? this.#current);
       block?.buffer.resize(0);
       copyRows(start, Math.min(start + this.#blockRows, this.rows));
-      await reading.pace();
+      await reading.yieldIfDue();
     }
     return { lists, grid: { shape, data } };
   }

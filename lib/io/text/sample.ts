@@ -1,6 +1,6 @@
 import { mean } from '../../core/vectors.js';
-import type { Reading } from '../reading.js';
-import { peek } from '../source.js';
+import type { Reading } from '../reading/reading.js';
+import { peek } from '../reading/source.js';
 import { COMMENT, filledWidth, splitCells } from './cells.js';
 import type { Line, Lines } from './lines.js';
 import { isMissingWord, parseEither } from './numbers.js';
@@ -60,7 +60,7 @@ export async function rowsOf(sample: Line[], delimiter: string, reading: Reading
   for (const { number, text } of sample) {
     const cells = COMMENT.test(text) ? [] : splitCells(text, delimiter);
     if (filledWidth(cells) > 0) rows.push(toRow(number, cells, reading.options.missing));
-    await reading.pace();
+    await reading.yieldIfDue();
   }
   return rows;
 }

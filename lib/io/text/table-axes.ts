@@ -1,15 +1,15 @@
 import type { Axis } from '../../core/array.js';
 import { describeValue } from '../../core/describe.js';
-import { mapPaced } from '../../core/pace.js';
-import { hintsAtAxis, namedAxis, namesAxis, namesQuantity, splitUnit } from '../axis-names.js';
+import { mapYielding } from '../../core/time-slices.js';
+import { hintsAtAxis, namedAxis, namesAxis, namesQuantity, splitUnit } from '../axes/axis-names.js';
 import type { Contents } from '../dataset.js';
-import { listOfDoubles } from '../limits.js';
-import { ambiguous, listOf, optionName } from '../problems.js';
-import type { Reading } from '../reading.js';
-import { isMonotonic, standsOutAsAxis } from '../axis-shape.js';
+import { listOfDoubles } from '../reading/limits.js';
+import { ambiguous, listOf, optionName } from '../reading/problems.js';
+import type { Reading } from '../reading/reading.js';
+import { isMonotonic, standsOutAsAxis } from '../axes/axis-shape.js';
 import { restoreLabel } from './labels.js';
 import { foldLongTable } from './long-table.js';
-import { asYX, foldMap, type Coordinate } from '../maps.js';
+import { asYX, foldMap, type Coordinate } from '../axes/maps.js';
 import { isMissingWord, parseEither, parseNumber } from './numbers.js';
 import { dropRepeatedAxis } from './paired-columns.js';
 import { takeColumns, type Column, type Table } from './table.js';
@@ -54,7 +54,7 @@ function bringAxisForward(table: Table): boolean {
 async function countAxisColumns(table: Table, reading: Reading): Promise<number> {
   const { columns, firstLine } = table;
   if (columns.length < 2) return 0;
-  const [first, ...neighbours] = await mapPaced(columns.slice(0, 5), reading.signal, (column) =>
+  const [first, ...neighbours] = await mapYielding(columns.slice(0, 5), reading.signal, (column) =>
     columnTop(table, column),
   );
   const standsOut = standsOutAsAxis(first, neighbours);

@@ -1,5 +1,5 @@
-import { listOf } from '../problems.js';
-import type { Reading } from '../reading.js';
+import { listOf } from '../reading/problems.js';
+import type { Reading } from '../reading/reading.js';
 import { Body } from './body.js';
 import { joinQuoted } from './cells.js';
 import { findDelimiter } from './delimiter.js';
@@ -49,7 +49,7 @@ export async function readTable(input: Lines, reading: Reading, characters = 0):
   const body = new Body(layout, delimiter, reading, estimateLines(sample, characters));
   for await (const batch of lines) {
     for (const line of batch) body.add(line);
-    await reading.pace();
+    await reading.yieldIfDue();
   }
   body.close();
 

@@ -1,6 +1,6 @@
 import { messageOf } from '../../core/errors.js';
-import { readLimits, tooLarge } from '../limits.js';
-import { damaged } from '../problems.js';
+import { readLimits, tooLarge } from '../reading/limits.js';
+import { damaged } from '../reading/problems.js';
 
 const MAX_ELEMENT_LENGTH = 4 * readLimits.lineLength;
 

@@ -20,7 +20,7 @@ import {
   index,
   type Progress,
 } from '../../core/options.js';
-import { pace } from '../../core/pace.js';
+import { yieldIfDue } from '../../core/time-slices.js';
 import { range } from '../../core/vectors.js';
 import { reportProgress } from '../../engine/call.js';
 import { requireMemory } from '../../engine/memory.js';
@@ -134,7 +134,7 @@ export async function align(data: RunsInput, options?: AlignOptions): Promise<Al
     areaChange[at] = areaChangeOf(run, warped);
     // The figures are those of the run without its gaps, but the result keeps them.
     if (run !== runs[at]) await warpRun(runs[at], warp, { conserveArea, into, signal });
-    await pace(signal);
+    await yieldIfDue(signal);
     before[at] = similarityOf(reference.data, run.data);
     reportProgress({ onProgress, maxIterations: runs.length }, ++finished, after[at]);
   };

@@ -1,5 +1,5 @@
 import { rowOf, type NdArray } from '../../core/array.js';
-import { mapPaced, paced } from '../../core/pace.js';
+import { mapYielding, repeatYielding } from '../../core/time-slices.js';
 import { argMax, mean, range, spreadOver, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { correlationWarps, withPairs, type CowSetting } from '../../engine/signals.js';
@@ -20,12 +20,12 @@ export async function chooseReference(
   reach: number,
   signal?: AbortSignal,
 ): Promise<number> {
-  const totals = await mapPaced(runs, signal, (run) => blurTrace(totalOf(run), reach / 10));
+  const totals = await mapYielding(runs, signal, (run) => blurTrace(totalOf(run), reach / 10));
   const others = spreadOver(totals, COMPARED_RUNS);
   // Rounded, so that a tie goes to the first run whatever the data's scale.
   const score = (total: Float64Array) =>
     Math.round(1e9 * sum(others.map((other) => similarityOf(total, other))));
-  return argMax(await mapPaced(totals, signal, score));
+  return argMax(await mapYielding(totals, signal, score));
 }
 
 function candidates(reference: NdArray, given: Partial<CowSetting>): CowSetting[] {
@@ -61,7 +61,7 @@ export async function chooseCowSetting(
       const run = trials[trial];
       const warps = await correlationWarps(pair, { settings, stiffness }, each);
       const into = new Float64Array(reference.data.length);
-      return paced(settings.length, each, async (setting) => {
+      return repeatYielding(settings.length, each, async (setting) => {
         const warped = await warpRun(run, rowOf(warps, setting), { into, signal: each.signal });
         return {
           similarity: similarityOf(reference.data, warped.data),

@@ -1,5 +1,5 @@
 import { rowOf, type NdArray } from '../../core/array.js';
-import { inSlices } from '../../core/pace.js';
+import { inSlices } from '../../core/time-slices.js';
 import { sum } from '../../core/vectors.js';
 import { valueAt } from '../traces.js';
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { count, index } from '../../core/options.js';
-import { mapPaced } from '../../core/pace.js';
+import { mapYielding } from '../../core/time-slices.js';
 import { range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { requireMemory } from '../../engine/memory.js';
@@ -14,7 +14,7 @@ import {
   withPairs,
   type WarpPair,
 } from '../../engine/signals.js';
-import { fullBasis, polynomialBasis, splineBasis } from '../bases.js';
+import { fullBasis, polynomialBasis, splineBasis } from '../baseline/bases.js';
 import { requireOwnOptions } from '../own-options.js';
 import { chooseCowSetting } from './choose.js';
 import { bordersAtValleys, piecewiseWarp } from './piecewise.js';
@@ -123,7 +123,7 @@ async function strainWarnings(
 ): Promise<string[]> {
   const atLimit = (warp: Float64Array) =>
     warp.reduce((count, place, point) => count + Number(Math.abs(place - point) >= maxShift), 0);
-  const shares = await mapPaced(warps, signal, (warp) => atLimit(warp) / warp.length);
+  const shares = await mapYielding(warps, signal, (warp) => atLimit(warp) / warp.length);
   const strained = range(warps.length).filter((run) => shares[run] > 0.1);
   if (strained.length === 0) return [];
   return [

@@ -4,7 +4,7 @@ import type { ArrayInput, NdArray } from '../../core/array.js';
 import { CurveresError, throwIfAborted } from '../../core/errors.js';
 import { toIterationReport, type IterationReport } from '../../core/iteration.js';
 import { checkOptions, iterationOptions } from '../../core/options.js';
-import { pace } from '../../core/pace.js';
+import { yieldIfDue } from '../../core/time-slices.js';
 import { dot, maxAbs, maxOf, minOf, range, sum } from '../../core/vectors.js';
 import { reportProgress } from '../../engine/call.js';
 import { typicalWidth } from '../summits.js';
@@ -192,7 +192,7 @@ export async function fitPeaks(data: ArrayInput, options?: FitPeaksOptions): Pro
         height: maxOf(peakCurve(shape, nearApex, own)),
         standardErrors: named(errors[at]),
       });
-      await pace(signal);
+      await yieldIfDue(signal);
     }
   }
   const residuals = observed(trace.raw.map((value, point) => value - fitted[point]));

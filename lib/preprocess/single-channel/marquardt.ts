@@ -1,4 +1,4 @@
-import { pace } from '../../core/pace.js';
+import { yieldIfDue } from '../../core/time-slices.js';
 import { addScaled, dot, range } from '../../core/vectors.js';
 import { choleskySolver } from '../cholesky.js';
 
@@ -55,12 +55,12 @@ export class Marquardt {
         const held = (values[at] <= lower && pull <= 0) || (values[at] >= upper && pull >= 0);
         if (!held && slope.some((value) => value !== 0)) free.push({ term, at, slope });
       });
-      await pace(this.signal);
+      await yieldIfDue(this.signal);
     }
     const normal: Float64Array[] = [];
     for (const [i, { slope }] of free.entries()) {
       normal.push(Float64Array.from(range(i + 1), (j) => dot(slope, free[j].slope)));
-      await pace(this.signal);
+      await yieldIfDue(this.signal);
     }
     return { free, normal };
   }
@@ -74,7 +74,7 @@ export class Marquardt {
       attempt < MAX_DAMPINGS;
       attempt++, this.damping = Math.min(this.damping * 5, 1e12)
     ) {
-      await pace(this.signal);
+      await yieldIfDue(this.signal);
       const move = choleskySolver(normal.map((row, i) => row.with(i, row[i] * (1 + this.damping))))?.(
         descent,
       );
@@ -102,7 +102,7 @@ export class Marquardt {
     for (const [i, { term, at }] of free.entries()) {
       const share = solve?.(free.map((_, j) => Number(i === j)))[i] ?? NaN;
       errors[term][at] = Math.sqrt(variance * share) * this.terms[term].parameters[at].unit;
-      await pace(this.signal);
+      await yieldIfDue(this.signal);
     }
     return errors;
   }

@@ -1,5 +1,5 @@
 import { CurveresError } from '../../core/errors.js';
-import { mapPaced, pace } from '../../core/pace.js';
+import { mapYielding, yieldIfDue } from '../../core/time-slices.js';
 import { range } from '../../core/vectors.js';
 import { extentOf } from '../browser/numbers.js';
 import type { WireMap, WirePlot, WireSeries } from '../browser/wire.js';
@@ -99,7 +99,7 @@ export async function encodePlot(
     type: 'plot',
     x: plot.x ?? {},
     y: plot.y ?? {},
-    series: await mapPaced(plot.series, signal, encodeSeries),
+    series: await mapYielding(plot.series, signal, encodeSeries),
     legend: plot.legend ?? plot.series.filter(({ label }) => label).length > 1,
     thinned: plot.series.some(({ y }) => y.length > detail.points),
     outlines: (plot.outlines ?? []).map(({ x, y, colour, filled }) => ({
@@ -166,7 +166,7 @@ export async function encodeMap(
         }
       }
     }
-    await pace(signal);
+    await yieldIfDue(signal);
   }
   const centres = (groups: number[][], positions: ArrayLike<number>) =>
     store.add(

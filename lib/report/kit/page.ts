@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { pace, paced } from '../../core/pace.js';
+import { yieldIfDue, repeatYielding } from '../../core/time-slices.js';
 import { sum } from '../../core/vectors.js';
 import { version } from '../../core/version.js';
 import type { WirePage } from '../browser/wire.js';
@@ -31,7 +31,9 @@ async function encodePlots(
     plot.type === 'map' ? encodeMap(plot, store, detail, signal) : encodePlot(plot, store, detail, signal);
   return {
     arrays: store.arrays,
-    plots: await paced<WirePage['plots'][number]>(plots.length, { signal }, (at) => encode(plots[at])),
+    plots: await repeatYielding<WirePage['plots'][number]>(plots.length, { signal }, (at) =>
+      encode(plots[at]),
+    ),
   };
 }
 
@@ -84,7 +86,7 @@ ${sections.map(({ id, title, content }) => `<section id="${id}"><h2>${title}</h2
     const wire = await encodePlots(plots, detail, signal);
     const numberBytes = sum(wire.arrays.map(({ base64 }) => base64.length));
     if (numberBytes > MOST_BYTES && detail !== DETAILS.at(-1)) continue;
-    await pace(signal);
+    await yieldIfDue(signal);
     // Without a "<", no label can close the element that holds the plots.
     html = `${head}<footer>${footerOf(wire, detail)}</footer>
 <script type="application/json" id="plots">${JSON.stringify(wire).replaceAll('<', '\\u003c')}</script>

@@ -1,6 +1,6 @@
 import { quantile, range } from '../../core/vectors.js';
 import type { Block, Blocks, MapPlot } from '../kit/index.js';
-import type { Measured } from './measure.js';
+import type { Measured } from './measure-residuals.js';
 import { channelPlot, channelStyle, rowPlot, runMap } from './plots.js';
 import { firstAndRest, inUnit, panels, titled, type Subject } from './subject.js';
 

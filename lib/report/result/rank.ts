@@ -2,7 +2,7 @@ import { rowsOf } from '../../core/array.js';
 import { percent, plural } from '../../core/describe.js';
 import type { RankEstimate } from '../../explore/rank/estimate-rank.js';
 import type { Block, Blocks, Mark, Plot } from '../kit/index.js';
-import type { Assessment } from './assess.js';
+import type { Assessment } from './rank-and-ambiguity.js';
 import { counted } from './plots.js';
 import { panels, type Subject } from './subject.js';
 

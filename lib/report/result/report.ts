@@ -4,23 +4,23 @@ import { pickAxis } from '../../core/axes.js';
 import { plural } from '../../core/describe.js';
 import { layOut, type DataInput, type LayoutOptions } from '../../core/layout.js';
 import { checkOptions, executionOptions } from '../../core/options.js';
-import { mapPaced } from '../../core/pace.js';
+import { mapYielding } from '../../core/time-slices.js';
 import type { Resolution } from '../../core/resolution.js';
 import { bordersOf, range, sum } from '../../core/vectors.js';
-import { writeFileWhole } from '../../io/atomic.js';
+import { writeFileWhole } from '../../io/writing/atomic.js';
 import { checkPath, type Path } from '../../io/path.js';
-import type { ComponentChoice } from '../../multiway/choose-components.js';
-import { asRuns } from '../../multiway/cube.js';
-import type { MultilinearFit } from '../../multiway/model.js';
+import type { ComponentChoice } from '../../multiway/diagnostics/choose-components.js';
+import { asRuns } from '../../multiway/model/cube.js';
+import type { MultilinearFit } from '../../multiway/model/factors.js';
 import { checkRunLabels } from '../../workflows/result-files.js';
 import { renderPage, type Blocks, type Page } from '../kit/index.js';
 import { alignReferences, pairReferences, type ReferenceInput } from '../references.js';
-import { assess } from './assess.js';
+import { rankAndAmbiguityOf } from './rank-and-ambiguity.js';
 import { ambiguityBlocks, boundsBlocks } from './bands.js';
 import { convergenceBlocks } from './convergence.js';
 import { dataBlocks } from './data.js';
 import { bootstrapBlocks, displacementBlocks } from './intervals.js';
-import { measure } from './measure.js';
+import { measureResiduals } from './measure-residuals.js';
 import { mapBlocks, profileBlocks } from './profiles.js';
 import { rankBlocks } from './rank.js';
 import { residualBlocks, scaledResidualBlocks } from './residuals.js';
@@ -131,9 +131,12 @@ async function resultPage(result: ReportedResult, options?: ReportOptions): Prom
   const { data, threads, signal } = settings;
   const fit = toFit(result);
   const layout: LayoutOptions = { kind: fit.maps ? 'image' : 'mixtures' };
-  const measured = data && (await measure(fit, layOut(asRuns(data, 'data'), layout), signal));
+  const measured = data && (await measureResiduals(fit, layOut(asRuns(data, 'data'), layout), signal));
   const subject = subjectOf(fit, settings, layout);
-  const assessment = await assess(fit, settings.estimateRank ? data : undefined, { threads, signal });
+  const assessment = await rankAndAmbiguityOf(fit, settings.estimateRank ? data : undefined, {
+    threads,
+    signal,
+  });
   const sections = Object.entries<() => Blocks>({
     Verdict: () => verdictBlocks(subject, assessment),
     Data: () => (measured ? dataBlocks(subject, measured) : []),
@@ -154,7 +157,7 @@ async function resultPage(result: ReportedResult, options?: ReportOptions): Prom
   return {
     title: settings.title,
     subtitle: subtitleOf(fit),
-    sections: await mapPaced(sections, signal, ([title, blocksOf]) => ({ title, blocks: blocksOf() })),
+    sections: await mapYielding(sections, signal, ([title, blocksOf]) => ({ title, blocks: blocksOf() })),
   };
 }
 

@@ -1,7 +1,7 @@
 import { sum } from '../../core/vectors.js';
 import type { Block, Blocks, MapPlot } from '../kit/index.js';
 import { OPEN_MAPS, runMaps, typicalReach } from './data.js';
-import { MOST_MAPPED_RUNS, type Measured } from './measure.js';
+import { MOST_MAPPED_RUNS, type Measured } from './measure-residuals.js';
 import { channelPlot, channelStyle, rowPlot, runMap } from './plots.js';
 import { firstAndRest, inUnit, panels, rowsBetween, titled, type Subject } from './subject.js';
 

@@ -8,7 +8,7 @@ import { mean } from '../../core/vectors.js';
 import type { OpaResult } from '../../explore/opa.js';
 import type { PcaResult } from '../../explore/pca.js';
 import type { SimplismaResult } from '../../explore/simplisma.js';
-import type { ComponentEvidence } from '../../multiway/choose-components.js';
+import type { ComponentEvidence } from '../../multiway/diagnostics/choose-components.js';
 import type { ResolveResult } from '../../workflows/resolve/resolve.js';
 import type { Provenance } from '../../workflows/stored-result.js';
 import { scaleOf } from '../axes.js';

@@ -3,8 +3,8 @@ import { toArray, toMatrix } from '../../core/convert.js';
 import { describeValue } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { sum } from '../../core/vectors.js';
-import type { ComponentChoice } from '../../multiway/choose-components.js';
-import { factorsOf, parafacToResolution } from '../../multiway/model.js';
+import type { ComponentChoice } from '../../multiway/diagnostics/choose-components.js';
+import { factorsOf, parafacToResolution } from '../../multiway/model/factors.js';
 import type { Fit } from './subject.js';
 
 /** The last mode gives the spectra, and the core mixes the other two into their concentrations. */

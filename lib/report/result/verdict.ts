@@ -7,7 +7,7 @@ import { locate } from '../../core/layout.js';
 import { argMax, norm, range, sum } from '../../core/vectors.js';
 import { unitOf } from '../axes.js';
 import { formatNumber, type Block, type Blocks, type Cell, type Facts } from '../kit/index.js';
-import type { Assessment } from './assess.js';
+import type { Assessment } from './rank-and-ambiguity.js';
 import { areSpecies, channelShares, referenceTable } from './spectra.js';
 import { componentCell, type Fit, type Part, type Subject } from './subject.js';
 

@@ -13,7 +13,12 @@ import { bestPartners } from '../../core/pairing.js';
 import { addScaled, argMax, dot, maxOf, mean, norm, range, sum } from '../../core/vectors.js';
 import { lackOfFit } from '../../metrics/fit.js';
 import { correlation, dissimilarity } from '../../metrics/similarity.js';
-import { bandRatios, countMaxima, peakPositions, reconstructionIndices } from '../../multiway/indices.js';
+import {
+  bandRatios,
+  countMaxima,
+  peakPositions,
+  reconstructionIndices,
+} from '../../multiway/diagnostics/profile-figures.js';
 import type { Outcome } from '../row.js';
 import type { StudyFit } from './methods.js';
 import { runLengths, viewsOf, type Problem } from './problem.js';

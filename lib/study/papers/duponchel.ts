@@ -1,5 +1,5 @@
 import type { StudyDefinition } from '../definition.js';
-import { figure } from '../figure.js';
+import { formatFigure } from '../format-figure.js';
 import type { StudyRow } from '../row.js';
 import { listed, meanOf, oneRandomStart, where, type Paper } from './paper.js';
 
@@ -80,27 +80,27 @@ function findings(rows: StudyRow[]) {
     {
       claim: 'ALS roughly halves the dissimilarity.',
       holds: direct.every((name) => isHalf(ratio(name))),
-      measured: `Spectra, refined over direct: ${listed(direct, (name) => figure(ratio(name)))}.`,
+      measured: `Spectra, refined over direct: ${listed(direct, (name) => formatFigure(ratio(name)))}.`,
     },
     {
       claim: 'OPA(var) and SIMPLISMA beat OPA(spec) and PCA.',
       holds: beats('OPA(var)') && beats('SIMPLISMA'),
-      measured: `Spectra, over all noise levels: ${listed(direct, (name) => figure(level(name)))}.`,
+      measured: `Spectra, over all noise levels: ${listed(direct, (name) => formatFigure(level(name)))}.`,
     },
     {
       claim: 'OPA(var)/ALS is the steadiest under noise.',
       holds: rivals.every((name) => change('OPA(var)/ALS') <= change(name)),
-      measured: `Spectra, from 1 to 10 %: ${listed([...rivals, 'our mcrAls', 'our resolve'], (name) => ends(name).map(figure).join(' to '))}.`,
+      measured: `Spectra, from 1 to 10 %: ${listed([...rivals, 'our mcrAls', 'our resolve'], (name) => ends(name).map(formatFigure).join(' to '))}.`,
     },
     {
       claim: 'At 10 % noise, SIMPLISMA/ALS has twice the dissimilarity of OPA(var)/ALS.',
       holds: isHalf(1 / lead),
-      measured: `Spectra: ${figure(lead)} times.`,
+      measured: `Spectra: ${formatFigure(lead)} times.`,
     },
     {
       claim: 'A spectral shift harms the spectra and hardly the maps.',
       holds: best.every((name) => rise(name, 'spectra') > 2 * Math.abs(rise(name, 'concentrations'))),
-      measured: `Rise at a shift of 2, spectra against maps: ${listed(best, (name) => `${figure(rise(name, 'spectra'))} against ${figure(rise(name, 'concentrations'))}`)}.`,
+      measured: `Rise at a shift of 2, spectra against maps: ${listed(best, (name) => `${formatFigure(rise(name, 'spectra'))} against ${formatFigure(rise(name, 'concentrations'))}`)}.`,
     },
   ];
 }

@@ -1,5 +1,5 @@
 import type { StudyDefinition } from '../definition.js';
-import { figure } from '../figure.js';
+import { formatFigure } from '../format-figure.js';
 import type { StudyRow } from '../row.js';
 import { listed, meanOf, oneRandomStart, tally, where, type Paper } from './paper.js';
 import { ARRANGEMENTS, REGIONS } from './pesticides.js';
@@ -80,12 +80,12 @@ function findings(rows: StudyRow[]) {
     {
       claim: 'OPA alone is the worst on a single run.',
       holds: LITERAL.every((method) => level('single', method) <= level('single', 'OPA')),
-      measured: `Mean dissimilarity: ${listed(all, (method) => figure(level('single', method)))}.`,
+      measured: `Mean dissimilarity: ${listed(all, (method) => formatFigure(level('single', method)))}.`,
     },
     {
       claim: 'Augmenting with standards does better than with mixtures.',
       holds: LITERAL.every((method) => level('standards', method) < level('mixtures', method)),
-      measured: `Mean dissimilarity: ${listed(all, (method) => `${figure(level('standards', method))} against ${figure(level('mixtures', method))}`)}.`,
+      measured: `Mean dissimilarity: ${listed(all, (method) => `${formatFigure(level('standards', method))} against ${formatFigure(level('mixtures', method))}`)}.`,
     },
   ];
 }

@@ -1,7 +1,7 @@
 import { plural } from '../../core/describe.js';
 import { sum } from '../../core/vectors.js';
 import { invalid, type StudyTolerances } from '../definition.js';
-import { figure } from '../figure.js';
+import { formatFigure } from '../format-figure.js';
 import type { Cell } from '../plan.js';
 import { groupBy, groupOf, identityOf, placeOf, valueOf, type StudyRow } from '../row.js';
 import { changesBetween } from './changes.js';
@@ -131,5 +131,5 @@ export function describeLoss({
   const cell = replicate ? `${place} / replicate ${replicate}` : place;
   if (error !== undefined) return `${cell}: now fails. ${error}`;
   const unit = metric === 'time' ? ' kernels' : '';
-  return `${cell}: ${metric} went from ${figure(loss.before)} to ${figure(loss.now)}${unit}; the limit is ${figure(loss.limit)}`;
+  return `${cell}: ${metric} went from ${formatFigure(loss.before)} to ${formatFigure(loss.now)}${unit}; the limit is ${formatFigure(loss.limit)}`;
 }

@@ -2,11 +2,11 @@ import { open, readFile, rm, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { CurveresError, messageOf } from '../../core/errors.js';
-import { pace } from '../../core/pace.js';
-import { writeFileWhole } from '../../io/atomic.js';
-import { malformed, systemCode, unsupported } from '../../io/problems.js';
+import { yieldIfDue } from '../../core/time-slices.js';
+import { writeFileWhole } from '../../io/writing/atomic.js';
+import { malformed, systemCode, unsupported } from '../../io/reading/problems.js';
 import { identityOf, rowSchema, type StudyRow } from '../row.js';
-import { textOfEach } from './tables.js';
+import { textOfEach } from './text-of-each.js';
 
 export const FORMAT_VERSION = 1;
 const [MANIFEST, JOURNAL] = ['manifest.json', 'cells.jsonl'];
@@ -81,7 +81,7 @@ export async function readJournal(folder: string): Promise<StudyRow[]> {
   for (const line of lines) {
     const row = rowSchema.safeParse(parsed(line)).data;
     if (row) rows.set(identityOf(row), row);
-    await pace();
+    await yieldIfDue();
   }
   return [...rows.values()];
 }

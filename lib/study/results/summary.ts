@@ -1,5 +1,5 @@
 import { tLimit } from '../../core/distributions.js';
-import { mapPaced } from '../../core/pace.js';
+import { mapYielding } from '../../core/time-slices.js';
 import { mean, quantile, sum } from '../../core/vectors.js';
 import { groupBy, groupOf, valueOf, type Group, type StudyRow } from '../row.js';
 
@@ -81,6 +81,6 @@ export async function comparePairs(rows: StudyRow[], metrics: string[]): Promise
     return methods.flatMap((earlier, at) => methods.slice(at + 1).map((later) => [later, earlier]));
   });
   return (
-    await mapPaced(pairs, undefined, ([later, earlier]) => compareMethods(later, earlier, metrics))
+    await mapYielding(pairs, undefined, ([later, earlier]) => compareMethods(later, earlier, metrics))
   ).flat();
 }

@@ -1,7 +1,8 @@
-import { inPieces, type Content } from '../../io/atomic.js';
-import { formatCsvLine } from '../../io/csv-writer.js';
+import type { Content } from '../../io/writing/atomic.js';
+import { formatCsvLine } from '../../io/writing/csv-writer.js';
 import { groupOf, valueOf, type StudyRow } from '../row.js';
 import type { MetricInfo, StudyResult } from './result.js';
+import { textOfEach } from './text-of-each.js';
 
 export const TABLES = [
   'results.csv',
@@ -15,16 +16,6 @@ export const TABLES = [
 const GROUP = ['dataset', 'perturbation', 'method'] as const;
 const ESTIMATE = ['n', 'mean', 'lower', 'upper'] as const;
 const CELL = [...GROUP, 'replicate'] as const;
-
-function* texts<Item>(items: readonly Item[], textOf: (item: Item) => string, header: string) {
-  yield header;
-  for (const item of items) yield textOf(item);
-}
-
-/** The text of a file, made a piece at a time as it is written, so that the event loop turns in between. */
-export function textOfEach<Item>(items: readonly Item[], textOf: (item: Item) => string, header = '') {
-  return inPieces(texts(items, textOf, header));
-}
 
 function csvOf<Key extends string>(records: Partial<Record<NoInfer<Key>, string | number>>[], keys: Key[]) {
   // The header is ours; `formatCsvLine` would mark "mean" as it does a user's label.

@@ -3,9 +3,9 @@ export {
   type LibraryMatch,
   type LibrarySpectrum,
   type MatchLibraryOptions,
-} from './library.js';
+} from './library/match-library.js';
 export type { IntervalModel, PeaksOptions, PeaksProgress } from './options.js';
 export { peaks } from './peaks.js';
 export type { Compound, CompoundFlag, PeakInterval, PeaksResult, RankTrial } from './result.js';
-export { formatMsp } from './msp.js';
-export { readLibrary } from './read-library.js';
+export { formatMsp } from './library/msp.js';
+export { readLibrary } from './library/read-library.js';

@@ -9,7 +9,7 @@ import {
   type Progress,
 } from '../../core/options.js';
 import { warpOptions } from '../../preprocess/align/warping.js';
-import { baselineMethodOptions } from '../../preprocess/baseline.js';
+import { baselineMethodOptions } from '../../preprocess/baseline/baseline.js';
 
 export const INTERVAL_MODELS = ['mcr-als', 'trilinear', 'parafac2'] as const;
 export type IntervalModel = (typeof INTERVAL_MODELS)[number];

@@ -3,7 +3,7 @@ import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import type { RunsInput } from '../../core/layout.js';
 import { checkOptions } from '../../core/options.js';
-import { mapPaced, pace } from '../../core/pace.js';
+import { mapYielding, yieldIfDue } from '../../core/time-slices.js';
 import { addScaled, concatenated, maxOf, range, spreadOver, sum } from '../../core/vectors.js';
 import { runBatch } from '../../engine/batch.js';
 import { reportProgress } from '../../engine/call.js';
@@ -11,20 +11,27 @@ import { requireMemory } from '../../engine/memory.js';
 import { chooseReference } from '../../preprocess/align/choose.js';
 import { totalOf } from '../../preprocess/align/warp.js';
 import { checkWarpSettings, defaultReach } from '../../preprocess/align/warping.js';
-import { checkBaselineMethod } from '../../preprocess/baseline.js';
+import { checkBaselineMethod } from '../../preprocess/baseline/baseline.js';
 import { completeRuns, requireRunIndex, runsOf } from '../../preprocess/runs.js';
 import { typicalWidth } from '../../preprocess/summits.js';
 import { orderedPositions } from '../../preprocess/traces.js';
-import { activityOf, channelNoise } from './activity.js';
-import { prepareCorrection } from './correct.js';
-import { busySpans, cutAtValleys, givenSpans, rowsIn, sharedEnergy, withChoices } from './cut.js';
-import { fitInterval } from './fit-interval.js';
-import { prepareLibrary } from './library.js';
-import { matchTimes } from './match-times.js';
-import { mergeAcross, mergeStrays, sortOut } from './merge.js';
+import { activityOf, channelNoise } from './prepare/activity.js';
+import { baselineRemover } from './prepare/remove-baseline.js';
+import {
+  busySpans,
+  cutAtValleys,
+  givenSpans,
+  rowsIn,
+  sharedEnergy,
+  withChoices,
+} from './prepare/cut-intervals.js';
+import { fitInterval } from './fit/fit-interval.js';
+import { prepareLibrary } from './library/match-library.js';
+import { matchTimes } from './prepare/match-times.js';
+import { mergeAcross, mergeStrays, separatePeaks } from './table/merge.js';
 import { peaksOptions, type PeaksOptions, type PeaksStage, type Settings } from './options.js';
 import type { PeakInterval, PeaksResult } from './result.js';
-import { tabulate } from './tabulate.js';
+import { tabulate } from './table/tabulate.js';
 
 const LEAST_ROWS = 8;
 const WIDTH_RUNS = 8;
@@ -60,7 +67,7 @@ async function checkedRuns(data: RunsInput, settings: Settings) {
       `peaks: run ${run} (${shape[0]} x ${shape[1]}) is no chromatogram. Give at least ${LEAST_ROWS} scans as its rows, in rising order of time.`,
     );
   });
-  const totals = await mapPaced(runs, settings.signal, (run) => totalOf(run));
+  const totals = await mapYielding(runs, settings.signal, (run) => totalOf(run));
   if (runs.every((run) => run.data.every((value) => value === 0))) {
     throw new CurveresError(
       'INVALID_DATA',
@@ -118,7 +125,7 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
   const longest = settings.maxIntervalWidth ? settings.maxIntervalWidth / step : LONGEST_IN_WIDTHS * width;
 
   const noise = await channelNoise(raw, signal);
-  const correct = await prepareCorrection({ runs: raw, noise, width }, settings);
+  const correct = await baselineRemover({ runs: raw, noise, width }, settings);
   const corrected = counter(settings, 'baseline', raw.length);
   const runs = [...raw];
   const activities = await runBatch(raw.length, settings, async (run, each) => {
@@ -161,9 +168,9 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
     fitted();
     return fit;
   });
-  await pace(signal);
+  await yieldIfDue(signal);
   const touching = spans.map(({ start }, at) => settings.merge && start === spans[at - 1]?.end);
-  const sorted = await sortOut(
+  const sorted = await separatePeaks(
     mergeAcross(
       fits.map(({ pieces }) => pieces),
       touching,
@@ -191,7 +198,7 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
   warnings.push(...intervalWarnings(intervals, raw.length));
   if (compounds.length === 0)
     warnings.push('No compound was found. Check the range, or lower signalToNoise.');
-  const signals = stacked(await mapPaced(runs, signal, (run) => totalOf(run)));
+  const signals = stacked(await mapYielding(runs, signal, (run) => totalOf(run)));
   const baselines = stacked(totals);
   addScaled(baselines.data, signals.data, -1);
   const baselineMethod = settings.baseline

@@ -1,6 +1,6 @@
 import type { NdArray } from '../../core/array.js';
 import type { Resolution } from '../../core/resolution.js';
-import type { LibraryMatch } from './library.js';
+import type { LibraryMatch } from './library/match-library.js';
 import type { IntervalModel } from './options.js';
 
 export const COMPOUND_FLAGS = {

@@ -1,6 +1,6 @@
 import type { McrAlsResult } from '../../bilinear/mcr-als.js';
 import { columnOf, gapsToZero, rowOf } from '../../core/array.js';
-import { mapPaced, paced } from '../../core/pace.js';
+import { mapYielding, repeatYielding } from '../../core/time-slices.js';
 import type { Resolution, Side } from '../../core/resolution.js';
 import { addScaled, dot, mean, minOf, scale } from '../../core/vectors.js';
 
@@ -14,9 +14,9 @@ export function lossOf({ history }: McrAlsResult): number {
   return minOf(history) ** 2;
 }
 
-/** Copies, with zeros in the gaps. Paced, as are the loops below, since an image has many points. */
+/** Copies, with zeros in the gaps. It yields, as the loops below do, since an image has many points. */
 function profilesOf(fit: Resolution, side: Side): Promise<Float64Array[]> {
-  return paced(fit.spectra.shape[0], {}, (component) => {
+  return repeatYielding(fit.spectra.shape[0], {}, (component) => {
     const data = side === 'spectra' ? rowOf(fit.spectra, component) : columnOf(fit.concentrations, component);
     return gapsToZero({ shape: [data.length], data }).data;
   });
@@ -36,9 +36,9 @@ function sumOf(profiles: Float64Array[]): Float64Array {
 
 /** A side's profiles without the faint points, each with a mean of 1. */
 async function brightProfiles(fit: Resolution, side: Side): Promise<Float64Array[]> {
-  const profiles = await mapPaced(await profilesOf(fit, side), undefined, toUnitMean);
+  const profiles = await mapYielding(await profilesOf(fit, side), undefined, toUnitMean);
   const total = sumOf(profiles);
-  return mapPaced(profiles, undefined, (profile) => {
+  return mapYielding(profiles, undefined, (profile) => {
     let kept = 0;
     for (let point = 0; point < total.length; point++) {
       if (total[point] > FAINT * profiles.length) profile[kept++] = profile[point];
@@ -58,7 +58,7 @@ function autocorrelation(profile: Float64Array): (lag: number) => number {
 /** How alike neighbouring rows are in their amounts: near 1 along a chromatogram, near 0 among separate samples. */
 export async function rowSmoothness(fit: Resolution): Promise<number> {
   const profiles = await profilesOf(fit, 'concentrations');
-  return mean(await mapPaced(profiles, undefined, (profile) => autocorrelation(profile)(1)));
+  return mean(await mapYielding(profiles, undefined, (profile) => autocorrelation(profile)(1)));
 }
 
 /** The lag at which a spectrum has lost half its likeness to itself: about a band's width. */
@@ -76,7 +76,7 @@ function halfLag(spectrum: Float64Array): number {
 
 /** The share of the values that lie near zero, where some other component has signal. */
 async function zeroShare(profiles: Float64Array[]): Promise<number> {
-  const shares = await mapPaced(profiles, undefined, (profile) => {
+  const shares = await mapYielding(profiles, undefined, (profile) => {
     let zeros = 0;
     for (let point = 0; point < profile.length; point++) if (profile[point] < NEAR_ZERO) zeros++;
     return zeros / profile.length;
@@ -94,7 +94,7 @@ export async function measureSpectra(fit: Resolution) {
 export async function measureAmounts(fit: Resolution) {
   const profiles = await brightProfiles(fit, 'concentrations');
   const total = sumOf(profiles);
-  const purities = await mapPaced(profiles, undefined, (profile) => {
+  const purities = await mapYielding(profiles, undefined, (profile) => {
     let most = 0;
     for (let row = 0; row < total.length; row++) most = Math.max(most, profile[row] / total[row]);
     return most;

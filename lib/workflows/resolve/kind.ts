@@ -2,7 +2,7 @@ import { isTimeAxis } from '../../core/axes.js';
 import { percent } from '../../core/describe.js';
 import type { Layout } from '../../core/layout.js';
 import { lossOf, rowSmoothness } from './evidence.js';
-import { lastOptions, type Candidate, type Fitter } from './recipe.js';
+import { lastOptions, type Candidate, type Fitter } from './steps.js';
 import { attempt, HARMLESS_LOSS } from './starts.js';
 
 export type Kind = NonNullable<Layout['kind']>;

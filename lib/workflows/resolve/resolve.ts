@@ -1,17 +1,17 @@
 import { ambiguityOf, type ComponentAmbiguity } from '../../bilinear/ambiguity/figures.js';
 import type { RotationResult } from '../../bilinear/ambiguity/rotate.js';
-import { checkRequest } from '../../bilinear/check.js';
+import { checkRequest } from '../../bilinear/check-request.js';
 import type { McrAlsOptions, McrAlsResult } from '../../bilinear/mcr-als.js';
 import { componentCount } from '../../bilinear/start.js';
 import { CurveresError } from '../../core/errors.js';
 import { toFlags } from '../../core/image.js';
 import { layOut, type DataInput } from '../../core/layout.js';
 import { checkOptions } from '../../core/options.js';
-import { pace } from '../../core/pace.js';
+import { yieldIfDue } from '../../core/time-slices.js';
 import { estimateRank, type RankEstimate } from '../../explore/rank/estimate-rank.js';
 import { chooseKind, shapeWarnings, type Kind } from './kind.js';
 import { resolveOptions, type ResolveOptions, type Settings } from './options.js';
-import { Fitter, lastOptions, spellCall, type Step } from './recipe.js';
+import { Fitter, lastOptions, formatCall, type Step } from './steps.js';
 import { rotatePeaks, rotateUnordered, type Choice } from './rotation.js';
 import { chooseModel, requireRuns, type RunStructure } from './runs.js';
 import { attempt, fitFromBestStart } from './starts.js';
@@ -135,13 +135,13 @@ export async function resolve(data: DataInput, options?: ResolveOptions): Promis
 
   const { fit, steps } = best;
   const { constraints, presence } = lastOptions(best);
-  await pace(signal);
+  await yieldIfDue(signal);
   const ambiguity =
     rank.components > MOST_SEARCHED
       ? undefined
       : await attempt(ambiguityOf(fit, { kind, constraints, presence, threads, signal }));
   const estimate = 'estimate' in rank ? rank.estimate : undefined;
-  const call = spellCall(steps);
+  const call = formatCall(steps);
   return {
     ...fit,
     kind,

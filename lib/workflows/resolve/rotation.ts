@@ -2,7 +2,7 @@ import type { Resolution } from '../../core/resolution.js';
 import { mean } from '../../core/vectors.js';
 import { matchComponents } from '../../metrics/matching.js';
 import { measureAmounts, measureSpectra } from './evidence.js';
-import type { Candidate, Fitter } from './recipe.js';
+import type { Candidate, Fitter } from './steps.js';
 import { attempt, fitFromBestStart, type Started } from './starts.js';
 
 // A criterion can only fix the rotation from a side whose true profiles come near zero. These say when one does.

@@ -3,7 +3,7 @@ import { CurveresError } from '../../core/errors.js';
 import { maxOf, minOf, sum } from '../../core/vectors.js';
 import { lossOf } from './evidence.js';
 import type { Model } from './options.js';
-import type { Candidate, Fitter, Lead } from './recipe.js';
+import type { Candidate, Fitter, Lead } from './steps.js';
 import { attempt, clearlyBetter, HARMLESS_LOSS } from './starts.js';
 
 /** The misfit that a constraint may add, in units of what its lost freedom would add to white noise. */

@@ -2,7 +2,7 @@ import type { StartName } from '../../bilinear/start.js';
 import { percent } from '../../core/describe.js';
 import { CurveresError, type ErrorCode } from '../../core/errors.js';
 import { lossOf } from './evidence.js';
-import type { Candidate, Fitter } from './recipe.js';
+import type { Candidate, Fitter } from './steps.js';
 
 /** A residual that is only a little lower comes from following the noise, and says nothing for its spectra. */
 const CLEARLY_LOWER = 0.8;

@@ -1,0 +1,122 @@
+import { formatShape, type Axis } from '../../core/array.js';
+import { axisTolerance } from '../../core/axes.js';
+import { describeValue, plural } from '../../core/describe.js';
+import { CurveresError } from '../../core/errors.js';
+import { isMonotonic } from './axis-shape.js';
+import type { Dataset } from '../dataset.js';
+import { allocate } from '../reading/limits.js';
+import { optionName } from '../reading/problems.js';
+import type { Reading } from '../reading/reading.js';
+
+const channelsOf = ({ axes }: Dataset): Axis => axes[axes.length - 1];
+const countOf = ({ shape }: Dataset): number => shape[shape.length - 1];
+
+function describeChannels(run: Dataset): string {
+  const { values, unit = '' } = channelsOf(run);
+  const range = values ? ` from ${values[0]} to ${values.at(-1)} ${unit}`.trimEnd() : '';
+  return `${run.path} has ${plural(countOf(run), 'channel')}${range}`;
+}
+
+function mismatch(a: Dataset, b: Dataset, detail: string): CurveresError {
+  return new CurveresError(
+    'AXIS_MISMATCH',
+    `The channels differ: ${describeChannels(a)}, and ${describeChannels(b)}. ${detail}`,
+  );
+}
+
+/** Nothing if the channels agree; otherwise where they first differ, which is empty if their numbers do. */
+function difference(a: Dataset, b: Dataset): string | undefined {
+  if (countOf(a) !== countOf(b)) return '';
+  const [first, second] = [channelsOf(a), channelsOf(b)];
+  const numbered = first.values && second.values;
+  const [left, right]: ((string | number)[] | undefined)[] = numbered
+    ? [first.values, second.values]
+    : [first.labels, second.labels];
+  // The title of a lone signal usually names the sample, not the channel.
+  if (!left || !right || (!numbered && left.length === 1)) return undefined;
+  const slack = first.values ? axisTolerance(first.values) : 0;
+  const at = left.findIndex((entry, index) =>
+    numbered ? !(Math.abs(Number(entry) - Number(right[index])) <= slack) : entry !== right[index],
+  );
+  return at < 0
+    ? undefined
+    : `Channel ${at + 1} is ${describeValue(left[at])} and ${describeValue(right[at])}. `;
+}
+
+async function interpolated(
+  run: Dataset,
+  source: number[],
+  target: number[],
+  reading: Reading,
+): Promise<Dataset> {
+  const sign = Math.sign(source[1] - source[0]);
+  const slack = axisTolerance(source);
+  const taps = target.map((value) => {
+    let [low, high] = [0, source.length - 1];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if ((source[middle] - value) * sign <= 0) low = middle;
+      else high = middle;
+    }
+    // A channel that exists is copied, so that a missing neighbour does not spread to it.
+    const same = [low, high].find((index) => Math.abs(source[index] - value) <= slack * 1e-6);
+    const weight = (value - source[low]) / (source[high] - source[low]);
+    return same === undefined ? { low, high, weight } : { low: same, high: same, weight: 0 };
+  });
+  const shape = [...run.shape.slice(0, -1), target.length];
+  const data = allocate(shape);
+  await reading.inSlices(data.length / target.length, target.length, (start, end) => {
+    for (let row = start; row < end; row++) {
+      const from = run.data.subarray(row * source.length);
+      taps.forEach(({ low, high, weight }, channel) => {
+        data[row * target.length + channel] = from[low] + weight * (from[high] - from[low]);
+      });
+    }
+  });
+  const { name, unit } = channelsOf(run);
+  const axes = [...run.axes.slice(0, -1), { ...(name && { name }), ...(unit && { unit }), values: target }];
+  const note = `Interpolated onto the first run's ${target.length} channels that all runs cover, ${target[0]} to ${target.at(-1)}.`;
+  return { ...run, shape, data, axes, notes: [...run.notes, note] };
+}
+
+/** Runs with one channel axis: as they are if theirs agree, else interpolated linearly if that was asked for. */
+export async function matchChannels(
+  runs: Dataset[],
+  interpolate: boolean,
+  reading: Reading,
+): Promise<Dataset[]> {
+  const [first] = runs;
+  const withUnit = runs.find((run) => channelsOf(run).unit) ?? first;
+  for (const run of runs) {
+    if (run.shape.length !== first.shape.length) {
+      const shapes = [first, run].map(({ path, shape }) => `${path} is ${formatShape(shape)}`);
+      throw new CurveresError('INVALID_SHAPE', `${shapes.join(', but ')}. Read files of one kind together.`);
+    }
+    const { unit } = channelsOf(run);
+    if (unit && unit !== channelsOf(withUnit).unit) throw mismatch(withUnit, run, 'Export them in one unit.');
+  }
+  const model = runs.find((run) => channelsOf(run).values ?? channelsOf(run).labels) ?? first;
+  const odd = runs.find((run) => difference(model, run) !== undefined);
+  if (!odd) return runs;
+  const sources = runs.map((run) => channelsOf(run).values ?? []);
+  const detail = difference(model, odd) ?? '';
+  if (!sources.every(isMonotonic)) {
+    throw mismatch(
+      model,
+      odd,
+      `${detail}Without ordered axis values they cannot be interpolated: export the same channels.`,
+    );
+  }
+  if (!interpolate)
+    throw mismatch(model, odd, `${detail}Set ${optionName('interpolate')} to bring them onto one axis.`);
+  let target = sources[0];
+  for (const [index, values] of sources.entries()) {
+    const [low, high] = [values[0], values[values.length - 1]].sort((a, b) => a - b);
+    target = target.filter((value) => value >= low && value <= high);
+    if (target.length === 0) throw mismatch(first, runs[index], 'No channel lies in the range of every run.');
+  }
+  const matched: Dataset[] = [];
+  for (const [index, run] of runs.entries())
+    matched.push(await interpolated(run, sources[index], target, reading));
+  return matched;
+}

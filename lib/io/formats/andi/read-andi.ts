@@ -1,0 +1,102 @@
+import { formatShape, type Axis } from '../../../core/array.js';
+import { namedAxis } from '../../axes/axis-names.js';
+import type { Contents } from '../../dataset.js';
+import { damaged, listOf, unsupported } from '../../reading/problems.js';
+import type { Reading } from '../../reading/reading.js';
+import { MassBins } from '../../axes/traces.js';
+import { parseNetCdf, type NetCdf } from './netcdf.js';
+
+/** ANDI's mark for a value that was not recorded, and the size from which netCDF's own marks begin. */
+const [NOT_RECORDED, FILL_FROM] = [-9999, 9.9e36];
+
+async function valuesOf(
+  { variables }: NetCdf,
+  name: string,
+  reading: Reading,
+): Promise<Float64Array | undefined> {
+  const variable = variables.get(name);
+  if (!variable) return undefined;
+  const { attributes } = variable;
+  const values = await variable.load();
+  const scale = Number(attributes.get('scale_factor')) || 1;
+  const offset = Number(attributes.get('add_offset')) || 0;
+  const fill = attributes.get('_FillValue');
+  await reading.inSlices(values.length, 1, (start, end) => {
+    for (let index = start; index < end; index++) {
+      const value = values[index];
+      values[index] = value === fill || value >= FILL_FROM ? NaN : value * scale + offset;
+    }
+  });
+  return values;
+}
+
+function isRecorded(value: number): boolean {
+  return Number.isFinite(value) && value !== NOT_RECORDED;
+}
+
+function timeAxis(times: Float64Array | undefined, count: number, unit: string, reading: Reading): Axis {
+  if (times?.length === count && times.every(isRecorded)) {
+    return { ...namedAxis('time', unit), values: Array.from(times) };
+  }
+  reading.note('The file does not give the time of every point.');
+  return { name: 'time' };
+}
+
+async function readChromatogram(file: NetCdf, data: Float64Array, reading: Reading): Promise<Contents> {
+  const { shape = [], attributes } = file.variables.get('ordinate_values') ?? {};
+  if (shape.length !== 1) throw damaged(`The variable ordinate_values has the shape [${formatShape(shape)}]`);
+  const [interval] = (await valuesOf(file, 'actual_sampling_interval', reading)) ?? [];
+  const [delay] = (await valuesOf(file, 'actual_delay_time', reading)) ?? [];
+  let times = await valuesOf(file, 'raw_data_retention', reading);
+  if (interval > 0 && !times?.every(isRecorded) && attributes?.get('uniform_sampling_flag') !== 'N') {
+    times = data.map((_, point) => (isRecorded(delay) ? delay : 0) + point * interval);
+  }
+  const time = timeAxis(times, data.length, String(file.attributes.get('retention_unit') || 's'), reading);
+  const unit = String(file.attributes.get('detector_unit') ?? '');
+  return { shape: [data.length, 1], data, axes: [time, {}], ...(unit && { unit }) };
+}
+
+async function readScans(file: NetCdf, intensities: Float64Array, reading: Reading): Promise<Contents> {
+  const masses = await valuesOf(file, 'mass_values', reading);
+  const starts = await valuesOf(file, 'scan_index', reading);
+  const counts = await valuesOf(file, 'point_count', reading);
+  const scans = (starts ?? counts)?.length;
+  if (masses?.length !== intensities.length || scans === undefined) {
+    throw damaged('The variable intensity_values lacks its matching mass_values, or its scan_index');
+  }
+  const bins = new MassBins(reading);
+  let [end, used] = [0, 0];
+  for (let scan = 0; scan < scans; scan++) {
+    // The index of an empty scan is often left at -1.
+    const start = starts && counts?.[scan] !== 0 ? starts[scan] : end;
+    end = counts ? start + counts[scan] : (starts?.[scan + 1] ?? masses.length);
+    used += end - start;
+    if (!(start >= 0 && end >= start && Math.max(end, used) <= masses.length)) {
+      throw damaged(
+        `Scan ${scan + 1} takes points ${start} to ${end}, which do not fit the ${masses.length} stored`,
+      );
+    }
+    bins.add({ x: masses.subarray(start, end), y: intensities.subarray(start, end) });
+    await reading.yieldIfDue();
+  }
+  if (used < masses.length)
+    reading.note(`${masses.length - used} stored points belong to no scan and were left out.`);
+  const unit = file.variables.get('intensity_values')?.attributes.get('units');
+  const time = timeAxis(await valuesOf(file, 'scan_acquisition_time', reading), scans, 's', reading);
+  return { ...(await bins.finish(time)), ...(unit && { unit: String(unit) }) };
+}
+
+/** The chromatography (ASTM E1947) and mass spectrometry (ASTM E2077) templates. */
+export async function parseAndi(buffer: Buffer, reading: Reading): Promise<Contents> {
+  const file = parseNetCdf(buffer, reading);
+  const given = [...file.attributes].filter(([, value]) => value !== '');
+  const metadata = Object.fromEntries(given.map(([name, value]) => [name, String(value)]));
+  const intensities = await valuesOf(file, 'intensity_values', reading);
+  if (intensities) return { ...(await readScans(file, intensities, reading)), metadata };
+  const signal = await valuesOf(file, 'ordinate_values', reading);
+  if (signal) return { ...(await readChromatogram(file, signal, reading)), metadata };
+  throw unsupported(
+    `This netCDF file has neither ordinate_values nor intensity_values, only: ` +
+      `${listOf([...file.variables.keys()])}. Export it as ANDI (AIA) with the raw data included.`,
+  );
+}

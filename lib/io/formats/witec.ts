@@ -1,0 +1,24 @@
+import type { Contents } from '../dataset.js';
+import { foldMap } from '../axes/maps.js';
+import type { Reading } from '../reading/reading.js';
+import { transposedInSlices } from '../reading/transpose.js';
+
+export const WITEC_MAGIC = /^(?:X-Axis|rel\. 1\/cm)\t/;
+
+/** WITec writes a column per spectrum, with its pixel as `(x/y)` at the end of the name. */
+export async function asWitecSpectra(table: Contents, reading: Reading): Promise<Contents> {
+  if (table.shape.length !== 2) return table;
+  const [channels = {}, { labels = [] } = {}] = table.axes ?? [];
+  const { shape, data } = await transposedInSlices(table, reading);
+  reading.note('The columns of the file are spectra, and were made the rows.');
+  const pixels = labels.flatMap((label) => /\((\d+)\/(\d+)\)$/.exec(label)?.slice(1).map(Number) ?? []);
+  if (pixels.length !== 2 * shape[0]) {
+    return { ...table, shape, data, axes: [new Set(labels).size === shape[0] ? { labels } : {}, channels] };
+  }
+  const coordinate = (name: string, place: number) => ({
+    name,
+    values: pixels.filter((_, index) => index % 2 === place),
+  });
+  const map = await foldMap({ shape, data }, [coordinate('y', 1), coordinate('x', 0)], channels, reading);
+  return { ...table, ...map };
+}

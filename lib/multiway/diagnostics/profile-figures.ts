@@ -1,0 +1,126 @@
+import { z } from 'zod';
+import { pointsDown } from '../../constraints/start-adaptation.js';
+import { multiply, rowsOf, transposed, type ArrayInput, type NdArray } from '../../core/array.js';
+import { CurveresError } from '../../core/errors.js';
+import { checkOptions } from '../../core/options.js';
+import { addScaled, argMax, maxAbs, norm, range } from '../../core/vectors.js';
+import { pseudoInverse } from '../../engine/decompositions.js';
+import { comparable, matchLoadings } from './congruence.js';
+import { executionOnly, type ExecutionOptions } from './fit-and-data.js';
+import { componentSizes } from '../model/loadings.js';
+import { finiteMatrix, loadingsOf, type FactorsInput } from '../model/factors.js';
+
+// The indices of Hindmarch, Kavianpour and Brereton (Analyst 1997), with their equation numbers.
+
+/** The sum of squares of each component's own contribution to the data (eq. 12). */
+export function componentSumsOfSquares(fit: FactorsInput): number[] {
+  return componentSizes(loadingsOf(fit, 'fit')).map((size) => size ** 2);
+}
+
+export interface ReconstructionIndices {
+  /** The fitted component paired with each true one, or -1. */
+  order: number[];
+  /** For each true component: its sum of squares, that of its partner, and the root of their ratio, Q (eq. 13). */
+  trueSumsOfSquares: number[];
+  sumsOfSquares: number[];
+  ratios: number[];
+  /** For each mode, true x fitted components: the fitted profiles regressed on the true ones (eq. 15). */
+  rotations: NdArray[];
+  /** For each mode: the root mean square error of the true profiles, as rotated back from the fitted (eq. 17). */
+  rmsep: number[];
+}
+
+/** How well a fit recovers known profiles. It may have more components than the truth, or fewer. */
+export async function reconstructionIndices(
+  fit: FactorsInput,
+  truth: FactorsInput,
+  options?: ExecutionOptions,
+): Promise<ReconstructionIndices> {
+  const execution = checkOptions('reconstructionIndices', executionOnly, options);
+  const [found, known] = comparable(fit, truth);
+  const { order } = matchLoadings(found, known);
+  const [sizes, trueSizes] = [componentSizes(found), componentSizes(known)];
+  if (trueSizes.includes(0)) {
+    throw new CurveresError(
+      'INVALID_DATA',
+      `True component ${trueSizes.indexOf(0)} is zero throughout. Leave it out.`,
+    );
+  }
+  const inverse = async (matrix: NdArray) => (await pseudoInverse(matrix, execution)).inverse;
+  const modes = await Promise.all(
+    range(known.length).map(async (mode) => {
+      const [fitted, actual] = [transposed(found[mode]), transposed(known[mode])];
+      const rotation = multiply(await inverse(actual), fitted);
+      const errors = addScaled(multiply(fitted, await inverse(rotation)).data, actual.data, -1);
+      return { rotation, rmsep: norm(errors) / Math.sqrt(errors.length) };
+    }),
+  );
+  const paired = order.map((at) => (at < 0 ? 0 : sizes[at]));
+  return {
+    order,
+    trueSumsOfSquares: trueSizes.map((size) => size ** 2),
+    sumsOfSquares: paired.map((size) => size ** 2),
+    ratios: paired.map((size, at) => size / trueSizes[at]),
+    rotations: modes.map(({ rotation }) => rotation),
+    rmsep: modes.map(({ rmsep }) => rmsep),
+  };
+}
+
+const band = z.tuple([z.number(), z.number()]);
+const peakOptions = z.strictObject({
+  /** Looks only between these two positions, both included. */
+  within: band.optional(),
+});
+
+/** The highest point of each profile. Positions are axis values, or else indices from 0. */
+function summits(input: ArrayInput, within?: readonly number[]) {
+  const factor = finiteMatrix(input, 'factor');
+  const axis = factor.axes?.[0].values ?? range(factor.shape[0]);
+  const inside = (at: number) =>
+    !within || (axis[at] >= Math.min(...within) && axis[at] <= Math.max(...within));
+  const points = range(axis.length).filter(inside);
+  if (points.length === 0) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `No position lies between ${within?.join(' and ')}. The axis runs from ${axis[0]} to ${axis.at(-1)}.`,
+    );
+  }
+  return rowsOf(transposed(factor)).map((profile) => {
+    const top = points[argMax(points.map((point) => profile[point]))];
+    return { position: axis[top], height: profile[top] };
+  });
+}
+
+/** Where each column of a factor has its maximum: an axis value, or without one an index from 0. */
+export function peakPositions(factor: ArrayInput, options?: z.input<typeof peakOptions>): number[] {
+  return summits(factor, checkOptions('peakPositions', peakOptions, options).within).map(
+    ({ position }) => position,
+  );
+}
+
+const bandOptions = z.strictObject({ bands: z.tuple([band, band]) });
+
+/** For each column of a factor, its maximum within the first band over that within the second: not finite if that is 0. */
+export function bandRatios(factor: ArrayInput, options: z.input<typeof bandOptions>): number[] {
+  const { bands } = checkOptions('bandRatios', bandOptions, options);
+  const [first, second] = bands.map((within) => summits(factor, within));
+  return first.map(({ height }, component) => height / second[component].height);
+}
+
+/** A maximum counts if the profile falls by this share of its height on the way to any other. */
+const PROMINENCE = 0.1;
+
+/** How many maxima a profile has, either end included. Ripples of noise are not counted. */
+export function countMaxima(values: Float64Array): number {
+  const profile = pointsDown(values) ? values.map((value) => -value) : values;
+  const step = PROMINENCE * maxAbs(profile);
+  let [maxima, rising, extreme] = [0, false, Math.min(profile[0], 0)];
+  for (const value of profile) {
+    if (rising ? value > extreme : value < extreme) extreme = value;
+    else if (Math.abs(value - extreme) > step) {
+      [rising, extreme] = [!rising, value];
+      if (rising) maxima++;
+    }
+  }
+  return maxima;
+}

@@ -1,0 +1,152 @@
+import type { z } from 'zod';
+import { toNativePlan } from '../../constraints/side.js';
+import { fromRows, rowsOf, transposed, withAxes, zeros, type NdArray } from '../../core/array.js';
+import { componentAxis } from '../../core/axes.js';
+import { CurveresError } from '../../core/errors.js';
+import { toIterationReport } from '../../core/iteration.js';
+import { layOut, type Block, type DataInput, type Layout } from '../../core/layout.js';
+import { checkOptions } from '../../core/options.js';
+import { toResolution, type Factors, type Resolution } from '../../core/resolution.js';
+import { bordersOf, scale, sum } from '../../core/vectors.js';
+import { symmetricEigen } from '../../engine/decompositions.js';
+import { runParafac2, solveFirstMode, type Loadings } from '../../engine/multiway.js';
+import { Workspace } from '../../engine/workspace.js';
+import { observe, type Observed } from '../../explore/observed.js';
+import { weightingOptions } from '../../preprocess/uncertainty.js';
+import { checkCubeWeighting, layOutCube, tensorOf } from '../model/cube.js';
+import {
+  bilinearOf,
+  isParafac2,
+  executionOnly,
+  requireChannels,
+  type MultiwayFit,
+  type Parafac2Fit,
+} from './fit-and-data.js';
+import { lengthsInRuns, unfolded } from '../model/loadings.js';
+import { finiteMatrix, loadingsOf, refuseTucker, requireSizes, type FactorsInput } from '../model/factors.js';
+import { compileMode, selectModes } from '../model/mode-constraints.js';
+import { requestFor } from '../parafac2/search.js';
+import { requireLongRuns } from '../parafac2/parafac2.js';
+import { leveragesAmong, residualsOfRuns, type SampleFigures } from './samples.js';
+
+export interface ScoredSamples extends Resolution, SampleFigures {
+  /** Samples x components: on the scale of `factors[0]` or, for PARAFAC2, the length of each elution profile. */
+  scores: NdArray;
+}
+
+/** How new samples are laid out and scored for one kind of model. */
+interface Scorer {
+  laidOut: { layout: Layout; blocks: Block[] };
+  /** With a run for each sample. */
+  layout: Layout;
+  /** Components x fitted samples. */
+  fitted: NdArray;
+  score: (data: Observed) => Promise<{ model: Factors; scores: NdArray; warnings: string[] }>;
+}
+
+function parafacScorer(fit: FactorsInput, input: DataInput): Scorer {
+  refuseTucker(fit);
+  const [fitted, ...profiles]: Loadings = loadingsOf(fit, 'fit');
+  const cube = layOutCube('scoreSamples', input, { oneSample: true });
+  // One sample of a model with more than three modes has one mode fewer.
+  const sizes = cube.sizes.length === profiles.length ? [1, ...cube.sizes] : cube.sizes;
+  const [components, samples] = [fitted.shape[0], sizes[0]];
+  requireSizes(profiles, sizes.slice(1), 'Each sample of the fit');
+  requireChannels(cube.layout, profiles[profiles.length - 1]);
+  const { nonNegativeScores: nonNegative = false } = fit as { nonNegativeScores?: number[] };
+  const plan = toNativePlan(compileMode('fit', components, [samples], { nonNegative }));
+  const whole = { runs: [cube.layout.rows], rowAxes: [undefined], runAxis: undefined };
+  return {
+    laidOut: cube,
+    layout: sizes === cube.sizes ? cube.layout : { ...cube.layout, ...whole },
+    fitted,
+    score: async (data) => {
+      const start = [zeros(components, samples), ...profiles];
+      const scores = await solveFirstMode(tensorOf(data, sizes), start, plan, data.matrix.execution);
+      return { model: unfolded([scores, ...profiles]), scores, warnings: [] };
+    },
+  };
+}
+
+function parafac2Scorer(fit: Parafac2Fit, input: DataInput): Scorer {
+  const { spectra, concentrations } = bilinearOf(fit);
+  const laidOut = layOut(input, { kind: 'chromatography' });
+  const { runs, channels } = laidOut.layout;
+  const { settings } = fit;
+  const components = spectra.shape[0];
+  requireChannels(laidOut.layout, spectra);
+  requireLongRuns(laidOut.layout, components);
+  const nonNegative = selectModes('scoreSamples', settings.nonNegative, 3);
+  const stop = { maxIterations: settings.maxIterations, tolerance: settings.tolerance };
+  const request = {
+    ...requestFor({ ...settings, runs, channels, components, nonNegative }, stop),
+    holdModel: true,
+  };
+  return {
+    laidOut,
+    layout: laidOut.layout,
+    fitted: lengthsInRuns(concentrations, fit.runs),
+    score: async ({ matrix, weights }) => {
+      const { values, vectors } = await symmetricEigen(
+        finiteMatrix(fit.overlap, 'fit.overlap'),
+        matrix.execution,
+      );
+      const root = rowsOf(vectors).map((vector, at) => scale(vector, Math.sqrt(Math.max(values[at], 0))));
+      const start = {
+        ...(await matrix.complete('spectra', spectra)),
+        overlapRoot: transposed(fromRows(root)),
+      };
+      const data = { x: matrix.handle, weights: weights?.handle };
+      const outcome = await runParafac2(data, start, request, matrix.execution);
+      const { warnings } = toIterationReport(outcome, stop);
+      return { model: outcome.model, scores: lengthsInRuns(outcome.model.concentrations, runs), warnings };
+    },
+  };
+}
+
+function requireObserved({ coverage }: Observed, runs: number[]): void {
+  if (!coverage) return;
+  const borders = bordersOf(runs);
+  const empty = runs.findIndex(
+    (_, run) => sum(coverage.observedInRows.subarray(borders[run], borders[run + 1])) === 0,
+  );
+  if (empty < 0) return;
+  throw new CurveresError(
+    'INVALID_DATA',
+    `scoreSamples: every value of sample ${empty} is missing. Leave it out.`,
+  );
+}
+
+const scoreOptions = executionOnly.extend(weightingOptions);
+export type ScoreSamplesOptions = z.input<typeof scoreOptions>;
+
+/** Resolves one or more new samples with the profiles of a PARAFAC or PARAFAC2 fit held fixed. */
+export async function scoreSamples(
+  fit: MultiwayFit,
+  input: DataInput,
+  options?: ScoreSamplesOptions,
+): Promise<ScoredSamples> {
+  const settings = checkOptions('scoreSamples', scoreOptions, options);
+  const { laidOut, layout, fitted, score } = isParafac2(fit)
+    ? parafac2Scorer(fit, input)
+    : parafacScorer(fit, input);
+  const weighting = checkCubeWeighting(settings, laidOut.layout);
+  if (weighting && isParafac2(fit)) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `scoreSamples: a PARAFAC2 model takes no ${weighting.name}. Drop it.`,
+    );
+  }
+  return Workspace.use(settings, async (workspace) => {
+    const data = await observe(workspace, laidOut, weighting);
+    requireObserved(data, layout.runs);
+    const { model, scores, warnings } = await score(data);
+    const { sumOfSquares, ...figures } = await residualsOfRuns(data, model, layout.runs);
+    return {
+      ...toResolution(layout, model, { rss: sum(figures.residuals), sumOfSquares, warnings }),
+      scores: withAxes(transposed(scores), [layout.runAxis, componentAxis(scores.shape[0])]),
+      ...figures,
+      leverages: await leveragesAmong(fitted, scores, workspace.execution),
+    };
+  });
+}

@@ -1,0 +1,63 @@
+import { formatShape, rowOf, type ArrayInput, type NdArray } from '../../core/array.js';
+import { requireSameAxis } from '../../core/axes.js';
+import { toArray } from '../../core/convert.js';
+import { CurveresError } from '../../core/errors.js';
+import { addScaled, range } from '../../core/vectors.js';
+import { indexOfValue, orderedPositions, refuseInfinity, toSignals } from '../traces.js';
+
+/** Runs of one method start and end within a few scans of each other; so far, the blank's end is held. */
+const SCANS_OF_GRACE = 5;
+
+/** For each time, its fractional scan in the blank. */
+function placesIn(blankTimes: number[], times: readonly number[]): number[] {
+  const last = blankTimes.length - 1;
+  orderedPositions({ values: blankTimes }, blankTimes.length, "The blank's time");
+  return times.map((time) => {
+    const place = indexOfValue(blankTimes, time);
+    if (!(place >= -SCANS_OF_GRACE && place <= last + SCANS_OF_GRACE)) {
+      throw new CurveresError(
+        'AXIS_MISMATCH',
+        `The blank covers ${blankTimes[0]} to ${blankTimes[last]}, but the run has a row at ${time}. ` +
+          "Crop the run to the blank's range, or use a longer blank.",
+      );
+    }
+    return Math.min(Math.max(place, 0), last);
+  });
+}
+
+/**
+ * Subtracts a blank run, interpolated linearly onto the data's times. Without times on both, the row counts must
+ * agree. A blank of one spectrum is taken from every row; a cube has it taken from each slice.
+ */
+export function subtractBlank(data: ArrayInput, blank: ArrayInput): NdArray {
+  const [array, given] = [
+    refuseInfinity(toSignals(data), 'data'),
+    refuseInfinity(toArray(blank, 'blank'), 'blank'),
+  ];
+  const [rows = 1, channels] = [array.shape.at(-2), array.shape[array.shape.length - 1]];
+  const blankRows = given.shape.at(-2) ?? 1;
+  const [times, blankTimes] = [array.axes?.at(-2)?.values, given.axes?.at(-2)?.values];
+  const alignable = blankRows === 1 || blankRows === rows || (times && blankTimes);
+  if (given.shape.length > 2 || given.shape.at(-1) !== channels || !alignable) {
+    throw new CurveresError(
+      'INVALID_SHAPE',
+      `The blank is ${formatShape(given.shape)} and the data are ${formatShape(array.shape)}. Give a blank with the ` +
+        'same channels, and either the same rows or a time for each row of both.',
+    );
+  }
+  requireSameAxis(array.axes?.at(-1), given.axes?.at(-1), ['the data', 'the blank']);
+  const places =
+    times && blankTimes && blankRows > 1
+      ? placesIn(blankTimes, times)
+      : range(rows).map((row) => (blankRows === 1 ? 0 : row));
+
+  const spectra = { shape: [blankRows, channels], data: given.data };
+  const result = { shape: [array.data.length / channels, channels], data: array.data.slice() };
+  for (let row = 0; row < result.shape[0]; row++) {
+    const [scan, share] = [Math.floor(places[row % rows]), places[row % rows] % 1];
+    addScaled(rowOf(result, row), rowOf(spectra, scan), share - 1);
+    // Skipped at a weight of zero, where a missing neighbour must not spread.
+    if (share > 0) addScaled(rowOf(result, row), rowOf(spectra, scan + 1), -share);
+  }
+  return { ...array, data: result.data };
+}

@@ -1,3 +1,0 @@
-/** A measured value in a sentence or on the terminal. */
-export const figure = (value: number) =>
-  Number.isNaN(value) ? 'none' : String(Number(value.toPrecision(3)));

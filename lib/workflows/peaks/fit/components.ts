@@ -1,0 +1,110 @@
+import { columnOf, rowOf } from '../../../core/array.js';
+import { addScaled, dot, maxOf, norm, range, scale, sum } from '../../../core/vectors.js';
+import { correlation } from '../../../metrics/similarity.js';
+import { LEAST_RELIEF, reliefOf } from '../../../preprocess/baseline/separate-baseline.js';
+import { blurTrace } from '../../../preprocess/blur.js';
+import type { Model, IntervalData } from './interval-data.js';
+
+/** One or more components of an interval's model that stand for the same thing. */
+export interface Component {
+  members: number[];
+  /** Of unit length, in the data's units. */
+  spectrum: Float64Array;
+  /** Over the stacked rows of the window. */
+  profile: Float64Array;
+  signalToNoise: number;
+  /** The noise of `profile`. */
+  noise: number;
+}
+
+/**
+ * Two overlapping components whose spectra correlate more than this are one compound. Where the model leaves more
+ * than noise, the data are not quite bilinear, and a strong peak splits into parts that differ more.
+ */
+const SAME_SPECTRUM = { sharp: 0.998, rough: 0.9 };
+/** The cosine between two profiles from which they overlap. */
+const OVERLAPPING = 0.1;
+
+export function cosine(a: Float64Array, b: Float64Array): number {
+  return dot(a, b) / (norm(a) * norm(b)) || 0;
+}
+
+/** With one or two channels, a correlation says nothing. */
+export function spectralSimilarity(a: Float64Array, b: Float64Array): number {
+  return a.length < 3 ? cosine(a, b) : correlation(a, b);
+}
+
+/** The one spectrum closest to several, each weighted by its amount. */
+export function pooledSpectrum(parts: readonly { spectrum: Float64Array; amount: number }[]): Float64Array {
+  const pooled = new Float64Array(parts[0].spectrum.length);
+  for (const { spectrum, amount } of parts) addScaled(pooled, spectrum, amount);
+  return scale(pooled, 1 / norm(pooled));
+}
+
+function joined(a: Component, b: Component): Component {
+  const spectrum = pooledSpectrum([a, b].map((part) => ({ ...part, amount: sum(part.profile) })));
+  const profile = new Float64Array(a.profile.length);
+  for (const part of [a, b]) addScaled(profile, part.profile, dot(part.spectrum, spectrum));
+  const stronger = a.signalToNoise > b.signalToNoise ? a : b;
+  return { ...stronger, members: [...a.members, ...b.members], spectrum, profile };
+}
+
+function joinTwins(components: Component[], limit: number): Component[] {
+  const left = [...components];
+  while (left.length > 1) {
+    const pairs = left.flatMap((a, i) =>
+      left.slice(0, i).map((b, j) => ({
+        i,
+        j,
+        alike: cosine(a.profile, b.profile) > OVERLAPPING ? spectralSimilarity(a.spectrum, b.spectrum) : 0,
+      })),
+    );
+    const { i, j, alike } = pairs.reduce((best, pair) => (pair.alike > best.alike ? pair : best));
+    if (alike <= limit) break;
+    left[j] = joined(left[j], left.splice(i, 1)[0]);
+  }
+  return left;
+}
+
+export function smoothHeight(profile: Float64Array, width: number): number {
+  return profile.length === 0 ? 0 : maxOf(blurTrace(profile, width / 8));
+}
+
+/** The model's components in the data's units, without any that collapsed. */
+export function componentsOf(
+  model: Model,
+  window: IntervalData,
+  width: number,
+  deviation: number,
+): Component[] {
+  return range(model.spectra.shape[0]).flatMap((member) => {
+    const weighted = rowOf(model.spectra, member);
+    const spectrum = weighted.map((value, channel) => value * window.scales[channel]);
+    const size = norm(spectrum);
+    const profile = scale(columnOf(model.concentrations, member), size);
+    if (!(norm(profile) > 0)) return [];
+    const noise = (deviation * size) / norm(weighted);
+    const height = maxOf(window.split(profile).map((part) => smoothHeight(part, width)));
+    return {
+      members: [member],
+      spectrum: scale(spectrum, 1 / size),
+      profile,
+      noise,
+      signalToNoise: height / noise,
+    };
+  });
+}
+
+/** What a model really holds: its distinct components above the noise, and how many of them are peaks. */
+export function distinctComponents(
+  all: Component[],
+  window: IntervalData,
+  { sharp, signalToNoise }: { sharp: boolean; signalToNoise: number },
+): { components: Component[]; peaks: number } {
+  const distinct = joinTwins(all, sharp ? SAME_SPECTRUM.sharp : SAME_SPECTRUM.rough);
+  const components = distinct.filter((component) => component.signalToNoise >= signalToNoise);
+  return {
+    components,
+    peaks: components.filter(({ profile }) => reliefOf(window.split(profile)) >= LEAST_RELIEF).length,
+  };
+}

@@ -1,0 +1,159 @@
+import { z } from 'zod';
+import { rowsOf, type ArrayInput, type Axis, type NdArray } from '../../../core/array.js';
+import { requireFinite, toArray, toMatrix } from '../../../core/convert.js';
+import { describeValue } from '../../../core/describe.js';
+import { CurveresError } from '../../../core/errors.js';
+import { checkOptions, count, signalOption } from '../../../core/options.js';
+import { mapYielding, yieldIfDue } from '../../../core/time-slices.js';
+import { minOf, range } from '../../../core/vectors.js';
+import { indexOfValue, orderedPositions, refuseInfinity, valueAt } from '../../../preprocess/traces.js';
+import { libraryOption } from '../options.js';
+
+export interface LibrarySpectrum {
+  name: string;
+  /** The position of each value. Without it, `y` has a value for each channel of the data. */
+  x?: number[];
+  y: ArrayInput;
+  /** A list of mass peaks, with nothing between them. */
+  sticks?: boolean;
+}
+
+export interface LibraryMatch {
+  name: string;
+  /** In the library, from 0. */
+  index: number;
+  /** From 0 to 1. */
+  score: number;
+}
+
+const HITS = 3;
+
+const matchLibraryOptions = z.strictObject({
+  minScore: z.number().min(0).max(1).default(0.8),
+  /** The most matches for each spectrum. */
+  hits: count.default(HITS),
+  signal: signalOption.optional(),
+});
+export type MatchLibraryOptions = z.input<typeof matchLibraryOptions>;
+
+/** A library spectrum on the data's channels: those about which it says something. */
+interface Placed {
+  channels: number[];
+  values: number[];
+  sticks: boolean;
+}
+
+/** A curve must cover this share of the channels to be compared. */
+const LEAST_COVER = 0.5;
+
+/** The nearest channel within half a unit, or within one where the channels are two apart. Selected ions leave gaps. */
+function channelOfIon(axis: number[], mass: number): number | undefined {
+  const position = indexOfValue(axis, mass);
+  const channel = Math.round(position);
+  if (!(channel >= 0 && channel < axis.length)) return undefined;
+  const distance = Math.abs(axis[channel] - mass);
+  const step = distance / Math.abs(position - channel);
+  return distance <= (Math.round(step) <= 2 ? 1 : 0.5) ? channel : undefined;
+}
+
+function place(
+  { name, x, y: given, sticks = false }: LibrarySpectrum,
+  axis: number[] | undefined,
+  length: number,
+): Placed {
+  const y = refuseInfinity(toArray(given, `the library's ${describeValue(name)}`), 'library').data;
+  if (y.length !== (x && axis ? x.length : length)) {
+    const remedy =
+      x && !axis ? 'Give the data an axis of masses or wavelengths' : `Give it ${x?.length ?? length}`;
+    throw new CurveresError(
+      'AXIS_MISMATCH',
+      `The library's ${describeValue(name)} has ${y.length} values. ${remedy}.`,
+    );
+  }
+  const points = range(y.length).filter((point) => !Number.isNaN(y[point]));
+  if (!x || !axis) return { channels: points, values: points.map((point) => y[point]), sticks };
+  if (sticks) {
+    const bins = new Map<number, number>();
+    for (const point of points) {
+      const channel = channelOfIon(axis, x[point]);
+      if (channel !== undefined) bins.set(channel, (bins.get(channel) ?? 0) + y[point]);
+    }
+    return { channels: [...bins.keys()], values: [...bins.values()], sticks };
+  }
+  points.sort((a, b) => x[a] - x[b]);
+  const [positions, heights] = [points.map((point) => x[point]), points.map((point) => y[point])];
+  const channels = range(length).filter(
+    (at) => axis[at] >= positions[0] && axis[at] <= positions[positions.length - 1],
+  );
+  return {
+    channels,
+    values: channels.map((at) => valueAt(heights, indexOfValue(positions, axis[at]))),
+    sticks,
+  };
+}
+
+/** Mass spectra: the cosine of the roots of the intensities, so that small ions count. Curves: the correlation. */
+function scoreOf(spectrum: Float64Array, total: number, { channels, values, sticks }: Placed): number {
+  let [a, b, aa, bb, ab] = [0, 0, 0, 0, 0];
+  for (let at = 0; at < channels.length; at++) {
+    const [own, other] = sticks
+      ? [Math.sqrt(Math.max(spectrum[channels[at]], 0)), Math.sqrt(Math.max(values[at], 0))]
+      : [spectrum[channels[at]], values[at]];
+    a += own;
+    b += other;
+    aa += own * own;
+    bb += other * other;
+    ab += own * other;
+  }
+  const n = channels.length;
+  const score = sticks
+    ? ab / Math.sqrt(total * bb)
+    : (ab - (a * b) / n) / Math.sqrt((aa - (a * a) / n) * (bb - (b * b) / n));
+  return Math.min(Math.max(score || 0, 0), 1);
+}
+
+/** Checks a library against the data's channels before any fit, and returns the function that searches it. */
+export async function prepareLibrary(
+  library: readonly LibrarySpectrum[],
+  axis: Axis | undefined,
+  length: number,
+  { minScore, hits = HITS, signal }: { minScore: number; hits?: number; signal?: AbortSignal },
+): Promise<(spectra: NdArray) => Promise<LibraryMatch[][]>> {
+  if (library.some(({ sticks, x }) => sticks && x)) orderedPositions(axis, length, "The data's channel axis");
+  const placed = await mapYielding(library, signal, (entry) => place(entry, axis?.values, length));
+  const usable = range(placed.length).filter(
+    (at) => placed[at].channels.length >= (placed[at].sticks ? 1 : LEAST_COVER * length),
+  );
+  if (usable.length === 0) {
+    throw new CurveresError(
+      'AXIS_MISMATCH',
+      `No spectrum of the library covers the data's channels, which begin at ${minOf(axis?.values ?? [0])}. Check its units.`,
+    );
+  }
+  return async (spectra) => {
+    const found: LibraryMatch[][] = [];
+    for (const spectrum of rowsOf(spectra)) {
+      const total = spectrum.reduce((sum, value) => sum + Math.max(value, 0), 0);
+      const matches: LibraryMatch[] = [];
+      for (const [at, index] of usable.entries()) {
+        if (at % 1024 === 0) await yieldIfDue(signal);
+        const score = scoreOf(spectrum, total, placed[index]);
+        if (score >= minScore) matches.push({ name: library[index].name, index, score });
+      }
+      found.push(matches.sort((a, b) => b.score - a.score).slice(0, hits));
+    }
+    return found;
+  };
+}
+
+/** The library's best matches for each row of components x channels. */
+export async function matchLibrary(
+  spectra: ArrayInput,
+  library: readonly LibrarySpectrum[],
+  options?: MatchLibraryOptions,
+): Promise<LibraryMatch[][]> {
+  const settings = checkOptions('matchLibrary', matchLibraryOptions, options);
+  const checked = checkOptions('matchLibrary', z.object({ library: libraryOption }), { library }).library;
+  const matrix = requireFinite(toMatrix(spectra, 'spectra'), 'spectra');
+  return (await prepareLibrary(checked, matrix.axes?.[1], matrix.shape[1], settings))(matrix);
+}

@@ -1,0 +1,138 @@
+import { CurveresError } from '../../../core/errors.js';
+import { mapYielding } from '../../../core/time-slices.js';
+import { argMax, maxOf } from '../../../core/vectors.js';
+import { positionsWithin } from '../../../preprocess/crop.js';
+import { quantileOf, valueAt } from '../../../preprocess/traces.js';
+import type { Choices, Settings } from '../options.js';
+
+/** Rows of the reference run, from `start` up to but not including `end`. */
+export interface Span extends Choices {
+  start: number;
+  end: number;
+}
+
+/** Signal begins at this multiple of the energy of the quieter rows, plus what chance gives a single run. */
+const QUIET = { share: 0.2, factor: 3, chance: 4 };
+const MARGIN_IN_WIDTHS = 1.25;
+const SHORTEST_IN_WIDTHS = 1.5;
+/** A valley below this share of the lower of the peaks beside it is as good as baseline. */
+const DEEP_VALLEY = 0.01;
+/** A stretch without a valley is cut only at this multiple of the longest interval. */
+const HUMP_ALLOWANCE = 3;
+
+/** The mean energy of the runs, on the reference's rows. */
+export async function sharedEnergy(
+  energies: readonly Float64Array[],
+  warps: readonly Float64Array[],
+  signal?: AbortSignal,
+): Promise<Float64Array> {
+  const shared = new Float64Array(warps[0].length);
+  await mapYielding(warps, signal, (warp, run) =>
+    warp.forEach((place, row) => (shared[row] += valueAt(energies[run], place) / warps.length)),
+  );
+  return shared;
+}
+
+/** The stretches with signal, each with a margin for its tails. Those that then touch are one. */
+export function busySpans(energy: Float64Array, runs: number, width: number, longest: number): Span[] {
+  // A short window may have no quiet rows at all.
+  if (energy.length <= longest) return [{ start: 0, end: energy.length }];
+  const threshold = QUIET.factor * quantileOf(energy, QUIET.share) + QUIET.chance / Math.sqrt(runs);
+  const margin = Math.ceil(MARGIN_IN_WIDTHS * width);
+  const spans: Span[] = [];
+  energy.forEach((value, row) => {
+    if (value <= threshold) return;
+    const [last, end] = [spans.at(-1), Math.min(row + margin + 1, energy.length)];
+    if (last && row - margin <= last.end) last.end = end;
+    else spans.push({ start: Math.max(row - margin, 0), end });
+  });
+  return spans;
+}
+
+/** The row that lies lowest beside the highest points on both of its sides, and that share. */
+function deepestValley(height: Float64Array, shortest: number): { row: number; depth: number } {
+  const after = height.slice();
+  for (let row = height.length - 2; row >= 0; row--) after[row] = Math.max(after[row], after[row + 1]);
+  let [best, before] = [{ row: height.length >> 1, depth: 1 }, 0];
+  for (let row = 0; row <= height.length - shortest; row++) {
+    before = Math.max(before, height[row]);
+    const depth = height[row] / Math.min(before, after[row]);
+    if (row >= shortest && depth < best.depth) best = { row, depth };
+  }
+  // In a flat valley, the middle.
+  let end = best.row;
+  while (end < height.length - shortest && height[end + 1] === height[best.row]) end++;
+  return { ...best, row: (best.row + end) >> 1 };
+}
+
+export function cutAtValleys(
+  spans: readonly Span[],
+  energy: Float64Array,
+  width: number,
+  longest: number,
+): Span[] {
+  const noise = Math.max(quantileOf(energy, QUIET.share), 1);
+  const height = energy.map((value) => Math.sqrt(Math.max(value, noise)));
+  const shortest = Math.max(Math.ceil(SHORTEST_IN_WIDTHS * width), 4);
+  const [cut, waiting] = [[] as Span[], spans.toReversed()];
+  for (let span = waiting.pop(); span; span = waiting.pop()) {
+    const { start, end } = span;
+    const { row, depth } = deepestValley(height.subarray(start, end), shortest);
+    const quiet = depth < 0.5 && height[start + row] <= Math.sqrt(QUIET.factor * noise);
+    const tooLong = end - start > (depth < 1 ? 1 : HUMP_ALLOWANCE) * Math.max(longest, 2 * shortest);
+    if (depth < DEEP_VALLEY || quiet || tooLong)
+      waiting.push({ start: start + row, end }, { start, end: start + row });
+    else cut.push(span);
+  }
+  return cut;
+}
+
+/** The user's intervals. Where two share a row, it goes to the later one. */
+export function givenSpans(intervals: NonNullable<Settings['intervals']>, times: number[]): Span[] {
+  const spans = intervals
+    .map(({ from, to, ...choices }) => {
+      const rows = positionsWithin({ values: times }, times.length, [from, to], 'rows');
+      return { start: rows[0], end: rows[rows.length - 1] + 1, ...choices };
+    })
+    .sort((a, b) => a.start - b.start);
+  return spans.map((span, at) => {
+    const next = spans[at + 1]?.start ?? Infinity;
+    if (next >= span.end - 1 && next > span.start) return { ...span, end: Math.min(span.end, next) };
+    throw new CurveresError(
+      'INVALID_OPTION',
+      `peaks: two intervals overlap at ${times[next]}. Let one end where the next begins.`,
+    );
+  });
+}
+
+export function withChoices(
+  spans: readonly Span[],
+  times: number[],
+  { components, model, overrides }: Settings,
+): Span[] {
+  const chosen = spans.map((span) => ({
+    ...span,
+    components: span.components ?? components,
+    model: span.model ?? model,
+  }));
+  for (const { at, ...choices } of overrides) {
+    const row = argMax(times.map((time) => -Math.abs(time - at)));
+    const span = chosen.find(({ start, end }) => row >= start && row < end);
+    if (!span || at > maxOf(times) || at < times[0]) {
+      throw new CurveresError(
+        'INVALID_OPTION',
+        `peaks: no interval holds the time ${at}. Name a time within one, or give intervals.`,
+      );
+    }
+    span.components = choices.components ?? span.components;
+    span.model = choices.model ?? span.model;
+  }
+  return chosen;
+}
+
+/** The rows of one run that a span covers. Spans that touch do so in every run. */
+export function rowsIn({ start, end }: Span, warp: Float64Array, rows: number): [number, number] {
+  const border = (row: number) =>
+    Math.min(Math.max(Math.round(row < warp.length ? warp[row] : warp[row - 1] + 1), 0), rows);
+  return [border(start), border(end)];
+}

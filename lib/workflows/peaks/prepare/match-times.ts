@@ -1,0 +1,61 @@
+import type { NdArray } from '../../../core/array.js';
+import { mapYielding, repeatYielding } from '../../../core/time-slices.js';
+import { warpRun } from '../../../preprocess/align/warp.js';
+import { defaultReach, findWarps, type WarpSettings } from '../../../preprocess/align/warping.js';
+import { indexOfValue, valueAt } from '../../../preprocess/traces.js';
+import type { Settings } from '../options.js';
+
+const SEGMENT_IN_WIDTHS = 6;
+const SLACK_SHARE = 0.12;
+/** Keeps the warp straight where there are no peaks to follow. Peaks of few scans mislead it more easily. */
+const STIFFNESS = { least: 0.15, perScan: 0.8 };
+
+function warpSettings(given: WarpSettings | undefined, width: number, rows: number): WarpSettings {
+  // Spectra tell the peaks apart, so a short run can be searched more widely than a single trace.
+  const maxShift = given?.maxShift ?? Math.max(defaultReach(rows), Math.min(Math.round(rows / 10), 100));
+  if (given && given.method !== 'cow') return { ...given, maxShift };
+  const segment =
+    given?.segment ?? Math.max(Math.round(SEGMENT_IN_WIDTHS * width), 12, 2 * (given?.slack ?? 0));
+  const slack = given?.slack ?? Math.min(Math.ceil(SLACK_SHARE * segment), 20);
+  return {
+    ...given,
+    method: 'cow',
+    maxShift,
+    segment,
+    slack,
+    stiffness: given?.stiffness ?? STIFFNESS.least + STIFFNESS.perScan / width,
+  };
+}
+
+/**
+ * For each run, the row that belongs to each row of the reference: first by the clock, then by the peaks. The
+ * warps only place the intervals. No run is interpolated, so no area changes.
+ */
+export async function matchTimes(
+  batch: { patterns: NdArray[]; times: number[][]; reference: number; width: number },
+  settings: Settings,
+  onRun: () => void,
+): Promise<{ warps: Float64Array[]; used?: WarpSettings & { maxShift: number }; strain: string[] }> {
+  const { patterns, times, reference, width } = batch;
+  const byClock = await mapYielding(times, settings.signal, (own) =>
+    Float64Array.from(times[reference], (time) => indexOfValue(own, time)),
+  );
+  if (settings.align === false || patterns.length === 1) return { warps: byClock, strain: [] };
+  const timed = await repeatYielding(patterns.length, settings, (run) => {
+    const onTime =
+      byClock[run].length === times[run].length && byClock[run].every((place, row) => place === row);
+    return onTime ? patterns[run] : warpRun(patterns[run], byClock[run], settings);
+  });
+  const {
+    warps,
+    settings: used,
+    warnings,
+  } = await findWarps(
+    { reference: timed[reference], runs: timed },
+    warpSettings(settings.align, width, times[reference].length),
+    settings,
+    onRun,
+  );
+  const inOwnRows = (warp: Float64Array, run: number) => warp.map((place) => valueAt(byClock[run], place));
+  return { warps: await mapYielding(warps, settings.signal, inOwnRows), used, strain: warnings };
+}
