@@ -1,6 +1,6 @@
 import { estimateRank, pca, simulate, svd, type NdArray, type RankEstimate } from 'curveres';
-import { Random } from '../../dist/core/random.js';
-import { maxOf, range } from '../../dist/core/vectors.js';
+import { Random } from '../../lib/core/random.js';
+import { maxOf, range } from '../../lib/core/vectors.js';
 import type { Bench } from '../harness.js';
 import { imageOfSize } from '../problems.js';
 
@@ -78,7 +78,7 @@ async function speed(bench: Bench, size: number): Promise<void> {
   besidePeer(bench, 'NumPy', [path, 'svd'], whole.seconds, whole.result.s);
 
   bench.heading(`${COMPONENTS} principal components of the same, centred`);
-  const leading = await bench.ours('pca', () => pca(data, { components: COMPONENTS, center: true }), {
+  const leading = await bench.ours('pca', () => pca(data, { components: COMPONENTS, centre: true }), {
     describe: ({ explainedVariance }) => `explains ${explainedVariance.toPrecision(4)}`,
     // One product for the loadings and one for the scores.
     cost: cost(4 * COMPONENTS),

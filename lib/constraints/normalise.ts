@@ -24,23 +24,23 @@ export function chooseNormalisation(sides: Record<Side, SidePlan>): Normalisatio
   const free = range(sides.spectra.boxes.length).filter((component) =>
     SIDES.every((side) => !isTied(sides[side].ties[component])),
   );
-  const [side, second] = SIDES.filter((candidate) => sides[candidate].options.normalize);
+  const [side, second] = SIDES.filter((candidate) => sides[candidate].options.normalise);
   if (second) {
     throw sides[second].frame.conflict(
       'only one side can be normalised, since the other carries the amounts. Drop one.',
     );
   }
-  const measure = side && sides[side].options.normalize;
+  const measure = side && sides[side].options.normalise;
   if (measure) {
     const tied = range(sides[side].boxes.length).find((component) => !free.includes(component));
     if (tied === undefined) return { side, measure, components: free };
     throw sides[side].frame.conflict(
-      `normalize would undo the closure, known values or upper bounds that set the scale of component ${tied}. ` +
-        'Drop normalize.',
+      `normalise would undo the closure, known values or upper bounds that set the scale of component ${tied}. ` +
+        'Drop normalise.',
     );
   }
   const declined = SIDES.some(
-    (each) => sides[each].options.normalize === false || sides[each].options.custom,
+    (each) => sides[each].options.normalise === false || sides[each].options.custom,
   );
   return declined ? undefined : { side: 'spectra', measure: 'length', components: free };
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { ArrayInput, NdArray } from '../core/array.js';
 import type { MaskInput } from '../core/image.js';
 import { arrayOption, count, functionOption, index } from '../core/options.js';
+import { normalizeAlias } from '../core/spellings.js';
 
 /** True for every component, or a list of them, counted from 0. */
 const selection = z.union([z.boolean(), z.array(index)], { error: 'true, false or a list of components' });
@@ -12,6 +13,8 @@ const within = { run: index.optional(), detector: index.optional() };
 /** From `start` up to but not including `end`, as in `slice`. Default: to either end. */
 const stretch = { ...within, start: index.optional(), end: count.optional() };
 export type Stretch = z.output<z.ZodObject<typeof stretch>>;
+
+const normalisation = z.union([z.enum(['length', 'area', 'max', 'mean']), z.literal(false)]);
 
 const region = z.strictObject({ component: index, ...stretch });
 
@@ -66,7 +69,8 @@ export const sideConstraints = z.strictObject({
   /** Whole known profiles; NaN or null leaves a point free. */
   fixed: z.array(z.strictObject({ component: index, profile: arrayOption, ...within })).optional(),
   /** Scales each profile to unit length, area, maximum or mean, and its partner to match. Default: spectra to length. */
-  normalize: z.union([z.enum(['length', 'area', 'max', 'mean']), z.literal(false)]).optional(),
+  normalise: normalisation.optional(),
+  ...normalizeAlias(normalisation),
   /** Your own constraint, called after each half-step and after all the others. */
   custom: functionOption<ConstraintFunction>().optional(),
 });

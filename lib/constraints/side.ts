@@ -1,3 +1,4 @@
+import { inPresentSpelling } from '../core/spellings.js';
 import { fromRows } from '../core/array.js';
 import { range } from '../core/vectors.js';
 import { SHAPES, type NativeSidePlan, type Shape } from '../engine/plans.js';
@@ -31,7 +32,8 @@ export function isFixed({ lower, upper }: Box): boolean {
 }
 
 /** Checks the constraints on one set of profiles, refusing contradictions. Serves any alternating model. */
-export function compileSide(spec: PositionsSpec, options: SideConstraints = {}): SidePlan {
+export function compileSide(spec: PositionsSpec, given: SideConstraints = {}): SidePlan {
+  const options = inPresentSpelling(given);
   const frame = new ProfilePositions(spec);
   const { boxes: wholeBoxes, relaxedLower, nonNegative, warnings } = compileBounds(frame, options);
   if (options.nonNegativeMethod !== undefined && nonNegative.length === 0) {

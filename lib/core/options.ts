@@ -3,6 +3,7 @@ import type { ArrayInput } from './array.js';
 import { isList, isMatrixObject, isShaped } from './convert.js';
 import { describeValue } from './describe.js';
 import { CurveresError } from './errors.js';
+import { inPresentSpelling } from './spellings.js';
 
 export interface Progress {
   /** Steps finished so far. */
@@ -17,20 +18,23 @@ export const count = z.int().min(1);
 export const index = z.int().min(0);
 
 /** An array in any accepted form. Its contents are checked where its shape is known. */
-export const arrayOption = z.custom<ArrayInput>(
-  (value) => isList(value) || isShaped(value) || isMatrixObject(value),
-  {
+export const arrayOption = z
+  .custom<ArrayInput>((value) => isList(value) || isShaped(value) || isMatrixObject(value), {
     error: 'an array',
-  },
-);
+  })
+  .meta({ format: 'array' });
 
 export function functionOption<Signature>() {
-  return z.custom<Signature>((value) => typeof value === 'function', { error: 'a function' });
+  return z
+    .custom<Signature>((value) => typeof value === 'function', { error: 'a function' })
+    .meta({ format: 'function' });
 }
 
-export const signalOption = z.custom<AbortSignal>((value) => value instanceof AbortSignal, {
-  error: 'an AbortSignal',
-});
+export const signalOption = z
+  .custom<AbortSignal>((value) => value instanceof AbortSignal, {
+    error: 'an AbortSignal',
+  })
+  .meta({ format: 'signal' });
 
 /** Taken by every method that runs native code. */
 export const executionOptions = {
@@ -46,8 +50,12 @@ export const seedOption = z.int().default(0);
 export function iterationOptions(defaults: { maxIterations: number; tolerance: number }) {
   return {
     ...executionOptions,
+    /** The cap on iterations. A fit that reaches it has not converged, and says so. */
     maxIterations: count.max(1e8).default(defaults.maxIterations),
-    /** The relative change of the fit in one iteration that counts as convergence; 0 runs all iterations. */
+    /**
+     * The relative change of the fit in one iteration that counts as convergence; 0 runs all iterations.
+     * @placeholder fraction
+     */
     tolerance: z.number().min(0).lt(1).default(defaults.tolerance),
     /** Fixes every random choice. */
     seed: seedOption,
@@ -114,7 +122,7 @@ export function checkOptions<Schema extends z.ZodType>(
   options: unknown,
 ): z.output<Schema> {
   const outcome = schema.safeParse(options ?? {}, { error: knownNames });
-  if (outcome.success) return outcome.data;
+  if (outcome.success) return inPresentSpelling(outcome.data, options);
   const issue = mostTelling(outcome.error.issues);
   const nameOf = (path: PropertyKey[]) => z.core.toDotPath(path);
   let problem: string;

@@ -6,7 +6,7 @@ import { callNative, type Execution } from './call.js';
 export interface LatentPlan {
   extraction: 'pls' | 'pcr' | 'pcovr';
   components: number;
-  center: boolean;
+  centre: boolean;
   scale: boolean;
   alpha: number;
   sampleRows: number;

@@ -4,6 +4,7 @@ import { CurveresError } from '../core/errors.js';
 import { layoutOptions, type DataInput } from '../core/layout.js';
 import { checkOptions, count, executionOptions } from '../core/options.js';
 import { toResolution, type Factors, type Resolution } from '../core/resolution.js';
+import { centerAlias } from '../core/spellings.js';
 import { scale } from '../core/vectors.js';
 import { residentSvd } from '../engine/linalg.js';
 import type { ResidentMatrix } from '../engine/resident.js';
@@ -17,7 +18,8 @@ const pcaOptions = z.strictObject({
   /** Default: all that the data's size allows. */
   components: count.optional(),
   /** Subtracts the mean spectrum first. Off by default, as in curve resolution, where zero means no signal. */
-  center: z.boolean().default(false),
+  centre: z.boolean().default(false),
+  ...centerAlias,
   ...layoutOptions,
   ...executionOptions,
 });
@@ -55,7 +57,7 @@ async function centred(
   if (result.sumOfSquares > ROUNDING ** 2 * matrix.sumOfSquares) return result;
   throw new CurveresError(
     'RANK_DEFICIENT',
-    'pca: all rows are the same, so centring leaves nothing. Drop center.',
+    'pca: all rows are the same, so centring leaves nothing. Drop centre.',
   );
 }
 
@@ -63,7 +65,7 @@ async function centred(
 export async function pca(data: DataInput, options?: PcaOptions): Promise<PcaResult> {
   const settings = checkOptions('pca', pcaOptions, options);
   return withData(data, settings, async (raw, layout, workspace) => {
-    const mean = settings.center ? await raw.means('columns') : undefined;
+    const mean = settings.centre ? await raw.means('columns') : undefined;
     const matrix = mean ? await centred(raw, mean, workspace) : raw;
     const { singularValues, ...factors } = await principalFactors(matrix, settings.components);
     const rank = singularValues.filter((value) => value > ROUNDING * singularValues[0]).length;

@@ -8,13 +8,14 @@ export { baseline, type BaselineOptions, type BaselineResult } from './baseline/
 export { subtractBlank } from './baseline/blank.js';
 export { crop, type CropOptions, type Interval } from './crop.js';
 export { noiseLevel, type NoiseLevelOptions } from './noise.js';
+export * from './old-spellings.js';
 export { resample, type ResampleOptions } from './resample.js';
 export {
-  normalize,
-  standardize,
-  type NormalizeOptions,
-  type Standardized,
-  type StandardizeOptions,
+  normalise,
+  standardise,
+  type NormaliseOptions,
+  type Standardised,
+  type StandardiseOptions,
 } from './scaling.js';
 export {
   findPeaks,

@@ -4,12 +4,13 @@ import { pointWidths } from '../core/axes.js';
 import { plural } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import { checkOptions } from '../core/options.js';
+import { centerAlias } from '../core/spellings.js';
 import { maxOf, mean, minOf, norm, range, sum } from '../core/vectors.js';
 import { interval, positionsWithin } from './crop.js';
 import { NOISE_POINTS, noiseOf } from './noise.js';
 import { observed, refuseInfinity, toSignals, Traces } from './traces.js';
 
-const normalizeOptions = z.strictObject({
+const normaliseOptions = z.strictObject({
   /** What becomes 1 in each sample. 'standard' is the area within `region`. */
   to: z.enum(['area', 'length', 'max', 'standard']).default('area'),
   /** Where the internal standard elutes, in the units of the second dimension's axis. */
@@ -17,21 +18,21 @@ const normalizeOptions = z.strictObject({
   /** For runs x rows x channels: the standard's channels. Default: all. */
   channels: interval.optional(),
 });
-export type NormalizeOptions = z.input<typeof normalizeOptions>;
+export type NormaliseOptions = z.input<typeof normaliseOptions>;
 
 /** Divides each sample (a trace, a row of a matrix, a run of a cube or a pixel) by its size, and returns the divisors. */
-export function normalize(
+export function normalise(
   data: ArrayInput,
-  options?: NormalizeOptions,
-): { normalized: NdArray; divisors: number[] } {
-  const { to, region, channels } = checkOptions('normalize', normalizeOptions, options);
+  options?: NormaliseOptions,
+): { normalised: NdArray; divisors: number[] } {
+  const { to, region, channels } = checkOptions('normalise', normaliseOptions, options);
   const array = refuseInfinity(toSignals(data), 'data');
   const along = array.kind === 'image' ? array.shape.length - 1 : Math.min(1, array.shape.length - 1);
   const isRuns = array.shape.length === 3 && along === 1;
   if ((to === 'standard') !== (region !== undefined) || (channels && !(region && isRuns))) {
     throw new CurveresError(
       'INVALID_OPTION',
-      "normalize: to: 'standard' and a region go together, and channels needs both and runs x rows x channels.",
+      "normalise: to: 'standard' and a region go together, and channels needs both and runs x rows x channels.",
     );
   }
   const [size, inner] = [sizeOf(array.shape.slice(along)), sizeOf(array.shape.slice(along + 1))];
@@ -50,40 +51,42 @@ export function normalize(
     if (divisor > 0) return divisor;
     throw new CurveresError(
       'INVALID_DATA',
-      `normalize: the ${to} of sample ${sample} is not above zero. Remove that sample, or correct its baseline.`,
+      `normalise: the ${to} of sample ${sample} is not above zero. Remove that sample, or correct its baseline.`,
     );
   });
   const scaled = array.data.map((value, cell) => value / divisors[Math.floor(cell / size)]);
-  return { normalized: { ...array, data: scaled }, divisors };
+  return { normalised: { ...array, data: scaled }, divisors };
 }
 
-const standardizeOptions = z.strictObject({
-  center: z.boolean().default(true),
+const standardiseOptions = z.strictObject({
+  /** Subtracts the mean of each channel. */
+  centre: z.boolean().default(true),
+  ...centerAlias,
   /** What each column is divided by: its standard deviation, the root of that, its range, its noise, or nothing. */
   scale: z.enum(['deviation', 'pareto', 'range', 'noise', 'none']).default('deviation'),
 });
-export type StandardizeOptions = z.input<typeof standardizeOptions>;
+export type StandardiseOptions = z.input<typeof standardiseOptions>;
 
-export interface Standardized {
-  /** (data - centers) / scales. */
-  standardized: NdArray;
-  centers: number[];
+export interface Standardised {
+  /** (data - centres) / scales. */
+  standardised: NdArray;
+  centres: number[];
   scales: number[];
 }
 
 /** Centres and scales each channel (the last dimension) over all the rest. A constant channel is not scaled. */
-export function standardize(data: ArrayInput, options?: StandardizeOptions): Standardized {
-  const { center, scale } = checkOptions('standardize', standardizeOptions, options);
+export function standardise(data: ArrayInput, options?: StandardiseOptions): Standardised {
+  const { centre, scale } = checkOptions('standardise', standardiseOptions, options);
   const array = toSignals(data);
   const width = array.shape.length === 1 ? 1 : array.shape[array.shape.length - 1];
   const columns = new Traces({ shape: [array.data.length / width, width], data: array.data }, 'columns');
   if (scale === 'noise' && columns.points < NOISE_POINTS) {
     throw new CurveresError(
       'INVALID_SHAPE',
-      `standardize: ${plural(columns.points, 'row')} cannot show the noise. Pass at least ${NOISE_POINTS}, or choose another scale.`,
+      `standardise: ${plural(columns.points, 'row')} cannot show the noise. Pass at least ${NOISE_POINTS}, or choose another scale.`,
     );
   }
-  const [centers, scales]: number[][] = [[], []];
+  const [centres, scales]: number[][] = [[], []];
   const changed = columns.map((column) => {
     const values = observed(column);
     const middle = mean(values) || 0;
@@ -91,10 +94,10 @@ export function standardize(data: ArrayInput, options?: StandardizeOptions): Sta
     const deviation = norm(values.map((value) => value - middle)) / Math.sqrt(values.length - 1);
     const sizes = { deviation, pareto: Math.sqrt(deviation), range: extent, none: 1 };
     const divisor = (extent > 0 && (scale === 'noise' ? noiseOf(column) : sizes[scale])) || 1;
-    const offset = center ? middle : 0;
-    centers.push(offset);
+    const offset = centre ? middle : 0;
+    centres.push(offset);
     scales.push(divisor);
     return column.map((value) => (value - offset) / divisor);
   });
-  return { standardized: { ...array, data: changed.data }, centers, scales };
+  return { standardised: { ...array, data: changed.data }, centres, scales };
 }

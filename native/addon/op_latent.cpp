@@ -14,7 +14,7 @@ LatentPlan latentPlanOf(const Record& plan) {
   if (name == "pcovr") method = LatentMethod::kPcovr;
   return {method,
           plan.count("components"),
-          plan.flag("center"),
+          plan.flag("centre"),
           plan.flag("scale"),
           plan.number("alpha"),
           plan.count("sampleRows")};

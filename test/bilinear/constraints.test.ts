@@ -305,8 +305,8 @@ describe('normalisation', () => {
     ['length', norm],
     ['area', sum],
     ['max', maxOf],
-  ])('to unit %s works on either side and keeps the fit', async (normalize, measure) => {
-    const [bySpectra, byAmounts] = [await fitWith({}, { normalize }), await fitWith({ normalize })];
+  ])('to unit %s works on either side and keeps the fit', async (normalise, measure) => {
+    const [bySpectra, byAmounts] = [await fitWith({}, { normalise }), await fitWith({ normalise })];
     expectClose([...rowsOf(bySpectra.spectra), ...profilesOf(byAmounts)].map(measure), new Array(6).fill(1));
     expectClose(reconstruct(bySpectra), reconstruct(byAmounts));
   });
@@ -359,14 +359,14 @@ describe('contradictions are refused before the fit', () => {
     [{ increasing: [0], known: [at(2, 3)], zero: [{ component: 0, start: 40 }] }, /cannot be increasing/],
     [{ closure: 1, known: [at(2, 0.7), at(2, 0.7, 1)] }, /total of 1 at row 2.*at least 1.4/],
     [{ closure: 1, upper: 0.25 }, /at most 0.75/],
-    [{ closure: 1, normalize: 'max' }, /normalize would undo/],
+    [{ closure: 1, normalise: 'max' }, /normalise would undo/],
     [{ zero: [{ component: 1 }] }, /component 1 is held at zero everywhere/],
     [{ closure: 1, decreasing: [1], known: [at(0, 1), at(9, 0.5, 1)] }, /component 1 cannot be decreasing/],
   ])('%j', (constraints, message) => expectError(fitWith(constraints), 'CONFLICTING_CONSTRAINTS', message));
 
   it('as are two normalised sides, and a shape on an image', async () => {
     await expectError(
-      fitWith({ normalize: 'max' }, { normalize: 'max' }),
+      fitWith({ normalise: 'max' }, { normalise: 'max' }),
       'CONFLICTING_CONSTRAINTS',
       /only one side/,
     );

@@ -198,7 +198,7 @@ it('iksfa finds the key set that a search of all sets finds', async () => {
       ),
     );
   const best = Math.max(...rows.flatMap((a) => rows.flatMap((b) => rows.map((c) => volume([a, b, c])))));
-  expect((await iksfa(data, { normalize: 'length' })).determinant).toBeCloseTo(best, 9);
+  expect((await iksfa(data, { normalise: 'length' })).determinant).toBeCloseTo(best, 9);
 
   [2, 7, 11].forEach((row, pure) =>
     rowOf(amounts, row).set(range(3).map((component) => Number(component === pure))),

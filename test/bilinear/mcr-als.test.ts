@@ -50,7 +50,7 @@ describeOnEachPath('mcrAls', () => {
       concentrations = transposed((await nnls(transposed(spectra), transposed(problem.data))).solution);
       spectra = (await nnls(concentrations, problem.data)).solution;
     }
-    const constraints = { spectra: { normalize: false } };
+    const constraints = { spectra: { normalise: false } };
     const fit = await mcrAls(problem.data, {
       start: { spectra: start },
       constraints,
@@ -178,7 +178,7 @@ describe('starts', () => {
     const data = multiply(problem.concentrations, spectra);
     const fit = await mcrAls(data, {
       start: { spectra },
-      constraints: { spectra: { nonNegative: false, normalize: false } },
+      constraints: { spectra: { nonNegative: false, normalise: false } },
     });
     expectClose(fit.spectra, spectra, 1e-9);
   });

@@ -343,7 +343,7 @@ describe('displacement', () => {
     const fit = await fitOf(truth, {
       components: 3,
       displacement: true,
-      constraints: { concentrations: { normalize: 'mean' } },
+      constraints: { concentrations: { normalise: 'mean' } },
     });
     const { lower, upper, swaps } = fit.displacement;
     const at = (ends, level, cell) => ends.data[level * 36 + cell];

@@ -63,7 +63,7 @@ describeOnEachPath('a weighted iteration', () => {
         start: { spectra: start },
         uncertainty,
         maxIterations: 1,
-        constraints: { spectra: { normalize: false } },
+        constraints: { spectra: { normalise: false } },
       });
       expectClose(fit.concentrations, concentrations, 1e-8);
       expectClose(fit.spectra, spectra, 1e-8);

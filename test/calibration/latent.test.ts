@@ -112,13 +112,13 @@ describe('against independent formulations', () => {
   });
 
   it('gives coefficients that predict as the model does, with or without centring and scaling', async () => {
-    for (const options of [{}, { scale: true }, { center: false }]) {
+    for (const options of [{}, { scale: true }, { centre: false }]) {
       const model = await pls(x, y, { components: 3, ...options });
       const byHand = rowsOf(fresh.x).flatMap((row) =>
         rowsOf(model.coefficients).map((b, j) => model.intercept[j] + dot(b, row)),
       );
       expectClose(await valuesOf(model), byHand);
-      expect(model.intercept.every((value) => value === 0)).toBe(options.center === false);
+      expect(model.intercept.every((value) => value === 0)).toBe(options.centre === false);
     }
   });
 });

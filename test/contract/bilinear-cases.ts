@@ -72,7 +72,7 @@ const windows = [
   { start: 18, end: 42 },
 ];
 const fit = await mcrAls(data, three);
-const swapping = { components: 5, normalize: 'length', signalToNoise: 0 };
+const swapping = { components: 5, normalise: 'length', signalToNoise: 0 };
 const unstructured = randomMatrix(5, 45, 30);
 const positive = mapValues(data, (value) => value + 0.05);
 
@@ -129,7 +129,7 @@ export const BILINEAR_CASES = {
       known: [{ component: 0, run: 0, index: 14, value: 5 }],
       upper: 0.5,
       fixed: [{ component: 0, run: 0, profile: curveres.columnOf(run.concentrations, 0) }],
-      normalize: 'max',
+      normalise: 'max',
       custom: (profiles) => mapValues(profiles, (value) => value + 0.01),
     },
   },
@@ -177,7 +177,7 @@ export const BILINEAR_CASES = {
     },
   ),
 
-  ...method('pca', three, { components: 2, center: true, ...layout }),
+  ...method('pca', three, { components: 2, centre: true, ...layout }),
   ...method('opa', three, { components: 2, on: 'variables', ...layout }),
   ...method('simplisma', three, { components: 2, on: 'spectra', offset: 0.2, ...layout }),
   ...method(
@@ -207,7 +207,7 @@ export const BILINEAR_CASES = {
     {},
     {
       on: 'variables',
-      normalize: 'length',
+      normalise: 'length',
       signalToNoise: 150,
       ...free,
       maxIterations: beside(swapping, 1, unstructured),

@@ -48,11 +48,11 @@ const background = { interferents: 2, ...stopping };
 const grey = { window: 11, uncertainty: 0.02, ...stopping };
 
 export const CALIBRATION_CASES = {
-  ...model('pls', [x, y], fresh, { ...latent, center: false, scale: true }),
-  ...model('pcr', [x, y], fresh, { ...latent, center: false, scale: true }),
+  ...model('pls', [x, y], fresh, { ...latent, centre: false, scale: true }),
+  ...model('pcr', [x, y], fresh, { ...latent, centre: false, scale: true }),
   ...model('principalCovariates', [x, y], fresh, {
     ...latent,
-    center: false,
+    centre: false,
     scale: true,
     alpha: 0.9,
     rule: beside({ alpha: 0.99 }, 'minimum'),
@@ -63,9 +63,9 @@ export const CALIBRATION_CASES = {
   ...model('pMatrix', [x, y], fresh, {
     ...validated,
     preprocess: [{ channels: [1, 5, 9, 13] }],
-    center: false,
+    centre: false,
   }),
-  ...model('nPls', [standards, levels], mixture, { ...counted, center: false, ...background }),
+  ...model('nPls', [standards, levels], mixture, { ...counted, centre: false, ...background }),
   'pls validation': {
     data: x,
     call: async (input, validation) => (await curveres.pls(input, y, { validation })).validation,
@@ -78,7 +78,7 @@ export const CALIBRATION_CASES = {
     maxComponents: 1,
     rule: counted.rule,
     preprocess,
-    center: false,
+    centre: false,
     scale: true,
   }),
   ...model('directLeastSquares', [spectra], fresh, direct),

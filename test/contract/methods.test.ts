@@ -90,7 +90,7 @@ describeContract('reconstructionIndices', {
 });
 
 const { x, y } = whiteSystem(1, { channels: 6 }).draw(20);
-const model = await curveres.pls(x, y, { components: 3, center: false });
+const model = await curveres.pls(x, y, { components: 3, centre: false });
 
 describeContract('pMatrix', {
   data: x,

@@ -95,12 +95,12 @@ export const SIGNAL_CASES = {
   ...method('integrate', trace, { regions: [[100, 140]], baseline: 'line' }, { regions: [[30, 70]] }),
   ...method('savitzkyGolay', data, { window: 5, order: 4, derivative: 1, traces: 'rows' }),
   ...method('noiseLevel', data, { traces: 'rows' }),
-  ...method('normalize', cube, {
+  ...method('normalise', cube, {
     to: 'max',
     region: beside({ to: 'standard', region: [5, 20] }, [20, 35]),
     channels: beside({ to: 'standard', region: [5, 20] }, [0, 8]),
   }),
-  ...method('standardize', data, { center: false, scale: 'pareto' }),
+  ...method('standardise', data, { centre: false, scale: 'pareto' }),
   ...method('crop', data, { rows: [3, 20], columns: [3, 20] }),
   ...method('resample', data, { rows: { step: 2 }, columns: { step: 2 } }),
   ...method(

@@ -121,7 +121,7 @@ describe('pca', () => {
         [13, 24],
         [16, 28],
       ],
-      { components: 2, center: true },
+      { components: 2, centre: true },
     );
     expectClose(rowOf(fit.spectra, 0), [0.6, 0.8]);
     expectClose(fit.mean, [13, 24]);
@@ -132,7 +132,7 @@ describe('pca', () => {
           [1, 2],
           [1, 2],
         ],
-        { center: true },
+        { centre: true },
       ),
       'RANK_DEFICIENT',
       /all rows are the same/,

@@ -184,7 +184,7 @@ describe('parafac under constraints', () => {
 
   it('holds closure, unimodality and a normalisation together', async () => {
     const truth = simulate('kinetics', { d: 10, noise: 0.002 });
-    const constraints = [{ closure: 5 }, { unimodal: true }, { normalize: 'max' }];
+    const constraints = [{ closure: 5 }, { unimodal: true }, { normalise: 'max' }];
     const fit = await parafac(truth.data, { components: 3, nonNegative: true, constraints });
     expectClose(
       range(20).map((row) => sum(rowOf(fit.factors[0], row))),
@@ -325,7 +325,7 @@ describe('parafac on awkward data', () => {
     [small.data, { components: 21, start: 'dtld' }, 'INVALID_OPTION', /needs two modes/],
     [small.data, { nonNegative: [3] }, 'INVALID_OPTION', /names mode 3/],
     [small.data, { constraints: [{}, {}, {}, {}] }, 'INVALID_OPTION', /4 entries/],
-    [small.data, { constraints: [{ closure: 1, normalize: 'max' }] }, 'CONFLICTING_CONSTRAINTS', /normalize/],
+    [small.data, { constraints: [{ closure: 1, normalise: 'max' }] }, 'CONFLICTING_CONSTRAINTS', /normalise/],
     [small.data, { robust: true }, 'INVALID_OPTION', /uncertainty/],
     [small.data, { start: { factors: small.factors.toReversed() } }, 'INVALID_SHAPE', /20 x 30 x 8/],
     [mapValues(small.data, () => 0), {}, 'INVALID_DATA', /zero throughout/],

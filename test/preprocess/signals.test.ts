@@ -7,10 +7,10 @@ import {
   fitPeaks,
   integrate,
   noiseLevel,
-  normalize,
+  normalise,
   resample,
   savitzkyGolay,
-  standardize,
+  standardise,
   subtractBlank,
 } from '../../lib/index.js';
 import { gaussian } from '../../lib/simulate/shapes.js';
@@ -61,34 +61,34 @@ it('noiseLevel sees through peaks and drift', () => {
   expect(noiseLevel(trace).data[0] / 0.3).toBeCloseTo(1, 1);
 });
 
-it('normalize divides each sample by its area, length, maximum or standard', async () => {
+it('normalise divides each sample by its area, length, maximum or standard', async () => {
   const data = [
     [0, 3, 4, 0],
     [0, 6, NaN, 2],
   ];
-  expect(normalize(data).divisors).toEqual([7, 8]);
-  expect(normalize(data, { to: 'length' }).divisors[0]).toBe(5);
-  expect(normalize(data, { to: 'max' }).normalized.data[1]).toBe(0.75);
-  expect(normalize(data, { to: 'standard', region: [1, 1] }).divisors).toEqual([3, 6]);
-  expect(normalize([data, data], { to: 'standard', region: [0, 1], channels: [3, 3] }).divisors).toEqual([
+  expect(normalise(data).divisors).toEqual([7, 8]);
+  expect(normalise(data, { to: 'length' }).divisors[0]).toBe(5);
+  expect(normalise(data, { to: 'max' }).normalised.data[1]).toBe(0.75);
+  expect(normalise(data, { to: 'standard', region: [1, 1] }).divisors).toEqual([3, 6]);
+  expect(normalise([data, data], { to: 'standard', region: [0, 1], channels: [3, 3] }).divisors).toEqual([
     2, 2,
   ]);
-  await expectError(() => normalize([0, 0]), 'INVALID_DATA', /not above zero/);
+  await expectError(() => normalise([0, 0]), 'INVALID_DATA', /not above zero/);
 });
 
-it('standardize centres and scales columns, and leaves a constant one finite', async () => {
+it('standardise centres and scales columns, and leaves a constant one finite', async () => {
   const data = [
     [1, 5],
     [3, 5],
     [5, 5],
   ];
-  expect([...standardize(data).standardized.data]).toEqual([-1, 0, 0, 0, 1, 0]);
-  expect(standardize(data, { scale: 'range', center: false })).toMatchObject({
+  expect([...standardise(data).standardised.data]).toEqual([-1, 0, 0, 0, 1, 0]);
+  expect(standardise(data, { scale: 'range', centre: false })).toMatchObject({
     scales: [4, 1],
-    centers: [0, 0],
+    centres: [0, 0],
   });
-  expect(standardize(data, { scale: 'pareto' }).scales[0]).toBeCloseTo(Math.SQRT2);
-  await expectError(() => standardize(data, { scale: 'noise' }), 'INVALID_SHAPE', /3 rows cannot show/);
+  expect(standardise(data, { scale: 'pareto' }).scales[0]).toBeCloseTo(Math.SQRT2);
+  await expectError(() => standardise(data, { scale: 'noise' }), 'INVALID_SHAPE', /3 rows cannot show/);
 });
 
 it('the traces and samples of an image are its spectra, and it stays an image', async () => {
@@ -97,8 +97,8 @@ it('the traces and samples of an image are its spectra, and it stays an image', 
   for (const change of [
     savitzkyGolay,
     async (data, options) => (await baseline(data, options)).corrected,
-    (data) => normalize(data).normalized,
-    (data) => standardize(data).standardized,
+    (data) => normalise(data).normalised,
+    (data) => standardise(data).standardised,
     (data) => resample(data, { columns: { step: 1.5 } }),
     (data) => subtractBlank(data, range(20)),
   ]) {

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { describe, expect, it } from 'vitest';
+import { OLD_SPELLINGS } from '../../lib/core/spellings.js';
 
 class Trial {
   constructor(
@@ -30,7 +31,11 @@ async function optionNames(run): Promise<string[]> {
     (error) => error.message,
   );
   expect(message).toMatch(/no option .*noSuchOption\. The options there are: /);
-  return message.split('The options there are: ')[1].slice(0, -1).split(', ');
+  return message
+    .split('The options there are: ')[1]
+    .slice(0, -1)
+    .split(', ')
+    .filter((name) => !(name in OLD_SPELLINGS));
 }
 
 /** A result that merely repeats an option does not show that it had an effect. */

@@ -5,12 +5,15 @@ import type { DataInput } from '../../core/layout.js';
 import { checkOptions, iterationOptions } from '../../core/options.js';
 import { yieldIfDue } from '../../core/time-slices.js';
 import type { Resolution } from '../../core/resolution.js';
+import { normalizeAlias } from '../../core/spellings.js';
 import { maxOf, sum } from '../../core/vectors.js';
 import { reportProgress } from '../../engine/call.js';
 import { qr } from '../../engine/decompositions.js';
 import { spaceOptions, withFactorSpace, type FactorSpace } from '../../explore/factor-space.js';
 import { growKeySet, improveKeySet, pointsAt, scalePoints, squaredLengths, unitProfiles } from './key-set.js';
 import { partnerOf, rotate, toRotated } from './rotation.js';
+
+const normalisation = z.enum(['first-factor', 'length']);
 
 const iksfaOptions = z.strictObject({
   /** Whether the keys are spectra (rows) or variables (channels). */
@@ -19,13 +22,14 @@ const iksfaOptions = z.strictObject({
    * What makes the lines alike in size. The paper's 'length' seeks the most nearly orthogonal set, which need not
    * be the pure lines even if there are some; with 'first-factor' it always is.
    */
-  normalize: z.enum(['first-factor', 'length']).default('first-factor'),
+  normalise: normalisation.default('first-factor'),
+  ...normalizeAlias(normalisation),
   /** Lines with a lower ratio of signal to noise, in the space of the factors, are marked down as keys. */
   signalToNoise: z.number().min(0).default(20),
   ...spaceOptions,
   ...iterationOptions({ maxIterations: 100, tolerance: 1e-9 }),
 });
-type Normalize = z.output<typeof iksfaOptions>['normalize'];
+type Normalise = z.output<typeof iksfaOptions>['normalise'];
 export type IksfaOptions = z.input<typeof iksfaOptions>;
 
 /** `history` holds the determinant after each pass. */
@@ -40,11 +44,11 @@ export interface IksfaResult extends Resolution, IterationReport {
 function directionsOf(
   { axes, variance, artefact }: FactorSpace,
   points: NdArray,
-  normalize: Normalize,
+  normalise: Normalise,
   signalToNoise: number,
 ): NdArray {
   const sizes =
-    normalize === 'length' ? squaredLengths(points).map(Math.sqrt) : rowOf(points, 0).map(Math.abs);
+    normalise === 'length' ? squaredLengths(points).map(Math.sqrt) : rowOf(points, 0).map(Math.abs);
   const noise = Math.sqrt(
     Math.max(variance, artefact / points.shape[1]) * sum(axes.squares.map((square) => 1 / square)),
   );
@@ -66,7 +70,7 @@ export async function iksfa(data: DataInput, options?: IksfaOptions): Promise<Ik
     const { axes, matrix } = space;
     const onRows = settings.on === 'spectra';
     const lines = unitProfiles(onRows ? axes.concentrations : axes.spectra);
-    const points = directionsOf(space, lines, settings.normalize, settings.signalToNoise);
+    const points = directionsOf(space, lines, settings.normalise, settings.signalToNoise);
     await yieldIfDue(settings.signal);
     // At unit length all lines would tie for the first place.
     const keys = await growKeySet(directionsOf(space, lines, 'first-factor', settings.signalToNoise));

@@ -29,7 +29,7 @@ export interface LatentSettings extends Execution {
 
 /** The most latent variables that this many samples determine, with `spare` samples for each coefficient. */
 function capacity({ plan, head }: Recipe, samples: number, channels: number, spare = 1): number {
-  const room = samples - (plan.center ? 1 : 0);
+  const room = samples - (plan.centre ? 1 : 0);
   const neighbours = head.form === 'local' && head.neighbours ? head.neighbours - 3 : Infinity;
   let most = 0;
   while (most < Math.min(channels, neighbours) && termCount(head, most + 1) * spare <= room) most++;

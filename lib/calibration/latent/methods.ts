@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { ArrayInput } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { checkOptions, count, executionOptions } from '../../core/options.js';
+import { centerAlias } from '../../core/spellings.js';
 import type { LatentPlan } from '../../engine/latent.js';
 import { backgroundOfLatent, backgroundOptions } from '../bilinear/background.js';
 import { foldOptions, ruleOption } from '../folds.js';
@@ -31,28 +32,32 @@ const common = {
 };
 /** Applied in order, before centring. */
 const preprocess = z.array(stepOption).default([]);
-const center = z.boolean().default(true);
+const centring = {
+  /** Subtracts the mean of each channel and response. */
+  centre: z.boolean().default(true),
+  ...centerAlias,
+};
 /** Divides each channel and response by its standard deviation. */
 const scale = z.boolean().default(false);
 
-const latentOptions = z.strictObject({ ...choice, preprocess, center, scale, ...common });
+const latentOptions = z.strictObject({ ...choice, preprocess, ...centring, scale, ...common });
 const covariatesOptions = latentOptions.extend({
   /** The weight of x against y: 1 is PCR, and towards 0 it is least squares. */
   alpha: z.number().gt(0).max(1).default(0.5),
 });
-const quadraticOptions = latentOptions.omit({ center: true }).extend({
+const quadraticOptions = latentOptions.omit({ centre: true, center: true }).extend({
   /** The products of different scores, as well as their squares. */
   interactions: z.boolean().default(true),
 });
-const localOptions = latentOptions.omit({ center: true }).extend({
+const localOptions = latentOptions.omit({ centre: true, center: true }).extend({
   /** How many standards shape each local line. Default: five for each coefficient, and at least 20. */
   neighbours: z.int().min(4).optional(),
   /** The space in which distances are taken and lines are fitted. */
   scores: z.enum(['pcr', 'pls']).default('pcr'),
 });
 const scalingOptions = z.strictObject({ ...choice, preprocess, ...common });
-const pMatrixOptions = z.strictObject({ preprocess, center, ...common });
-const nPlsOptions = z.strictObject({ ...choice, center, ...backgroundOptions, ...common });
+const pMatrixOptions = z.strictObject({ preprocess, ...centring, ...common });
+const nPlsOptions = z.strictObject({ ...choice, ...centring, ...backgroundOptions, ...common });
 
 export type LatentOptions = z.input<typeof latentOptions>;
 export type PrincipalCovariatesOptions = z.input<typeof covariatesOptions>;
@@ -62,15 +67,15 @@ export type OptimisedScalingOptions = z.input<typeof scalingOptions>;
 export type PMatrixOptions = z.input<typeof pMatrixOptions>;
 export type NPlsOptions = z.input<typeof nPlsOptions>;
 
-type Given = Partial<Pick<LatentPlan, 'center' | 'scale' | 'alpha' | 'sampleRows'>> & { preprocess?: Step[] };
+type Given = Partial<Pick<LatentPlan, 'centre' | 'scale' | 'alpha' | 'sampleRows'>> & { preprocess?: Step[] };
 
 function recipeOf(
   extraction: LatentPlan['extraction'],
   given: Given,
   head: HeadPlan = { form: 'linear' },
 ): Recipe {
-  const { center = true, scale = false, alpha = 1, sampleRows = 0, preprocess = [] } = given;
-  return { plan: { extraction, components: 1, center, scale, alpha, sampleRows }, head, preprocess };
+  const { centre = true, scale = false, alpha = 1, sampleRows = 0, preprocess = [] } = given;
+  return { plan: { extraction, components: 1, centre, scale, alpha, sampleRows }, head, preprocess };
 }
 
 /** A checked request, ready to be fitted or only validated. */
@@ -110,11 +115,11 @@ export const LATENT_REQUESTS = {
   })),
   optimisedScaling: defineRequest(scalingOptions, (settings) => ({
     settings,
-    recipe: recipeOf('pcr', { ...settings, center: false }, { form: 'ratio' }),
+    recipe: recipeOf('pcr', { ...settings, centre: false }, { form: 'ratio' }),
   })),
   pMatrix: defineRequest(pMatrixOptions, (settings, { x }) => {
     const components = widthAfter(settings.preprocess, x.shape[1]);
-    if (components + Number(settings.center) > x.shape[0])
+    if (components + Number(settings.centre) > x.shape[0])
       throw collinear(`${x.shape[0]} samples are too few for ${components} channels`);
     return {
       settings: { ...settings, components, rule: settings.validation ? 'minimum' : undefined },

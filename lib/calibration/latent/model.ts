@@ -162,8 +162,8 @@ export async function fitLatent(
     },
   );
   const components = fit.rotations.shape[0];
-  const head = await fitHead(recipe.head, { ...fit, y, components, centred: plan.center }, settings);
-  const spare = samples - termCount(recipe.head, components) - (plan.center ? 1 : 0);
+  const head = await fitHead(recipe.head, { ...fit, y, components, centred: plan.centre }, settings);
+  const spare = samples - termCount(recipe.head, components) - (plan.centre ? 1 : 0);
   const shrinkage = samples / Math.max(samples - components - 1, 1);
   const squares = checked
     ? checked.ordinary.map((sample) => checked.heldOut.residuals[sample])
@@ -197,7 +197,7 @@ export async function fitLatent(
     ...set.frame,
     components,
     samples,
-    centred: plan.center,
+    centred: plan.centre,
     preprocess,
     mean: Array.from(fit.mean),
     scale: Array.from(fit.scale),

@@ -49,11 +49,11 @@ async function collect(
     for (const [index, { predicted, variances, residuals }] of series.entries()) {
       // A fold may run out of latent variables before the whole set does.
       const components = Math.min(index + 1, fit.heldScores.shape[1]);
-      const head = await fitHead(headPlan, { ...fit, y: known, components, centred: plan.center }, execution);
+      const head = await fitHead(headPlan, { ...fit, y: known, components, centred: plan.centre }, execution);
       await repeatYielding(held.length, execution, (place) => {
         const scores = rowOf(fit.heldScores, place).subarray(0, components);
         const { values, variance } = applyHead(head, scores);
-        const leverage = (plan.center ? 1 / training.length : 0) + dot(scores, scores);
+        const leverage = (plan.centre ? 1 / training.length : 0) + dot(scores, scores);
         rowOf(predicted, held[place]).set(values);
         variances[held[place]] = variance;
         residuals[held[place]] = rowOf(fit.residuals, place)[components] / (1 + leverage);

@@ -15,6 +15,7 @@ export const refitOptions = {
   /** Fewer than for a single fit, since models with too many components never settle. */
   maxIterations: count.max(1e8).default(500),
   tolerance: z.number().min(0).lt(1).optional(),
+  /** Fixes every random choice. */
   seed: seedOption,
   ...executionOptions,
 };

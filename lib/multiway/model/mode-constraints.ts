@@ -57,15 +57,15 @@ export function compileModes(
       nonNegative: constraints[mode]?.nonNegative ?? (selected ? undefined : false),
     }),
   );
-  for (const plan of plans.filter(({ options }) => options.normalize)) {
+  for (const plan of plans.filter(({ options }) => options.normalise)) {
     const stuck = plan.ties.findIndex(
       (ties, component) =>
-        isTied(ties) || !plans.some((other) => !other.options.normalize && isScalable(other, component)),
+        isTied(ties) || !plans.some((other) => !other.options.normalise && isScalable(other, component)),
     );
     if (stuck < 0) continue;
     throw plan.frame.conflict(
-      `normalize needs component ${stuck} to have a free scale here and in one more mode, which then carries its ` +
-        'amount. Drop normalize.',
+      `normalise needs component ${stuck} to have a free scale here and in one more mode, which then carries its ` +
+        'amount. Drop normalise.',
     );
   }
   return plans;

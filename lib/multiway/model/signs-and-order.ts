@@ -38,9 +38,9 @@ export function normaliseAndOrder(loadings: Loadings, plans: SidePlan[], keepOrd
     const reversible = modes.filter((mode) => isReversible(plans[mode], component));
     turnUp(loadings, component, reversible);
     const scalable = modes.filter((mode) => isScalable(plans[mode], component));
-    const carrier = scalable.find((mode) => !plans[mode].options.normalize) ?? 0;
+    const carrier = scalable.find((mode) => !plans[mode].options.normalise) ?? 0;
     for (const mode of scalable) {
-      const measure = plans[mode].options.normalize ?? 'length';
+      const measure = plans[mode].options.normalise ?? 'length';
       if (mode === carrier || !measure) continue;
       const pair = { concentrations: loadings[carrier], spectra: loadings[mode] };
       normalise(pair, { side: 'spectra', measure, components: [component] });
