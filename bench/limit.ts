@@ -1,6 +1,6 @@
-import { zeros } from '../dist/core/array.js';
-import { callNative } from '../dist/engine/call.js';
-import { Workspace } from '../dist/engine/workspace.js';
+import { zeros } from '../lib/core/array.js';
+import { callNative } from '../lib/engine/call.js';
+import { Workspace } from '../lib/engine/workspace.js';
 
 /** The least that a job must do: read `bytes` of data `passes` times, and make `operations` additions or products. */
 export interface Cost {

@@ -1,5 +1,5 @@
 import { simulate, unfold, type NdArray } from 'curveres';
-import { Random } from '../dist/core/random.js';
+import { Random } from '../lib/core/random.js';
 import type { Cost } from './limit.js';
 
 /** The `image` design with `size` times its usual 2500 pixels, unfolded. */

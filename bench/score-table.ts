@@ -1,6 +1,6 @@
 import { columnOf, correlation, rowOf, type PeaksResult } from 'curveres';
-import { norm, quantile } from '../dist/core/vectors.js';
-import type { GcmsBatch } from '../dist/simulate/gcms-batch.js';
+import { norm, quantile } from '../lib/core/vectors.js';
+import type { GcmsBatch } from '../lib/simulate/gcms-batch.js';
 
 /** Pairs each true compound with an unused one of like spectrum nearby, and compares their absolute areas. */
 export function scoreTable(found: PeaksResult, truth: GcmsBatch, nearby = 8) {

@@ -1,6 +1,6 @@
 // Takes a fresh clone to a built package. Each step is skipped while its inputs are unchanged.
 import { createHash } from 'node:crypto';
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compileAddon, fail, hasCommand, installAdvice, missingTools, root, run } from './toolchain.js';
 
@@ -80,11 +80,13 @@ unlessCurrent(addon, () => {
     fail('The native build failed; its reason is above. It needs GCC 11 or Clang 14, or later.');
 });
 
-const library = { inputs: ['lib', 'tsconfig.json'], product: 'dist/index.js', stamp: 'build/.dist-stamp' };
+const library = {
+  inputs: ['lib', 'scripts/build', 'tsconfig.json', 'package-lock.json'],
+  product: 'dist/index.js',
+  stamp: 'build/.dist-stamp',
+};
 unlessCurrent(library, () => {
   say('compiling TypeScript');
-  rmSync(join(root, 'dist'), { recursive: true, force: true });
-  if (!run(process.execPath, ['node_modules/typescript/bin/tsc'])) fail('tsc failed; its reason is above.');
-  // npx marks the command executable only when it first links it, not after a rebuild.
-  chmodSync(join(root, 'dist/cli/main.js'), 0o755);
+  if (!run(process.execPath, ['--import', 'tsx', 'scripts/build/main.ts']))
+    fail('The TypeScript build failed; its reason is above.');
 });

@@ -15,9 +15,9 @@ import {
   type NdArray,
   type Resolution,
 } from 'curveres';
-import { rowOf } from '../../dist/core/array.js';
-import { Random } from '../../dist/core/random.js';
-import { maxOf, mean, quantile, range } from '../../dist/core/vectors.js';
+import { rowOf } from '../../lib/core/array.js';
+import { Random } from '../../lib/core/random.js';
+import { maxOf, mean, quantile, range } from '../../lib/core/vectors.js';
 import type { Bench } from '../harness.js';
 
 const SEEDS = 20;

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { loadResult, mcrAls, read, report, saveResult, simulate, write, type NdArray } from 'curveres';
-import { formatBytes } from '../../dist/core/describe.js';
-import { range } from '../../dist/core/vectors.js';
+import { formatBytes } from '../../lib/core/describe.js';
+import { range } from '../../lib/core/vectors.js';
 import { duration, type Bench } from '../harness.js';
 import { longestStall } from '../responsiveness.js';
 

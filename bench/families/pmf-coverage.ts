@@ -1,6 +1,6 @@
 import { columnOf, matchComponents, pmf, reconstruct, rowOf, type NdArray } from 'curveres';
-import { Random } from '../../dist/core/random.js';
-import { mean, norm, range } from '../../dist/core/vectors.js';
+import { Random } from '../../lib/core/random.js';
+import { mean, norm, range } from '../../lib/core/vectors.js';
 import type { Bench } from '../harness.js';
 
 const [ROWS, CHANNELS, FACTORS, PROBLEMS] = [200, 20, 4, 30];

@@ -10,10 +10,10 @@ import {
   type NdArray,
   type Resolution,
 } from 'curveres';
-import { fromRows, rowsOf } from '../../dist/core/array.js';
-import { Random } from '../../dist/core/random.js';
-import { maxOf, mean, range, sum } from '../../dist/core/vectors.js';
-import { addNoise, uvSpectra } from '../../dist/simulate/shapes.js';
+import { fromRows, rowsOf } from '../../lib/core/array.js';
+import { Random } from '../../lib/core/random.js';
+import { maxOf, mean, range, sum } from '../../lib/core/vectors.js';
+import { addNoise, uvSpectra } from '../../lib/simulate/shapes.js';
 import { readShared, time, type Bench } from '../harness.js';
 import { alsCost, imageOfSize } from '../problems.js';
 

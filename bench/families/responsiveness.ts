@@ -1,8 +1,8 @@
 import * as curveres from 'curveres';
-import { multiply } from '../../dist/core/array.js';
-import { Random, randomProfiles } from '../../dist/core/random.js';
-import { gcmsBatch, gcmsBatchOptions } from '../../dist/simulate/gcms-batch.js';
-import { addNoise } from '../../dist/simulate/shapes.js';
+import { multiply } from '../../lib/core/array.js';
+import { Random, randomProfiles } from '../../lib/core/random.js';
+import { gcmsBatch, gcmsBatchOptions } from '../../lib/simulate/gcms-batch.js';
+import { addNoise } from '../../lib/simulate/shapes.js';
 import { duration, type Bench } from '../harness.js';
 import { afterAbort, longestStall, type Call } from '../responsiveness.js';
 

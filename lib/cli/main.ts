@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { CurveresError } from '../core/errors.js';
 import { version } from '../core/version.js';

@@ -31,3 +31,12 @@ export function formatBytes(bytes: number): string {
 export function percent(fraction: number): string {
   return Number.isNaN(fraction) ? '–' : `${Number((100 * fraction).toPrecision(3))} %`;
 }
+
+export function brief(value: number, digits = 4): string {
+  return String(Number(value.toPrecision(digits)));
+}
+
+/** A name in camel case, as the command spells it. */
+export function hyphenated(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}

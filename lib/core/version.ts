@@ -1,3 +1,4 @@
-import { createRequire } from 'node:module';
+import { requireFromPackage } from './package-files.js';
 
-export const version = (createRequire(import.meta.url)('../../package.json') as { version: string }).version;
+/** The version of this package. */
+export const version = (requireFromPackage('./package.json') as { version: string }).version;

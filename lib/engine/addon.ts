@@ -1,7 +1,6 @@
-import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
 import type { NdArray } from '../core/array.js';
 import { CurveresError, messageOf, type ErrorCode } from '../core/errors.js';
+import { packagePath, requireFromPackage } from '../core/package-files.js';
 
 declare const handleBrand: unique symbol;
 /** A matrix in native memory. */
@@ -66,10 +65,10 @@ function explainLoadFailure(reason: string): string {
 }
 
 function load(): Addon {
-  const findBuild = createRequire(import.meta.url)('node-gyp-build') as (folder: string) => Addon;
+  const findBuild = requireFromPackage('node-gyp-build') as (folder: string) => Addon;
   let native: Addon;
   try {
-    native = findBuild(fileURLToPath(new URL('../..', import.meta.url)));
+    native = findBuild(packagePath('.'));
   } catch (cause) {
     const reason = messageOf(cause).split('\n')[0];
     const message = `The native addon did not load: ${explainLoadFailure(reason)}\nThe loader said: ${reason}`;

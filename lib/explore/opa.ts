@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { NdArray } from '../core/array.js';
 import { layoutOptions, type DataInput } from '../core/layout.js';
-import { checkOptions, count, executionOptions } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
+import { count, executionOptions } from '../core/options.js';
 import type { Resolution } from '../core/resolution.js';
 import { maxOf, scale } from '../core/vectors.js';
 import type { Lines, ResidentMatrix } from '../engine/resident.js';
@@ -9,8 +10,12 @@ import { withData } from './with-data.js';
 import { resolveSelection, Picker, type Selection } from './selection.js';
 
 const opaOptions = z.strictObject({
+  /** How many compounds to find. */
   components: count,
-  /** Whether to pick the purest spectra (rows) or the purest variables (channels). */
+  /**
+   * Whether to pick the purest spectra (rows) or the purest variables (channels).
+   * @placeholder lines
+   */
   on: z.enum(['spectra', 'variables']).default('spectra'),
   ...layoutOptions,
   ...executionOptions,
@@ -49,13 +54,22 @@ export async function selectByOpa(
   return picker.toSelection(curves);
 }
 
+const opaMethod = declareMethod(opa, {
+  name: 'opa',
+  summary: 'Picks the purest spectra or channels by the orthogonal projection approach',
+  input: ['runs'],
+  options: opaOptions,
+  returns: 'resolution',
+  source: 'Cuesta Sánchez et al., Chemom. Intell. Lab. Syst. 1996',
+  example: `await opa(simulate('dad_runs').data, { components: 5 });`,
+});
+
 /**
- * The orthogonal projection approach (Cuesta Sánchez et al., Chemom. Intell. Lab. Syst. 1996). Each step picks the
- * line with the greatest det(Y Y'), where Y holds that line and the references at unit length: first the mean
- * line, then the lines already picked. The other factor follows by least squares.
+ * Each step picks the line with the greatest det(Y Y'), where Y holds that line and the references at unit length:
+ * first the mean line, then the lines already picked. The other factor follows by least squares.
  */
 export async function opa(data: DataInput, options: OpaOptions): Promise<OpaResult> {
-  const settings = checkOptions('opa', opaOptions, options);
+  const settings = opaMethod.check(options);
   return withData(data, settings, async (matrix, layout) => {
     const selection = await selectByOpa(
       matrix,

@@ -11,6 +11,7 @@ const STRENGTHS = [1, 0.15, 0.8, 0.9, 1];
 const MIXTURES = 2;
 
 export const dadRunsOptions = z.strictObject({
+  /** Fixes every random choice. */
   seed: seedOption,
   /** The standard deviation of the noise; the tallest peaks reach 1. */
   noise: z.number().min(0).default(0.002),

@@ -1,10 +1,12 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import { describeValue } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
+import { declareMethod } from '../core/method.js';
 import { checkOptions } from '../core/options.js';
 import { dadRuns, dadRunsOptions } from './dad-runs.js';
 import { gcmsBatch, gcmsBatchOptions } from './gcms-batch.js';
 import { image, imageOptions } from './image.js';
+import { mixtures, mixturesOptions } from './mixtures.js';
 import {
   kinetics,
   kineticsOptions,
@@ -14,10 +16,13 @@ import {
   trilinearOptions,
 } from './multiway.js';
 
+const SCHEMAS: z.ZodType[] = [];
+
 function design<Schema extends z.ZodType, Result>(
   schema: Schema,
   generate: (options: z.output<Schema>) => Result,
 ) {
+  SCHEMAS.push(schema);
   return (options?: z.input<Schema>) => generate(checkOptions('simulate', schema, options));
 }
 
@@ -28,12 +33,22 @@ const DESIGNS = {
   kinetics: design(kineticsOptions, kinetics),
   trilinear: design(trilinearOptions, trilinear),
   shifted_gcms: design(shiftedGcmsOptions, shiftedGcms),
+  mixtures: design(mixturesOptions, mixtures),
 };
 type Designs = typeof DESIGNS;
 export type DesignName = keyof Designs;
 export const DESIGN_NAMES = Object.keys(DESIGNS) as DesignName[];
 
-/** A seeded problem with a known answer: its `data`, and the truth beside them. It runs on the calling thread. */
+declareMethod(simulate, {
+  name: 'simulate',
+  summary: 'Makes a seeded problem with a known answer: its data, and the truth beside them',
+  input: ['design'],
+  options: z.union(SCHEMAS),
+  returns: 'other',
+  example: `simulate('dad_runs', { seed: 1 });`,
+});
+
+/** Each design takes `seed`, `noise` and some of the other options. It runs on the calling thread. */
 export function simulate<Name extends DesignName>(
   name: Name,
   options?: Parameters<Designs[Name]>[0],

@@ -7,6 +7,7 @@ import { requireMemory } from '../engine/memory.js';
 import { gaussian } from './shapes.js';
 
 export const gcmsBatchOptions = z.strictObject({
+  /** Fixes every random choice. */
   seed: seedOption,
   runs: count.default(30),
   scans: z.int().min(100).default(3000),

@@ -10,6 +10,7 @@ import { addNoise, gaussian, stretched } from './shapes.js';
 const WAVENUMBERS = range(460).map((index) => (455_000 + 7714 * index) / 1000);
 
 export const imageOptions = z.strictObject({
+  /** Fixes every random choice. */
   seed: seedOption,
   /** Pixels along each edge. */
   side: z.int().min(3).max(1024).default(50),

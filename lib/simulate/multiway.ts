@@ -11,6 +11,7 @@ const noiseOption = (share: number) => z.number().min(0).default(share);
 const length = z.int().min(2).max(100_000);
 
 export const kineticsOptions = z.strictObject({
+  /** Fixes every random choice. */
   seed: seedOption,
   /** The lifetime of the intermediate: the smaller, the less there is of it. */
   d: z.number().gt(0).default(5),
@@ -18,6 +19,7 @@ export const kineticsOptions = z.strictObject({
 });
 
 export const trilinearOptions = z.strictObject({
+  /** Fixes every random choice. */
   seed: seedOption,
   /** Samples, times and wavelengths. */
   shape: z.tuple([length, length, length]).default([60, 200, 150]),
@@ -26,6 +28,7 @@ export const trilinearOptions = z.strictObject({
 });
 
 export const shiftedGcmsOptions = z.strictObject({
+  /** Fixes every random choice. */
   seed: seedOption,
   samples: length.default(40),
   scans: length.default(70),

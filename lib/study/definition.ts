@@ -91,6 +91,7 @@ export const timeLimitSchema = z.number().gt(0).max(2e6);
 const definitionSchema = z.strictObject({
   name: name.default('study'),
   description: z.string().optional(),
+  /** Fixes every random choice. */
   seed: seedOption,
   replicates: count.default(10),
   datasets: z.array(datasetSchema).min(1),

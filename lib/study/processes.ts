@@ -1,12 +1,11 @@
 import { fork, type ChildProcess } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
 import { mapConcurrently } from '../core/concurrency.js';
 import { CurveresError, throwIfAborted } from '../core/errors.js';
+import { packagePath } from '../core/package-files.js';
 import type { Cell } from './plan.js';
 import { failure, type Outcome } from './row.js';
 
-/** The same path from the sources and from the build. */
-const PROGRAM = fileURLToPath(new URL('../../dist/study/child.js', import.meta.url));
+const PROGRAM = packagePath('dist/chunks/study.child.cjs');
 const START_SECONDS = 300;
 
 /** Gives the packed data set that has this digest. */

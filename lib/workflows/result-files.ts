@@ -5,24 +5,12 @@ import { CurveresError } from '../core/errors.js';
 import type { Resolution } from '../core/resolution.js';
 import { range } from '../core/vectors.js';
 import { inPieces, writeFolderWhole, type Content } from '../io/writing/atomic.js';
-import { axisTitle } from '../io/axes/axis-names.js';
+import { axisColumn } from '../io/axes/axis-column.js';
 import { formatCsvLine } from '../io/writing/csv-writer.js';
 import { checkPath } from '../io/path.js';
 import { encodeResult, hasProfiles, RESULT_FILE, type Provenance } from './stored-result.js';
 
 type Label = string | number;
-
-/** An axis's labels or values; the given positions where it has neither. */
-export function axisColumn(
-  axis: Axis | undefined,
-  fallback: string,
-  positions: number[],
-): { title: string; cells: Label[] } {
-  return {
-    title: axisTitle({ name: axis?.name || fallback, unit: axis?.unit }),
-    cells: axis?.labels ?? axis?.values ?? positions,
-  };
-}
 
 /** The leading columns of a table: their titles, and their cells line by line. */
 interface Labels {

@@ -1,8 +1,14 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { curveres, root } from './processes.js';
 
 const MAX_DEPTH = 6;
+
+// What is recorded already comes first, so that a new export or flag renames no shape and moves no line.
+const RECORDED = readFileSync(join(root, 'test/fixtures/api.txt'), 'utf8').split('\n');
+const isNew = ({ name }) => !RECORDED.some((line) => new RegExp(`^(async |type )?${name}\\b`).test(line));
+const placeOf = (line) => (RECORDED.includes(line) ? RECORDED.indexOf(line) : RECORDED.length);
 
 /** Lists a type as lines of `path: what it holds`. A shape met before is named by its first path. */
 function describer(checker, lines) {
@@ -69,7 +75,15 @@ export function libraryRecord() {
   const lines = [];
   const describe = describer(checker, lines);
   const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)));
-  for (const alias of exported.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
+  const sorted = exported.toSorted((a, b) => (a.name < b.name ? -1 : 1));
+  const linesOf = new Map();
+  for (const alias of sorted.toSorted((a, b) => isNew(a) - isNew(b))) {
+    describeExport(alias);
+    linesOf.set(alias, lines.splice(0));
+  }
+  return sorted.flatMap((alias) => linesOf.get(alias));
+
+  function describeExport(alias) {
     const symbol = alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
     const { name } = alias;
     if (!(symbol.flags & ts.SymbolFlags.Value)) {
@@ -77,7 +91,7 @@ export function libraryRecord() {
       lines.push(
         `type ${name}${spelt ? ` = ${describe(checker.getDeclaredTypeOfSymbol(symbol), `type ${name}`, 0)}` : ''}`,
       );
-      continue;
+      return;
     }
     const type = checker.getTypeOfSymbol(symbol);
     if (type.getCallSignatures().length === 0)
@@ -94,7 +108,6 @@ export function libraryRecord() {
       );
     }
   }
-  return lines;
 }
 
 /** Every verb with its arguments and flags, from --help. */
@@ -110,6 +123,7 @@ export async function commandRecord() {
     `curveres ${verb}`,
     ...flags[index]
       .filter((entry) => entry.startsWith('-'))
-      .map((flag) => `curveres ${verb.split(' ')[0]} ${flag}`),
+      .map((flag) => `curveres ${verb.split(' ')[0]} ${flag}`)
+      .sort((a, b) => placeOf(a) - placeOf(b)),
   ]);
 }

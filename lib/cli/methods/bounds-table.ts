@@ -2,7 +2,7 @@ import { transposed, type NdArray } from '../../core/array.js';
 import type { Resolution, Side } from '../../core/resolution.js';
 import { range } from '../../core/vectors.js';
 import { formatCsv } from '../../io/writing/csv-writer.js';
-import { axisColumn } from '../../workflows/result-files.js';
+import { axisColumn } from '../../io/axes/axis-column.js';
 
 /** A line for each value of the spectra and the concentrations. The bounds have the shapes of the result's profiles. */
 export function boundsTable(

@@ -9,7 +9,7 @@ import { parafacToResolution, type MultilinearFit } from '../../multiway/model/f
 import { parafac } from '../../multiway/parafac/parafac.js';
 import { parafac2 } from '../../multiway/parafac2/parafac2.js';
 import type { StartReport } from '../../multiway/model/starts.js';
-import { axisColumn } from '../../workflows/result-files.js';
+import { axisColumn } from '../../io/axes/axis-column.js';
 import type { LooseOptions, MethodCall, MethodFamily, MethodOutcome } from './method.js';
 import { withUncertainty } from './uncertainty.js';
 

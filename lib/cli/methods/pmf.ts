@@ -4,7 +4,7 @@ import type { NdArray } from '../../core/array.js';
 import { plural } from '../../core/describe.js';
 import { range } from '../../core/vectors.js';
 import { formatCsv } from '../../io/writing/csv-writer.js';
-import { axisColumn } from '../../workflows/result-files.js';
+import { axisColumn } from '../../io/axes/axis-column.js';
 import { parseCount, parseNumber } from '../arguments.js';
 import { brief } from '../terminal.js';
 import type { MethodFamily } from './method.js';

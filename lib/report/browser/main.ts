@@ -1,5 +1,4 @@
-// The script inside a page. ../kit/assets.ts joins this folder's modules into one scope, so their top-level names
-// must differ, and from outside the folder they may import only types and uPlot.
+// The script inside a page.
 import { drawMap } from './draw-map.js';
 import { drawPlot } from './draw-plot.js';
 import { arraysOf } from './unpack.js';

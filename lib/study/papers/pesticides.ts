@@ -34,6 +34,7 @@ export const REGIONS = [
 export const ARRANGEMENTS = ['single', 'standards', 'mixtures'] as const;
 
 const pesticideOptions = z.strictObject({
+  /** Fixes every random choice. */
   seed: seedOption,
   region: z.int().min(1).max(REGIONS.length).default(2),
   /** One mixture: alone, or after a standard of each compound, or after as many other mixtures. */

@@ -75,6 +75,7 @@ export const peaksOptions = z.strictObject({
   /** For each fit. */
   maxIterations: count.max(1e8).default(300),
   tolerance: z.number().min(0).lt(1).default(1e-5),
+  /** Fixes every random choice. */
   seed: seedOption,
   onProgress: functionOption<(progress: PeaksProgress) => void>().optional(),
   ...executionOptions,
