@@ -31,7 +31,7 @@ target_include_directories(curveres PRIVATE native)
 target_include_directories(curveres SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_definitions(curveres PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 target_compile_options(curveres PRIVATE -Wall -Wextra -ffp-contract=fast -fno-math-errno)
-target_link_libraries(curveres PRIVATE ${OPENBLAS_LIBRARY} Threads::Threads ${CMAKE_JS_LIB})
+target_link_libraries(curveres PRIVATE ${OPENBLAS_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS} ${CMAKE_JS_LIB})
 
 option(CURVERES_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 if(CURVERES_SANITIZE)

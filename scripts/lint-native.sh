@@ -19,5 +19,10 @@ for folder in base kernels linalg solvers; do
   fi
 done
 
+if grep -rn 'extern "C"' native --exclude=lapack.cpp; then
+  echo 'Declare a routine of OpenBLAS in native/linalg/lapack.hpp, which makes calls from several threads safe.' >&2
+  exit 1
+fi
+
 clang-format --dry-run --Werror native/*/*.[ch]pp
 printf '%s\n' "$@" | xargs -n 1 -P "$(getconf _NPROCESSORS_ONLN)" clang-tidy --quiet -p build 2> >(grep -v 'warnings\? generated' >&2)

@@ -25,6 +25,8 @@ export interface EngineInfo {
   blas: string;
   /** The CPU kernel that OpenBLAS chose. */
   blasKernel: string;
+  /** How OpenBLAS was built. A serial build may not be thread-safe, so calls into it take turns. */
+  blasThreading: 'serial' | 'pthreads' | 'openmp';
   /** The instruction set of this package's own kernels. */
   vectorPath: string;
   /** The paths this CPU can run, widest first. */
@@ -55,7 +57,7 @@ function explainLoadFailure(reason: string): string {
   if (/openblas/i.test(reason)) {
     return (
       'OpenBLAS is missing or damaged. Install it with "sudo apt-get install libopenblas0" (Debian, Ubuntu), ' +
-      '"sudo dnf install openblas" (Fedora, RHEL) or "brew install openblas" (macOS).'
+      '"sudo dnf install openblas-serial" (Fedora, RHEL) or "brew install openblas" (macOS).'
     );
   }
   if (reason.includes('No native build was found')) {

@@ -55,8 +55,11 @@ Napi::Value describe(const Napi::CallbackInfo& info) {
   auto paths = Napi::Array::New(info.Env());
   for (const Kernels* path : supportedKernels()) paths.Set(paths.Length(), path->name);
   auto description = Napi::Object::New(info.Env());
-  description.Set("blas", std::string(openblas_get_config()));
-  description.Set("blasKernel", std::string(openblas_get_corename()));
+  constexpr const char* kThreadings[] = {"serial", "pthreads", "openmp"};
+  const lapack::Build& blas = lapack::build();
+  description.Set("blas", blas.config);
+  description.Set("blasKernel", blas.kernel);
+  description.Set("blasThreading", kThreadings[static_cast<size_t>(blas.threading)]);
   description.Set("vectorPath", kernels().name);
   description.Set("vectorPaths", paths);
   description.Set("threads", static_cast<double>(Pool::instance().size()));
@@ -106,11 +109,7 @@ void stopFitsAtExit() {
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   static std::once_flag once;
-  std::call_once(once, [] {
-    // Its thread count is one setting for the process; all parallel work goes through our own pool.
-    openblas_set_num_threads(1);
-    stopFitsAtExit();
-  });
+  std::call_once(once, stopFitsAtExit);
   exports.Set("start", Napi::Function::New<guarded<startJob>>(env));
   exports.Set("allocate", Napi::Function::New<guarded<allocate>>(env));
   exports.Set("write", Napi::Function::New<guarded<write>>(env));

@@ -17,7 +17,7 @@ constexpr double kNearlyOrthogonal = 0.1;
 bool factorise(Matrix& a) {
   const int n = static_cast<int>(a.rows()), lda = static_cast<int>(a.stride());
   int info = 0;
-  dpotrf_("U", &n, a.row(0), &lda, &info, 1);
+  lapack::dpotrf("U", &n, a.row(0), &lda, &info, 1);
   return info == 0;
 }
 
@@ -27,8 +27,8 @@ void divide(const Matrix& lower, From side, size_t begin, size_t end, Matrix& x)
   const int m = static_cast<int>(x.columns()), n = static_cast<int>(end - begin);
   const int lda = static_cast<int>(lower.stride()), ldb = static_cast<int>(x.stride());
   const double one = 1;
-  dtrsm_(side == From::kRight ? "L" : "R", "U", "T", "N", &m, &n, &one, lower.row(0), &lda, x.row(begin),
-         &ldb, 1, 1, 1, 1);
+  lapack::dtrsm(side == From::kRight ? "L" : "R", "U", "T", "N", &m, &n, &one, lower.row(0), &lda,
+                x.row(begin), &ldb, 1, 1, 1, 1);
 }
 
 double distanceFromIdentity(const Matrix& lower) {

@@ -49,9 +49,9 @@ SymmetricEigen leadingEigen(Matrix a, size_t count) {
   Matrix vectors(count, size);
   const double zero = 0;
   int found = 0, info = 0;
-  dsyevr_("V", "I", "U", &n, a.row(0), &lda, &zero, &zero, &first, &n, &zero, &found, values.data(),
-          vectors.row(0), &lda, support.data(), work.data(), &length, indices.data(), &length, &info, 1, 1,
-          1);
+  lapack::dsyevr("V", "I", "U", &n, a.row(0), &lda, &zero, &zero, &first, &n, &zero, &found, values.data(),
+                 vectors.row(0), &lda, support.data(), work.data(), &length, indices.data(), &length, &info,
+                 1, 1, 1);
   requireSolved(info == 0 && static_cast<size_t>(found) == count);
   SymmetricEigen eigen{std::vector<double>(count), Matrix(count, size)};
   for (size_t j = 0; j < count; ++j) {
@@ -66,7 +66,7 @@ void addCrossProduct(const Matrix& x, size_t begin, size_t end, Matrix& sum) {
   const int n = static_cast<int>(x.columns()), k = static_cast<int>(end - begin);
   const int lda = static_cast<int>(x.stride()), ldc = static_cast<int>(sum.stride());
   const double one = 1;
-  dsyrk_("U", "N", &n, &k, &one, x.row(begin), &lda, &one, sum.row(0), &ldc, 1, 1);
+  lapack::dsyrk("U", "N", &n, &k, &one, x.row(begin), &lda, &one, sum.row(0), &ldc, 1, 1);
 }
 
 std::vector<double> leadingEigenvalues(Matrix a, size_t count) {
@@ -74,7 +74,7 @@ std::vector<double> leadingEigenvalues(Matrix a, size_t count) {
   const int n = static_cast<int>(a.rows()), lda = static_cast<int>(a.stride()), length = kWorkPerRow * n;
   std::vector<double> values(a.rows()), work(length);
   int info = 0;
-  if (n > 0) dsyev_("N", "U", &n, a.row(0), &lda, values.data(), work.data(), &length, &info, 1, 1);
+  if (n > 0) lapack::dsyev("N", "U", &n, a.row(0), &lda, values.data(), work.data(), &length, &info, 1, 1);
   requireSolved(info == 0);
   std::reverse(values.begin(), values.end());
   values.resize(count);

@@ -65,8 +65,8 @@ Matrix multiply(const Matrix& a, const Matrix& b, Op opA, Op opB) {
   const int m = toInt(product.columns()), n = toInt(product.rows()), k = toInt(inner);
   const int lda = toInt(a.stride()), ldb = toInt(b.stride()), ldc = toInt(product.stride());
   const double one = 1, zero = 0;
-  dgemm_(plainB ? "N" : "T", plainA ? "N" : "T", &m, &n, &k, &one, b.row(0), &ldb, a.row(0), &lda, &zero,
-         product.row(0), &ldc, 1, 1);
+  lapack::dgemm(plainB ? "N" : "T", plainA ? "N" : "T", &m, &n, &k, &one, b.row(0), &ldb, a.row(0), &lda,
+                &zero, product.row(0), &ldc, 1, 1);
   return product;
 }
 
@@ -90,15 +90,15 @@ Svd thinSvd(const Matrix& a) {
             ldu = toInt(svd.u.stride());
   std::vector<int> indices(8 * rank);
   int status = withWorkspace([&](double* space, const int* length, int* info) {
-    dgesdd_("S", &m, &n, work.row(0), &lda, svd.values.data(), svd.vt.row(0), &lda, svd.u.row(0), &ldu, space,
-            length, indices.data(), info, 1);
+    lapack::dgesdd("S", &m, &n, work.row(0), &lda, svd.values.data(), svd.vt.row(0), &lda, svd.u.row(0), &ldu,
+                   space, length, indices.data(), info, 1);
   });
   if (status > 0) {
     // Divide and conquer fails on rare matrices that QR iteration solves.
     work = wideCopy();
     status = withWorkspace([&](double* space, const int* length, int* info) {
-      dgesvd_("S", "S", &m, &n, work.row(0), &lda, svd.values.data(), svd.vt.row(0), &lda, svd.u.row(0), &ldu,
-              space, length, info, 1, 1);
+      lapack::dgesvd("S", "S", &m, &n, work.row(0), &lda, svd.values.data(), svd.vt.row(0), &lda,
+                     svd.u.row(0), &ldu, space, length, info, 1, 1);
     });
   }
   requireSuccess(status, "SVD");
@@ -124,8 +124,8 @@ SymmetricEigen symmetricEigen(const Matrix& a) {
   const int n = toInt(size), lda = toInt(a.stride()), indexCount = 3 + 5 * n;
   std::vector<int> indices(indexCount);
   const int status = withWorkspace([&](double* space, const int* length, int* info) {
-    dsyevd_("V", "U", &n, vectors.row(0), &lda, eigen.values.data(), space, length, indices.data(),
-            &indexCount, info, 1, 1);
+    lapack::dsyevd("V", "U", &n, vectors.row(0), &lda, eigen.values.data(), space, length, indices.data(),
+                   &indexCount, info, 1, 1);
   });
   requireSuccess(status, "symmetric eigensolver");
   std::reverse(eigen.values.begin(), eigen.values.end());
@@ -147,8 +147,8 @@ GeneralEigen generalEigen(const Matrix& a) {
                      Matrix(size, size)};
   const int n = toInt(size), lda = toInt(work.stride()), one = 1;
   const int status = withWorkspace([&](double* space, const int* length, int* info) {
-    dgeev_("N", "V", &n, work.row(0), &lda, eigen.real.data(), eigen.imaginary.data(), nullptr, &one,
-           eigen.realVectors.row(0), &lda, space, length, info, 1, 1);
+    lapack::dgeev("N", "V", &n, work.row(0), &lda, eigen.real.data(), eigen.imaginary.data(), nullptr, &one,
+                  eigen.realVectors.row(0), &lda, space, length, info, 1, 1);
   });
   requireSuccess(status, "eigensolver");
   // LAPACK packs a conjugate pair as a real part followed by an imaginary part.
@@ -170,7 +170,7 @@ Qr thinQr(const Matrix& a) {
   std::vector<double> reflectors(rank);
   const int m = toInt(a.rows()), n = toInt(a.columns()), k = toInt(rank), lda = toInt(work.stride());
   int status = withWorkspace([&](double* space, const int* length, int* info) {
-    dgeqrf_(&m, &n, work.row(0), &lda, reflectors.data(), space, length, info);
+    lapack::dgeqrf(&m, &n, work.row(0), &lda, reflectors.data(), space, length, info);
   });
   requireSuccess(status, "QR");
   Matrix r(rank, a.columns());
@@ -178,7 +178,7 @@ Qr thinQr(const Matrix& a) {
     for (size_t j = i; j < a.columns(); ++j) r(i, j) = work(j, i);
   }
   status = withWorkspace([&](double* space, const int* length, int* info) {
-    dorgqr_(&m, &k, &k, work.row(0), &lda, reflectors.data(), space, length, info);
+    lapack::dorgqr(&m, &k, &k, work.row(0), &lda, reflectors.data(), space, length, info);
   });
   requireSuccess(status, "QR");
   return {work.block(0, rank, 0, a.rows()).transposed(), std::move(r)};

@@ -94,7 +94,7 @@ describe('a failure to load', () => {
     const { stderr } = await runNode(['dist/cli/main.js', 'doctor'], {
       env: { LD_LIBRARY_PATH: scratch('broken-blas') },
     });
-    expect(stderr).toMatch(/OpenBLAS.*apt-get install libopenblas0.*dnf.*brew/);
+    expect(stderr).toMatch(/OpenBLAS.*apt-get install libopenblas0.*dnf install openblas-serial.*brew/);
   });
 
   it('names a bad setting in the environment', async () => {

@@ -23,6 +23,7 @@ async function doctor(flags: { json?: boolean }): Promise<void> {
   await checkArithmetic();
   const platform = `${process.platform}-${process.arch}`;
   const forced = process.env.OPENBLAS_CORETYPE ? ' (set by OPENBLAS_CORETYPE)' : '';
+  const turns = engine.blasThreading === 'serial' ? ' (may not be thread-safe, so calls take turns)' : '';
   print(
     flags.json,
     { version, node: process.versions.node, platform, ...engine },
@@ -30,6 +31,7 @@ async function doctor(flags: { json?: boolean }): Promise<void> {
       ['curveres', `${version} on Node ${process.versions.node}, ${platform}`],
       ['BLAS', engine.blas],
       ['BLAS kernel', engine.blasKernel + forced],
+      ['BLAS build', engine.blasThreading + turns],
       ['vector path', `${engine.vectorPath} (this CPU runs ${engine.vectorPaths.join(', ')})`],
       ['threads', String(engine.threads)],
       ['self-check', 'passed'],
