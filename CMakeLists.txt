@@ -13,7 +13,7 @@ if(NOT OPENBLAS_LIBRARY)
   message(FATAL_ERROR "OpenBLAS was not found. Install libopenblas-dev (apt), openblas-devel (dnf) or openblas (brew).")
 endif()
 
-file(GLOB sources CONFIGURE_DEPENDS native/*/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS native/*.cpp)
 
 # Only these two files may use wider instructions; dispatch.cpp picks among them at run time.
 set(x86_paths ${PROJECT_SOURCE_DIR}/native/kernels/path_avx2.cpp ${PROJECT_SOURCE_DIR}/native/kernels/path_avx512.cpp)

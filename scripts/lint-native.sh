@@ -1,28 +1,43 @@
 #!/usr/bin/env bash
-# clang-format and clang-tidy on native/. With --fix, formats in place instead. Given files, checks only those.
+# The order of includes, clang-format and clang-tidy on native/. With --fix, formats in place instead. Given files,
+# runs clang-tidy only on those.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
+sources() { find native -name '*.[ch]pp' | sort; }
+refuse() {
+  echo "$1" >&2
+  exit 1
+}
+
 if [ "${1:-}" = --fix ]; then
-  clang-format -i native/*/*.[ch]pp
+  sources | xargs clang-format -i
   exit
 fi
-[ $# -gt 0 ] || set -- native/*/*.cpp
 
-# A folder includes only from those before it, and only the last may use N-API.
-barred='kernels/|linalg/|solvers/|addon/|napi|node_api'
-for folder in base kernels linalg solvers; do
-  barred=${barred#"$folder/|"}
-  if grep -En "^#include [\"<]($barred)" native/"$folder"/*; then
-    echo "native/$folder may include only from the folders before it (see docs/architecture.md)." >&2
-    exit 1
+# A folder includes only from itself and those before it, and only the last may use N-API.
+folders=(
+  base kernels linalg
+  solvers/{least_squares,observations,iteration,constraints,preprocess,explore,bilinear,ambiguity,multiway,calibration}
+  addon
+)
+allowed=
+for folder in "${folders[@]}"; do
+  allowed+=${allowed:+|}$folder
+  if grep -HEn '^#include "' native/"$folder"/*pp | grep -Ev "#include \"($allowed)/[a-z0-9_]+\.hpp\""; then
+    refuse "native/$folder may include only from the folders before it (see docs/architecture.md)."
   fi
 done
-
+if sources | grep -Ev "^native/($allowed)/[^/]+$"; then
+  refuse 'Give this folder its place in the order in scripts/lint-native.sh, and a row in docs/architecture.md.'
+fi
+if grep -rEn '^#include <(napi|node_api)' native --exclude-dir=addon; then
+  refuse 'Only native/addon may use N-API.'
+fi
 if grep -rn 'extern "C"' native --exclude=lapack.cpp; then
-  echo 'Declare a routine of OpenBLAS in native/linalg/lapack.hpp, which makes calls from several threads safe.' >&2
-  exit 1
+  refuse 'Declare a routine of OpenBLAS in native/linalg/lapack.hpp, which makes calls from several threads safe.'
 fi
 
-clang-format --dry-run --Werror native/*/*.[ch]pp
-printf '%s\n' "$@" | xargs -n 1 -P "$(getconf _NPROCESSORS_ONLN)" clang-tidy --quiet -p build 2> >(grep -v 'warnings\? generated' >&2)
+sources | xargs clang-format --dry-run --Werror
+if [ $# -gt 0 ]; then printf '%s\n' "$@"; else sources | grep 'cpp$'; fi |
+  xargs -n 1 -P "$(getconf _NPROCESSORS_ONLN)" clang-tidy --quiet -p build 2> >(grep -v 'warnings\? generated' >&2)

@@ -3,7 +3,7 @@ import type { Factors, Side } from '../core/resolution.js';
 import { callNative, type Execution } from './call.js';
 import type { NativeSidePlan } from './plans.js';
 
-/** The order is that of Scaling in native/solvers/bands.hpp. */
+/** The order is that of Scaling in native/solvers/ambiguity/bands.hpp. */
 export const SCALINGS = ['none', 'area', 'length'] as const;
 export const BAND_METHODS = ['lawton-sylvestre', 'borgen', 'optimised'] as const;
 export const CRITERIA = ['sparsest', 'minimum-volume', 'entropy', 'area-to-norm', 'dissimilarity'] as const;

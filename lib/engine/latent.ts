@@ -2,7 +2,7 @@ import type { NdArray } from '../core/array.js';
 import type { Handle } from './addon.js';
 import { callNative, type Execution } from './call.js';
 
-/** See native/solvers/latent.hpp. */
+/** See native/solvers/calibration/latent_variables.hpp. */
 export interface LatentPlan {
   extraction: 'pls' | 'pcr' | 'pcovr';
   components: number;

@@ -83,7 +83,7 @@ export async function runTucker(
   return { ...outcome, ...toCompressed(outcome, ranks) };
 }
 
-/** As DirectRequest and DirectResult in native/solvers/direct_trilinear.hpp. */
+/** As DirectRequest and DirectResult in native/solvers/multiway/direct_trilinear.hpp. */
 interface DirectRequest {
   components: number;
   rowMode: number;
@@ -169,7 +169,7 @@ export async function rowMisfits(
   return (await callNative<{ squares: Float64Array }>('rowMisfits', request, execution)).squares;
 }
 
-/** As Parafac2Set in native/solvers/parafac2.hpp. The amounts and H follow from the rest if absent. */
+/** As Parafac2Set in native/solvers/multiway/parafac2.hpp. The amounts and H follow from the rest if absent. */
 export interface Parafac2Model extends Factors {
   amounts?: NdArray;
   /** H', a component to a row: the cosines between its rows are those between the elution profiles. */

@@ -1,6 +1,6 @@
 import type { NdArray } from '../core/array.js';
 
-/** The order is that of Shape in native/solvers/shape.hpp. */
+/** The order is that of Shape in native/solvers/constraints/shape.hpp. */
 export const SHAPES = ['free', 'unimodal', 'increasing', 'decreasing'] as const;
 export type Shape = (typeof SHAPES)[number];
 

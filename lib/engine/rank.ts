@@ -77,7 +77,7 @@ export function growingEigenvalues(
   return matrix.pass<NdArray>('growingEigenvalues', request);
 }
 
-/** As native/solvers/target_iteration.hpp. */
+/** As native/solvers/bilinear/target_iteration.hpp. */
 export function refineTargets(
   request: { basis: NdArray; noise: NdArray; targets: NdArray; unimodal: boolean; stop: StopRule },
   options: Execution & Watch,

@@ -9,7 +9,7 @@ function copyOf({ shape: [rows, columns], data }: NdArray, workspace: Workspace)
   return workspace.copy([{ values: data, width: columns, firstRow: 0, firstColumn: 0 }], rows, columns);
 }
 
-/** As BaselinePlan in native/solvers/baseline.hpp. */
+/** As BaselinePlan in native/solvers/preprocess/baseline.hpp. */
 export interface BaselinePlan {
   rule: 'none' | 'asymmetric' | 'logistic' | 'clip';
   basis?: NdArray;

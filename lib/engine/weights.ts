@@ -6,7 +6,7 @@ import { callNative, type Execution } from './call.js';
 /** Scaled residuals beyond this count as outliers. */
 export const ROBUST_LIMIT = 4;
 
-/** As UncertaintyRule in native/solvers/weights.hpp; `first` and `second` hold a parameter for each column. */
+/** As UncertaintyRule in native/solvers/observations/weights.hpp; `first` and `second` hold a parameter for each column. */
 export interface WeightRule {
   rule: 'given' | 'given-weights' | 'weights' | 'linear' | 'counts' | 'detection-limit';
   first: Float64Array;

@@ -1,12 +1,12 @@
 #include "addon/operation.hpp"
 #include "addon/plans.hpp"
 #include "linalg/dense.hpp"
-#include "solvers/als.hpp"
+#include "solvers/bilinear/als.hpp"
 
 namespace curveres {
 namespace {
 
-Pull readPull(const Record& request, size_t components, size_t columns) {
+PullPenalty readPull(const Record& request, size_t components, size_t columns) {
   if (!request.has("pull")) return {};
   const Matrix& strength = request.record("pull").matrix("strength");
   const Matrix& target = request.record("pull").matrix("target");

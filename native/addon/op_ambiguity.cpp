@@ -1,9 +1,9 @@
 #include "addon/operation.hpp"
 #include "addon/plans.hpp"
 #include "linalg/dense.hpp"
-#include "solvers/bands.hpp"
-#include "solvers/exact_bands.hpp"
-#include "solvers/rotation_criteria.hpp"
+#include "solvers/ambiguity/bands.hpp"
+#include "solvers/ambiguity/exact_bands.hpp"
+#include "solvers/ambiguity/rotation_criteria.hpp"
 
 namespace curveres::ambiguity {
 namespace {
@@ -41,14 +41,14 @@ Envelope readEnvelope(const Record& request, const FeasibleSet& set) {
   return {set, std::move(scalings)};
 }
 
-Record describeSpread(const FeasibleSet& set, const std::vector<Rotation>& rotations, Matrix breaches) {
+Record describeSpread(const FeasibleSet& set, const std::vector<Rotation>& rotations, Matrix violations) {
   Spread spread = spreadOf(set, rotations);
   return Record()
       .set("sines", std::move(spread.sines))
       .set("fitted", std::move(spread.fitted))
       .set("least", std::move(spread.least))
       .set("greatest", std::move(spread.greatest))
-      .set("breaches", std::move(breaches));
+      .set("breaches", std::move(violations));
 }
 
 Record describeProfiles(const FeasibleSet& set, const Rotation& rotation) {
@@ -82,13 +82,13 @@ Record traceBorgenPlot(const Context& context, const FeasibleSet& set, size_t si
 
 const Operation kAmbiguity("ambiguity", [](Context& context, const Record& request) {
   FeasibleSet set = readSet(context, request);
-  Matrix breaches = set.admitOrigin();
-  return describeSpread(set, extremeRotations(context, set), std::move(breaches));
+  Matrix violations = set.admitOrigin();
+  return describeSpread(set, extremeRotations(context, set), std::move(violations));
 });
 
 const Operation kBands("bands", [](Context& context, const Record& request) {
   FeasibleSet set = readSet(context, request);
-  Matrix breaches = set.admitOrigin();
+  Matrix violations = set.admitOrigin();
   Envelope envelope = readEnvelope(request, set);
   const std::string& method = request.text("method");
   std::vector<Rotation> found = extremeRotations(context, set);
@@ -114,7 +114,7 @@ const Operation kBands("bands", [](Context& context, const Record& request) {
     bands.push_back(
         Record().set("lower", std::move(envelope.lower[side])).set("upper", std::move(envelope.upper[side])));
   }
-  return describeSpread(set, found, std::move(breaches))
+  return describeSpread(set, found, std::move(violations))
       .set("bands", std::move(bands))
       .set("plots", std::move(plots));
 });

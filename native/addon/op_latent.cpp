@@ -2,7 +2,7 @@
 
 #include "addon/operation.hpp"
 #include "linalg/dense.hpp"
-#include "solvers/latent.hpp"
+#include "solvers/calibration/latent_variables.hpp"
 
 namespace curveres {
 namespace {

@@ -3,7 +3,7 @@
 #include "linalg/dense.hpp"
 #include "linalg/full_svd.hpp"
 #include "linalg/truncated_svd.hpp"
-#include "solvers/nnls.hpp"
+#include "solvers/least_squares/nnls.hpp"
 
 namespace curveres {
 namespace {

@@ -5,7 +5,7 @@
 #include "addon/plans.hpp"
 #include "kernels/passes.hpp"
 #include "linalg/dense.hpp"
-#include "solvers/observations.hpp"
+#include "solvers/observations/observations.hpp"
 
 // Single passes over a resident matrix, from which TypeScript builds the simpler methods.
 namespace curveres {

@@ -1,10 +1,10 @@
 #include "addon/operation.hpp"
 #include "addon/plans.hpp"
 #include "kernels/passes.hpp"
-#include "solvers/direct_trilinear.hpp"
-#include "solvers/half_step.hpp"
-#include "solvers/parafac2.hpp"
-#include "solvers/tucker.hpp"
+#include "solvers/constraints/half_step.hpp"
+#include "solvers/multiway/direct_trilinear.hpp"
+#include "solvers/multiway/parafac2.hpp"
+#include "solvers/multiway/tucker.hpp"
 
 namespace curveres {
 namespace {

@@ -4,9 +4,9 @@
 #include "addon/plans.hpp"
 #include "kernels/passes.hpp"
 #include "linalg/cross_product.hpp"
-#include "solvers/cross_validation.hpp"
-#include "solvers/evolving.hpp"
-#include "solvers/target_iteration.hpp"
+#include "solvers/bilinear/target_iteration.hpp"
+#include "solvers/explore/cross_validation.hpp"
+#include "solvers/explore/evolving_eigenvalues.hpp"
 
 namespace curveres {
 namespace {

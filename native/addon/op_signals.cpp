@@ -1,7 +1,7 @@
 #include "addon/operation.hpp"
-#include "solvers/baseline.hpp"
-#include "solvers/smooth_warp.hpp"
-#include "solvers/warping.hpp"
+#include "solvers/preprocess/baseline.hpp"
+#include "solvers/preprocess/smooth_warp.hpp"
+#include "solvers/preprocess/warping.hpp"
 
 // Baselines and warps of chromatograms.
 namespace curveres {

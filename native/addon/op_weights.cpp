@@ -3,7 +3,7 @@
 #include "addon/operation.hpp"
 #include "addon/plans.hpp"
 #include "kernels/passes.hpp"
-#include "solvers/weights.hpp"
+#include "solvers/observations/weights.hpp"
 
 namespace curveres {
 namespace {

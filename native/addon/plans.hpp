@@ -1,9 +1,9 @@
 #pragma once
 
 #include "addon/record.hpp"
-#include "solvers/convergence.hpp"
-#include "solvers/observations.hpp"
-#include "solvers/side_plan.hpp"
+#include "solvers/constraints/side_plan.hpp"
+#include "solvers/iteration/convergence.hpp"
+#include "solvers/observations/observations.hpp"
 
 namespace curveres {
 
