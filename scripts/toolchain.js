@@ -78,11 +78,16 @@ export function installAdvice(tools) {
   ].join('\n');
 }
 
-/** Builds build/Release/curveres.node, compiling only what changed. */
-export function compileAddon() {
-  const cmakeJs = createRequire(import.meta.url).resolve('cmake-js/bin/cmake-js');
+/**
+ * Builds build/Release/curveres.node, compiling only what changed.
+ * @param {string} [from] The folder whose node_modules hold cmake-js and node-addon-api.
+ */
+export function compileAddon(from = root) {
+  const cmakeJs = createRequire(join(from, 'package.json')).resolve('cmake-js/bin/cmake-js');
   const jobs = String(availableParallelism());
-  return run(process.execPath, [cmakeJs, 'compile', '--log-level', 'warn', '--parallel', jobs]);
+  // cmake-js looks for node-addon-api from this package's folder.
+  const env = { NODE_PATH: join(from, 'node_modules') };
+  return run(process.execPath, [cmakeJs, 'compile', '--log-level', 'warn', '--parallel', jobs], env);
 }
 
 /**

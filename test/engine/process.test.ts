@@ -120,3 +120,13 @@ it('prints the exact install commands when the tools are missing and there is no
   expect(stderr).toContain('sudo dnf install -y gcc-c++ make cmake openblas-devel');
   expect(stderr).toContain('brew install cmake openblas');
 });
+
+it('says which packages to install when it must compile and npm cannot fetch them', async () => {
+  for (const part of ['scripts', 'package.json'])
+    cpSync(join(root, part), scratch('offline', part), { recursive: true });
+  const { status, stderr } = await runNode([scratch('offline/scripts/install.js')], {
+    env: { npm_config_offline: 'true', npm_config_cache: scratch('empty-cache'), NODE_PATH: '' },
+  });
+  expect(status).toBe(1);
+  expect(stderr).toMatch(/could not fetch them.*\n +npm install "cmake-js@\S+" "node-addon-api@\S+"/);
+});
