@@ -1,45 +1,18 @@
-import type { Axis, NdArray } from '../core/array.js';
+import type { Axis } from '../core/array.js';
+import type { Contents } from './contents.js';
+import type { FORMATS } from './formats/index.js';
 
-export type Format =
-  | 'text'
-  | 'xlsx'
-  | 'npy'
-  | 'mat'
-  | 'andi'
-  | 'mzml'
-  | 'envi'
-  | 'jcamp'
-  | 'spc'
-  | 'chemstation'
-  | 'labsolutions'
-  | 'empower'
-  | 'chromeleon'
-  | 'labspec'
-  | 'witec'
-  | 'fluorescence';
+/** The name of a file format that `read` knows. */
+export type Format = Exclude<(typeof FORMATS)[number], { refusal: string }>['name'];
 
 /** The contents of one file. */
-export interface Dataset extends NdArray {
+export interface Dataset extends Contents {
+  /** For each dimension its name, unit, and values or labels, as far as the file gives them. */
   axes: Axis[];
+  /** The file that was read. */
   path: string;
+  /** The format that the file's content was found to have. */
   format: Format;
-  /** One plain sentence for each decision about the layout that a user should know of. */
+  /** One plain sentence for each decision about the layout, such as skipped lines or a guessed code page. */
   notes: string[];
-  /** Set for maps, whose shape is height x width x channels. */
-  kind?: 'image';
-  /** The unit of the values. */
-  unit?: string;
-  /** What the file says about itself, such as the sample and the instrument. */
-  metadata?: Record<string, string>;
-  /** Columns that describe the rows and are neither data nor the row axis, by name. */
-  annotations?: Record<string, string[] | number[]>;
-  /** Where a file holds several arrays: the names that the option `variable` takes. */
-  variables?: string[];
 }
-
-/** What a format's reader returns; `read` adds the rest. */
-export type Contents = Omit<Dataset, 'path' | 'format' | 'notes' | 'axes'> & {
-  axes?: Axis[];
-  /** Given where the format is only known once the file has been read. */
-  format?: Format;
-};

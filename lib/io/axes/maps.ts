@@ -1,6 +1,6 @@
 import type { Axis, NdArray } from '../../core/array.js';
 import { mapYielding } from '../../core/time-slices.js';
-import type { Contents } from '../dataset.js';
+import type { Contents } from '../contents.js';
 import { allocate } from '../reading/limits.js';
 import type { Reading } from '../reading/reading.js';
 

@@ -1,16 +1,15 @@
 import { namedAxis, splitUnit } from '../axes/axis-names.js';
-import type { Contents } from '../dataset.js';
+import type { Contents } from '../contents.js';
+import { CELL_OPTIONS, declareFormat, type OpenFile } from '../declaration.js';
 import type { Reading } from '../reading/reading.js';
-import { filterLines, type Lines } from '../text/lines.js';
-import { asRun, asWavelengths, readFixedTable, Settings } from '../text/vendor-exports.js';
+import { filterLines, linesOf } from '../text/lines.js';
+import { asWavelengths, Settings } from '../text/vendor-exports.js';
 
-export const CHROMELEON_MAGIC = /^(?:Raw|Chromatogram) Data:\s+Time ?\(/m;
-
-/** Thermo Chromeleon: one channel, or a 3D field. */
-export async function readChromeleon(lines: Lines, reading: Reading): Promise<Contents> {
+async function read(file: OpenFile, reading: Reading): Promise<Contents> {
+  const { asRun, readFixedTable } = await import('../text/read-tables.js');
   const settings = new Settings();
   let inTable = false;
-  const tableLines = filterLines(lines, ({ text }) => {
+  const tableLines = filterLines(linesOf(file, reading), ({ text }) => {
     if (inTable) return true;
     inTable = /^(?:Raw|Chromatogram) Data:\s*$/.test(text);
     settings.take(text);
@@ -24,3 +23,14 @@ export async function readChromeleon(lines: Lines, reading: Reading): Promise<Co
   const axes = [run.axes[0], asWavelengths(run.axes[1])];
   return { ...run, axes, metadata: Object.fromEntries(settings), ...(unit && { unit }) };
 }
+
+export const chromeleon = declareFormat({
+  name: 'chromeleon',
+  title: 'Thermo Chromeleon text export',
+  extensions: ['.txt'],
+  recognisedBy: '`Raw Data:` or `Chromatogram Data:` above a column of times',
+  tests: { text: ({ text }) => /^(?:Raw|Chromatogram) Data:\s+Time ?\(/m.test(text) },
+  yields: 'times x channels, of one channel or a 3D field',
+  options: CELL_OPTIONS,
+  read,
+});

@@ -1,15 +1,15 @@
-import type { Contents } from '../dataset.js';
+import type { Contents } from '../contents.js';
+import { CELL_OPTIONS, declareFormat, type OpenFile } from '../declaration.js';
 import type { Reading } from '../reading/reading.js';
 import { splitCells } from '../text/cells.js';
-import { filterLines, type Lines } from '../text/lines.js';
-import { asRun, asWavelengths, MINUTES, readFixedTable } from '../text/vendor-exports.js';
+import { filterLines, linesOf } from '../text/lines.js';
+import { asWavelengths, MINUTES } from '../text/vendor-exports.js';
 
 const FIELD = /"(?:SampleName|Sample Set Name|Channel|Vial|Injection|Date Acquired|System Name)"/;
 const WAVELENGTHS = /^"?Wavelength"?\t/;
 const TIME = /^"?Time"?\s*$/;
 
-/** Quoted fields above bare numbers, or the two header lines of a 3D channel. */
-export function isEmpower(head: string): boolean {
+function isEmpower(head: string): boolean {
   const lines = head.split(/[\r\n]+/);
   const start = lines.findIndex((line) => !line.startsWith('"') || WAVELENGTHS.test(line));
   if (start < 0) return false;
@@ -32,16 +32,28 @@ function fieldsOf(rows: string[][]): Record<string, string> {
   );
 }
 
-/** Waters Empower's ASCII export (.arw). */
-export async function readEmpower(lines: Lines, head: string, reading: Reading): Promise<Contents> {
+async function read(file: OpenFile, reading: Reading): Promise<Contents> {
+  const { asRun, readFixedTable } = await import('../text/read-tables.js');
   const fields: string[][] = [];
   let inTable = false;
-  const tableLines = filterLines(lines, ({ text }) => {
+  const tableLines = filterLines(linesOf(file, reading), ({ text }) => {
     inTable ||= !text.startsWith('"') || WAVELENGTHS.test(text);
     if (!inTable) fields.push(splitCells(text, '\t'));
     return inTable && !TIME.test(text);
   });
-  const headerRows = new RegExp(WAVELENGTHS, 'm').test(head) ? 1 : 0;
+  const headerRows = new RegExp(WAVELENGTHS, 'm').test(file.text) ? 1 : 0;
   const run = await asRun(await readFixedTable(tableLines, headerRows, reading), MINUTES, 0, reading);
   return { ...run, axes: [run.axes[0], asWavelengths(run.axes[1])], metadata: fieldsOf(fields) };
 }
+
+export const empower = declareFormat({
+  name: 'empower',
+  title: 'Waters Empower text export',
+  extensions: ['.arw'],
+  recognisedBy:
+    'quoted fields such as `"SampleName"` above bare numbers, or the two header lines of a 3D channel',
+  tests: { text: ({ text }) => isEmpower(text) },
+  yields: 'times x channels, of one channel or a 3D field',
+  options: CELL_OPTIONS,
+  read,
+});

@@ -1,12 +1,13 @@
-import type { Contents } from '../dataset.js';
+import type { Contents } from '../contents.js';
 import { foldMap } from '../axes/maps.js';
+import { declareFormat, TABLE_OPTIONS, type OpenFile } from '../declaration.js';
 import type { Reading } from '../reading/reading.js';
 import { transposedInSlices } from '../reading/transpose.js';
 
-export const WITEC_MAGIC = /^(?:X-Axis|rel\. 1\/cm)\t/;
-
 /** WITec writes a column per spectrum, with its pixel as `(x/y)` at the end of the name. */
-export async function asWitecSpectra(table: Contents, reading: Reading): Promise<Contents> {
+async function read(file: OpenFile, reading: Reading): Promise<Contents> {
+  const { readPlainTable } = await import('../text/read-tables.js');
+  const table = await readPlainTable(file, reading);
   if (table.shape.length !== 2) return table;
   const [channels = {}, { labels = [] } = {}] = table.axes ?? [];
   const { shape, data } = await transposedInSlices(table, reading);
@@ -22,3 +23,14 @@ export async function asWitecSpectra(table: Contents, reading: Reading): Promise
   const map = await foldMap({ shape, data }, [coordinate('y', 1), coordinate('x', 0)], channels, reading);
   return { ...table, ...map };
 }
+
+export const witec = declareFormat({
+  name: 'witec',
+  title: 'WITec text export',
+  extensions: ['.txt'],
+  recognisedBy: '`X-Axis` or `rel. 1/cm` as the first cell',
+  tests: { text: ({ text }) => /^(?:X-Axis|rel\. 1\/cm)\t/.test(text) },
+  yields: 'a row for each column of the file, or an image where the columns name their pixels',
+  options: TABLE_OPTIONS,
+  read,
+});

@@ -4,23 +4,25 @@ import { CurveresError } from '../../core/errors.js';
 
 /** What `read` refuses to go beyond. */
 export const readLimits = Object.freeze({
-  /** Values in one array: 4 GB as doubles. */
+  /** The most values in one array, which take 4 GB as doubles. */
   values: 500_000_000,
-  /** Positions along one dimension. */
+  /** The most positions along one dimension, and the most points in a JCAMP-DX file. */
   axisLength: 50_000_000,
+  /** The most dimensions of an array. */
   dimensions: 8,
-  /** A binary file, or one compressed part of it, after decompression. */
+  /** The most bytes in a binary file, or in one compressed part of it, after decompression. */
   binaryBytes: 4_000_000_000,
-  /** A text or XML file after decompression. */
+  /** The most bytes in a text or XML file after decompression. */
   textBytes: 16_000_000_000,
-  /** A workbook after decompression. */
+  /** The most bytes in a workbook after decompression. */
   workbookBytes: 2_000_000_000,
-  /** Rows times columns of one sheet. */
+  /** The most cells in one sheet, counted as rows times columns. */
   sheetCells: 50_000_000,
+  /** The most characters in one line of text. */
   lineLength: 64_000_000,
-  /** Structs and cells within one another. */
+  /** The most levels of structs and cells within one another in a MAT file. */
   nesting: 32,
-  /** Files in one set of runs. */
+  /** The most files in one set of runs. */
   files: 100_000,
 });
 

@@ -10,33 +10,78 @@ const DELIMITER_NAMES = new Map([
 ]);
 
 export const readOptions = z.strictObject({
-  /** What to read of several: a MAT variable, a sheet, a block or page, a section or a chromatogram. */
+  /**
+   * What to read of several: a MAT variable, a sheet, a JCAMP-DX block (by number or title), a LabSolutions
+   * section or an mzML chromatogram.
+   * @placeholder name
+   */
   variable: z.string().optional(),
-  /** The width of the m/z bins. Default: 1. */
+  /**
+   * The width of the bins that mass spectra are summed into. Default: 1.
+   * @placeholder m/z
+   * @unit m/z
+   */
   binWidth: z.number().positive().optional(),
-  /** Keeps only the mzML spectra of this level. Default: all. */
+  /**
+   * Keeps only the mzML spectra of this MS level. Default: all.
+   * @placeholder n
+   */
   msLevel: count.optional(),
-  /** Brings runs with differing channel axes onto the first run's, within the range that all cover. */
+  /**
+   * Brings runs with differing channel axes onto the first run's, within the range that all cover. Default:
+   * false.
+   * @placeholder yes|no
+   */
   interpolate: z.boolean().optional(),
-  /** The text encoding, such as 'windows-1251'. Default: the byte-order mark, else UTF-8, else Windows-1252. */
+  /**
+   * The text encoding, such as 'windows-1251' or 'shift_jis'. Default: the byte-order mark, else UTF-8, else
+   * Windows-1252.
+   * @placeholder name
+   */
   encoding: z.string().optional(),
-  /** One character, or 'tab', 'space', 'comma' or 'semicolon'. Spaces count as one when they are in a row. */
+  /**
+   * What separates the cells: one character, or 'tab', 'comma', 'semicolon' or 'space' (several in a row
+   * count as one). Default: detected.
+   * @placeholder char
+   */
   delimiter: z
     .string()
     .transform((text) => DELIMITER_NAMES.get(text) ?? text)
     .refine((text) => /^[^\d\r\n".+-]$/.test(text), 'one character, or tab, space, comma or semicolon')
     .optional(),
+  /**
+   * The decimal mark, a point or a comma. Default: detected.
+   * @placeholder char
+   */
   decimal: z.enum(['.', ',']).optional(),
-  /** Lines at the top that are no part of the table. */
+  /**
+   * The number of lines at the top that are no part of the table. Default: detected.
+   * @placeholder n
+   */
   skipLines: index.optional(),
-  /** Rows of the table that describe its columns; the first holds the names or the axis. */
+  /**
+   * The number of rows that describe the columns, the first with their names or axis; 0 for none. Default:
+   * detected.
+   * @placeholder n
+   */
   headerRows: index.optional(),
-  /** Leading columns that describe the rows and are not data. */
+  /**
+   * The number of leading columns that hold labels or the row axis and are not data; 0 for none. Default:
+   * detected.
+   * @placeholder n
+   */
   labelColumns: index.optional(),
-  /** Further cell contents that mean a missing value, such as '<LOD' or '-999'. */
+  /**
+   * Further cell contents that mean a missing value, such as '<LOD' or '-999'.
+   * @placeholder texts
+   */
   missing: z.array(z.string()).optional(),
-  /** Swaps the rows and columns of a matrix. */
+  /**
+   * Swaps the rows and columns of a matrix. Default: false.
+   * @placeholder yes|no
+   */
   transpose: z.boolean().optional(),
+  /** Cancels the read, which then rejects with the code ABORTED. */
   signal: signalOption.optional(),
 });
 

@@ -48,3 +48,7 @@ export function listOf(entries: readonly (string | number)[]): string {
   const rest = entries.length - MAX_LISTED;
   return entries.slice(0, MAX_LISTED).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
 }
+
+export function oneOf(entries: readonly string[]): string {
+  return entries.join(', ').replace(/, (?=[^,]*$)/, ' or ');
+}

@@ -1,7 +1,7 @@
 import { formatShape } from '../../core/array.js';
 import { CurveresError, throwIfAborted } from '../../core/errors.js';
-import type { Dataset } from '../dataset.js';
-import { findReader } from './recognise.js';
+import type { Dataset, Format } from '../dataset.js';
+import { recognise } from './recognise.js';
 import { malformed, optionName } from './problems.js';
 import type { CheckedOptions } from './options.js';
 import { Reading } from './reading.js';
@@ -21,14 +21,13 @@ async function readContents(path: string, options: CheckedOptions): Promise<Data
   throwIfAborted(options.signal);
   const reading = new Reading(options);
   return withSource(path, reading, async (source) => {
-    const reader = await findReader(source, reading);
-    const contents = await reader.read();
-    const { shape, data, axes = shape.map(() => ({})), format = reader.format } = contents;
+    const [found, file] = await recognise(source);
+    const contents = await found.read(file, reading);
+    const { shape, data, axes = shape.map(() => ({})), format = found.name as Format } = contents;
     if (data.length === 0) throw malformed(`The array is empty (${formatShape(shape)}). Check the export.`);
     // One set of options often serves files of several formats, so a needless one is no error.
     for (const [name, value] of Object.entries(options)) {
-      if (value === undefined || ['signal', 'survey', 'transpose', ...reader.options].includes(name))
-        continue;
+      if (value === undefined || ['signal', 'survey', 'transpose', ...found.options].includes(name)) continue;
       reading.note(`The option ${optionName(name)} does not apply to this file.`);
     }
     const dataset = { ...contents, axes, path, format, notes: reading.notes };

@@ -1,5 +1,5 @@
 import { namedAxis, namesAxis } from '../axes/axis-names.js';
-import type { Contents } from '../dataset.js';
+import type { Contents } from '../contents.js';
 import { malformed, optionName } from '../reading/problems.js';
 import type { Reading } from '../reading/reading.js';
 import { isMonotonic } from '../axes/axis-shape.js';

@@ -2,7 +2,7 @@ import type { Axis } from '../../core/array.js';
 import { describeValue } from '../../core/describe.js';
 import { mapYielding } from '../../core/time-slices.js';
 import { hintsAtAxis, namedAxis, namesAxis, namesQuantity, splitUnit } from '../axes/axis-names.js';
-import type { Contents } from '../dataset.js';
+import type { Contents } from '../contents.js';
 import { listOfDoubles } from '../reading/limits.js';
 import { ambiguous, listOf, optionName } from '../reading/problems.js';
 import type { Reading } from '../reading/reading.js';

@@ -1,11 +1,7 @@
 import type { Axis } from '../../core/array.js';
-import type { Contents } from '../dataset.js';
+import type { Contents } from '../contents.js';
 import { damaged } from '../reading/problems.js';
-import type { Reading } from '../reading/reading.js';
 import { splitCells } from './cells.js';
-import type { Lines } from './lines.js';
-import { columnAxis } from './table-axes.js';
-import { readTable, takeColumns, type Table } from './table.js';
 
 /** The settings that an export lists above its table. */
 export class Settings extends Map<string, string> {
@@ -25,23 +21,14 @@ export class Settings extends Map<string, string> {
   }
 }
 
-/** For exports whose layout is fixed: the lines are the table, with the given number of header rows. */
-export function readFixedTable(lines: Lines, headerRows: number, reading: Reading): Promise<Table> {
-  return readTable(lines, reading.with({ headerRows, skipLines: 0, labelColumns: 0 }));
+export function settingsIn(head: string, line: RegExp): Settings {
+  const settings = new Settings();
+  for (const text of head.match(line) ?? []) settings.take(text);
+  return settings;
 }
 
-/** A table whose first column is the time, after which `skipped` columns are no signal. */
-export async function asRun(table: Table, time: Axis, skipped: number, reading: Reading) {
-  const columns = table.columns.slice(1 + skipped);
-  if (columns.length === 0) throw damaged(`The table on line ${table.firstLine} has times but no signal`);
-  const { lists, grid } = await takeColumns(table, 1 + skipped, reading);
-  const [values, ...others] = lists;
-  const annotations = others.map((column, index) => [table.columns[1 + index].title ?? '', column] as const);
-  return {
-    ...grid,
-    axes: [{ ...time, values }, columnAxis(table, columns, reading)],
-    ...(skipped > 0 && { annotations: Object.fromEntries(annotations) }),
-  } satisfies Contents;
+export function withNames(table: Contents, names: Axis[]): Contents {
+  return { ...table, axes: table.axes?.map((axis, dimension) => ({ ...axis, ...names[dimension] })) };
 }
 
 export const MINUTES: Axis = { name: 'time', unit: 'min' };

@@ -1,6 +1,6 @@
 import { formatShape, type Axis } from '../../../core/array.js';
 import { namedAxis } from '../../axes/axis-names.js';
-import type { Contents } from '../../dataset.js';
+import type { Contents } from '../../contents.js';
 import { damaged, listOf, unsupported } from '../../reading/problems.js';
 import type { Reading } from '../../reading/reading.js';
 import { MassBins } from '../../axes/traces.js';

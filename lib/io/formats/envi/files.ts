@@ -43,3 +43,10 @@ export function dataBeside(header: string): Promise<string | undefined> {
   const names = ENVI_EXTENSIONS.map((extension) => stemOf(header) + extension);
   return findBeside(header, [...names, ...names.map((name) => `${name}.gz`)]);
 }
+
+/** Of the data file and the header. `path` may be that of either. */
+export function enviNames(path: string, shape: number[]): string[] {
+  const header = `${stemOf(path)}.hdr`;
+  if (extname(path).toLowerCase() !== '.hdr') return [basename(path), header];
+  return [stemOf(path) + (shape.length === 2 ? '.sli' : '.img'), header];
+}

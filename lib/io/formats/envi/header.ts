@@ -2,8 +2,6 @@ import { describeValue } from '../../../core/describe.js';
 import { malformed } from '../../reading/problems.js';
 import type { Lines } from '../../text/lines.js';
 
-export const ENVI_MAGIC = /^\s*ENVI[ \t]*(?:[\r\n]|description)/;
-
 /** The `key = value` fields of an ENVI header. Empty values count as absent. */
 export class EnviHeader {
   readonly fields = new Map<string, string>();

@@ -3,7 +3,7 @@ import { plural } from '../../../core/describe.js';
 import { CurveresError } from '../../../core/errors.js';
 import { namedAxis } from '../../axes/axis-names.js';
 import { Bytes, stridesOf, widthOf, type NumberType } from '../../binary/bytes.js';
-import type { Contents } from '../../dataset.js';
+import type { Contents } from '../../contents.js';
 import { checkShape } from '../../reading/limits.js';
 import { malformed, unsupported } from '../../reading/problems.js';
 import type { Reading } from '../../reading/reading.js';

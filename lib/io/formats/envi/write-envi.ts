@@ -1,9 +1,8 @@
-import { basename, extname } from 'node:path';
 import { formatShape, type NdArray } from '../../../core/array.js';
 import { CurveresError } from '../../../core/errors.js';
 import { axisTitle } from '../../axes/axis-names.js';
 import { littleEndianBytes } from '../../binary/bytes.js';
-import { stemOf } from './files.js';
+import { enviNames } from './files.js';
 
 const UNIT_NAMES = new Map([
   ['nm', 'Nanometers'],
@@ -14,13 +13,6 @@ const UNIT_NAMES = new Map([
 /** The format has no way to escape its own punctuation. */
 function braced(entries: readonly (string | number)[] | undefined): string | undefined {
   return entries && `{${entries.map((entry) => String(entry).replace(/[,{}\r\n]/g, ' ')).join(', ')}}`;
-}
-
-/** Of the data file and the header. `path` may be that of either. */
-export function enviNames(path: string, shape: number[]): string[] {
-  const header = `${stemOf(path)}.hdr`;
-  if (extname(path).toLowerCase() !== '.hdr') return [basename(path), header];
-  return [stemOf(path) + (shape.length === 2 ? '.sli' : '.img'), header];
 }
 
 /** The data file and the header, by name: an image as BIP doubles, a matrix as a spectral library. */

@@ -1,6 +1,6 @@
 // Written here because the established JavaScript reader is licensed for non-commercial use only.
 import type { Axis } from '../../../core/array.js';
-import type { Contents } from '../../dataset.js';
+import type { Contents } from '../../contents.js';
 import { readLimits, tooLarge } from '../../reading/limits.js';
 import { ambiguous, listOf, optionName, unsupported } from '../../reading/problems.js';
 import type { Reading } from '../../reading/reading.js';
@@ -9,8 +9,6 @@ import { shareAbscissa, spectraMatrix } from '../../axes/traces.js';
 import { noSuchVariable } from '../../reading/variables.js';
 import { readBlocks } from './records.js';
 import { spectraOf, TABLE_LABELS, type Spectrum } from './spectra.js';
-
-export const JCAMP_MAGIC = /^(?:\s*\$\$.*[\r\n])*\s*##\s*(?:TITLE|JCAMP[ _-]?DX)\s*=/i;
 
 function isMassPeaks({ isPeakList, channels }: Spectrum): boolean {
   return isPeakList && channels.name === 'm/z';

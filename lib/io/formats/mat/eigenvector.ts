@@ -1,7 +1,7 @@
 import { sizeOf, type Axis, type NdArray } from '../../../core/array.js';
 import { range } from '../../../core/vectors.js';
 import { namedAxis } from '../../axes/axis-names.js';
-import type { Contents } from '../../dataset.js';
+import type { Contents } from '../../contents.js';
 import { foldMap } from '../../axes/maps.js';
 import type { Reading } from '../../reading/reading.js';
 import type { MatFields, MatNumbers, MatValue } from './values.js';

@@ -2,7 +2,7 @@ import { formatShape, sizeOf, type Axis } from '../../../core/array.js';
 import { messageOf } from '../../../core/errors.js';
 import { namedAxis, namesAxis } from '../../axes/axis-names.js';
 import { isMonotonic } from '../../axes/axis-shape.js';
-import type { Contents } from '../../dataset.js';
+import type { Contents } from '../../contents.js';
 import { ambiguous, listOf, optionName, unsupported } from '../../reading/problems.js';
 import type { Reading } from '../../reading/reading.js';
 import { statisticsOf, type ArraySummary } from '../../reading/statistics.js';

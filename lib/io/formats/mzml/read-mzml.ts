@@ -1,7 +1,7 @@
 import type { Axis } from '../../../core/array.js';
 import { plural } from '../../../core/describe.js';
 import { CurveresError } from '../../../core/errors.js';
-import type { Contents } from '../../dataset.js';
+import type { Contents } from '../../contents.js';
 import { ambiguous, damaged, listOf, optionName, unsupported } from '../../reading/problems.js';
 import type { Reading } from '../../reading/reading.js';
 import type { Source } from '../../reading/source.js';

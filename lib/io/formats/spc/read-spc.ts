@@ -2,25 +2,18 @@
 import type { Axis } from '../../../core/array.js';
 import { namedAxis } from '../../axes/axis-names.js';
 import { Bytes } from '../../binary/bytes.js';
-import type { Contents } from '../../dataset.js';
+import type { Contents } from '../../contents.js';
 import { checkShape } from '../../reading/limits.js';
 import { damaged } from '../../reading/problems.js';
 import type { Reading } from '../../reading/reading.js';
+import { NEW_BIG, OLD } from './signature.js';
 import { SPC_AXES, SPC_UNITS } from './units.js';
 import { evenValues, spectraMatrix, type Trace } from '../../axes/traces.js';
 
-const [NEW_LITTLE, NEW_BIG, OLD] = [0x4b, 0x4c, 0x4d];
 const [SHORT_Y, MULTI, RANDOM_Z, ORDERED_Z, OWN_LABELS, OWN_X, LISTED_X] = [1, 4, 8, 16, 32, 64, 128];
 const FLOAT_EXPONENT = -128;
 const TEXT_LABELS = 15;
 const SUBHEADER_BYTES = 32;
-
-export function isSpc(head: Buffer): boolean {
-  if (head.length < 32 || ![NEW_LITTLE, NEW_BIG, OLD].includes(head[1])) return false;
-  // The version byte alone is weak evidence, so the type of the x axis must be a known one too.
-  const xType = head[head[1] === OLD ? 16 : 28];
-  return xType <= 30 || xType === 255;
-}
 
 function newHeader(bytes: Bytes) {
   const what = 'the SPC header';

@@ -1,5 +1,5 @@
 // Written here because read-excel-file holds up the event loop for a whole workbook, and sets no limits.
-import type { Contents } from '../../dataset.js';
+import type { Contents } from '../../contents.js';
 import { malformed } from '../../reading/problems.js';
 import type { Reading } from '../../reading/reading.js';
 import type { Lines } from '../../text/lines.js';

@@ -1,7 +1,7 @@
 import { rowsOf, transposed, type Axis } from '../../../core/array.js';
 import { checkOptions } from '../../../core/options.js';
 import type { Dataset } from '../../../io/dataset.js';
-import { JCAMP_MAGIC } from '../../../io/formats/jcamp/read-jcamp.js';
+import { JCAMP_MAGIC } from '../../../io/formats/jcamp/index.js';
 import { readBlocks } from '../../../io/formats/jcamp/records.js';
 import { spectraOf } from '../../../io/formats/jcamp/spectra.js';
 import { checkPath, type Path } from '../../../io/path.js';

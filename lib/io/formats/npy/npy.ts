@@ -1,11 +1,11 @@
 // Written here because reading must check the promised size first, and reorder Fortran arrays.
-import { sizeOf, type NdArray } from '../../core/array.js';
-import { Bytes, columnMajor, isNumberType, littleEndianBytes, widthOf } from '../binary/bytes.js';
-import type { Contents } from '../dataset.js';
-import { damaged, unsupported } from '../reading/problems.js';
-import type { Reading } from '../reading/reading.js';
+import { sizeOf, type NdArray } from '../../../core/array.js';
+import { Bytes, columnMajor, isNumberType, littleEndianBytes, widthOf } from '../../binary/bytes.js';
+import type { Contents } from '../../contents.js';
+import { damaged, unsupported } from '../../reading/problems.js';
+import type { Reading } from '../../reading/reading.js';
+import { NPY_MAGIC } from './signature.js';
 
-export const NPY_MAGIC = '\x93NUMPY';
 const ALIGNMENT = 64;
 
 export async function parseNpy(buffer: Buffer, reading: Reading): Promise<Contents> {

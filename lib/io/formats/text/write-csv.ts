@@ -1,7 +1,7 @@
-import { formatShape, type Axis, type NdArray } from '../../core/array.js';
-import { CurveresError } from '../../core/errors.js';
-import { axisTitle, CORNER_SIGN, namesAxis, namesLabels } from '../axes/axis-names.js';
-import { formatCsvLine } from './csv-writer.js';
+import { formatShape, type Axis, type NdArray } from '../../../core/array.js';
+import { CurveresError } from '../../../core/errors.js';
+import { axisTitle, CORNER_SIGN, namesAxis, namesLabels } from '../../axes/axis-names.js';
+import { formatCsvLine } from '../../writing/csv-writer.js';
 
 /** A column that describes the rows. Its title is one that `read` knows, so that it does not come back as data. */
 interface Leading {

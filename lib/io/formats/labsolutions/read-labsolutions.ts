@@ -1,11 +1,10 @@
-import type { Contents } from '../dataset.js';
-import { unsupported } from '../reading/problems.js';
-import type { Reading } from '../reading/reading.js';
-import type { Line, Lines } from '../text/lines.js';
-import { chosenNote, noSuchVariable } from '../reading/variables.js';
-import { asRun, asWavelengths, MINUTES, readFixedTable, Settings } from '../text/vendor-exports.js';
-
-export const LABSOLUTIONS_MAGIC = /^\[Header\]\s+Application Name\W+(?:Lab|LC|GC|LCMS)solution|^\[PDA 3D\]/im;
+import type { Contents } from '../../contents.js';
+import { unsupported } from '../../reading/problems.js';
+import type { Reading } from '../../reading/reading.js';
+import type { Line, Lines } from '../../text/lines.js';
+import { chosenNote, noSuchVariable } from '../../reading/variables.js';
+import { asRun, readFixedTable } from '../../text/read-tables.js';
+import { asWavelengths, MINUTES, Settings } from '../../text/vendor-exports.js';
 
 const PDA = 'PDA 3D';
 

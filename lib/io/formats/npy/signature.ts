@@ -1,0 +1,1 @@
+export const NPY_MAGIC = '\x93NUMPY';
