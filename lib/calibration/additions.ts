@@ -3,7 +3,8 @@ import { fromRows, rowsOf, withAxes, type ArrayInput, type NdArray } from '../co
 import { fLimit } from '../core/distributions.js';
 import { CurveresError } from '../core/errors.js';
 import { toIterationReport, type IterationReport } from '../core/iteration.js';
-import { checkOptions, iterationOptions } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
+import { iterationOptions } from '../core/options.js';
 import { dot, maxAbs, mean, norm, sum } from '../core/vectors.js';
 import { reportProgress, type Execution } from '../engine/call.js';
 import { backgroundOptions } from './bilinear/background.js';
@@ -68,7 +69,7 @@ async function fitSeries(
     sample: rowsOf(fit.signals)[slopes.length],
     varianceAt,
     ownVariance: varianceAt(slopes.map(() => 0)),
-    conclude: (estimate: Estimate, confidence = 0.95): AdditionResult => ({
+    toResult: (estimate: Estimate, confidence = 0.95): AdditionResult => ({
       ...toPrediction([estimate], { responses, sampleAxis: {}, confidence }),
       iterations: estimate.search?.iterations,
       converged: estimate.search?.converged,
@@ -80,16 +81,29 @@ async function fitSeries(
 const additionOptions = z.strictObject({ ...dilution, ...intervalOptions });
 export type StandardAdditionOptions = z.input<typeof additionOptions>;
 
+const standardAdditionMethod = declareMethod(standardAddition, {
+  name: 'standardAddition',
+  alias: 'addition',
+  summary: 'Finds the amounts in one sample from its spectra after known additions, despite matrix effects',
+  input: ['sample-spectra', 'added-amounts'],
+  options: additionOptions,
+  returns: 'prediction',
+  source: 'Saxberg and Kowalski, Anal. Chem. 1979',
+  example: `const { data, concentrations } = simulate('mixtures', { samples: 6, components: 1 });
+    const added = concentrations.data.map((total) => total - Math.min(...concentrations.data));
+    await standardAddition(data, added);`,
+});
+
 /**
- * Generalised standard addition (Saxberg and Kowalski, Anal. Chem. 1979). `x` has a spectrum for each step, and
- * `added` the total of each analyte added by then. Every compound that gives a signal must be among them.
+ * `x` has a spectrum for each step, and `added` the total of each analyte added by then. Every compound that gives
+ * a signal must be among them.
  */
 export async function standardAddition(
   x: SamplesInput,
   added: ArrayInput,
   options?: StandardAdditionOptions,
 ): Promise<AdditionResult> {
-  const settings = checkOptions('standardAddition', additionOptions, options);
+  const settings = standardAdditionMethod.check(options);
   const series = await fitSeries('standardAddition', [x, added], 1, settings);
   const { slopes, sample } = series;
   const estimator = await estimatorOf('standardAddition', slopes, settings);
@@ -114,7 +128,7 @@ export async function standardAddition(
     residual: norm(left) / Math.sqrt(left.length),
     highResidual: beyond && misfit > ROUNDING * dot(sample, sample),
   };
-  return series.conclude(estimate, settings.confidence);
+  return series.toResult(estimate, settings.confidence);
 }
 
 /** In standard deviations. */
@@ -131,17 +145,32 @@ const targetOptions = z
   .omit({ seed: true });
 export type TargetAdditionOptions = z.input<typeof targetOptions>;
 
+const targetStandardAdditionMethod = declareMethod(targetStandardAddition, {
+  name: 'targetStandardAddition',
+  alias: 'target-addition',
+  summary:
+    'Finds the amounts in one sample with an unknown background, from its spectra after known additions',
+  input: ['sample-spectra', 'added-amounts'],
+  options: targetOptions,
+  returns: 'prediction',
+  source: 'Liang, Xie and Yu, Chinese Sci. Bull. 1989',
+  example: `const { data, concentrations } = simulate('mixtures', { samples: 6, components: 1 });
+    const added = concentrations.data.map((total) => total - Math.min(...concentrations.data));
+    const overBackground = toNested(data).map((row) => row.map((value, at) => value + Math.max(at - 40, 0) / 100));
+    await targetStandardAddition(overBackground, added);`,
+});
+
 /**
- * Standard addition with iterative target testing, for a sample with an unknown background. The background's
- * negative values are raised to zero, it is projected back onto the series' space, and so on until none is left.
+ * Iterative target testing: the background's negative values are raised to zero, it is projected back onto the
+ * series' space, and so on until none is left. Right if the background reaches zero under the analytes.
  */
 export async function targetStandardAddition(
   x: SamplesInput,
   added: ArrayInput,
   options?: TargetAdditionOptions,
 ): Promise<AdditionResult & IterationReport> {
-  const method = 'targetStandardAddition';
-  const settings = checkOptions(method, targetOptions, options);
+  const method = targetStandardAdditionMethod.name;
+  const settings = targetStandardAdditionMethod.check(options);
   const series = await fitSeries(method, [x, added], 1, settings);
   const { slopes, spectra, sample } = series;
   requireChannels(method, sample.length);
@@ -184,7 +213,7 @@ export async function targetStandardAddition(
     reportProgress(settings, history.length, history[history.length - 1]);
   const stopReason = converged ? 'tolerance' : 'max-iterations';
   const report = toIterationReport({ history, stopReason, bestIteration: history.length }, settings);
-  const result = series.conclude(toGreyEstimate(problem, { amounts }));
+  const result = series.toResult(toGreyEstimate(problem, { amounts }));
   return { ...result, ...report, warnings: [...result.warnings, ...report.warnings] };
 }
 
@@ -193,14 +222,31 @@ const secondOrderOptions = z
   .omit({ significance: true });
 export type SecondOrderAdditionOptions = z.input<typeof secondOrderOptions>;
 
-/** Standard addition on matrices, which copes with both matrix effects and unknown interferents. */
+const secondOrderStandardAdditionMethod = declareMethod(secondOrderStandardAddition, {
+  name: 'secondOrderStandardAddition',
+  alias: 'second-order-addition',
+  summary:
+    'Finds the amounts in one sample with unknown interferents, from its matrices after known additions',
+  input: ['sample-matrices', 'added-amounts'],
+  options: secondOrderOptions,
+  returns: 'prediction',
+  source: 'Booksh et al., J. Chemometrics 1995',
+  example: `const { data, amounts } = simulate('trilinear', { shape: [8, 20, 16], components: 2 });
+    const added = toNested(amounts).map((totals) => totals.map((total) => total - 0.1));
+    await secondOrderStandardAddition(data, added);`,
+});
+
+/**
+ * It copes with both matrix effects and interferents: bilinear least squares on the series' intercept, with its
+ * slopes as the standards.
+ */
 export async function secondOrderStandardAddition(
   x: SamplesInput,
   added: ArrayInput,
   options?: SecondOrderAdditionOptions,
 ): Promise<AdditionResult> {
-  const method = 'secondOrderStandardAddition';
-  const settings = checkOptions(method, secondOrderOptions, options);
+  const method = secondOrderStandardAdditionMethod.name;
+  const settings = secondOrderStandardAdditionMethod.check(options);
   const series = await fitSeries(method, [x, added], 2, settings);
   const model = await cleanSignals(
     method,
@@ -215,5 +261,5 @@ export async function secondOrderStandardAddition(
     { solver: 'bilinearise', leverageOf },
     settings,
   );
-  return series.conclude(estimate, settings.confidence);
+  return series.toResult(estimate, settings.confidence);
 }

@@ -1,13 +1,14 @@
 import { z } from 'zod';
 import { rowOf, zeros, type ArrayInput } from '../core/array.js';
+import { declareMethod } from '../core/method.js';
 import { checkOptions } from '../core/options.js';
 import { backgroundOptions } from './bilinear/background.js';
-import { fitKMatrix, kMatrixOptions, type KMatrixOptions } from './direct/methods.js';
+import { fitKMatrix, kMatrixMethod, type KMatrixOptions } from './direct/methods.js';
 import { estimateDirect } from './direct/model.js';
 import { foldOptions, makeFolds, toValidation, type FoldSettings, type Validation } from './folds.js';
 import { validateLatent } from './latent/choose.js';
 import {
-  LATENT_REQUESTS,
+  LATENT_METHODS,
   type LocalRegressionOptions,
   type PrincipalCovariatesOptions,
   type QuadraticPlsOptions,
@@ -15,9 +16,14 @@ import {
 import { intervalOptions } from './prediction.js';
 import { pickSamples, toTraining, type SamplesInput } from './samples.js';
 
-const METHODS = [...(Object.keys(LATENT_REQUESTS) as (keyof typeof LATENT_REQUESTS)[]), 'kMatrix'] as const;
+const METHODS = { ...LATENT_METHODS, kMatrix: kMatrixMethod };
+type MethodName = keyof typeof METHODS;
+const NAMES = Object.keys(METHODS) as MethodName[];
 
-const methodOption = { method: z.literal(METHODS).default('pls') };
+const methodOption = {
+  /** The method to validate. Each takes only those of the other options that it has itself. */
+  method: z.literal(NAMES).default('pls'),
+};
 /** A method's options that act only once it is fitted, and `validation`, for which the folds' options stand. */
 const IDLE = ['validation', 'referenceError', ...Object.keys(backgroundOptions)];
 
@@ -27,16 +33,11 @@ export type CrossValidateOptions = z.input<z.ZodObject<typeof methodOption & typ
   Pick<QuadraticPlsOptions, 'interactions'> &
   Pick<KMatrixOptions, 'intercept' | 'weighted'>;
 
-/** The options of the folds, and those of the chosen method. */
-function checkValidationOptions(options: unknown) {
-  const { method } = checkOptions('crossValidate', z.looseObject(methodOption), options);
-  const { shape } = method === 'kMatrix' ? kMatrixOptions : LATENT_REQUESTS[method].schema;
-  const own: object = Object.fromEntries(Object.entries(shape).filter(([name]) => !IDLE.includes(name)));
-  return checkOptions(
-    `crossValidate with ${method}`,
-    z.strictObject({ ...methodOption, ...foldOptions, ...own }),
-    options,
-  );
+/** The options of the folds, and those of one method. */
+function optionsWith(method: MethodName) {
+  const shape = Object.entries(METHODS[method].options?.shape ?? {});
+  const own: object = Object.fromEntries(shape.filter(([name]) => !IDLE.includes(name)));
+  return z.strictObject({ ...methodOption, ...foldOptions, ...own });
 }
 
 async function validateKMatrix(
@@ -45,7 +46,7 @@ async function validateKMatrix(
   foldSettings: FoldSettings,
   options: object,
 ): Promise<Validation> {
-  const settings = checkOptions('kMatrix', kMatrixOptions, options);
+  const settings = kMatrixMethod.check(options);
   const set = toTraining('kMatrix', x, y);
   const folds = makeFolds('kMatrix', set.x.shape[0], foldSettings);
   const predicted = zeros(...set.y.shape);
@@ -61,15 +62,34 @@ async function validateKMatrix(
   return toValidation(set, folds, predicted);
 }
 
-/** Predicts each sample from a model, and a preprocessing, that were fitted without it. */
+declareMethod(crossValidate, {
+  name: 'crossValidate',
+  summary: 'Measures how well a calibration method predicts standards that are left out of its fit',
+  input: ['sample-spectra', 'amounts'],
+  options: z.union(NAMES.map(optionsWith)),
+  returns: 'figures',
+  example: `const { data, concentrations } = simulate('mixtures');
+    await crossValidate(data, concentrations, { method: 'pcr', maxComponents: 6 });`,
+});
+
+/**
+ * Each sample is predicted by a model, and a preprocessing, that were fitted without it. For `nPls`, x holds a
+ * matrix for each sample.
+ */
 export async function crossValidate(
   x: SamplesInput,
   y: ArrayInput,
   options?: CrossValidateOptions,
 ): Promise<Validation> {
-  const { method, folds, groups, split, seed, ...own } = checkValidationOptions(options);
+  // The method is checked first, so that an error lists the options of that method alone.
+  const chosen = checkOptions('crossValidate', z.looseObject(methodOption), options).method;
+  const { method, folds, groups, split, seed, ...own } = checkOptions(
+    `crossValidate with ${chosen}`,
+    optionsWith(chosen),
+    options,
+  );
   const validation = { folds, groups, split, seed };
   if (method === 'kMatrix') return validateKMatrix(x, y, validation, own);
-  const { set, recipe, settings } = LATENT_REQUESTS[method].check(method, x, y, own);
+  const { set, recipe, settings } = METHODS[method].request(x, y, own);
   return (await validateLatent(method, set, recipe, { ...settings, validation })).validation;
 }

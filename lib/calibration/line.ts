@@ -3,7 +3,8 @@ import { columnOf, formatShape, rowOf, type ArrayInput, type Axis, type NdArray 
 import { assign } from '../core/assignment.js';
 import { requireFinite, toArray, toMatrix } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
-import { checkOptions, index } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
+import { index } from '../core/options.js';
 import { dot, maxAbs, maxOf, mean, minOf, norm, range, sum } from '../core/vectors.js';
 import { limitsOf } from './limits.js';
 import { LinearFit } from './linear-fit.js';
@@ -165,16 +166,27 @@ function componentsFollowing(
   });
 }
 
+const calibrationLineMethod = declareMethod(calibrationLine, {
+  name: 'calibrationLine',
+  alias: 'line',
+  summary: "Fits a straight line of peak area against amount to each analyte's standards",
+  input: ['areas', 'amounts'],
+  options: lineOptions,
+  returns: 'model',
+  example: `const { areas, amounts } = simulate('trilinear', { shape: [8, 20, 16], components: 2 });
+    calibrationLine(areas, amounts);`,
+});
+
 /**
- * Turns the areas of a fit into amounts. `amounts` has a value, or a row of values, for each run of the fit, with
- * NaN where it is unknown. `predict(line, fit)` then gives every run's.
+ * `amounts` has a value, or a row of values, for each run of the fit, with NaN where it is unknown. `predict(line,
+ * fit)` then gives every run's.
  */
 export function calibrationLine(
   fit: AreasInput,
   amounts: ArrayInput,
   options?: CalibrationLineOptions,
 ): LineModel {
-  const { component, intercept, weights } = checkOptions('calibrationLine', lineOptions, options);
+  const { component, intercept, weights } = calibrationLineMethod.check(options);
   const areas = toAreas(fit);
   const components = areas.shape[1];
   const { y, names } = toResponses('calibrationLine', amounts, 'amounts', areas.shape[0]);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { CurveresError } from '../core/errors.js';
-import { checkOptions } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
 import { yieldIfDue } from '../core/time-slices.js';
 import { estimateBilinear } from './bilinear/model.js';
 import { estimateDirect } from './direct/model.js';
@@ -36,13 +36,25 @@ function estimate(
   }
 }
 
-/** The responses of new samples, with their intervals and flags. For a calibration line, `x` is a fit or its areas. */
+const predictMethod = declareMethod(predict, {
+  name: 'predict',
+  summary: 'Gives the amounts in new samples from a calibration model, with intervals and outlier flags',
+  input: ['model', 'sample-spectra'],
+  options: predictOptions,
+  returns: 'prediction',
+  example: `const { data, concentrations } = simulate('mixtures');
+    const spectra = toNested(data);
+    const model = await pls(spectra.slice(0, 35), toNested(concentrations).slice(0, 35));
+    await predict(model, spectra.slice(35));`,
+});
+
+/** `x` must have been measured as the standards were. For a calibration line it is a fit or its areas. */
 export async function predict(
   given: CalibrationModel,
   x: SamplesInput | AreasInput,
   options?: PredictOptions,
 ): Promise<Prediction> {
-  const settings = checkOptions('predict', predictOptions, options);
+  const settings = predictMethod.check(options);
   const model = checkModel(
     given,
     (problem) =>

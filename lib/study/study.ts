@@ -3,7 +3,8 @@ import { realpath } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { z } from 'zod';
 import { tell, throwIfAborted } from '../core/errors.js';
-import { checkOptions, count, functionOption, signalOption } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
+import { count, functionOption, signalOption } from '../core/options.js';
 import { yieldIfDue } from '../core/time-slices.js';
 import { version } from '../core/version.js';
 import { engineInfo } from '../engine/addon.js';
@@ -134,12 +135,22 @@ async function openBaseline({ baseline, out }: Settings, manifest: Manifest, cel
   return stored;
 }
 
+const studyMethod = declareMethod(study, {
+  name: 'study',
+  summary: 'Compares methods on data with a known truth',
+  input: ['definition'],
+  options: studyOptions,
+  returns: 'other',
+  example: `const methods = [{ method: 'opa' }, { method: 'mcrAls' }];
+    await study({ datasets: [{ simulate: 'dad_runs' }], methods, replicates: 3 });`,
+});
+
 /**
- * Runs every method on every replicate of every perturbed data set, and scores it against the truth. The study is a
- * definition, the path of one in JSON, or the name of a built-in one.
+ * Every method runs on every replicate of every perturbed data set. The study is a definition, the path of one in
+ * JSON, or the name of a built-in one.
  */
 export async function study(given: StudyDefinition | string, options?: StudyOptions): Promise<StudyResult> {
-  const settings = checkOptions('study', studyOptions, options);
+  const settings = studyMethod.check(options);
   const { out, queue, queueName, signal, onProgress, onNotice } = settings;
   throwIfAborted(signal);
   if (queue !== undefined && settings.workers)

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { fromRows, rowOf, rowsOf, type ArrayInput, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
-import { checkOptions, executionOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { executionOptions } from '../../core/options.js';
 import { repeatYielding } from '../../core/time-slices.js';
 import { maxAbs, minOf, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
@@ -97,19 +98,42 @@ async function fitBilinear(
   };
 }
 
-/** Rank annihilation factor analysis: the amount of a standard whose removal lowers the sample's rank by one. */
+const rafaMethod = declareMethod(rafa, {
+  name: 'rafa',
+  summary: 'Calibrates matrices with unknown interferents by rank annihilation factor analysis',
+  input: ['sample-matrices', 'amounts'],
+  options: rafaOptions,
+  returns: 'model',
+  source: 'Ho, Christian and Davidson, Anal. Chem. 1978; Lorber, Anal. Chim. Acta 1984',
+  example: `const { data, amounts } = simulate('trilinear', { shape: [8, 20, 16], components: 2 });
+    await rafa(data, amounts);`,
+});
+
+/** It finds the amount of a standard whose removal lowers the rank of the sample's matrix by one. */
 export async function rafa(x: SamplesInput, y: ArrayInput, options?: RafaOptions): Promise<BilinearModel> {
-  const settings = checkOptions('rafa', rafaOptions, options);
+  const settings = rafaMethod.check(options);
   return fitBilinear('rafa', [x, y], { solver: settings.form, rankOne: true }, settings);
 }
 
-/** Calibration by the generalised rank annihilation method, `gram`. */
+const gramCalibrationMethod = declareMethod(gramCalibration, {
+  name: 'gramCalibration',
+  alias: 'gram',
+  summary: 'Calibrates matrices with unknown interferents by the generalised rank annihilation method',
+  input: ['sample-matrices', 'amounts'],
+  options: gramOptions,
+  returns: 'model',
+  source: 'Sanchez and Kowalski, Anal. Chem. 1986',
+  example: `const { data, amounts } = simulate('trilinear', { shape: [8, 20, 16], components: 2 });
+    await gramCalibration(data, amounts);`,
+});
+
+/** A prediction runs `gram` on each analyte's matrix and the sample. */
 export async function gramCalibration(
   x: SamplesInput,
   y: ArrayInput,
   options?: GramCalibrationOptions,
 ): Promise<BilinearModel> {
-  const settings = checkOptions('gramCalibration', gramOptions, options);
+  const settings = gramCalibrationMethod.check(options);
   return fitBilinear(
     'gramCalibration',
     [x, y],
@@ -118,23 +142,50 @@ export async function gramCalibration(
   );
 }
 
+const residualBilinearisationMethod = declareMethod(residualBilinearisation, {
+  name: 'residualBilinearisation',
+  alias: 'rbl',
+  summary: 'Calibrates matrices with unknown interferents, which are fitted to what the analytes leave',
+  input: ['sample-matrices', 'amounts'],
+  options: bilinearOptions,
+  returns: 'model',
+  source: 'Öhman, Geladi and Wold, J. Chemometrics 1990',
+  example: `const { data, amounts } = simulate('trilinear', { shape: [8, 20, 16], components: 2 });
+    await residualBilinearisation(data, amounts);`,
+});
+
 /** Least squares on the analytes' matrices, which may have any rank, beside a background of low rank. */
 export async function residualBilinearisation(
   x: SamplesInput,
   y: ArrayInput,
   options?: BilinearOptions,
 ): Promise<BilinearModel> {
-  const settings = checkOptions('residualBilinearisation', bilinearOptions, options);
+  const settings = residualBilinearisationMethod.check(options);
   return fitBilinear('residualBilinearisation', [x, y], { solver: 'bilinearise', rankOne: false }, settings);
 }
 
-/** As `residualBilinearisation`, but neither an amount nor the background may be negative. */
+const backgroundBilinearisationMethod = declareMethod(backgroundBilinearisation, {
+  name: 'backgroundBilinearisation',
+  alias: 'cbbl',
+  summary: 'Calibrates matrices with unknown interferents, allowing no negative amount or background',
+  input: ['sample-matrices', 'amounts'],
+  options: bilinearOptions,
+  returns: 'model',
+  source: 'Liang, Manne and Kvalheim, Chemom. Intell. Lab. Syst. 1992',
+  example: `const { data, amounts } = simulate('trilinear', { shape: [8, 20, 16], components: 2 });
+    await backgroundBilinearisation(data, amounts);`,
+});
+
+/**
+ * Constrained background bilinearisation: as `residualBilinearisation`, but neither an amount nor the background's
+ * summed spectrum may be negative.
+ */
 export async function backgroundBilinearisation(
   x: SamplesInput,
   y: ArrayInput,
   options?: BilinearOptions,
 ): Promise<BilinearModel> {
-  const settings = checkOptions('backgroundBilinearisation', bilinearOptions, options);
+  const settings = backgroundBilinearisationMethod.check(options);
   return fitBilinear(
     'backgroundBilinearisation',
     [x, y],
@@ -143,13 +194,25 @@ export async function backgroundBilinearisation(
   );
 }
 
+const bilinearLeastSquaresMethod = declareMethod(bilinearLeastSquares, {
+  name: 'bilinearLeastSquares',
+  alias: 'blls',
+  summary: 'Calibrates matrices with unknown interferents, giving each analyte one profile and one spectrum',
+  input: ['sample-matrices', 'amounts'],
+  options: bilinearOptions,
+  returns: 'model',
+  source: 'Linder and Sundberg, Chemom. Intell. Lab. Syst. 1998',
+  example: `const { data, amounts } = simulate('trilinear', { shape: [8, 20, 16], components: 2 });
+    await bilinearLeastSquares(data, amounts);`,
+});
+
 /** As `residualBilinearisation`, with each analyte's matrix cut to rank one. */
 export async function bilinearLeastSquares(
   x: SamplesInput,
   y: ArrayInput,
   options?: BilinearOptions,
 ): Promise<BilinearModel> {
-  const settings = checkOptions('bilinearLeastSquares', bilinearOptions, options);
+  const settings = bilinearLeastSquaresMethod.check(options);
   return fitBilinear('bilinearLeastSquares', [x, y], { solver: 'bilinearise', rankOne: true }, settings);
 }
 

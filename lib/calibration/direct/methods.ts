@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { columnOf, fromRows, rowOf, rowsOf, zeros, type ArrayInput, type NdArray } from '../../core/array.js';
 import { KNOWN_VARIANCE } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
-import { checkOptions, executionOptions, index } from '../../core/options.js';
+import { declareMethod, type Method } from '../../core/method.js';
+import { executionOptions, index } from '../../core/options.js';
 import { repeatYielding } from '../../core/time-slices.js';
 import { dot, maxOf, mean, range, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
@@ -24,8 +25,12 @@ const directOptions = z.strictObject({
 });
 export type DirectOptions = z.input<typeof directOptions>;
 
-async function fromSpectra(method: string, input: SamplesInput, options: unknown): Promise<DirectModel> {
-  const { uncertainty, baseline = -1, ...execution } = checkOptions(method, directOptions, options);
+async function fromSpectra(
+  { name: method, check }: Method<typeof directOptions>,
+  input: SamplesInput,
+  options: unknown,
+): Promise<DirectModel> {
+  const { uncertainty, baseline = -1, ...execution } = check(options);
   const samples = toSamples(method, input, 'spectra');
   const [compounds, cells] = samples.x.shape;
   const channels = samples.sampleShape.at(-1) ?? cells;
@@ -56,17 +61,42 @@ async function fromSpectra(method: string, input: SamplesInput, options: unknown
   );
 }
 
-/** From the signal of one unit of every compound in the samples: compounds x channels. */
+const directLeastSquaresMethod = declareMethod(directLeastSquares, {
+  name: 'directLeastSquares',
+  alias: 'least-squares',
+  summary: 'Calibrates from the pure spectra of all compounds, by least squares',
+  input: ['pure-spectra'],
+  options: directOptions,
+  returns: 'model',
+  source: 'Haaland and Easterling, Appl. Spectrosc. 1982',
+  example: `await directLeastSquares(simulate('mixtures').spectra);`,
+});
+
+/** `spectra` holds the signal of one unit of every compound in the samples: compounds x channels. */
 export function directLeastSquares(spectra: SamplesInput, options?: DirectOptions): Promise<DirectModel> {
-  return fromSpectra('directLeastSquares', spectra, options);
+  return fromSpectra(directLeastSquaresMethod, spectra, options);
 }
 
-/** As `directLeastSquares`, but channel by channel; the innovations show where a model starts to fail. */
+const kalmanFilterMethod = declareMethod(kalmanFilter, {
+  name: 'kalmanFilter',
+  alias: 'kalman',
+  summary: 'Calibrates from the pure spectra of all compounds, taking in one channel at a time',
+  input: ['pure-spectra'],
+  options: directOptions,
+  returns: 'model',
+  source: 'Poulisse, Anal. Chim. Acta 1979',
+  example: `await kalmanFilter(simulate('mixtures').spectra);`,
+});
+
+/**
+ * It starts from a diffuse prior, so the amounts are those of `directLeastSquares`. The `innovations` of a
+ * prediction show where the model starts to fail.
+ */
 export function kalmanFilter(spectra: SamplesInput, options?: DirectOptions): Promise<DirectModel> {
-  return fromSpectra('kalmanFilter', spectra, options);
+  return fromSpectra(kalmanFilterMethod, spectra, options);
 }
 
-export const kMatrixOptions = z.strictObject({
+const kMatrixOptions = z.strictObject({
   /** Also fits a background that all samples share. */
   intercept: z.boolean().default(false),
   /** Weights each channel by its scatter among the standards. */
@@ -129,13 +159,24 @@ export async function fitKMatrix(
   return toDirectModel({ ...parts, noise }, settings);
 }
 
-/** Classical least squares: the pure spectra are first estimated from mixtures of known composition. */
+export const kMatrixMethod = declareMethod(kMatrix, {
+  name: 'kMatrix',
+  summary: 'Calibrates by classical least squares, with pure spectra estimated from known mixtures',
+  input: ['sample-spectra', 'amounts'],
+  options: kMatrixOptions,
+  returns: 'model',
+  source: 'Brown et al., Anal. Chem. 1982',
+  example: `const { data, concentrations } = simulate('mixtures');
+    await kMatrix(data, concentrations);`,
+});
+
+/** The amount of every compound that gives a signal must be known in every standard. */
 export async function kMatrix(
   x: SamplesInput,
   y: ArrayInput,
   options?: KMatrixOptions,
 ): Promise<DirectModel> {
-  const settings = checkOptions('kMatrix', kMatrixOptions, options);
+  const settings = kMatrixMethod.check(options);
   return fitKMatrix('kMatrix', toTraining('kMatrix', x, y), settings);
 }
 
@@ -171,17 +212,28 @@ async function gainCorrections(method: string, { x, y }: Training, execution: Ex
     .map((change) => 1 + change);
 }
 
+const internalReferenceMethod = declareMethod(internalReference, {
+  name: 'internalReference',
+  summary: 'Calibrates with an internal standard, which corrects the overall intensity of each spectrum',
+  input: ['sample-spectra', 'amounts'],
+  options: referenceOptions,
+  returns: 'model',
+  source: 'Lorber and Goldbart, Anal. Chem. 1984',
+  example: `const { data, concentrations } = simulate('mixtures');
+    await internalReference(data, concentrations, { reference: 2 });`,
+});
+
 /**
- * Generalised internal reference: every spectrum, of standards and samples, has an unknown gain, which a
- * compound added in a known amount reveals. It may overlap the analytes.
+ * The generalised internal reference method: as `kMatrix`, but every spectrum, of standards and samples, has an
+ * unknown gain. The internal standard may overlap the analytes.
  */
 export async function internalReference(
   x: SamplesInput,
   y: ArrayInput,
   options: InternalReferenceOptions,
 ): Promise<DirectModel> {
-  const method = 'internalReference';
-  const { reference, ...execution } = checkOptions(method, referenceOptions, options);
+  const method = internalReferenceMethod.name;
+  const { reference, ...execution } = internalReferenceMethod.check(options);
   const set = toTraining(method, x, y);
   const { responses } = set.frame;
   const response = typeof reference === 'string' ? responses.indexOf(reference) : reference;

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { fromRows, rowOf, rowsOf, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
-import { checkOptions, executionOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { executionOptions } from '../../core/options.js';
 import { repeatYielding } from '../../core/time-slices.js';
 import { maxAbs, minOf } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
@@ -103,21 +104,48 @@ async function toGreyModel(
   };
 }
 
-/** Osten and Kowalski's two projections. Both take the background to be as small as it can be. */
+const backgroundProjectionMethod = declareMethod(backgroundProjection, {
+  name: 'backgroundProjection',
+  summary: 'Calibrates from pure spectra over an unknown background, taken to be as small as it can be',
+  input: ['pure-spectra'],
+  options: projectionOptions,
+  returns: 'model',
+  source: 'Osten and Kowalski, Anal. Chem. 1985',
+  example: `await backgroundProjection(simulate('mixtures').spectra);`,
+});
+
+/**
+ * Right if the background reaches zero under each analyte. Otherwise only the `feasible` range of a prediction
+ * holds.
+ */
 export async function backgroundProjection(
   spectra: SamplesInput,
   options?: BackgroundProjectionOptions,
 ): Promise<GreyModel> {
-  const settings = checkOptions('backgroundProjection', projectionOptions, options);
+  const settings = backgroundProjectionMethod.check(options);
   return toGreyModel('backgroundProjection', spectra, settings, () => ({ estimator: settings.projection }));
 }
 
-/** Right if some stretch of channels shows the analytes and no background. */
+const adaptiveKalmanMethod = declareMethod(adaptiveKalman, {
+  name: 'adaptiveKalman',
+  summary:
+    'Calibrates from pure spectra over an unknown background, by discounting the channels that it disturbs',
+  input: ['pure-spectra'],
+  options: adaptiveOptions,
+  returns: 'model',
+  source: 'Rutan and Brown, Anal. Chim. Acta 1984',
+  example: `await adaptiveKalman(simulate('mixtures').spectra);`,
+});
+
+/**
+ * Right if some stretch of channels shows the analytes and no background. Otherwise only the `feasible` range of a
+ * prediction holds.
+ */
 export async function adaptiveKalman(
   spectra: SamplesInput,
   options?: AdaptiveKalmanOptions,
 ): Promise<GreyModel> {
-  const settings = checkOptions('adaptiveKalman', adaptiveOptions, options);
+  const settings = adaptiveKalmanMethod.check(options);
   const { window, maxIterations, tolerance } = settings;
   return toGreyModel('adaptiveKalman', spectra, settings, () => ({
     estimator: 'adaptive-filter',
@@ -127,12 +155,25 @@ export async function adaptiveKalman(
   }));
 }
 
-/** Right if the background has symmetric maxima on the analytes' flanks. It need not reach zero anywhere. */
+const localCurveFitMethod = declareMethod(localCurveFit, {
+  name: 'localCurveFit',
+  summary: 'Calibrates from pure spectra over an unknown background, by fitting curves to its maxima',
+  input: ['pure-spectra'],
+  options: curveOptions,
+  returns: 'model',
+  source: 'Karstang and Kvalheim, Anal. Chem. 1991',
+  example: `await localCurveFit(simulate('mixtures').spectra);`,
+});
+
+/**
+ * Right if the background has symmetric maxima on the analytes' flanks; it need not reach zero anywhere. Otherwise
+ * only the `feasible` range of a prediction holds.
+ */
 export async function localCurveFit(
   spectra: SamplesInput,
   options?: LocalCurveFitOptions,
 ): Promise<GreyModel> {
-  const settings = checkOptions('localCurveFit', curveOptions, options);
+  const settings = localCurveFitMethod.check(options);
   const { window, maxIterations, tolerance } = settings;
   return toGreyModel('localCurveFit', spectra, settings, (channels) => ({
     estimator: 'local-curves',

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { ArrayInput } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
-import { checkOptions, count, executionOptions } from '../../core/options.js';
+import { declareMethod, type Method } from '../../core/method.js';
+import { count, executionOptions } from '../../core/options.js';
 import { centerAlias } from '../../core/spellings.js';
 import type { LatentPlan } from '../../engine/latent.js';
 import { backgroundOfLatent, backgroundOptions } from '../bilinear/background.js';
@@ -85,56 +86,20 @@ interface LatentRequest {
   settings: LatentSettings;
 }
 
-function defineRequest<Schema extends z.ZodType>(
-  schema: Schema,
+/** `describe` says which model the method's settings ask for. */
+function latentMethod<Schema extends z.ZodObject>(
+  method: Method<Schema, LatentModel>,
   describe: (settings: z.output<Schema>, set: Training) => Omit<LatentRequest, 'set'>,
-  order?: 1 | 2,
 ) {
-  const check = (method: string, x: SamplesInput, y: ArrayInput, options: unknown): LatentRequest => {
-    const settings = checkOptions(method, schema, options);
-    const set = toTraining(method, x, y, { order });
+  const order = method.input[0] === 'sample-matrices' ? 2 : undefined;
+  const request = (x: SamplesInput, y: ArrayInput, options: unknown): LatentRequest => {
+    const settings = method.check(options);
+    const set = toTraining(method.name, x, y, { order });
     return { set, ...describe(settings, set) };
   };
-  return { schema, check };
+  return { ...method, request };
 }
-
-export const LATENT_REQUESTS = {
-  pls: defineRequest(latentOptions, (settings) => ({ settings, recipe: recipeOf('pls', settings) })),
-  pcr: defineRequest(latentOptions, (settings) => ({ settings, recipe: recipeOf('pcr', settings) })),
-  principalCovariates: defineRequest(covariatesOptions, (settings) => ({
-    settings,
-    recipe: recipeOf('pcovr', settings),
-  })),
-  quadraticPls: defineRequest(quadraticOptions, (settings) => ({
-    settings,
-    recipe: recipeOf('pls', settings, { form: 'quadratic', interactions: settings.interactions }),
-  })),
-  localRegression: defineRequest(localOptions, (settings) => ({
-    settings,
-    recipe: recipeOf(settings.scores, settings, { form: 'local', neighbours: settings.neighbours }),
-  })),
-  optimisedScaling: defineRequest(scalingOptions, (settings) => ({
-    settings,
-    recipe: recipeOf('pcr', { ...settings, centre: false }, { form: 'ratio' }),
-  })),
-  pMatrix: defineRequest(pMatrixOptions, (settings, { x }) => {
-    const components = widthAfter(settings.preprocess, x.shape[1]);
-    if (components + Number(settings.centre) > x.shape[0])
-      throw collinear(`${x.shape[0]} samples are too few for ${components} channels`);
-    return {
-      settings: { ...settings, components, rule: settings.validation ? 'minimum' : undefined },
-      recipe: recipeOf('pcr', settings),
-    };
-  }),
-  nPls: defineRequest(
-    nPlsOptions,
-    (settings, { sampleShape }) => ({
-      settings,
-      recipe: recipeOf('pls', { ...settings, sampleRows: sampleShape[0] }),
-    }),
-    2,
-  ),
-};
+type LatentMethod = ReturnType<typeof latentMethod<z.ZodObject>>;
 
 function collinear(cause: string): CurveresError {
   return new CurveresError(
@@ -143,74 +108,226 @@ function collinear(cause: string): CurveresError {
   );
 }
 
-async function fit(method: keyof typeof LATENT_REQUESTS, x: SamplesInput, y: ArrayInput, options: unknown) {
-  const { set, recipe, settings } = LATENT_REQUESTS[method].check(method, x, y, options);
-  return fitLatent(method, set, recipe, settings);
+async function fit({ name, request }: LatentMethod, x: SamplesInput, y: ArrayInput, options: unknown) {
+  const { set, recipe, settings } = request(x, y, options);
+  return fitLatent(name, set, recipe, settings);
 }
 
-/** Partial least squares: PLS1 if y is a vector, PLS2 if it is a matrix (Wold, Sjöström and Eriksson, 2001). */
+const plsMethod = latentMethod(
+  declareMethod(pls, {
+    name: 'pls',
+    summary: 'Calibrates spectra against known amounts by partial least squares',
+    input: ['sample-spectra', 'amounts'],
+    options: latentOptions,
+    returns: 'model',
+    source: 'Wold, Sjöström and Eriksson, Chemom. Intell. Lab. Syst. 2001',
+    example: `const { data, concentrations } = simulate('mixtures');
+    await pls(data, concentrations);`,
+  }),
+  (settings) => ({ settings, recipe: recipeOf('pls', settings) }),
+);
+
+/**
+ * NIPALS with exact weights: PLS1 if y is a vector, PLS2 if it is a matrix. The standards must vary in everything
+ * that the samples hold, but only the amounts of the analytes need be known.
+ */
 export function pls(x: SamplesInput, y: ArrayInput, options?: LatentOptions): Promise<LatentModel> {
-  return fit('pls', x, y, options);
+  return fit(plsMethod, x, y, options);
 }
 
-/** Regression on the leading principal components. */
+const pcrMethod = latentMethod(
+  declareMethod(pcr, {
+    name: 'pcr',
+    summary: 'Calibrates by regression on the leading principal components of the spectra',
+    input: ['sample-spectra', 'amounts'],
+    options: latentOptions,
+    returns: 'model',
+    source: 'Martens and Næs, Multivariate Calibration, 1989',
+    example: `const { data, concentrations } = simulate('mixtures');
+    await pcr(data, concentrations);`,
+  }),
+  (settings) => ({ settings, recipe: recipeOf('pcr', settings) }),
+);
+
 export function pcr(x: SamplesInput, y: ArrayInput, options?: LatentOptions): Promise<LatentModel> {
-  return fit('pcr', x, y, options);
+  return fit(pcrMethod, x, y, options);
 }
 
-/** Regression on the scores that explain the most of a weighted sum of x's and y's variance. */
+const principalCovariatesMethod = latentMethod(
+  declareMethod(principalCovariates, {
+    name: 'principalCovariates',
+    summary: 'Calibrates by regression on scores that explain both the spectra and the amounts',
+    input: ['sample-spectra', 'amounts'],
+    options: covariatesOptions,
+    returns: 'model',
+    source: 'de Jong and Kiers, Chemom. Intell. Lab. Syst. 1992',
+    example: `const { data, concentrations } = simulate('mixtures');
+    await principalCovariates(data, concentrations, { components: 3 });`,
+  }),
+  (settings) => ({ settings, recipe: recipeOf('pcovr', settings) }),
+);
+
+/**
+ * The scores explain the most of alpha times x's variance plus 1 - alpha times y's. With many channels it inherits
+ * the noise of least squares.
+ */
 export function principalCovariates(
   x: SamplesInput,
   y: ArrayInput,
   options?: PrincipalCovariatesOptions,
 ): Promise<LatentModel> {
-  return fit('principalCovariates', x, y, options);
+  return fit(principalCovariatesMethod, x, y, options);
 }
 
-/** A second-degree polynomial in the PLS scores. */
+const quadraticPlsMethod = latentMethod(
+  declareMethod(quadraticPls, {
+    name: 'quadraticPls',
+    summary:
+      'Calibrates a curved response by a second-degree polynomial in the scores of partial least squares',
+    input: ['sample-spectra', 'amounts'],
+    options: quadraticOptions,
+    returns: 'model',
+    example: `const { data, concentrations } = simulate('mixtures');
+    await quadraticPls(data, concentrations, { components: 3 });`,
+  }),
+  (settings) => ({
+    settings,
+    recipe: recipeOf('pls', settings, { form: 'quadratic', interactions: settings.interactions }),
+  }),
+);
+
+/** The scores are those of linear PLS. */
 export function quadraticPls(
   x: SamplesInput,
   y: ArrayInput,
   options?: QuadraticPlsOptions,
 ): Promise<LatentModel> {
-  return fit('quadraticPls', x, y, options);
+  return fit(quadraticPlsMethod, x, y, options);
 }
 
-/** Locally weighted regression: each sample gets a line of its own, through the standards nearest to it. */
+const localRegressionMethod = latentMethod(
+  declareMethod(localRegression, {
+    name: 'localRegression',
+    summary: 'Calibrates a curved response by a line through the standards nearest to each sample',
+    input: ['sample-spectra', 'amounts'],
+    options: localOptions,
+    returns: 'model',
+    source: 'Næs, Isaksson and Kowalski, Anal. Chem. 1990',
+    example: `const { data, concentrations } = simulate('mixtures');
+    await localRegression(data, concentrations, { components: 3 });`,
+  }),
+  (settings) => ({
+    settings,
+    recipe: recipeOf(settings.scores, settings, { form: 'local', neighbours: settings.neighbours }),
+  }),
+);
+
+/**
+ * Locally weighted regression: the standards are weighted by the tricube of their Mahalanobis distance from the
+ * sample.
+ */
 export function localRegression(
   x: SamplesInput,
   y: ArrayInput,
   options?: LocalRegressionOptions,
 ): Promise<LatentModel> {
-  return fit('localRegression', x, y, options);
+  return fit(localRegressionMethod, x, y, options);
 }
 
-/** For spectra that were normalised, or have no common scale: finds each one's scale along with the regression. */
+const optimisedScalingMethod = latentMethod(
+  declareMethod(optimisedScaling, {
+    name: 'optimisedScaling',
+    summary: 'Calibrates spectra that were normalised, or have no common scale',
+    input: ['sample-spectra', 'amounts'],
+    options: scalingOptions,
+    returns: 'model',
+    source: 'Karstang and Manne, Chemom. Intell. Lab. Syst. 1992',
+    example: `const { data, concentrations } = simulate('mixtures');
+    const fractions = toNested(concentrations).map(([a, b, c]) => a / (a + b + c));
+    await optimisedScaling(data, fractions, { components: 3, preprocess: ['unit-sum'] });`,
+  }),
+  (settings) => ({ settings, recipe: recipeOf('pcr', { ...settings, centre: false }, { form: 'ratio' }) }),
+);
+
+/**
+ * It finds each spectrum's scale along with the regression: y = (t b) / (t a) in uncentred principal scores t. The
+ * shape of a spectrum must fix y, as when y is a fraction or one compound is constant.
+ */
 export function optimisedScaling(
   x: SamplesInput,
   y: ArrayInput,
   options?: OptimisedScalingOptions,
 ): Promise<LatentModel> {
-  return fit('optimisedScaling', x, y, options);
+  return fit(optimisedScalingMethod, x, y, options);
 }
 
-/** Inverse least squares on a few channels. */
+const pMatrixMethod = latentMethod(
+  declareMethod(pMatrix, {
+    name: 'pMatrix',
+    summary: 'Calibrates by inverse least squares: a regression of the amounts on a few channels',
+    input: ['sample-spectra', 'amounts'],
+    options: pMatrixOptions,
+    returns: 'model',
+    source: 'Kisner, Brown and Kavarnos, Anal. Chem. 1983',
+    example: `const { data, concentrations } = simulate('mixtures');
+    await pMatrix(data, concentrations, { preprocess: [{ channels: [5, 20, 35, 50] }] });`,
+  }),
+  (settings, { x }) => {
+    const components = widthAfter(settings.preprocess, x.shape[1]);
+    if (components + Number(settings.centre) > x.shape[0])
+      throw collinear(`${x.shape[0]} samples are too few for ${components} channels`);
+    return {
+      settings: { ...settings, components, rule: settings.validation ? 'minimum' : undefined },
+      recipe: recipeOf('pcr', settings),
+    };
+  },
+);
+
+/** It needs more standards than channels, so choose a few with `preprocess: [{ channels }]`. */
 export async function pMatrix(
   x: SamplesInput,
   y: ArrayInput,
   options?: PMatrixOptions,
 ): Promise<LatentModel> {
-  const model = await fit('pMatrix', x, y, options);
+  const model = await fit(pMatrixMethod, x, y, options);
   if (model.components < model.mean.length) throw collinear('some channels depend on the others');
   return model;
 }
 
-/** Multiway PLS (Bro, J. Chemometrics 1996). `predict` removes unknown interferents by residual bilinearisation. */
+const nPlsMethod = latentMethod(
+  declareMethod(nPls, {
+    name: 'nPls',
+    summary: 'Calibrates matrices against known amounts by multiway partial least squares',
+    input: ['sample-matrices', 'amounts'],
+    options: nPlsOptions,
+    returns: 'model',
+    source: 'Bro, J. Chemometrics 1996',
+    example: `const { data, amounts } = simulate('trilinear', { shape: [8, 20, 16], components: 2 });
+    await nPls(data, amounts, { components: 2 });`,
+  }),
+  (settings, { sampleShape }) => ({
+    settings,
+    recipe: recipeOf('pls', { ...settings, sampleRows: sampleShape[0] }),
+  }),
+);
+
+/**
+ * The weights have rank one, and the standards may hold unmeasured compounds. `predict` removes unknown
+ * interferents by residual bilinearisation.
+ */
 export async function nPls(x: SamplesInput, y: ArrayInput, options?: NPlsOptions): Promise<LatentModel> {
-  const model = await fit('nPls', x, y, options);
+  const model = await fit(nPlsMethod, x, y, options);
   if (model.components === 0) return model;
-  return {
-    ...model,
-    background: await backgroundOfLatent(model, checkOptions('nPls', nPlsOptions, options)),
-  };
+  return { ...model, background: await backgroundOfLatent(model, nPlsMethod.check(options)) };
 }
+
+export const LATENT_METHODS = {
+  pls: plsMethod,
+  pcr: pcrMethod,
+  principalCovariates: principalCovariatesMethod,
+  quadraticPls: quadraticPlsMethod,
+  localRegression: localRegressionMethod,
+  optimisedScaling: optimisedScalingMethod,
+  pMatrix: pMatrixMethod,
+  nPls: nPlsMethod,
+} satisfies Record<string, LatentMethod>;

@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { resolve } from 'node:path';
 import { z } from 'zod';
 import { tell } from '../../core/errors.js';
-import { checkOptions, count, functionOption, signalOption } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { count, functionOption, signalOption } from '../../core/options.js';
 import { version } from '../../core/version.js';
 import { engineInfo } from '../../engine/addon.js';
 import { Registry } from '../cell/registry.js';
@@ -43,9 +44,21 @@ function checkJob(data: unknown, { digests }: Registry): JobData {
   return job;
 }
 
-/** Runs the cells of any study on the queue until `signal` stops it, and returns how many it ran. */
-export async function studyWorker(options: StudyWorkerOptions): Promise<{ cells: number }> {
-  const settings = checkOptions('studyWorker', workerOptions, options);
+const studyWorkerMethod = declareMethod(studyWorker, {
+  name: 'studyWorker',
+  summary: 'Runs the cells of any study on a queue, so that many machines share the work',
+  input: [],
+  options: workerOptions,
+  returns: 'other',
+  example: `await studyWorker({ queue: 'redis://localhost:6379', signal: AbortSignal.timeout(3_600_000) });`,
+});
+
+/** It runs until `signal` stops it, and needs the package bullmq and a Redis server. */
+export async function studyWorker(options: StudyWorkerOptions): Promise<{
+  /** How many cells this worker ran. */
+  cells: number;
+}> {
+  const settings = studyWorkerMethod.check(options);
   const { signal, workers = engineInfo().threads } = settings;
   const failed = new AbortController();
   const stopped = signal ? AbortSignal.any([signal, failed.signal]) : failed.signal;
