@@ -24,54 +24,54 @@ interface Limit {
 
 /** One value for each of `length` points. JSON has no NaN, so null stands for it too. */
 export function toProfile(
-  frame: ProfilePositions,
+  positions: ProfilePositions,
   option: string,
   input: ArrayInput,
   length: number,
 ): Float64Array {
   const values = Array.isArray(input) ? (input as (number | null)[]).map((value) => value ?? NaN) : input;
-  const { shape, data } = toArray(values, `${frame.spec.path}.${option}`);
+  const { shape, data } = toArray(values, `${positions.spec.path}.${option}`);
   if (data.length !== length) {
-    throw frame.invalid(
+    throw positions.invalid(
       option,
-      `has ${formatShape(shape)} values. Give one for each of the ${length} ${frame.spec.pointName}s.`,
+      `has ${formatShape(shape)} values. Give one for each of the ${length} ${positions.spec.pointName}s.`,
     );
   }
   if (data.some((value) => Math.abs(value) === Infinity))
-    throw frame.invalid(option, 'must not hold an infinity.');
+    throw positions.invalid(option, 'must not hold an infinity.');
   return data;
 }
 
-function* limitsOf(frame: ProfilePositions, constraints: SideConstraints): Generator<Limit> {
-  const everyComponent = range(frame.components);
+function* limitsOf(positions: ProfilePositions, constraints: SideConstraints): Generator<Limit> {
+  const everyComponent = range(positions.components);
   const pin = (option: string, component: number, span: [number, number], value: number): Limit => ({
     option,
-    component: frame.component(option, component),
+    component: positions.component(option, component),
     span,
     lower: value,
     upper: value,
   });
-  for (const [run, present] of (frame.spec.presence ?? []).entries()) {
-    const span = frame.span('presence', { run });
+  for (const [run, present] of (positions.spec.presence ?? []).entries()) {
+    const span = positions.span('presence', { run });
     for (const component of everyComponent)
       if (!present[component]) yield pin('presence', component, span, 0);
   }
   for (const [index, region] of (constraints.zero ?? []).entries()) {
-    yield pin(`zero[${index}]`, region.component, frame.span(`zero[${index}]`, region), 0);
+    yield pin(`zero[${index}]`, region.component, positions.span(`zero[${index}]`, region), 0);
   }
   for (const [index, region] of (constraints.selective ?? []).entries()) {
     const option = `selective[${index}]`;
-    const [own, span] = [frame.component(option, region.component), frame.span(option, region)];
+    const [own, span] = [positions.component(option, region.component), positions.span(option, region)];
     for (const component of everyComponent) if (component !== own) yield pin(option, component, span, 0);
   }
   for (const [index, known] of (constraints.known ?? []).entries()) {
-    const span = frame.span(`known[${index}]`, { ...known, start: known.index, end: known.index + 1 });
+    const span = positions.span(`known[${index}]`, { ...known, start: known.index, end: known.index + 1 });
     yield pin(`known[${index}]`, known.component, span, known.value);
   }
   for (const [index, fixed] of (constraints.fixed ?? []).entries()) {
     const option = `fixed[${index}]`;
-    const [start, end] = frame.span(option, fixed);
-    const profile = toProfile(frame, `${option}.profile`, fixed.profile, end - start);
+    const [start, end] = positions.span(option, fixed);
+    const profile = toProfile(positions, `${option}.profile`, fixed.profile, end - start);
     for (const [offset, value] of profile.entries()) {
       if (!Number.isNaN(value))
         yield pin(option, fixed.component, [start + offset, start + offset + 1], value);
@@ -81,9 +81,9 @@ function* limitsOf(frame: ProfilePositions, constraints: SideConstraints): Gener
     typeof constraints.upper === 'number' ? [{ value: constraints.upper }] : (constraints.upper ?? []);
   for (const [index, bound] of uppers.entries()) {
     const option = typeof constraints.upper === 'number' ? 'upper' : `upper[${index}]`;
-    const span = frame.span(option, bound);
+    const span = positions.span(option, bound);
     const components =
-      bound.component === undefined ? everyComponent : [frame.component(option, bound.component)];
+      bound.component === undefined ? everyComponent : [positions.component(option, bound.component)];
     for (const component of components)
       yield { option, component, span, lower: -Infinity, upper: bound.value };
   }
@@ -99,11 +99,11 @@ export interface Bounds {
 }
 
 /** Joins every constraint that bounds single values into one box per profile, and refuses an empty box. */
-export function compileBounds(frame: ProfilePositions, constraints: SideConstraints): Bounds {
-  const limits = [...limitsOf(frame, constraints)];
-  const uniform = limits.every(({ span }) => span[1] - span[0] === frame.length);
-  const length = uniform ? 1 : frame.length;
-  const boxes = range(frame.components).map(() => ({
+export function compileBounds(positions: ProfilePositions, constraints: SideConstraints): Bounds {
+  const limits = [...limitsOf(positions, constraints)];
+  const uniform = limits.every(({ span }) => span[1] - span[0] === positions.length);
+  const length = uniform ? 1 : positions.length;
+  const boxes = range(positions.components).map(() => ({
     lower: new Float64Array(length).fill(-Infinity),
     upper: new Float64Array(length).fill(Infinity),
   }));
@@ -112,8 +112,8 @@ export function compileBounds(frame: ProfilePositions, constraints: SideConstrai
       (limit) => limit.component === component && limit.span[0] <= point && point < limit.span[1],
     );
   const contradiction = (component: number, point: number, options: string[]) =>
-    frame.conflict(
-      `${options.join(' and ')} contradict each other for component ${component} at ${frame.describe(point)}. ` +
+    positions.conflict(
+      `${options.join(' and ')} contradict each other for component ${component} at ${positions.describe(point)}. ` +
         'Change or drop one of them.',
     );
 
@@ -131,7 +131,7 @@ export function compileBounds(frame: ProfilePositions, constraints: SideConstrai
   }
 
   const relaxedLower = boxes.map((box) => box.lower.slice());
-  const nonNegative = frame.select('nonNegative', constraints.nonNegative ?? true);
+  const nonNegative = positions.select('nonNegative', constraints.nonNegative ?? true);
   const warnings: string[] = [];
   for (const component of nonNegative) {
     const { lower, upper } = boxes[component];

@@ -12,20 +12,20 @@ export interface Closure {
 const SLACK = 1e-12;
 
 export function compileClosure(
-  frame: ProfilePositions,
+  positions: ProfilePositions,
   { closure }: SideConstraints,
   boxes: Box[],
 ): Closure | undefined {
   if (closure === undefined || closure === false) return undefined;
   const { total = 1, components = true } = typeof closure === 'object' ? closure : { total: Number(closure) };
-  const members = frame.select('closure.components', components);
+  const members = positions.select('closure.components', components);
   const totals =
     typeof total === 'number'
-      ? new Float64Array(frame.length).fill(total)
-      : toProfile(frame, 'closure.total', total, frame.length);
-  for (const point of frame.spec.kept ?? totals.keys()) {
+      ? new Float64Array(positions.length).fill(total)
+      : toProfile(positions, 'closure.total', total, positions.length);
+  for (const point of positions.spec.kept ?? totals.keys()) {
     if (Number.isNaN(totals[point]))
-      throw frame.invalid('closure.total', `is missing at ${frame.describe(point)}.`);
+      throw positions.invalid('closure.total', `is missing at ${positions.describe(point)}.`);
     let [least, most] = [0, 0];
     for (const member of members) {
       least += boundAt(boxes[member].lower, point);
@@ -34,9 +34,9 @@ export function compileClosure(
     const slack = SLACK * Math.abs(totals[point]);
     if (least <= totals[point] + slack && most >= totals[point] - slack) continue;
     const reach = least > totals[point] ? `at least ${least}` : `at most ${most}`;
-    throw frame.conflict(
-      `closure asks for a total of ${totals[point]} at ${frame.describe(point)}, but the other constraints make it ` +
-        `${reach}. Give a total for each ${frame.spec.pointName}, or change those constraints.`,
+    throw positions.conflict(
+      `closure asks for a total of ${totals[point]} at ${positions.describe(point)}, but the other constraints make it ` +
+        `${reach}. Give a total for each ${positions.spec.pointName}, or change those constraints.`,
     );
   }
   return { members, totals };

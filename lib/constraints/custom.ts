@@ -14,15 +14,15 @@ export function toFittedRows(concentrations: NdArray, kept: readonly number[] | 
 /** Wraps the user's function for the solver: it sees the result's shapes, and its answer is checked. */
 export function customCallback(
   side: Side,
-  { options, frame }: SidePlan,
+  { options, positions }: SidePlan,
 ): ((profiles: NdArray) => NdArray) | undefined {
   const { custom } = options;
-  const { kept, path } = frame.spec;
+  const { kept, path } = positions.spec;
   if (!custom) return undefined;
   const name = `The answer of ${path}.custom`;
   return (profiles) => {
     let given = side === 'spectra' ? profiles : transposed(profiles);
-    if (kept) given = restoreRows(given, kept, frame.length);
+    if (kept) given = restoreRows(given, kept, positions.length);
     const expected = formatShape(given.shape);
     const answer: unknown = custom(given) ?? given;
     if (answer instanceof Promise) {

@@ -26,7 +26,7 @@ export function chooseNormalisation(sides: Record<Side, SidePlan>): Normalisatio
   );
   const [side, second] = SIDES.filter((candidate) => sides[candidate].options.normalise);
   if (second) {
-    throw sides[second].frame.conflict(
+    throw sides[second].positions.conflict(
       'only one side can be normalised, since the other carries the amounts. Drop one.',
     );
   }
@@ -34,7 +34,7 @@ export function chooseNormalisation(sides: Record<Side, SidePlan>): Normalisatio
   if (measure) {
     const tied = range(sides[side].boxes.length).find((component) => !free.includes(component));
     if (tied === undefined) return { side, measure, components: free };
-    throw sides[side].frame.conflict(
+    throw sides[side].positions.conflict(
       `normalise would undo the closure, known values or upper bounds that set the scale of component ${tied}. ` +
         'Drop normalise.',
     );

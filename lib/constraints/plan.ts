@@ -45,7 +45,7 @@ export function compilePlan(layout: Layout, components: number, options: Constra
   );
   const ordered = concentrations.shapes.find((shape) => shape !== 'free');
   if (ordered && layout.kind === 'image') {
-    throw concentrations.frame.conflict(
+    throw concentrations.positions.conflict(
       `the pixels of an image have no order, so they cannot be ${ordered}. Drop it.`,
     );
   }

@@ -4,12 +4,12 @@ import type { ProfilePositions } from './profile-positions.js';
 import type { SideConstraints } from './options.js';
 
 /** Each component's shape. A monotonic profile is unimodal too, so those two do not conflict. */
-export function compileShapes(frame: ProfilePositions, constraints: SideConstraints): Shape[] {
-  const shapes = new Array<Shape>(frame.components).fill('free');
+export function compileShapes(positions: ProfilePositions, constraints: SideConstraints): Shape[] {
+  const shapes = new Array<Shape>(positions.components).fill('free');
   for (const shape of ['unimodal', 'increasing', 'decreasing'] as const) {
-    for (const component of frame.select(shape, constraints[shape])) {
+    for (const component of positions.select(shape, constraints[shape])) {
       if (shapes[component] === 'increasing') {
-        throw frame.conflict(
+        throw positions.conflict(
           `component ${component} cannot be both increasing and decreasing. Drop one of them.`,
         );
       }
@@ -18,13 +18,13 @@ export function compileShapes(frame: ProfilePositions, constraints: SideConstrai
   }
   const { unimodalMethod, unimodalTolerance } = constraints;
   if (unimodalMethod !== undefined && !shapes.includes('unimodal')) {
-    throw frame.invalid(
+    throw positions.invalid(
       'unimodalMethod',
       'has no unimodal profile to act on. Add unimodal: true, or drop it.',
     );
   }
   if (unimodalTolerance !== undefined && (unimodalMethod ?? 'least-squares') === 'least-squares') {
-    throw frame.invalid('unimodalTolerance', "needs the unimodalMethod 'vertical' or 'horizontal'.");
+    throw positions.invalid('unimodalTolerance', "needs the unimodalMethod 'vertical' or 'horizontal'.");
   }
   return shapes;
 }
@@ -40,16 +40,16 @@ function longestRise({ lower, upper }: Box, from: number, direction: 1 | -1, len
 }
 
 /** Refuses bounds that no profile of the shape can meet. */
-export function requireShapeFits(frame: ProfilePositions, component: number, shape: Shape, box: Box): void {
+export function requireShapeFits(positions: ProfilePositions, component: number, shape: Shape, box: Box): void {
   if (shape === 'free') return;
-  frame.spec.parts.forEach((length, part) => {
-    const [first, last] = [frame.borders[part], frame.borders[part + 1] - 1];
+  positions.spec.parts.forEach((length, part) => {
+    const [first, last] = [positions.borders[part], positions.borders[part + 1] - 1];
     const rise = shape === 'decreasing' ? 0 : longestRise(box, first, 1, length);
     const fall = shape === 'increasing' ? 0 : longestRise(box, last, -1, length);
     if (rise + fall >= length) return;
-    throw frame.conflict(
+    throw positions.conflict(
       `component ${component} cannot be ${shape} and keep its known values, zeros and bounds near ` +
-        `${frame.describe(shape === 'decreasing' ? last - fall : first + rise)}. ` +
+        `${positions.describe(shape === 'decreasing' ? last - fall : first + rise)}. ` +
         `Change those, or list only the other components under ${shape}.`,
     );
   });

@@ -13,7 +13,7 @@ import { compileTrilinearity, type Trilinearity } from './trilinear.js';
 
 /** The checked constraints on one side of a model, over the points that are fitted. */
 export interface SidePlan {
-  frame: ProfilePositions;
+  positions: ProfilePositions;
   options: SideConstraints;
   boxes: Box[];
   relaxedLower: Float64Array[];
@@ -34,23 +34,23 @@ export function isFixed({ lower, upper }: Box): boolean {
 /** Checks the constraints on one set of profiles, refusing contradictions. Serves any alternating model. */
 export function compileSide(spec: PositionsSpec, given: SideConstraints = {}): SidePlan {
   const options = inPresentSpelling(given);
-  const frame = new ProfilePositions(spec);
-  const { boxes: wholeBoxes, relaxedLower, nonNegative, warnings } = compileBounds(frame, options);
+  const positions = new ProfilePositions(spec);
+  const { boxes: wholeBoxes, relaxedLower, nonNegative, warnings } = compileBounds(positions, options);
   if (options.nonNegativeMethod !== undefined && nonNegative.length === 0) {
-    throw frame.invalid(
+    throw positions.invalid(
       'nonNegativeMethod',
       'has no non-negative profile to act on. Drop it, or nonNegative: false.',
     );
   }
-  const shapes = compileShapes(frame, options);
-  const closure = compileClosure(frame, options, wholeBoxes);
+  const shapes = compileShapes(positions, options);
+  const closure = compileClosure(positions, options, wholeBoxes);
   shapes.forEach((shape, component) => {
     const box =
       closure && shape !== 'free' ? impliedBox(closure, wholeBoxes, component) : wholeBoxes[component];
-    requireShapeFits(frame, component, shape, box);
+    requireShapeFits(positions, component, shape, box);
   });
 
-  const localRanks = compileLocalRanks(frame, options, wholeBoxes, closure);
+  const localRanks = compileLocalRanks(positions, options, wholeBoxes, closure);
 
   const { kept } = spec;
   const fitted = (values: Float64Array) =>
@@ -58,22 +58,22 @@ export function compileSide(spec: PositionsSpec, given: SideConstraints = {}): S
   const boxes = wholeBoxes.map(({ lower, upper }) => ({ lower: fitted(lower), upper: fitted(upper) }));
   const absent = boxes.findIndex((box) => isFixed(box) && box.lower.every((bound) => bound === 0));
   if (absent >= 0) {
-    throw frame.conflict(
+    throw positions.conflict(
       `component ${absent} is held at zero everywhere. Allow it somewhere, or ask for fewer components.`,
     );
   }
   const ties = boxes.map((box, component) => tiesOf(box, closure?.members.includes(component) ?? false));
   return {
-    frame,
+    positions,
     options,
-    trilinear: compileTrilinearity(frame, options, ties),
+    trilinear: compileTrilinearity(positions, options, ties),
     localRanks: localRanks && fitted(localRanks),
     boxes,
     relaxedLower: relaxedLower.map(fitted),
     nonNegative,
     shapes,
     closure: closure && { members: closure.members, totals: fitted(closure.totals) },
-    borders: kept ? [0, kept.length] : frame.borders,
+    borders: kept ? [0, kept.length] : positions.borders,
     ties,
     warnings,
   };

@@ -19,35 +19,35 @@ function clashOf(options: SideConstraints, ties: ScaleTies[], components: number
 }
 
 export function compileTrilinearity(
-  frame: ProfilePositions,
+  positions: ProfilePositions,
   options: SideConstraints,
   ties: ScaleTies[],
 ): Trilinearity | undefined {
-  const components = frame.select('trilinear', options.trilinear);
+  const components = positions.select('trilinear', options.trilinear);
   const { trilinearShift: shift = false } = options;
   if (components.length === 0) {
     if (shift)
-      throw frame.invalid(
+      throw positions.invalid(
         'trilinearShift',
         'has no trilinear profile to act on. Add trilinear: true, or drop it.',
       );
     return undefined;
   }
-  const { parts, partName, pointName } = frame.spec;
+  const { parts, partName, pointName } = positions.spec;
   if (parts.length < 2) {
-    throw frame.invalid(
+    throw positions.invalid(
       'trilinear',
       `compares ${partName}s, but there is only one. Pass them as a list, not stacked in one matrix.`,
     );
   }
   const [shortest, longest] = [minOf(parts), maxOf(parts)];
   if (!shift && shortest !== longest) {
-    throw frame.conflict(
+    throw positions.conflict(
       `trilinear needs ${partName}s of one length, but they have ${shortest} to ${longest} ${pointName}s. ` +
         'Crop them alike, or add trilinearShift: true.',
     );
   }
   const clash = clashOf(options, ties, components);
-  if (clash) throw frame.conflict(`trilinear cannot be combined with ${clash}. Drop one of them.`);
+  if (clash) throw positions.conflict(`trilinear cannot be combined with ${clash}. Drop one of them.`);
   return { components, maxShift: Math.min(shift === true ? longest / 4 : Number(shift), longest) };
 }

@@ -63,7 +63,7 @@ export function compileModes(
         isTied(ties) || !plans.some((other) => !other.options.normalise && isScalable(other, component)),
     );
     if (stuck < 0) continue;
-    throw plan.frame.conflict(
+    throw plan.positions.conflict(
       `normalise needs component ${stuck} to have a free scale here and in one more mode, which then carries its ` +
         'amount. Drop normalise.',
     );

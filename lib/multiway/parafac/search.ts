@@ -56,7 +56,7 @@ function fit(
   request: Omit<ParafacRequest, 'plans' | 'accelerate'>,
   options: Watched,
 ): Promise<MultiwayOutcome> {
-  const nameOf = (plan: SidePlan) => plan.frame.spec.path;
+  const nameOf = (plan: SidePlan) => plan.positions.spec.path;
   const nativePlans = plans.every(isUnconstrained)
     ? undefined
     : plans.map((plan) => toNativePlan(plan, { callback: plan.options.custom && nameOf(plan) }));
