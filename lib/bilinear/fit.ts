@@ -15,12 +15,19 @@ import { startOption, type Start, type StartName } from './start.js';
 
 /** Taken by every method that runs the ALS loop. */
 export const alsOptions = {
-  /** How many compounds to find. A given start implies it. */
+  /** How many compounds to find. Default: as many as the given first estimates have. */
   components: count.optional(),
-  /** Default: 'opa-variables' for an image, else 'opa-spectra'. Any earlier result is a start too. */
+  /**
+   * The first estimates: the name of a method that finds them, `{ spectra }`, `{ concentrations }` or any earlier
+   * result. Default: 'opa-variables' for an image, else 'opa-spectra'.
+   * @placeholder name
+   */
   start: startOption.optional(),
   ...constraintOptions,
-  /** Extrapolates between iterations. Default: on, unless a constraint corrects its step afterwards. */
+  /**
+   * Extrapolates between iterations, so that fewer are needed. Default: on, unless a constraint corrects its step
+   * afterwards.
+   */
   acceleration: z.boolean().optional(),
   ...layoutOptions,
 };
@@ -96,11 +103,17 @@ export function fitFrom(
 
 /** The defaults as they were filled in. With the options given, they repeat the fit if a default changes. */
 export interface UsedSettings {
+  /** The number of components that were fitted. */
   components: number;
+  /** The method that found the first estimates, if one was used. */
   start?: StartName;
+  /** Whether the fit extrapolated between iterations. */
   acceleration: boolean;
+  /** The cap on iterations that applied. */
   maxIterations: number;
+  /** The relative change of the fit that counted as convergence. */
   tolerance: number;
+  /** The seed of the random choices. */
   seed: number;
 }
 

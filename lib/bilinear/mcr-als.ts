@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { IterationReport } from '../core/iteration.js';
 import type { DataInput } from '../core/layout.js';
-import { checkOptions, iterationOptions } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
+import { iterationOptions } from '../core/options.js';
 import { Random } from '../core/random.js';
 import type { Resolution } from '../core/resolution.js';
 import { Workspace } from '../engine/workspace.js';
@@ -19,7 +20,10 @@ import { matrixForStarts } from './subspace.js';
 export const fitOptions = {
   ...alsOptions,
   ...weightingOptions,
-  /** Runs most iterations on compressed data, and the last on the whole. Default: on for large data with acceleration. */
+  /**
+   * Runs most iterations on compressed data, and the last on the whole. It takes no weights, missing values or
+   * constraints that correct a step afterwards. Default: on from 4.2 million values, with acceleration.
+   */
   compression: z.boolean().optional(),
   ...iterationOptions({ maxIterations: 2000, tolerance: 1e-6 }),
 };
@@ -31,21 +35,33 @@ export function onlyFitOptions(settings: FitSettings): FitSettings {
 
 const mcrAlsOptions = z.strictObject({
   ...fitOptions,
-  /** Stops as soon as the lack of fit (the weighted one, under weights) is this low. */
+  /** A lack of fit at which to stop at once, as a fraction. Under weights it is the weighted one. */
   targetLackOfFit: z.number().gt(0).lt(1).optional(),
 });
 export type McrAlsOptions = z.input<typeof mcrAlsOptions>;
 
 export interface McrAlsResult extends Resolution, IterationReport {
-  settings: UsedSettings & { compression: boolean };
+  /** The settings that were used, with the defaults filled in. Pass them with your options to repeat the fit. */
+  settings: UsedSettings & {
+    /** Whether most iterations ran on compressed data. */
+    compression: boolean;
+  };
 }
 
-/**
- * Multivariate curve resolution by alternating least squares (Tauler, Smilde and Kowalski, J. Chemometr. 1995):
- * minimises the sum of squares of data - concentrations x spectra under the constraints.
- */
+const mcrAlsMethod = declareMethod(mcrAls, {
+  name: 'mcrAls',
+  summary: 'Finds spectra and concentrations by multivariate curve resolution with alternating least squares',
+  input: ['runs'],
+  options: mcrAlsOptions,
+  returns: 'resolution',
+  source: 'Tauler, Smilde and Kowalski, J. Chemometr. 1995',
+  example: `const { data, presence } = simulate('dad_runs');
+    await mcrAls(data, { components: 5, presence, kind: 'chromatography' });`,
+});
+
+/** Minimises the sum of squares of data - concentrations x spectra under the constraints. Values may be missing. */
 export async function mcrAls(input: DataInput, options: McrAlsOptions): Promise<McrAlsResult> {
-  const settings = checkOptions('mcrAls', mcrAlsOptions, options);
+  const settings = mcrAlsMethod.check(options);
   const { laidOut, plan, start: asked, weighting } = checkRequest('mcrAls', input, settings);
   return Workspace.use(settings, async (workspace) => {
     const data = await observe(workspace, laidOut, weighting);

@@ -51,8 +51,15 @@ export const START_NAMES = Object.keys(START_METHODS) as StartName[];
 export const startOption = z.union(
   [
     z.enum(START_NAMES),
-    z.object({ spectra: arrayOption }),
-    z.object({ concentrations: arrayOption, spectra: z.undefined().optional() }),
+    z.object({
+      /** Components x channels: first estimates of the spectra. */
+      spectra: arrayOption,
+    }),
+    z.object({
+      /** Rows x components: first estimates of the concentrations, used if no spectra are given. */
+      concentrations: arrayOption,
+      spectra: z.undefined().optional(),
+    }),
   ],
   { error: 'the name of a start, { spectra } or { concentrations }' },
 );

@@ -18,7 +18,10 @@ export function compileLocalRanks(
   return given.map((rank, point) => {
     if (Number.isNaN(rank)) return positions.components;
     if (!Number.isInteger(rank) || rank < 0) {
-      throw positions.invalid('localRank', `is ${rank} at ${positions.describe(point)}. Give whole numbers from 0.`);
+      throw positions.invalid(
+        'localRank',
+        `is ${rank} at ${positions.describe(point)}. Give whole numbers from 0.`,
+      );
     }
     const known = boxes.filter(
       ({ lower, upper }) => boundAt(lower, point) > 0 || boundAt(upper, point) < 0,

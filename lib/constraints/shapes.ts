@@ -40,7 +40,12 @@ function longestRise({ lower, upper }: Box, from: number, direction: 1 | -1, len
 }
 
 /** Refuses bounds that no profile of the shape can meet. */
-export function requireShapeFits(positions: ProfilePositions, component: number, shape: Shape, box: Box): void {
+export function requireShapeFits(
+  positions: ProfilePositions,
+  component: number,
+  shape: Shape,
+  box: Box,
+): void {
   if (shape === 'free') return;
   positions.spec.parts.forEach((length, part) => {
     const [first, last] = [positions.borders[part], positions.borders[part + 1] - 1];

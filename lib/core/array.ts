@@ -2,24 +2,33 @@ import { CurveresError } from './errors.js';
 
 /** What the positions along one dimension mean. */
 export interface Axis {
+  /** What the dimension is, such as 'time' or 'wavelength'. */
   name?: string;
+  /** The unit of `values`, such as 'min' or 'nm'. */
   unit?: string;
+  /** The coordinate of each position. */
   values?: number[];
+  /** The name of each position. */
   labels?: string[];
 }
 
 /** An array of any order, row-major. NaN marks a missing value. */
 export interface NdArray {
+  /** The length of each dimension, such as [rows, channels]. */
   shape: number[];
+  /** All values in one flat list, with the last dimension running fastest. NaN marks a missing value. */
   data: Float64Array;
-  /** One entry per dimension; an empty object where nothing is known. */
+  /** What the positions mean: one entry for each dimension, empty where nothing is known. */
   axes?: Axis[];
 }
 
 /** The part of an ml-matrix object that is read. */
 export interface MatrixObject {
+  /** The number of rows. */
   rows: number;
+  /** The number of columns. */
   columns: number;
+  /** Gives the value at a row and a column, counted from 0. */
   get(row: number, column: number): number;
 }
 
@@ -27,7 +36,14 @@ type NestedNumbers = ArrayLike<number> | readonly NestedNumbers[];
 
 /** Any of the forms in which a method takes an array. */
 export type ArrayInput =
-  | { shape: readonly number[]; data: ArrayLike<number>; axes?: readonly Axis[] }
+  | {
+      /** The length of each dimension, such as [rows, channels]. */
+      shape: readonly number[];
+      /** All values in one flat list, with the last dimension running fastest. NaN marks a missing value. */
+      data: ArrayLike<number>;
+      /** What the positions mean: one entry for each dimension, empty where nothing is known. */
+      axes?: readonly Axis[];
+    }
   | MatrixObject
   | NestedNumbers;
 
@@ -83,6 +99,7 @@ export function gapsToZero({ shape, data }: NdArray): NdArray {
   return { shape, data: filled };
 }
 
+/** A copy of a matrix with its rows and columns, and their axes, exchanged. */
 export function transposed({ shape: [rows, columns], data, axes }: NdArray): NdArray {
   const result = zeros(columns, rows);
   const out = result.data;

@@ -71,11 +71,19 @@ export function restoreRows(matrix: NdArray, kept: readonly number[], rows: numb
 }
 
 export interface FoldOptions {
+  /**
+   * The height of the image.
+   * @unit pixels
+   */
   height: number;
+  /**
+   * The width of the image.
+   * @unit pixels
+   */
   width: number;
-  /** The mask that `unfold` was given. */
+  /** The mask that `unfold` was given, if any. */
   mask?: MaskInput;
-  /** Of the height and the width. */
+  /** The axes of the height and of the width, for the maps to carry. */
   axes?: Axis[];
 }
 

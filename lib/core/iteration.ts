@@ -2,11 +2,18 @@ export type StopReason = 'tolerance' | 'exact-fit' | 'target' | 'diverged' | 'ma
 
 /** What every iterative method reports. */
 export interface IterationReport {
+  /** How many iterations were run. */
   iterations: number;
+  /** Whether the fit settled. False if it reached `maxIterations` or diverged. */
   converged: boolean;
+  /**
+   * Why the fit ended: its change fell below the 'tolerance', it is an 'exact-fit', it reached its 'target', it
+   * 'diverged', or it ran into 'max-iterations'.
+   */
   stopReason: StopReason;
   /** The lack of fit after each iteration. */
   history: number[];
+  /** What deserves a second look, in plain words. */
   warnings: string[];
 }
 

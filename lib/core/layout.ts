@@ -11,12 +11,25 @@ import { bordersOf, range, sum } from './vectors.js';
 /** One run, a list of runs, runs x rows x channels, or an image. */
 export type RunsInput = ArrayInput | readonly ArrayInput[];
 /** Runs that share spectra; or, under `detectors`, several views of the same runs that share concentrations. */
-export type DataInput = RunsInput | { detectors: readonly RunsInput[] };
+export type DataInput =
+  | RunsInput
+  | {
+      /** The runs of each detector. They share their concentrations, so they must have the same rows. */
+      detectors: readonly RunsInput[];
+    };
 
 export const layoutOptions = {
-  /** 'image' reads a cube as height x width x channels; the others read it as runs x rows x channels. */
+  /**
+   * What the data are. 'image' reads a cube as height x width x channels, and the others as runs x rows x channels.
+   * 'chromatography' gives a constrained fit one peak for each compound and run, unless you say otherwise;
+   * 'mixtures' makes areas plain sums.
+   * @placeholder kind
+   */
   kind: z.enum(['chromatography', 'image', 'mixtures']).optional(),
-  /** The pixels (or the rows of one matrix) to fit: true or 1 keeps one. The others get NaN concentrations. */
+  /**
+   * The pixels, or the rows of one matrix, to use: true or 1 keeps one. The others may hold anything, and are NaN
+   * in the result.
+   */
   mask: (arrayOption as z.ZodType<MaskInput, MaskInput>).optional(),
 };
 export type LayoutOptions = z.output<z.ZodObject<typeof layoutOptions>>;

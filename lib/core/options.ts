@@ -6,11 +6,11 @@ import { CurveresError } from './errors.js';
 import { inPresentSpelling } from './spellings.js';
 
 export interface Progress {
-  /** Steps finished so far. */
+  /** The steps finished so far: iterations, or whole fits where a method makes many. */
   iteration: number;
   /** The cap on steps; a fit that converges stops before it. */
   maxIterations: number;
-  /** The latest entry of the result's `history`. */
+  /** How far the fit has come, as a rule the latest entry of the result's `history`. */
   value: number;
 }
 
@@ -38,9 +38,9 @@ export const signalOption = z
 
 /** Taken by every method that runs native code. */
 export const executionOptions = {
-  /** The most threads this call may use. Default: the whole pool. It never changes the result. */
+  /** The most threads that this call may use. It never changes the result. Default: the whole pool. */
   threads: count.optional(),
-  /** Cancels the call, which then rejects with the code ABORTED. */
+  /** An AbortSignal that cancels the call, which then rejects with the code ABORTED. */
   signal: signalOption.optional(),
 };
 
@@ -57,9 +57,12 @@ export function iterationOptions(defaults: { maxIterations: number; tolerance: n
      * @placeholder fraction
      */
     tolerance: z.number().min(0).lt(1).default(defaults.tolerance),
-    /** Fixes every random choice. */
+    /** The seed of every random choice: the same seed gives the same result. */
     seed: seedOption,
-    /** Called after the first and the last iteration, and some twenty times a second in between. */
+    /**
+     * A function that is told of the progress: after the first and the last iteration, and some twenty times a second
+     * in between.
+     */
     onProgress: functionOption<(progress: Progress) => void>().optional(),
   };
 }

@@ -6,25 +6,30 @@ import { bordersOf, range, sum } from './vectors.js';
 
 /** The result of every curve-resolution method: concentrations times spectra is the fitted data. */
 export interface Resolution {
-  /** Components x channels; detectors side by side. */
+  /**
+   * Components x channels: the spectrum of each compound. Detectors lie side by side; `splitDetectors` parts them.
+   */
   spectra: NdArray;
-  /** Rows x components; runs stacked, pixels line by line. Masked rows are NaN. */
+  /**
+   * Rows x components: the amount of each compound in each row. Runs are stacked (`splitRuns` parts them), pixels
+   * go line by line, and masked rows are NaN.
+   */
   concentrations: NdArray;
-  /** Runs x components: the integral over a time axis, or else the sum over the rows. */
+  /** Runs x components: the concentrations integrated over a time axis, or else summed over the rows. */
   areas: NdArray;
-  /** For an image: components x height x width. */
+  /** Components x height x width: the concentrations as pictures. Only for an image. */
   maps?: NdArray;
-  /** Rows in each run. */
+  /** The number of rows in each run. */
   runs: number[];
-  /** Channels of each detector. */
+  /** The number of channels of each detector. */
   detectors: number[];
-  /** The residual sum of squares. */
+  /** The residual sum of squares over the observed cells, unweighted. */
   rss: number;
-  /** sqrt(rss / sum of squared data), a fraction. */
+  /** The size of the residuals as a fraction of the data: sqrt(rss / sum of squared data). */
   lackOfFit: number;
-  /** 1 - rss / sum of squared data, a fraction. */
+  /** The fraction of the data that the fit explains: 1 - rss / sum of squared data. */
   explainedVariance: number;
-  /** What deserves a second look, in plain words. */
+  /** What deserves a second look, in plain words. Components are counted from 1 here, as in the tables. */
   warnings: string[];
 }
 

@@ -2,24 +2,30 @@ import { z } from 'zod';
 import { formatShape, withAxes, type ArrayInput, type NdArray } from '../core/array.js';
 import { requireFinite, toArray, toMatrix } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
-import { arrayOption, checkOptions, count, executionOptions } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
+import { arrayOption, count, executionOptions } from '../core/options.js';
 import { callNative, type Execution } from './call.js';
 import type { ResidentMatrix } from './resident.js';
 import { requireMemory } from './memory.js';
 import { Workspace } from './workspace.js';
 
 const svdOptions = z.strictObject({
-  /** Only this many leading triplets, found without decomposing the whole of a large matrix. */
+  /**
+   * How many leading singular values and vectors to find, without decomposing the whole of a large matrix. Default:
+   * all.
+   */
   components: count.optional(),
   ...executionOptions,
 });
 export type SvdOptions = z.input<typeof svdOptions>;
 
-/** matrix = u diag(s) vt. The largest entry of each row of `vt` is positive. */
+/** matrix = u diag(s) vt. */
 export interface Svd {
+  /** Rows x components: the left singular vectors. */
   u: NdArray;
-  /** Descending. */
+  /** The singular values, descending. */
   s: Float64Array;
+  /** Components x columns: the right singular vectors. The largest entry of each is positive. */
   vt: NdArray;
 }
 
@@ -28,9 +34,21 @@ export function residentSvd(matrix: ResidentMatrix, rank?: number): Promise<Svd>
   return matrix.call<Svd>('svd', { rank });
 }
 
-/** The thin singular value decomposition, whole or truncated. */
+const svdMethod = declareMethod(svd, {
+  name: 'svd',
+  summary: 'Finds the singular value decomposition of a matrix, whole or truncated',
+  input: ['matrix'],
+  options: svdOptions,
+  returns: 'figures',
+  example: `await svd(simulate('mixtures').data, { components: 3 });`,
+});
+
+/**
+ * The decomposition is thin. A long matrix is first reduced by Cholesky QR, or by blocked Householder QR if it is
+ * ill-conditioned. With `components`, block Lanczos finds only the leading ones of a large matrix.
+ */
 export async function svd(data: ArrayInput, options?: SvdOptions): Promise<Svd> {
-  const { components, ...execution } = checkOptions('svd', svdOptions, options);
+  const { components, ...execution } = svdMethod.check(options);
   const matrix = toMatrix(data);
   const most = Math.min(...matrix.shape);
   if (components !== undefined && components > most) {
@@ -46,7 +64,7 @@ export async function svd(data: ArrayInput, options?: SvdOptions): Promise<Svd> 
 }
 
 interface Solved {
-  /** Unknowns x right-hand sides; a vector if `b` is one. */
+  /** Unknowns x right-hand sides: the best x. It is a vector if `b` is one. */
   solution: NdArray;
   /** The residual sum of squares of each right-hand side. */
   rss: Float64Array;
@@ -80,29 +98,44 @@ async function solveSystem<Result extends Solved>(
 }
 
 const leastSquaresOptions = z.strictObject({
-  /** Singular values up to this share of the largest count as zero. Default: rounding level. */
+  /** The share of the largest singular value up to which others count as zero. Default: the level of rounding. */
   rcond: z.number().min(0).lt(1).optional(),
   ...executionOptions,
 });
 export type LeastSquaresOptions = z.input<typeof leastSquaresOptions>;
 
 export interface LeastSquaresResult extends Solved {
+  /** How many singular values of `a` counted as above zero. */
   rank: number;
+  /** The singular values of `a`, descending. */
   singularValues: Float64Array;
 }
 
-/** Minimises |a x - b| for each column of b. If `a` lacks full rank, x is the shortest such solution. */
+const leastSquaresMethod = declareMethod(leastSquares, {
+  name: 'leastSquares',
+  summary: 'Solves a linear system by least squares',
+  input: ['matrix', 'matrix'],
+  options: leastSquaresOptions,
+  returns: 'figures',
+  example: `const { data, concentrations } = simulate('mixtures');
+    await leastSquares(concentrations, data);`,
+});
+
+/**
+ * Minimises |a x - b|, where `b` is a vector or has a column for each right-hand side. If `a` lacks full rank, x is
+ * the shortest such solution.
+ */
 export async function leastSquares(
   a: ArrayInput,
   b: ArrayInput,
   options?: LeastSquaresOptions,
 ): Promise<LeastSquaresResult> {
-  const { rcond, ...execution } = checkOptions('leastSquares', leastSquaresOptions, options);
+  const { rcond, ...execution } = leastSquaresMethod.check(options);
   return solveSystem('leastSquares', [a, b], execution, () => ({ rcond }));
 }
 
 const nnlsOptions = z.strictObject({
-  /** The solution of a similar problem, whose zeros are tried first. */
+  /** A warm start: the solution of a similar problem, whose zeros are tried first. */
   start: arrayOption.optional(),
   ...executionOptions,
 });
@@ -110,9 +143,19 @@ export type NnlsOptions = z.input<typeof nnlsOptions>;
 
 export type NnlsResult = Solved;
 
-/** Minimises |a x - b| with x >= 0, exactly, for each column of b. */
+const nnlsMethod = declareMethod(nnls, {
+  name: 'nnls',
+  summary: 'Solves a linear system by non-negative least squares',
+  input: ['matrix', 'matrix'],
+  options: nnlsOptions,
+  returns: 'figures',
+  example: `const { data, concentrations } = simulate('mixtures');
+    await nnls(concentrations, data);`,
+});
+
+/** Minimises |a x - b| with x >= 0, exactly. `b` is a vector, or has a column for each right-hand side. */
 export async function nnls(a: ArrayInput, b: ArrayInput, options?: NnlsOptions): Promise<NnlsResult> {
-  const { start, ...execution } = checkOptions('nnls', nnlsOptions, options);
+  const { start, ...execution } = nnlsMethod.check(options);
   const warmStart = (shape: number[]) => {
     requireMemory(4 * 8 * shape[0] ** 2, `NNLS with ${shape[0]} unknowns`);
     if (!start) return {};

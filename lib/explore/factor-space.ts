@@ -15,7 +15,11 @@ import { fittedRuns } from './windows.js';
 export const spaceOptions = {
   /** How many compounds there are. Default: as `estimateRank` recommends. */
   components: count.optional(),
-  /** The standard deviation of the noise. Default: from what the components leave. */
+  /**
+   * The standard deviation of the noise. Default: from what the components leave unexplained.
+   * @unit data units
+   * @placeholder deviation
+   */
   noise: z.number().gt(0).optional(),
   ...layoutOptions,
   ...executionOptions,

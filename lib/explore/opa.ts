@@ -23,9 +23,12 @@ const opaOptions = z.strictObject({
 export type OpaOptions = z.input<typeof opaOptions>;
 
 export interface OpaResult extends Resolution {
-  /** The rows or channels picked, in order. */
+  /** The rows or channels picked, in order, counted from 0. */
   selected: number[];
-  /** (Components + 1) x rows or channels. The last curve looks like noise if no component is left. */
+  /**
+   * (Components + 1) x rows or channels: each line's dissimilarity at each step. The last curve looks like noise if
+   * no component is left.
+   */
   dissimilarities: NdArray;
 }
 

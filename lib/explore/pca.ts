@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { rowOf, transposed, withAxes, type NdArray } from '../core/array.js';
 import { CurveresError } from '../core/errors.js';
 import { layoutOptions, type DataInput } from '../core/layout.js';
-import { checkOptions, count, executionOptions } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
+import { count, executionOptions } from '../core/options.js';
 import { toResolution, type Factors, type Resolution } from '../core/resolution.js';
 import { centerAlias } from '../core/spellings.js';
 import { scale } from '../core/vectors.js';
@@ -15,9 +16,9 @@ import { withData } from './with-data.js';
 const ROUNDING = 1e-13;
 
 const pcaOptions = z.strictObject({
-  /** Default: all that the data's size allows. */
+  /** How many principal components to find. Default: all that the data's size allows. */
   components: count.optional(),
-  /** Subtracts the mean spectrum first. Off by default, as in curve resolution, where zero means no signal. */
+  /** Subtracts the mean spectrum first. Curve resolution does not, since there zero means no signal. */
   centre: z.boolean().default(false),
   ...centerAlias,
   ...layoutOptions,
@@ -25,8 +26,8 @@ const pcaOptions = z.strictObject({
 });
 export type PcaOptions = z.input<typeof pcaOptions>;
 
-/** The concentrations are the scores and the spectra the loadings. When centred, they fit the centred data. */
 export interface PcaResult extends Resolution {
+  /** The singular value of each component, descending. */
   singularValues: number[];
   /** Each component's share of the sum of squares. */
   explained: number[];
@@ -61,9 +62,21 @@ async function centred(
   );
 }
 
-/** Principal component analysis: the best least-squares fit with orthonormal spectra, by SVD. */
+const pcaMethod = declareMethod(pca, {
+  name: 'pca',
+  summary: 'Finds the scores and loadings of principal component analysis',
+  input: ['runs'],
+  options: pcaOptions,
+  returns: 'resolution',
+  example: `await pca(simulate('mixtures').data, { components: 3 });`,
+});
+
+/**
+ * It is the best least-squares fit with orthonormal spectra, by SVD. The concentrations are the scores and the
+ * spectra the loadings; with `centre`, they fit the centred data.
+ */
 export async function pca(data: DataInput, options?: PcaOptions): Promise<PcaResult> {
-  const settings = checkOptions('pca', pcaOptions, options);
+  const settings = pcaMethod.check(options);
   return withData(data, settings, async (raw, layout, workspace) => {
     const mean = settings.centre ? await raw.means('columns') : undefined;
     const matrix = mean ? await centred(raw, mean, workspace) : raw;

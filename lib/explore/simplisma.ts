@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { NdArray } from '../core/array.js';
 import { layoutOptions, type DataInput } from '../core/layout.js';
-import { checkOptions, count, executionOptions } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
+import { count, executionOptions } from '../core/options.js';
 import type { Resolution } from '../core/resolution.js';
 import { maxAbs, maxOf } from '../core/vectors.js';
 import type { Lines, ResidentMatrix } from '../engine/resident.js';
@@ -11,10 +12,18 @@ import { resolveSelection, Picker, type Selection } from './selection.js';
 const DEFAULT_OFFSET = 0.03;
 
 const simplismaOptions = z.strictObject({
+  /** How many compounds to find. */
   components: count,
-  /** Whether to pick the purest variables (channels) or the purest spectra (rows). */
+  /**
+   * Whether to pick the purest variables (channels) or the purest spectra (rows).
+   * @placeholder lines
+   */
   on: z.enum(['variables', 'spectra']).default('variables'),
-  /** Keeps weak, noisy lines from looking pure. A fraction of the largest mean: 0.03 is 3 %. */
+  /**
+   * The noise offset, which keeps weak, noisy lines from looking pure, as a fraction of the largest mean. It must
+   * stand well above the noise.
+   * @placeholder fraction
+   */
   offset: z.number().min(0).max(1).default(DEFAULT_OFFSET),
   ...layoutOptions,
   ...executionOptions,
@@ -22,9 +31,12 @@ const simplismaOptions = z.strictObject({
 export type SimplismaOptions = z.input<typeof simplismaOptions>;
 
 export interface SimplismaResult extends Resolution {
-  /** The channels or rows picked, in order. */
+  /** The channels or rows picked, in order, counted from 0. */
   selected: number[];
-  /** (Components + 1) x channels or rows. The last curve looks like noise if no component is left. */
+  /**
+   * (Components + 1) x channels or rows: each line's purity at each step. The last curve looks like noise if no
+   * component is left.
+   */
   purities: NdArray;
 }
 
@@ -60,13 +72,23 @@ export async function selectBySimplisma(
   return picker.toSelection(curves);
 }
 
+const simplismaMethod = declareMethod(simplisma, {
+  name: 'simplisma',
+  summary:
+    'Picks the purest channels or spectra by simple-to-use interactive self-modelling mixture analysis',
+  input: ['runs'],
+  options: simplismaOptions,
+  returns: 'resolution',
+  source: 'Windig and Guilment, Anal. Chem. 1991',
+  example: `await simplisma(simulate('dad_runs').data, { components: 5, on: 'spectra' });`,
+});
+
 /**
- * SIMPLISMA (Windig and Guilment, Anal. Chem. 1991). Each step picks the line with the greatest standard deviation
- * over mean plus offset, weighted by its independence from those already picked. The other factor follows by least
- * squares.
+ * Each step picks the line with the greatest standard deviation over mean plus offset, weighted by its independence
+ * from those already picked. The other factor follows by least squares.
  */
 export async function simplisma(data: DataInput, options: SimplismaOptions): Promise<SimplismaResult> {
-  const settings = checkOptions('simplisma', simplismaOptions, options);
+  const settings = simplismaMethod.check(options);
   return withData(data, settings, async (matrix, layout) => {
     const lines = settings.on === 'spectra' ? 'rows' : 'columns';
     const selection = await selectBySimplisma(matrix, lines, settings.components, settings.offset);

@@ -2,9 +2,17 @@ import { formatShape, multiply, rowOf, type ArrayInput, type NdArray } from '../
 import { toMatrix } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { layOut, type DataInput } from '../core/layout.js';
+import { declareMethod } from '../core/method.js';
 
 /** Fitted values arranged like the data, or the factors whose product they are. */
-export type ModelInput = DataInput | { concentrations: ArrayInput; spectra: ArrayInput };
+export type ModelInput =
+  | DataInput
+  | {
+      /** Rows x components: the amount of each compound in each row. */
+      concentrations: ArrayInput;
+      /** Components x channels: the spectrum of each compound. */
+      spectra: ArrayInput;
+    };
 
 function stacked(data: DataInput): NdArray {
   const { layout, blocks } = layOut(data, {});
@@ -19,8 +27,21 @@ function stacked(data: DataInput): NdArray {
   return matrix;
 }
 
-/** Concentrations times spectra: the fitted data, as rows x channels. */
-export function reconstruct(model: { concentrations: ArrayInput; spectra: ArrayInput }): NdArray {
+declareMethod(reconstruct, {
+  name: 'reconstruct',
+  summary: 'Multiplies concentrations by spectra, which gives the fitted data',
+  input: ['resolution'],
+  returns: 'figures',
+  example: `reconstruct(await pca(simulate('mixtures').data, { components: 3 }));`,
+});
+
+/** The result is rows x channels, with runs stacked and detectors side by side. */
+export function reconstruct(model: {
+  /** Rows x components: the amount of each compound in each row. */
+  concentrations: ArrayInput;
+  /** Components x channels: the spectrum of each compound. */
+  spectra: ArrayInput;
+}): NdArray {
   return multiply(toMatrix(model.concentrations, 'concentrations'), toMatrix(model.spectra, 'spectra'));
 }
 
@@ -51,12 +72,33 @@ function sumsOfSquares(data: DataInput, model: ModelInput): { residual: number; 
   return { residual, total };
 }
 
-/** The residual sum of squares, over the cells observed in both. */
+declareMethod(rss, {
+  name: 'rss',
+  summary: 'Gives the residual sum of squares of a fit',
+  input: ['runs', 'resolution'],
+  returns: 'figures',
+  example: `const { data } = simulate('mixtures');
+    rss(data, await pca(data, { components: 3 }));`,
+});
+
+/** `model` is a result, or fitted values arranged like the data. Only cells observed in both count. */
 export function rss(data: DataInput, model: ModelInput): number {
   return sumsOfSquares(data, model).residual;
 }
 
-/** sqrt(rss / sum of squared data), a fraction. */
+declareMethod(lackOfFit, {
+  name: 'lackOfFit',
+  summary: "Gives the size of a fit's residuals as a fraction of the data",
+  input: ['runs', 'resolution'],
+  returns: 'figures',
+  example: `const { data } = simulate('mixtures');
+    lackOfFit(data, await pca(data, { components: 3 }));`,
+});
+
+/**
+ * It is sqrt(rss / sum of squared data). `model` is a result, or fitted values arranged like the data. Only cells
+ * observed in both count.
+ */
 export function lackOfFit(data: DataInput, model: ModelInput): number {
   const { residual, total } = sumsOfSquares(data, model);
   if (total === 0) {
@@ -68,7 +110,19 @@ export function lackOfFit(data: DataInput, model: ModelInput): number {
   return Math.sqrt(residual / total);
 }
 
-/** 1 - rss / sum of squared data, a fraction. */
+declareMethod(explainedVariance, {
+  name: 'explainedVariance',
+  summary: 'Gives the fraction of the data that a fit explains',
+  input: ['runs', 'resolution'],
+  returns: 'figures',
+  example: `const { data } = simulate('mixtures');
+    explainedVariance(data, await pca(data, { components: 3 }));`,
+});
+
+/**
+ * It is 1 - rss / sum of squared data. `model` is a result, or fitted values arranged like the data. Only cells
+ * observed in both count.
+ */
 export function explainedVariance(data: DataInput, model: ModelInput): number {
   return 1 - lackOfFit(data, model) ** 2;
 }

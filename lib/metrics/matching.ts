@@ -1,14 +1,16 @@
 import { rowsOf, sizeOf, type ArrayInput } from '../core/array.js';
 import { toArray } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
+import { declareMethod } from '../core/method.js';
 import { bestPartners } from '../core/pairing.js';
-import { correlation, dissimilarity, type DissimilarityOptions } from './similarity.js';
+import { correlation, dissimilarity, dissimilarityOptions, type DissimilarityOptions } from './similarity.js';
 
-/** One entry per reference. A reference left without an estimate has -1, a correlation of 0 and a dissimilarity of 1. */
 export interface Matching {
-  /** The estimate paired with each reference. */
+  /** For each reference, the estimate paired with it, counted from 0; -1 if none was left. */
   order: number[];
+  /** For each reference, its correlation with its estimate; 0 if it has none. */
   correlations: number[];
+  /** For each reference, its dissimilarity from its estimate; 1 if it has none. */
   dissimilarities: number[];
 }
 
@@ -17,15 +19,26 @@ function profilesOf(input: ArrayInput, name: string): Float64Array[] {
   return shape.length === 1 ? [data] : rowsOf({ shape: [shape[0], sizeOf(shape.slice(1))], data });
 }
 
+const matchComponentsMethod = declareMethod(matchComponents, {
+  name: 'matchComponents',
+  summary: 'Pairs estimated profiles with reference profiles, one to one',
+  input: ['pure-spectra', 'pure-spectra'],
+  options: dissimilarityOptions,
+  returns: 'figures',
+  example: `const { data, spectra } = simulate('mixtures');
+    matchComponents((await opa(data, { components: 3 })).spectra, spectra);`,
+});
+
 /**
- * Pairs estimates with references one to one, for the greatest sum of |r|. The first dimension of both counts
- * the components, as in `spectra` and `maps`; transpose concentrations first.
+ * The pairing has the greatest sum of absolute correlations. The first dimension of both arrays counts the
+ * components, as in `spectra` and `maps`; transpose concentrations first.
  */
 export function matchComponents(
   estimates: ArrayInput,
   references: ArrayInput,
   options?: DissimilarityOptions,
 ): Matching {
+  const settings = matchComponentsMethod.check(options);
   const [found, known] = [profilesOf(estimates, 'estimates'), profilesOf(references, 'references')];
   if (found[0].length !== known[0].length) {
     throw new CurveresError(
@@ -40,7 +53,7 @@ export function matchComponents(
     order,
     correlations: order.map((estimate, reference) => (estimate < 0 ? 0 : table[reference][estimate])),
     dissimilarities: order.map((estimate, reference) =>
-      estimate < 0 ? 1 : dissimilarity(found[estimate], known[reference], options),
+      estimate < 0 ? 1 : dissimilarity(found[estimate], known[reference], settings),
     ),
   };
 }

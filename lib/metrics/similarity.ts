@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { formatShape, type ArrayInput } from '../core/array.js';
 import { toArray } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
-import { checkOptions } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
 import { addScaled, maxAbs, mean, norm, scale } from '../core/vectors.js';
 
 /** The values of two profiles or maps at the positions where both are observed. */
@@ -47,25 +47,60 @@ function angleBetween(a: ArrayInput, b: ArrayInput, centred: boolean): number {
   return 2 * Math.atan2(norm(addScaled(u.slice(), v, -1)), norm(addScaled(u, v, 1)));
 }
 
-/** Pearson's r over the positions observed in both; 0 if either profile is constant. */
+declareMethod(correlation, {
+  name: 'correlation',
+  summary: "Gives Pearson's correlation of two profiles",
+  input: ['trace', 'trace'],
+  returns: 'figures',
+  example: `const { data, spectra } = simulate('mixtures');
+    correlation(rowOf(data, 0), rowOf(spectra, 0));`,
+});
+
+/** It is taken over the positions observed in both, and is 0 if either profile is constant. */
 export function correlation(a: ArrayInput, b: ArrayInput): number {
   return Math.sin(Math.PI / 2 - angleBetween(a, b, true));
 }
 
-/** The angle between two profiles, in radians; a right angle if either is zero throughout. */
+declareMethod(spectralAngle, {
+  name: 'spectralAngle',
+  summary: 'Gives the angle between two profiles, in radians',
+  input: ['trace', 'trace'],
+  returns: 'figures',
+  example: `const { data, spectra } = simulate('mixtures');
+    spectralAngle(rowOf(data, 0), rowOf(spectra, 0));`,
+});
+
+/** It is taken over the positions observed in both, and is a right angle if either profile is zero throughout. */
 export function spectralAngle(a: ArrayInput, b: ArrayInput): number {
   return angleBetween(a, b, false);
 }
 
-const dissimilarityOptions = z.strictObject({
-  /** 'duponchel' is sqrt(1 - r^2). 'frenich' is sqrt(1 - r), as that paper prints it. */
+export const dissimilarityOptions = z.strictObject({
+  /**
+   * How the dissimilarity follows from the correlation r: 'duponchel' is sqrt(1 - r²), and 'frenich' is sqrt(1 -
+   * r), as that paper prints it.
+   */
   formula: z.enum(['duponchel', 'frenich']).default('duponchel'),
 });
 export type DissimilarityOptions = z.input<typeof dissimilarityOptions>;
 
-/** 0 for profiles of one shape, whatever their scale and offset; 1 for unrelated ones. */
+const dissimilarityMethod = declareMethod(dissimilarity, {
+  name: 'dissimilarity',
+  summary: 'Says how much two profiles differ in shape',
+  input: ['trace', 'trace'],
+  options: dissimilarityOptions,
+  returns: 'figures',
+  source: 'Duponchel et al., J. Chem. Inf. Comput. Sci. 2003',
+  example: `const { data, spectra } = simulate('mixtures');
+    dissimilarity(rowOf(data, 0), rowOf(spectra, 0));`,
+});
+
+/**
+ * It is 0 for profiles of one shape, whatever their scale and offset, and 1 for unrelated ones. Missing values are
+ * skipped.
+ */
 export function dissimilarity(a: ArrayInput, b: ArrayInput, options?: DissimilarityOptions): number {
-  const { formula } = checkOptions('dissimilarity', dissimilarityOptions, options);
+  const { formula } = dissimilarityMethod.check(options);
   const angle = angleBetween(a, b, true);
   return formula === 'frenich' ? Math.SQRT2 * Math.sin(angle / 2) : Math.sin(angle);
 }

@@ -24,20 +24,45 @@ export const uncertaintyOption = z.union([
   z.number(),
   likeData,
   z.strictObject({
-    /** absolute + proportional |value| */
+    /**
+     * The constant part of the standard deviation absolute + proportional |value|. One number, or one for each
+     * channel.
+     * @unit data units
+     */
     absolute: perChannel.optional(),
+    /**
+     * The fraction of each value in the standard deviation absolute + proportional |value|. One number, or one for
+     * each channel.
+     */
     proportional: perChannel.optional(),
-    /** sqrt(value), at least 1. A number gives the units to one count. */
+    /**
+     * Counting noise: the standard deviation is the square root of the count, and at least 1. Give true if the values
+     * are counts, or else the data units to one count.
+     */
     counts: z.union([z.literal(true), perChannel]).optional(),
-    /** sqrt((errorFraction value)^2 + (limit / 2)^2); a value up to the limit becomes limit / 2, with 5/6 of it. */
+    /**
+     * The limit in the standard deviation sqrt((errorFraction value)² + (limit / 2)²). A value up to the limit
+     * becomes limit / 2, with a deviation of 5/6 of the limit. One number, or one for each channel.
+     * @unit data units
+     */
     detectionLimit: perChannel.optional(),
+    /** The relative error that goes with `detectionLimit`: 0.1 is 10 %. One number, or one for each channel. */
     errorFraction: perChannel.optional(),
   }),
 ]);
 
 export const weightingOptions = {
+  /**
+   * The standard deviation of each value, by which its residual is divided: one number, one for each channel, an
+   * array like the data, or a model of the noise. Default: all values count alike.
+   * @unit data units
+   * @placeholder file
+   */
   uncertainty: uncertaintyOption.optional(),
-  /** Factors on the squared residuals, per channel or per cell. A cell with the weight 0 counts as missing. */
+  /**
+   * Factors on the squared residuals, for each channel or each cell, in place of `uncertainty`. A cell with the
+   * weight 0 counts as missing.
+   */
   weights: likeData.optional(),
 };
 export type WeightingOptions = z.output<z.ZodObject<typeof weightingOptions>>;

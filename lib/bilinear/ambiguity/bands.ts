@@ -4,14 +4,16 @@ import type { SidePlan } from '../../constraints/side.js';
 import { transposed, withAxes, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import type { DataInput } from '../../core/layout.js';
-import { checkOptions, count } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { count } from '../../core/options.js';
 import { SIDES, toResolution, type Side } from '../../core/resolution.js';
 import { BAND_METHODS, findBands, restoreFeasibility, type NativeBands } from '../../engine/ambiguity.js';
 import { normalise } from '../../constraints/normalise.js';
+import { boundsTable } from '../bounds-table.js';
 import { checkRequest, type CheckedRequest } from '../check-request.js';
 import { fitOptions, mcrAls, onlyFitOptions, type McrAlsResult } from '../mcr-als.js';
 import { describeSet, requireAllLive } from './feasible-set.js';
-import { slackOptions, toFigures, underPlan, type ComponentAmbiguity } from './figures.js';
+import { describeAmbiguity, slackOptions, toFigures, underPlan, type ComponentAmbiguity } from './figures.js';
 import { projectFit } from './project.js';
 
 /** Data whose unconstrained fit leaves less than this lack of fit are exact. */
@@ -20,9 +22,15 @@ const POINTS = 60;
 
 const bandOptions = z.strictObject({
   ...fitOptions,
-  /** Default: an exact method where the components and constraints allow one. */
+  /**
+   * How the bands are found. 'lawton-sylvestre' is exact for two components under non-negativity and zero regions,
+   * and 'borgen' for three under non-negativity; 'optimised' takes any. Default: an exact method where one applies.
+   */
   method: z.enum(BAND_METHODS).optional(),
-  /** For 'optimised': at how many points of each profile both bounds are sought. */
+  /**
+   * At how many points of each profile both bounds are sought. Giving it selects the method 'optimised'. Default:
+   * 60.
+   */
   points: count.optional(),
   ...slackOptions,
 });
@@ -30,26 +38,49 @@ export type BandOptions = z.input<typeof bandOptions>;
 type Settings = z.output<typeof bandOptions>;
 export type BandMethod = (typeof BAND_METHODS)[number];
 
-/** In the shape of the result's profiles, and at their scale. */
 export interface Band {
+  /** The lowest feasible value at every point, in the shape of the result's profiles and at their scale. */
   lower: NdArray;
+  /** The highest feasible value at every point, in the shape of the result's profiles and at their scale. */
   upper: NdArray;
 }
 
-/** Each row of these tables is a profile: three weights, summing to 1, of the result's profiles at unit area. */
 export interface BorgenPlot {
-  /** The corners of the polygon of non-negative profiles. */
+  /** Corners x 3: the polygon of non-negative profiles. */
   outer: NdArray;
-  /** The corners of the data's convex hull. */
+  /** Corners x 3: the data's convex hull. */
   inner: NdArray;
-  regions: { components: number[]; outline: NdArray }[];
+  /** The separate regions in which the feasible profiles lie. */
+  regions: {
+    /** The components that lie in this region, from 0. */
+    components: number[];
+    /** Points x 3: the edge of this region. */
+    outline: NdArray;
+  }[];
 }
 
 export interface BandResult extends McrAlsResult {
-  bands: Record<Side, Band> & { method: BandMethod };
+  /** The range of every profile over the answers that fit equally well. */
+  bands: {
+    /** The bands of the concentrations, each end rows x components. */
+    concentrations: Band;
+    /** The bands of the spectra, each end components x channels. */
+    spectra: Band;
+    /** The method that found the bands. */
+    method: BandMethod;
+  };
+  /** How far each component can move. */
   ambiguity: ComponentAmbiguity[];
-  /** With the method 'borgen'. */
-  borgen?: Record<Side, BorgenPlot>;
+  /**
+   * The Borgen plots, with the method 'borgen'. Each point is a profile: three weights, summing to 1, of the
+   * result's profiles at unit area.
+   */
+  borgen?: {
+    /** The Borgen plot of the concentrations. */
+    concentrations: BorgenPlot;
+    /** The Borgen plot of the spectra. */
+    spectra: BorgenPlot;
+  };
 }
 
 function isNonNegativeOnly(
@@ -119,12 +150,27 @@ function toPlot({ outer, inner, regions }: NativeBands['plots'][number]): Borgen
   };
 }
 
+const feasibleBandsMethod = declareMethod(feasibleBands, {
+  name: 'feasibleBands',
+  summary: 'Resolves the data, and bounds every profile over all the answers that fit equally well',
+  input: ['runs'],
+  options: bandOptions,
+  returns: 'resolution',
+  source: 'Lawton and Sylvestre, Technometrics 1971; Borgen and Kowalski, Anal. Chim. Acta 1985',
+  example: `await feasibleBands(simulate('mixtures', { components: 2 }).data, { components: 2 });`,
+  outputs: (result) => ({
+    lines: [describeAmbiguity(result.ambiguity)],
+    figures: { ambiguity: result.ambiguity },
+    files: { 'bounds.csv': boundsTable(result, (end, side) => result.bands[side][end]) },
+  }),
+});
+
 /**
- * Fits the data as `mcrAls` does, and bounds every profile over all the answers that fit equally well under the
- * same constraints: exactly for two and three components, and by optimisation for any number.
+ * It fits as `mcrAls` does, and reports the iterations of that fit. The bands keep the same constraints: exactly for
+ * two and three components, and by optimisation for any number.
  */
 export async function feasibleBands(input: DataInput, options: BandOptions): Promise<BandResult> {
-  const settings = checkOptions('feasibleBands', bandOptions, options);
+  const settings = feasibleBandsMethod.check(options);
   const { points = POINTS } = settings;
   const request = checkRequest('feasibleBands', input, settings);
   const method = chooseMethod(request.plan, settings);

@@ -5,6 +5,7 @@ import { formatShape, gapsToZero, rowOf, transposed, type ArrayInput } from '../
 import { requireFinite, toMatrix } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
 import { layoutOptions, type Layout } from '../../core/layout.js';
+import { declareMethod } from '../../core/method.js';
 import { arrayOption, checkOptions, count, executionOptions } from '../../core/options.js';
 import { SIDES, type Factors } from '../../core/resolution.js';
 import { argMax, range, sum } from '../../core/vectors.js';
@@ -16,26 +17,40 @@ import { noiseOf } from './noise.js';
 const LARGEST_BREACH = 0.1;
 
 export const slackOptions = {
-  /** The standard deviation of the data's noise. Default: that of the fit's residuals. */
+  /**
+   * The standard deviation of the data's noise. Default: that of the fit's residuals.
+   * @unit data units
+   * @placeholder deviation
+   */
   noise: z.number().min(0).optional(),
-  /** How many of its own standard deviations a profile may miss a constraint by. */
+  /** By how many of its own standard deviations a profile may miss a constraint. */
   slack: z.number().min(0).default(2),
 };
 
 const ambiguityOptions = z.strictObject({
   ...constraintOptions,
+  /**
+   * What the data are, as the fit was told. 'chromatography' means one peak for each compound and run, unless the
+   * constraints say otherwise.
+   * @placeholder kind
+   */
   kind: layoutOptions.kind,
   ...slackOptions,
   ...executionOptions,
 });
 export type AmbiguityOptions = z.input<typeof ambiguityOptions>;
 
-/** Any `Resolution` will do. Without `rss`, the profiles count as exact. */
+/** Any `Resolution` will do. */
 export interface FittedProfiles {
+  /** Components x channels: the fitted spectra. */
   spectra: ArrayInput;
+  /** Rows x components: the fitted concentrations, with runs stacked. */
   concentrations: ArrayInput;
+  /** The number of rows in each run. Default: one run. */
   runs?: number[];
+  /** The number of channels of each detector. Default: one detector. */
   detectors?: number[];
+  /** The residual sum of squares, from which the noise is estimated. Without it, the profiles count as exact. */
   rss?: number;
 }
 
@@ -49,16 +64,25 @@ const fitFields = z.object({
 
 /** How far one component can move among the answers that fit equally well. */
 export interface ComponentAmbiguity {
-  /** The greater of the next two: 0 for a unique component, towards 1 for one that the data leave open. */
+  /**
+   * The greater of `spectrum` and `concentration`: 0 for a unique component, towards 1 for one that the data leave
+   * open. A collapsed component has 1.
+   */
   figure: number;
   /** The greatest sine of the angle between the fitted spectrum and a feasible one. */
   spectrum: number;
-  /** The same for the concentration profile. */
+  /** The greatest sine of the angle between the fitted concentration profile and a feasible one. */
   concentration: number;
-  /** The length of the component's signal over that of the whole model: as fitted, at least and at most. */
+  /** The length of the component's signal over that of the whole model, as fitted. */
   share: number;
+  /** The component's least `share` in any feasible answer. */
   leastShare: number;
+  /** The component's greatest `share` in any feasible answer. */
   greatestShare: number;
+}
+
+export function describeAmbiguity(ambiguity: ComponentAmbiguity[]): string {
+  return `ambiguity ${ambiguity.map(({ figure }) => figure.toFixed(2)).join(', ')} (0 is unique, 1 wholly open)`;
 }
 
 const COLLAPSED = { figure: 1, spectrum: 1, concentration: 1, share: 0, leastShare: 0, greatestShare: 0 };
@@ -118,16 +142,27 @@ export function underPlan(result: FittedProfiles, settings: z.output<typeof ambi
   return { factors, plan, noise: settings.noise ?? noiseOf(factors, rss), slack: settings.slack };
 }
 
+const ambiguityOfMethod = declareMethod(ambiguityOf, {
+  name: 'ambiguityOf',
+  summary: 'Says how far each component of a fit can move among the answers that fit equally well',
+  input: ['resolution'],
+  options: ambiguityOptions,
+  returns: 'figures',
+  source: 'Gemperline, Anal. Chem. 1999; Tauler, J. Chemometr. 2001',
+  example: `const fit = await mcrAls(simulate('mixtures').data, { components: 3 });
+    await ambiguityOf(fit);`,
+});
+
 /**
- * How ambiguous each component of a fit is under the constraints that it was made with. It needs no data: it
- * searches the rotations of the fit for the extremes of each component's signal (Gemperline, Anal. Chem. 1999;
- * Tauler, J. Chemometr. 2001) and for the profiles farthest from the fitted ones.
+ * Pass the constraints that the fit was made under. It needs no data: it searches the rotations of the fit for the
+ * extremes of each component's signal, and for the profiles farthest from the fitted ones. The searches are local, so
+ * the figures can be too low.
  */
 export async function ambiguityOf(
   result: FittedProfiles,
   options?: AmbiguityOptions,
 ): Promise<ComponentAmbiguity[]> {
-  const settings = checkOptions('ambiguityOf', ambiguityOptions, options);
+  const settings = ambiguityOfMethod.check(options);
   const fit = underPlan(result, settings);
   const live = liveComponents(fit.factors);
   const figures: ComponentAmbiguity[] = range(fit.plan.components).map(() => ({ ...COLLAPSED }));

@@ -4,7 +4,7 @@ import { transposed } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { restoreRows } from '../../core/image.js';
 import type { DataInput } from '../../core/layout.js';
-import { checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
 import { yieldIfDue } from '../../core/time-slices.js';
 import { SIDES, type Side } from '../../core/resolution.js';
 import { sum } from '../../core/vectors.js';
@@ -23,11 +23,27 @@ const NEGLIGIBLE_MISFIT = 1e-3;
 
 const rotationOptions = z.strictObject({
   ...fitOptions,
+  /**
+   * What makes one feasible answer better than another: profiles that are often near zero ('sparsest'), the
+   * smallest simplex around the data ('minimum-volume'), the least 'entropy', the least 'area-to-norm', or the
+   * greatest 'dissimilarity'.
+   */
   criterion: z.enum(CRITERIA).default('sparsest'),
-  /** The profiles that the criterion looks at. */
+  /**
+   * The profiles that the criterion looks at. It helps on a side whose true profiles come near zero, and harms on
+   * broad, overlapping ones.
+   */
   side: z.enum([...SIDES, 'both']).default('spectra'),
+  /**
+   * The standard deviation of the data's noise. Default: that of the residuals.
+   * @unit data units
+   * @placeholder deviation
+   */
   noise: slackOptions.noise,
-  /** Wider than for the figures: a criterion presses many values against a bound, and must not stop at the noisiest. */
+  /**
+   * By how many of its own standard deviations a profile may miss a constraint. It is wider than for `ambiguityOf`,
+   * since a criterion presses many values against a bound and must not stop at the noisiest.
+   */
   slack: slackOptions.slack.unwrap().default(4),
 });
 export type RotationOptions = z.input<typeof rotationOptions>;
@@ -35,12 +51,17 @@ type Settings = z.output<typeof rotationOptions>;
 export type RotationCriterion = (typeof CRITERIA)[number];
 
 export interface RotationResult extends McrAlsResult {
-  /** The criterion at the first fit and at the chosen rotation; lower is better. */
+  /** How the rotation was chosen, and what it gained. */
   rotation: {
+    /** The criterion that was minimised. */
     criterion: RotationCriterion;
+    /** The profiles that the criterion looked at. */
     side: Side | 'both';
+    /** The criterion at the first fit; lower is better. */
     before: number;
+    /** The criterion at the chosen rotation; lower is better. */
     after: number;
+    /** How many steps the search for the rotation took. */
     steps: number;
   };
 }
@@ -63,7 +84,7 @@ function checkRotation(
   input: DataInput,
   options: RotationOptions,
 ): { settings: Settings; request: CheckedRequest } {
-  const settings = checkOptions('chooseRotation', rotationOptions, options);
+  const settings = chooseRotationMethod.check(options);
   const request = checkRequest('chooseRotation', input, settings);
   requireRotatable(request.plan);
   return { settings, request };
@@ -130,9 +151,19 @@ export async function rotateFit(
   };
 }
 
+const chooseRotationMethod = declareMethod(chooseRotation, {
+  name: 'chooseRotation',
+  summary: 'Resolves the data, and picks by a criterion among the answers that fit equally well',
+  input: ['runs'],
+  options: rotationOptions,
+  returns: 'resolution',
+  example: `const { data } = simulate('shifted_gcms', { samples: 2, masses: 50, components: 3 });
+    await chooseRotation(data, { components: 3 });`,
+});
+
 /**
- * Fits the data as `mcrAls` does, then picks among the answers that fit equally well under the same constraints
- * the one that is best by a criterion.
+ * It fits as `mcrAls` does, and reports the iterations of that fit. The rotation keeps the same constraints, and both
+ * sides must be non-negative. A criterion is an assumption about the true profiles.
  */
 export async function chooseRotation(input: DataInput, options: RotationOptions): Promise<RotationResult> {
   const { settings } = checkRotation(input, options);

@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { zeros, type NdArray } from '../../core/array.js';
 import type { IterationReport } from '../../core/iteration.js';
 import { layOut, layoutOptions, type DataInput } from '../../core/layout.js';
-import { checkOptions, count, iterationOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { count, iterationOptions } from '../../core/options.js';
 import { Random } from '../../core/random.js';
 import type { Resolution } from '../../core/resolution.js';
 import { minOf } from '../../core/vectors.js';
@@ -28,7 +29,6 @@ const alternatingRegressionOptions = z.strictObject({
 });
 export type AlternatingRegressionOptions = z.input<typeof alternatingRegressionOptions>;
 
-/** The report is that of the best start; `onProgress` counts starts. */
 export interface AlternatingRegressionResult extends Resolution, IterationReport {
   /** The lack of fit that each start reached. */
   starts: number[];
@@ -40,15 +40,28 @@ function randomSpectra(components: number, channels: number, random: Random): Nd
   return { shape, data: data.map(() => random.uniform() ** 10) };
 }
 
+const alternatingRegressionMethod = declareMethod(alternatingRegression, {
+  name: 'alternatingRegression',
+  summary: 'Resolves overlapping peaks by alternating regression from random spectra',
+  input: ['runs'],
+  options: alternatingRegressionOptions,
+  returns: 'resolution',
+  source: 'Karjalainen, Chemom. Intell. Lab. Syst. 1989',
+  example: `const { data } = simulate('shifted_gcms', { samples: 2, masses: 50, components: 2, noise: 1e-4 });
+    await alternatingRegression(data, { components: 2, starts: 4 });`,
+  outputs: ({ starts }) => ({ figures: { starts } }),
+});
+
 /**
- * Alternating regression (Karjalainen, Chemom. Intell. Lab. Syst. 1989): from random spectra, free least squares for
- * each side in turn, after which negative values and second peaks are cut. It needs no principal components.
+ * Each side in turn is found by free least squares, after which negative values and second peaks are cut. The best
+ * fit wins, which need not be the right rotation. The iterations reported are those of the best start, and
+ * `onProgress` counts starts.
  */
 export async function alternatingRegression(
   data: DataInput,
   options?: AlternatingRegressionOptions,
 ): Promise<AlternatingRegressionResult> {
-  const settings = checkOptions('alternatingRegression', alternatingRegressionOptions, options);
+  const settings = alternatingRegressionMethod.check(options);
   const { kind, mask, threads, signal, starts } = settings;
   const read = layOut(data, settings).layout.kind;
   const unimodal = settings.unimodal ?? (read !== 'image' && read !== 'mixtures');

@@ -7,7 +7,7 @@ import { addScaled, argMax, range } from '../../core/vectors.js';
 import { symmetricEigen } from '../../engine/decompositions.js';
 import { windowEigenvalues } from '../../engine/rank.js';
 import { spaceOptions, type FactorSpace } from '../../explore/factor-space.js';
-import { evolve } from '../../explore/local/efa.js';
+import { evolve, type ConcentrationWindow } from '../../explore/local/efa.js';
 import { requireOrderedRows, runSpans, type Span } from '../../explore/local/rows.js';
 import { noiseEdge } from '../../explore/rank/spectrum.js';
 import { gramOf, scoresIn } from './rotation.js';
@@ -15,16 +15,44 @@ import { gramOf, scoresIn } from './rotation.js';
 // What the methods that follow an elution share. They resolve one run; its spectra then resolve the others.
 
 export const elutionOptions = {
-  /** Of several runs, the one to resolve. Default: the one in which the weakest factor is strongest. */
+  /**
+   * The run to resolve, from 0. It must hold every component, and its spectra then resolve the other runs. Default:
+   * the one in which the weakest factor is strongest.
+   */
   run: index.optional(),
   ...spaceOptions,
 };
 
-/** Where each component is present within the run. Default: from EFA. */
-export const windowsOption = z
-  .array(z.object({ start: index, end: count, run: index.optional() }))
+const windowsOption = z
+  .array(
+    z.object({
+      /** The first row of the window, counted from 0 within its run. */
+      start: index,
+      /** The row after the last of the window. */
+      end: count,
+      /** The run of the window, from 0. All windows must lie in the same one. */
+      run: index.optional(),
+    }),
+  )
   .min(1)
   .optional();
+
+/** Taken by the methods that resolve a run from its concentration windows. */
+export const windowMethodOptions = z.strictObject({
+  /**
+   * The rows in which each component is present, one window for each. Default: from evolving factor analysis,
+   * widened a little.
+   */
+  windows: windowsOption,
+  ...elutionOptions,
+});
+
+export function listWindows(title: string, windows: ConcentrationWindow[]): string[] {
+  return windows.map(
+    ({ component, run, start, end }) =>
+      `component ${component + 1} ${title} rows ${start} to ${end - 1} of run ${run}`,
+  );
+}
 
 /** Of the spans, the one whose last eigenvalue is largest, and whether that stands above the noise. */
 export async function richestSpan(

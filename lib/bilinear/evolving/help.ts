@@ -1,7 +1,7 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import { fromRows, multiply, rowOf, rowsOf, transposed, type NdArray } from '../../core/array.js';
 import type { DataInput } from '../../core/layout.js';
-import { checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
 import type { Resolution } from '../../core/resolution.js';
 import { addScaled, argMax, dot, range } from '../../core/vectors.js';
 import { pseudoInverse, symmetricEigen } from '../../engine/decompositions.js';
@@ -20,22 +20,25 @@ import {
 } from '../../explore/local/rows.js';
 import {
   eigenOutside,
-  elutionOptions,
   findWindows,
+  listWindows,
   productsOutside,
-  windowsOption,
+  windowMethodOptions,
   WRONG_WINDOWS,
 } from './elution.js';
 import { gramOf, rotate, scoresIn, toRotated } from './rotation.js';
 
-const helpOptions = z.strictObject({ windows: windowsOption, ...elutionOptions });
-export type HelpOptions = z.input<typeof helpOptions>;
+export type HelpOptions = z.input<typeof windowMethodOptions>;
 
 export interface HelpResult extends Resolution {
+  /** The window of each component that was used. */
   windows: ConcentrationWindow[];
-  /** In order of stripping: where each component was alone, once `stripped` others had been taken away. */
-  selective: (ConcentrationWindow & { stripped: number })[];
-  /** Where nothing elutes. */
+  /** The selective regions, in order of stripping: where each component was alone. */
+  selective: (ConcentrationWindow & {
+    /** How many other components had been taken away before this one was alone. */
+    stripped: number;
+  })[];
+  /** The stretches of rows where nothing elutes. */
   zeroComponent: RowStretch[];
   /** The local rank of each row. */
   ranks: NdArray;
@@ -109,12 +112,26 @@ async function strip(space: FactorSpace, span: Span, windows: Span[]): Promise<S
   return stripped;
 }
 
+const helpMethod = declareMethod(help, {
+  name: 'help',
+  summary: 'Resolves overlapping peaks from their selective regions by heuristic evolving latent projections',
+  input: ['runs'],
+  options: windowMethodOptions,
+  returns: 'resolution',
+  source: 'Kvalheim and Liang, Anal. Chem. 1992',
+  example: `await help(simulate('dad_runs', { noise: 1e-4 }).data[6], { components: 5 });`,
+  outputs: ({ windows, selective }) => ({
+    lines: [...listWindows('lies in', windows), ...listWindows('was taken from', selective)],
+    figures: { windows, selective },
+  }),
+});
+
 /**
- * Heuristic evolving latent projections (Kvalheim and Liang, Anal. Chem. 1992). A selective region gives a spectrum,
- * and with the zero-concentration region its profile; stripping that compound makes the next one selective.
+ * A selective region gives a spectrum, and with the zero-concentration region its profile; stripping that compound
+ * makes the next one selective.
  */
 export async function help(data: DataInput, options?: HelpOptions): Promise<HelpResult> {
-  const settings = checkOptions('help', helpOptions, options);
+  const settings = helpMethod.check(options);
   const components = settings.components ?? settings.windows?.length;
   return withFactorSpace(data, { ...settings, components }, async (space, layout) => {
     const { span, windows } = await findWindows('help', space, layout, settings, WIDENING);

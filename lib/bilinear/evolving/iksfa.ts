@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { rowOf, rowsOf, type NdArray } from '../../core/array.js';
+import { brief } from '../../core/describe.js';
 import { toIterationReport, type IterationReport, type StopReason } from '../../core/iteration.js';
 import type { DataInput } from '../../core/layout.js';
-import { checkOptions, iterationOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { iterationOptions } from '../../core/options.js';
 import { yieldIfDue } from '../../core/time-slices.js';
 import type { Resolution } from '../../core/resolution.js';
 import { normalizeAlias } from '../../core/spellings.js';
@@ -16,15 +18,21 @@ import { partnerOf, rotate, toRotated } from './rotation.js';
 const normalisation = z.enum(['first-factor', 'length']);
 
 const iksfaOptions = z.strictObject({
-  /** Whether the keys are spectra (rows) or variables (channels). */
+  /**
+   * Whether the keys are spectra (rows) or variables (channels).
+   * @placeholder lines
+   */
   on: z.enum(['spectra', 'variables']).default('spectra'),
   /**
-   * What makes the lines alike in size. The paper's 'length' seeks the most nearly orthogonal set, which need not
-   * be the pure lines even if there are some; with 'first-factor' it always is.
+   * How the rows or channels are made alike in size. The classical 'length' seeks the most nearly orthogonal set,
+   * which can miss pure ones that are there; 'first-factor' cannot, noise aside.
    */
   normalise: normalisation.default('first-factor'),
   ...normalizeAlias(normalisation),
-  /** Lines with a lower ratio of signal to noise, in the space of the factors, are marked down as keys. */
+  /**
+   * The ratio of signal to noise, in the space of the factors, below which a row or channel is marked down as a
+   * key.
+   */
   signalToNoise: z.number().min(0).default(20),
   ...spaceOptions,
   ...iterationOptions({ maxIterations: 100, tolerance: 1e-9 }),
@@ -32,12 +40,13 @@ const iksfaOptions = z.strictObject({
 type Normalise = z.output<typeof iksfaOptions>['normalise'];
 export type IksfaOptions = z.input<typeof iksfaOptions>;
 
-/** `history` holds the determinant after each pass. */
 export interface IksfaResult extends Resolution, IterationReport {
-  /** The key rows or channels, in rising order. */
+  /** The key rows or channels, in rising order, counted from 0. */
   selected: number[];
-  /** Of the normalised keys. At unit length it is 1 if they are orthogonal. */
+  /** The determinant of the normalised keys. At unit length it is 1 if they are orthogonal. */
   determinant: number;
+  /** The determinant after each pass. */
+  history: number[];
 }
 
 /** The lines at one size. Weak ones, whose direction is mostly noise, stay short so that they lose to the others. */
@@ -60,12 +69,23 @@ function directionsOf(
   );
 }
 
-/**
- * Iterative key-set factor analysis (Schostack and Malinowski, Chemom. Intell. Lab. Syst. 1989): the lines that span
- * the greatest volume in the space of the factors are taken as pure.
- */
+const iksfaMethod = declareMethod(iksfa, {
+  name: 'iksfa',
+  summary: 'Picks the purest spectra or channels by iterative key-set factor analysis',
+  input: ['runs'],
+  options: iksfaOptions,
+  returns: 'resolution',
+  source: 'Schostack and Malinowski, Chemom. Intell. Lab. Syst. 1989',
+  example: `await iksfa(simulate('dad_runs').data, { components: 5 });`,
+  outputs: ({ selected, determinant }) => ({
+    lines: [`keys ${selected.join(', ')}, determinant ${brief(determinant)}`],
+    figures: { selected, determinant },
+  }),
+});
+
+/** The rows or channels that span the greatest volume in the space of the factors are taken as pure. */
 export async function iksfa(data: DataInput, options?: IksfaOptions): Promise<IksfaResult> {
-  const settings = checkOptions('iksfa', iksfaOptions, options);
+  const settings = iksfaMethod.check(options);
   return withFactorSpace(data, settings, async (space, layout) => {
     const { axes, matrix } = space;
     const onRows = settings.on === 'spectra';

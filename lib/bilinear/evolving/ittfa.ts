@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { multiply, pickRows, rowsOf, transposed, type NdArray } from '../../core/array.js';
 import { toIterationReport, type IterationReport } from '../../core/iteration.js';
 import type { DataInput } from '../../core/layout.js';
-import { checkOptions, iterationOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { iterationOptions } from '../../core/options.js';
 import type { Resolution } from '../../core/resolution.js';
 import { argMax, maxOf, minOf, range, scale } from '../../core/vectors.js';
 import { qr } from '../../engine/decompositions.js';
@@ -15,7 +16,10 @@ import { partnerOf, rotate, scoresIn, toRotated } from './rotation.js';
 import { varimax } from './varimax.js';
 
 const ittfaOptions = z.strictObject({
-  /** The first targets: spikes at the rows that the factors reproduce best, or the factors after varimax. */
+  /**
+   * The first targets: spikes at the rows that the factors reproduce best, or the factors after varimax.
+   * @placeholder name
+   */
   start: z.enum(['needle', 'varimax']).default('needle'),
   /** Corrects each profile to one peak, as well as to no negative value. */
   unimodal: z.boolean().default(true),
@@ -24,11 +28,13 @@ const ittfaOptions = z.strictObject({
 });
 export type IttfaOptions = z.input<typeof ittfaOptions>;
 
-/** `history` holds the root mean square of the corrections, relative to the profiles. */
 export interface IttfaResult extends Resolution, IterationReport {
-  /** The run that was resolved, and the row in it at which each first target peaked. */
+  /** The run that was resolved, from 0. */
   run: number;
+  /** For each component, the row of that run at which its first target peaked. */
   needles: number[];
+  /** The root mean square of the corrections in each iteration, relative to the profiles. */
+  history: number[];
 }
 
 /** A peak of the needle curve is taken unless another row has this many times its squared distance. */
@@ -57,12 +63,23 @@ function peaksOf(targets: NdArray, basis: NdArray): number[] {
   return rowsOf(multiply(targets, basis)).map(argMax);
 }
 
+const ittfaMethod = declareMethod(ittfa, {
+  name: 'ittfa',
+  summary: 'Resolves overlapping peaks by iterative target transformation factor analysis',
+  input: ['runs'],
+  options: ittfaOptions,
+  returns: 'resolution',
+  source: 'Gemperline, J. Chem. Inf. Comput. Sci. 1984; Vandeginste et al., Anal. Chim. Acta 1985',
+  example: `await ittfa(simulate('dad_runs', { noise: 1e-4 }).data[6], { components: 5 });`,
+  outputs: ({ needles }) => ({ figures: { needles } }),
+});
+
 /**
- * Iterative target transformation factor analysis (Gemperline, J. Chem. Inf. Comput. Sci. 1984; Vandeginste et al.,
- * Anal. Chim. Acta 1985). Each target is in turn projected on the factors and corrected, until it is a fair peak.
+ * Each target is in turn projected on the factors and corrected, until it is as near to a fair peak as its noise
+ * allows.
  */
 export async function ittfa(data: DataInput, options?: IttfaOptions): Promise<IttfaResult> {
-  const settings = checkOptions('ittfa', ittfaOptions, options);
+  const settings = ittfaMethod.check(options);
   return withFactorSpace(data, settings, async (space, layout) => {
     const span = await chooseRun('ittfa', space, layout, settings.run);
     const { q, r } = await qr(transposed(scoresIn(space, span)), space.matrix.execution);

@@ -12,9 +12,11 @@ import {
 } from '../../core/array.js';
 import { requireSameAxis } from '../../core/axes.js';
 import { toArray } from '../../core/convert.js';
+import { brief } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import type { DataInput, Layout } from '../../core/layout.js';
-import { arrayOption, checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { arrayOption } from '../../core/options.js';
 import type { Resolution } from '../../core/resolution.js';
 import { addScaled, dot, norm, range, scale, sum } from '../../core/vectors.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
@@ -24,30 +26,44 @@ import { growKeySet, pointsAt, unitProfiles } from './key-set.js';
 import { partnerOf, rotate, toRotated } from './rotation.js';
 
 const targetTestOptions = z.strictObject({
-  /** One profile or several, in the shape that a result has. NaN leaves a point to be predicted. */
+  /**
+   * The suspected profiles: one, or targets x channels for spectra, or rows x targets for concentrations. NaN
+   * leaves a point to be predicted.
+   * @placeholder file
+   */
   targets: arrayOption,
-  /** What the targets are. */
+  /**
+   * Whether the targets are spectra or concentration profiles.
+   * @placeholder lines
+   */
   on: z.enum(['spectra', 'concentrations']).default('spectra'),
   ...spaceOptions,
 });
 export type TargetTestOptions = z.input<typeof targetTestOptions>;
 
-/** Errors are root mean squares, in the target's units. */
 export interface TargetVerdict {
-  /** By Malinowski's limits on `spoil`: up to 3, up to 6, and beyond. */
+  /**
+   * Whether the target is in the data, by Malinowski's limits on `spoil`: 'present' up to 3, 'doubtful' up to 6,
+   * and 'absent' beyond.
+   */
   verdict: 'present' | 'doubtful' | 'absent';
   /** The target's own error over the error of the prediction. */
   spoil: number;
-  /** Of the target from its prediction, and the part of that which noise in the data explains. */
+  /** The root mean square difference between the target and its prediction, in the target's units. */
   apparentError: number;
+  /** The part of `apparentError` that noise in the data explains, in the target's units. */
   predictionError: number;
-  /** Between the target and its prediction, in radians. */
+  /**
+   * The angle between the target and its prediction.
+   * @unit radians
+   */
   angle: number;
-  /** The component of the result that it became, or null. */
+  /** The component of the result that the target became, from 0, or null. */
   component: number | null;
 }
 
 export interface TargetTestResult extends Resolution {
+  /** The outcome for each target, in their order. */
   tests: TargetVerdict[];
   /** The targets as the factors reproduce them, in the same shape. */
   predicted: NdArray;
@@ -115,12 +131,30 @@ function chooseTargets(tested: Awaited<ReturnType<typeof testTarget>>[], compone
   return chosen.sort((a, b) => a - b);
 }
 
+const targetTestMethod = declareMethod(targetTest, {
+  name: 'targetTest',
+  summary: 'Tests whether suspected compounds are in the data by target factor analysis',
+  input: ['runs'],
+  options: targetTestOptions,
+  returns: 'resolution',
+  source: 'Malinowski, Anal. Chim. Acta 1978',
+  example: `const { data, spectra } = simulate('mixtures');
+    await targetTest(data, { components: 3, targets: spectra });`,
+  outputs: ({ tests }) => ({
+    lines: tests.map(
+      ({ verdict, spoil, component }, target) =>
+        `target ${target}: ${verdict}, spoil ${brief(spoil)}${component === null ? '' : `, component ${component + 1}`}`,
+    ),
+    figures: { tests },
+  }),
+});
+
 /**
- * Target factor analysis (Malinowski, Anal. Chim. Acta 1978): tests whether each suspected profile lies in the space
- * of the data's factors. Those that do become components; the purest lines of the data stand in for the rest.
+ * A target passes if it lies in the space of the data's factors, as a mixture of present compounds does too. Those
+ * that pass become components; the purest lines of the data stand in for the rest.
  */
 export async function targetTest(data: DataInput, options: TargetTestOptions): Promise<TargetTestResult> {
-  const settings = checkOptions('targetTest', targetTestOptions, options);
+  const settings = targetTestMethod.check(options);
   return withFactorSpace(data, settings, async (space, layout) => {
     const { axes, components } = space;
     const onSpectra = settings.on === 'spectra';

@@ -1,18 +1,25 @@
 import { z } from 'zod';
 import { fromRows, rowsOf, transposed, withAxes, zeros, type NdArray } from '../../core/array.js';
 import type { DataInput } from '../../core/layout.js';
-import { checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
 import { yieldIfDue } from '../../core/time-slices.js';
 import type { Resolution } from '../../core/resolution.js';
 import { addScaled, dot, norm, range, scale } from '../../core/vectors.js';
 import { spaceOptions, withFactorSpace } from '../../explore/factor-space.js';
+import { formatCsv } from '../../io/writing/csv-writer.js';
 import { growKeySet, improveKeySet } from './key-set.js';
 import { rotate, toRotated } from './rotation.js';
 
 const varianceDiagramOptions = z.strictObject({
-  /** The opening of the cone, in degrees, within which channels count towards a direction. */
+  /**
+   * The opening of the cone within which channels count towards a direction.
+   * @unit degrees
+   */
   aperture: z.number().min(1).max(90).default(10),
-  /** Degrees between the directions of the diagram. */
+  /**
+   * The angle between neighbouring directions of the diagram.
+   * @unit degrees
+   */
   step: z.number().min(0.5).max(90).default(10),
   ...spaceOptions,
 });
@@ -46,15 +53,34 @@ function gather(channels: Float64Array[], squares: number[], direction: Float64A
   return { variance, centre };
 }
 
+function diagramTable({ diagram, planes }: VarianceDiagramResult): string {
+  return formatCsv(
+    ['angle', ...planes.map(([first, second]) => `factors ${first + 1} and ${second + 1}`)],
+    rowsOf(transposed(diagram)).map((row, at) => [diagram.axes?.[1].values?.[at] ?? at, ...row]),
+  );
+}
+
+const varianceDiagramMethod = declareMethod(varianceDiagram, {
+  name: 'varianceDiagram',
+  summary:
+    'Resolves mass spectra and their like from the directions in which the variance of the channels gathers',
+  input: ['runs'],
+  options: varianceDiagramOptions,
+  returns: 'resolution',
+  source: 'Windig and Meuzelaar, Anal. Chem. 1984',
+  example: `await varianceDiagram(simulate('shifted_gcms', { samples: 2 }).data, { components: 4 });`,
+  outputs: (result) => ({ files: { 'diagram.csv': diagramTable(result) } }),
+});
+
 /**
- * The variance diagram (Windig and Meuzelaar, Anal. Chem. 1984). Channels that belong to one compound point the same
- * way among the loadings, so the directions in which variance gathers give the concentration profiles.
+ * Channels that belong to one compound point the same way among the loadings, and those directions give the
+ * concentration profiles. Each compound needs channels of its own.
  */
 export async function varianceDiagram(
   data: DataInput,
   options?: VarianceDiagramOptions,
 ): Promise<VarianceDiagramResult> {
-  const settings = checkOptions('varianceDiagram', varianceDiagramOptions, options);
+  const settings = varianceDiagramMethod.check(options);
   const { aperture, step, signal } = settings;
   return withFactorSpace(data, settings, async (space, layout) => {
     const channels = rowsOf(transposed(space.axes.spectra));

@@ -1,24 +1,30 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import { fromRows, multiply, rowOf, rowsOf, transposed, zeros } from '../../core/array.js';
 import type { DataInput, Layout } from '../../core/layout.js';
-import { checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
 import { toResolution, type Factors, type Resolution } from '../../core/resolution.js';
 import { addScaled, dot, norm, range } from '../../core/vectors.js';
 import { withFactorSpace, type FactorSpace } from '../../explore/factor-space.js';
 import { toConcentrationWindows, type ConcentrationWindow } from '../../explore/local/efa.js';
 import { noiseEdge } from '../../explore/rank/spectrum.js';
-import { eigenOutside, elutionOptions, findWindows, windowsOption, WRONG_WINDOWS } from './elution.js';
+import { boundsTable } from '../bounds-table.js';
+import { eigenOutside, findWindows, listWindows, windowMethodOptions, WRONG_WINDOWS } from './elution.js';
 import { partnerOf, rotate, toRotated } from './rotation.js';
 
-const wfaOptions = z.strictObject({ windows: windowsOption, ...elutionOptions });
-export type WfaOptions = z.input<typeof wfaOptions>;
+export type WfaOptions = z.input<typeof windowMethodOptions>;
 
 type Profiles = Pick<Resolution, 'spectra' | 'concentrations'>;
 
 export interface WfaResult extends Resolution {
+  /** The window of each component that was used. */
   windows: ConcentrationWindow[];
   /** What the profiles could be, given the noise and the tails that it may hide outside the windows. */
-  bounds: { lower: Profiles; upper: Profiles };
+  bounds: {
+    /** The lowest that the spectra and the concentrations could be. */
+    lower: Profiles;
+    /** The highest that the spectra and the concentrations could be. */
+    upper: Profiles;
+  };
 }
 
 const WIDENING = 0.3;
@@ -87,12 +93,27 @@ function shifted(layout: Layout, factors: Factors, by: Factors, sign: number): P
   return { spectra, concentrations };
 }
 
+const wfaMethod = declareMethod(wfa, {
+  name: 'wfa',
+  summary: 'Resolves overlapping peaks by window factor analysis, with bounds on the profiles',
+  input: ['runs'],
+  options: windowMethodOptions,
+  returns: 'resolution',
+  source: 'Malinowski, J. Chemometr. 1992',
+  example: `await wfa(simulate('dad_runs', { noise: 1e-4 }).data[6], { components: 5 });`,
+  outputs: (result) => ({
+    lines: listWindows('lies in', result.windows),
+    figures: { windows: result.windows },
+    files: { 'bounds.csv': boundsTable(result, (end, side) => result.bounds[end][side]) },
+  }),
+});
+
 /**
- * Window factor analysis (Malinowski, J. Chemometr. 1992): a compound's profile is the part of the data that is
- * orthogonal to all that is seen outside its window. With upper and lower bounds, as in EVOLU.
+ * A compound's profile is the part of the data that is orthogonal to all that is seen outside its window. A peak that
+ * lies wholly inside another defeats the windows.
  */
 export async function wfa(data: DataInput, options?: WfaOptions): Promise<WfaResult> {
-  const settings = checkOptions('wfa', wfaOptions, options);
+  const settings = wfaMethod.check(options);
   const components = settings.components ?? settings.windows?.length;
   return withFactorSpace(data, { ...settings, components }, async (space, layout) => {
     const { span, windows } = await findWindows('wfa', space, layout, settings, WIDENING);

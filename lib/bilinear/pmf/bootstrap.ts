@@ -20,23 +20,38 @@ const WELL_MAPPED = 0.8;
 
 const replicateCount = z.int().min(2).max(100_000);
 const bootstrapSettings = z.strictObject({
+  /** How many times the rows are redrawn and refitted. */
   replicates: replicateCount.default(100),
-  /** Neighbouring rows drawn together. Default: the cube root of the number of rows. */
+  /**
+   * How many neighbouring rows are drawn together. Default: the cube root of the number of rows.
+   * @unit rows
+   */
   blockSize: count.optional(),
-  /** The share of the replicates between the ends of an interval. */
+  /** The share of the replicates that lie between the ends of an interval. */
   level: z.number().gt(0).lt(1).default(0.95),
-  /** A factor maps to a base factor if their concentrations correlate at least this well. */
+  /** The least correlation of concentrations at which a replicate's factor maps to a factor of the fit. */
   minCorrelation: z.number().min(0).max(1).default(0.6),
 });
 export const bootstrapOption = z.union([z.boolean(), replicateCount, bootstrapSettings]);
 type BootstrapSettings = Required<z.output<typeof bootstrapSettings>>;
 
 export interface Bootstrap extends BootstrapSettings {
-  /** Per component: the replicates in which a factor mapped to it. Only those enter its interval. */
+  /** For each component, the replicates in which a factor mapped to it. Only those enter its interval. */
   mapped: number[];
-  /** Percentiles of the spectra, components x channels, scaled as the result's are. NaN if nothing mapped. */
+  /**
+   * Components x channels: the lower percentile of the replicates' spectra, scaled as the result's are. NaN if
+   * nothing mapped.
+   */
   lower: NdArray;
+  /**
+   * Components x channels: the median of the replicates' spectra, scaled as the result's are. NaN if nothing
+   * mapped.
+   */
   median: NdArray;
+  /**
+   * Components x channels: the upper percentile of the replicates' spectra, scaled as the result's are. NaN if
+   * nothing mapped.
+   */
   upper: NdArray;
 }
 

@@ -17,7 +17,12 @@ export const channelList = z.array(z.union([index, z.string()]));
 
 export const categoriesOption = z.union([
   z.literal('auto'),
-  z.strictObject({ weak: channelList.optional(), bad: channelList.optional() }),
+  z.strictObject({
+    /** The channels that get three times their uncertainty, by position from 0 or by label. */
+    weak: channelList.optional(),
+    /** The channels that are left out of the fit, by position from 0 or by label. */
+    bad: channelList.optional(),
+  }),
 ]);
 
 export function findChannels(

@@ -18,9 +18,9 @@ import type { PmfRun } from './run.js';
 const PRECISION = 2e-5;
 
 const displacementSettings = z.strictObject({
-  /** The channels to displace. Default: all that are not bad. */
+  /** The channels to displace, by position from 0 or by label. Default: all that are not bad. */
   channels: channelList.min(1).optional(),
-  /** The rises in Q. */
+  /** The rises in Q at which the intervals end. */
   levels: z.array(z.number().gt(0)).min(1).default([4, 8, 15, 25]),
 });
 export const displacementOption = z.union([z.boolean(), displacementSettings]);
@@ -31,12 +31,19 @@ export interface DisplacementPlan {
 }
 
 export interface Displacement {
-  /** The rises in Q, ascending. */
+  /** The rises in Q at which the intervals end, ascending. */
   levels: number[];
-  /** Levels x components x channels, in the scale of the result's spectra. NaN for channels not displaced. */
+  /**
+   * Levels x components x channels: the lower ends, scaled as the result's spectra are. NaN for channels not
+   * displaced.
+   */
   lower: NdArray;
+  /**
+   * Levels x components x channels: the upper ends, scaled as the result's spectra are. NaN for channels not
+   * displaced.
+   */
   upper: NdArray;
-  /** Per level: displacements in which factors changed places. */
+  /** For each level, the displacements in which factors changed places. */
   swaps: number[];
   /** How far below the fit's own Q any displaced fit came. */
   largestDrop: number;

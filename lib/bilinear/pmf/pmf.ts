@@ -1,84 +1,78 @@
 import { z } from 'zod';
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
-import type { IterationReport } from '../../core/iteration.js';
 import type { DataInput } from '../../core/layout.js';
-import { checkOptions, count, iterationOptions } from '../../core/options.js';
-import type { Resolution } from '../../core/resolution.js';
+import { declareMethod } from '../../core/method.js';
+import { count, iterationOptions } from '../../core/options.js';
 import { reportProgress } from '../../engine/call.js';
 import { Workspace } from '../../engine/workspace.js';
 import type { WeightedData } from '../../explore/observed.js';
 import { uncertaintyOption } from '../../preprocess/uncertainty.js';
 import { checkRequest } from '../check-request.js';
 import { normaliseAndOrder, toAlsResult } from '../result.js';
-import { alsOptions, usedSettings, type UsedSettings } from '../fit.js';
+import { alsOptions, usedSettings } from '../fit.js';
 import type { Start, StartName } from '../start.js';
 import { matrixForStarts } from '../subspace.js';
-import {
-  bootstrap,
-  bootstrapOption,
-  bootstrapWarnings,
-  checkBootstrap,
-  type Bootstrap,
-} from './bootstrap.js';
-import { applyCategories, categoriesOption, categoryOf, type ChannelCategory } from './channels.js';
-import {
-  checkDisplacement,
-  displace,
-  displacementOption,
-  displacementWarnings,
-  type Displacement,
-} from './displacement.js';
+import { bootstrap, bootstrapOption, bootstrapWarnings, checkBootstrap } from './bootstrap.js';
+import { applyCategories, categoriesOption, categoryOf } from './channels.js';
+import { checkDisplacement, displace, displacementOption, displacementWarnings } from './displacement.js';
 import { observeWithUncertainty } from './estimate.js';
 import { rotateByFpeak } from './fpeak.js';
+import { pmfOutputs } from './outputs.js';
+import type { PmfResult } from './result.js';
 import type { PmfRun } from './run.js';
-import { fitStarts, type StartSummary } from './starts.js';
-import { qStatistics, type QStatistics } from './statistics.js';
+import { fitStarts } from './starts.js';
+import { qStatistics } from './statistics.js';
 
 const DEFAULT_STARTS = 20;
 
 export const pmfOptions = z.strictObject({
   ...alsOptions,
-  /** The standard deviation of each value. Default: one per channel, estimated from the data. */
+  /**
+   * The standard deviation of each value: one number, one for each channel, an array like the data, or a model of
+   * the noise. Default: one for each channel, estimated from the residuals, with a warning.
+   * @unit data units
+   * @placeholder file
+   */
   uncertainty: uncertaintyOption.optional(),
-  /** Weak channels get three times their uncertainty, and bad ones are dropped. 'auto' goes by signal-to-noise. */
+  /**
+   * The weak channels, which get three times their uncertainty, and the bad ones, which are dropped. 'auto' calls a
+   * channel weak below a signal-to-noise of 1, and bad below 0.5.
+   * @placeholder rule
+   */
   categories: categoriesOption.optional(),
-  /** First `start`, or else both kinds of OPA; the rest are random. Default: 20, or 1 if you give first estimates. */
+  /**
+   * How many starts to try. The first is `start`, or else the first two are the two kinds of OPA; the rest are
+   * random. Default: 20, or 1 if you give first estimates.
+   */
   starts: count.max(100_000).optional(),
-  /** While most starts disagree: up to this many rounds, each of as many restarts from the best of them. */
+  /**
+   * The most rounds of restarts, each of `starts` fits, that follow while fewer than half the starts reach the
+   * lowest Q. 0 leaves the starts independent.
+   */
   restartRounds: z.int().min(0).max(1000).default(4),
-  /** Gives scaled residuals beyond 4 less weight. */
+  /** Gives outliers less weight: those whose residual is beyond 4 times their uncertainty. */
   robust: z.boolean().default(false),
-  /** Rotates the best fit: above 0 towards sharper spectra, below 0 towards sharper concentrations. */
+  /**
+   * Rotates the best fit: above 0 towards sharper spectra, below 0 towards sharper concentrations.
+   * @placeholder value
+   */
   fpeak: z.number().min(-2).max(2).default(0),
-  /** True, a number of replicates, or settings. */
+  /**
+   * Finds intervals for the spectra by redrawing the rows and refitting: true, a number of replicates, or settings.
+   * They show noise and odd rows, but not rotation.
+   * @placeholder n
+   */
   bootstrap: bootstrapOption.optional(),
+  /**
+   * Finds intervals for the spectra by moving each value until Q has risen by set amounts: true, or settings. They
+   * show rotation, trust the uncertainties, and cost about twenty refits a value.
+   */
   displacement: displacementOption.optional(),
   ...iterationOptions({ maxIterations: 5000, tolerance: 1e-7 }),
 });
 export type PmfOptions = z.input<typeof pmfOptions>;
-
-/** Its `history` holds the minimised Q after each iteration of the best start. */
-export interface PmfResult extends Resolution, IterationReport, QStatistics {
-  starts: StartSummary[];
-  /** The index of the start that was kept, and how many starts came to the same Q. */
-  bestStart: number;
-  foundBest: number;
-  /** Of all starts and restarts together. */
-  totalIterations: number;
-  /** Per channel: the mean of max(value / uncertainty - 1, 0), before any down-weighting. */
-  signalToNoise: number[];
-  categories: ChannelCategory[];
-  /** Per channel, if no uncertainty was given. */
-  estimatedUncertainty?: number[];
-  /** With `fpeak`: how much the rotation raised the minimised Q. */
-  fpeakRise?: number;
-  bootstrap?: Bootstrap;
-  displacement?: Displacement;
-  /** What was done that you did not spell out, in plain words. */
-  notes: string[];
-  settings: UsedSettings & { starts: number; restartRounds: number; robust: boolean };
-}
+export type { PmfResult };
 
 /** Unasked, both kinds of OPA are tried, the usual one for the data first. */
 function openings(usual: StartName | Start): (StartName | Start)[] {
@@ -107,12 +101,25 @@ function notesOn({ coverage }: WeightedData, categorised: boolean): string[] {
   ];
 }
 
+const pmfMethod = declareMethod(pmf, {
+  name: 'pmf',
+  summary:
+    "Finds spectra and contributions by positive matrix factorization, weighted by each value's uncertainty",
+  input: ['runs'],
+  options: pmfOptions,
+  returns: 'resolution',
+  source: 'Paatero and Tapper, Environmetrics 1994',
+  example: `const { data } = simulate('mixtures', { samples: 20, channels: 20, noise: 1e-4 });
+    await pmf(data, { components: 3, uncertainty: { proportional: 0.01 }, starts: 4 });`,
+  outputs: pmfOutputs,
+});
+
 /**
- * Positive matrix factorization (Paatero and Tapper, Environmetrics 1994): minimises Q, the sum of
- * (residual / uncertainty)^2, with non-negative factors, by exact weighted half-steps from many starts.
+ * Minimises Q, the sum of (residual / uncertainty)², with non-negative factors, by exact weighted half-steps from
+ * many starts. Values may be missing. `onProgress` counts whole fits.
  */
 export async function pmf(input: DataInput, options: PmfOptions): Promise<PmfResult> {
-  const { onProgress, ...given } = checkOptions('pmf', pmfOptions, options);
+  const { onProgress, ...given } = pmfMethod.check(options);
   const { laidOut, plan, start, weighting } = checkRequest('pmf', input, given);
   const { layout } = laidOut;
   const {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { DataInput } from '../../core/layout.js';
-import { checkOptions, count } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { count } from '../../core/options.js';
 import { reportProgress } from '../../engine/call.js';
 import { pmf, pmfOptions } from './pmf.js';
 
@@ -13,19 +14,38 @@ const scanOptions = pmfOptions
 export type PmfScanOptions = z.input<typeof scanOptions>;
 
 export interface PmfScanRow {
+  /** The number of factors of this fit. */
   components: number;
+  /** Q: the sum of the squared scaled residuals r = residual / uncertainty. */
   qTrue: number;
+  /** The robust Q: the sum of r² up to |r| = 4 and of 4 |r| beyond, where r = residual / uncertainty. */
   qRobust: number;
+  /** What Q comes to if the model and the uncertainties are right: observed cells minus free parameters. */
   qExpected: number;
   /** How many starts came to the lowest Q. */
   foundBest: number;
+  /** Whether the best start settled. */
   converged: boolean;
+  /** What deserves a second look, in plain words. */
   warnings: string[];
 }
 
-/** Q for several numbers of factors, in rising order. Past the right one, Q falls no faster than qExpected. */
+const scanPmfMethod = declareMethod(scanPmf, {
+  name: 'scanPmf',
+  summary: 'Lists the Q of positive matrix factorization for several numbers of factors',
+  input: ['runs'],
+  options: scanOptions,
+  returns: 'figures',
+  example: `const { data } = simulate('mixtures', { samples: 20, channels: 20, noise: 1e-4 });
+    await scanPmf(data, { components: [2, 3], uncertainty: { proportional: 0.01 }, starts: 2 });`,
+});
+
+/**
+ * The list is in rising order. Past the right number, Q falls no faster than `qExpected`. Without `uncertainty`, one
+ * estimate from the fit with the most factors serves all.
+ */
 export async function scanPmf(data: DataInput, options: PmfScanOptions): Promise<PmfScanRow[]> {
-  const { components: asked, onProgress, ...settings } = checkOptions('scanPmf', scanOptions, options);
+  const { components: asked, onProgress, ...settings } = scanPmfMethod.check(options);
   const counts = [...new Set(asked)].sort((a, b) => b - a);
   const rows: PmfScanRow[] = [];
   let { uncertainty } = settings;

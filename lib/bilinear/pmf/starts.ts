@@ -17,13 +17,17 @@ const SAME_SOLUTION = 1e-4;
 const PARENTS = 4;
 
 export interface StartSummary {
+  /** The Q that this start reached. */
   qTrue: number;
+  /** The robust Q that this start reached. */
   qRobust: number;
-  /** The Q that ranks the starts, before any restart improved it. */
+  /** This start's Q (the robust one, with `robust`) before any restart improved it. */
   qInitial: number;
+  /** How many iterations this start's fit took. */
   iterations: number;
+  /** Whether this start's fit settled. */
   converged: boolean;
-  /** Its Q equals the lowest, to within 0.01 %. */
+  /** Whether this start's Q equals the lowest, to within 0.01 %. */
   best: boolean;
 }
 

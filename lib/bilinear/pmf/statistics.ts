@@ -9,16 +9,17 @@ import type { ChannelCategory } from './channels.js';
 import type { PmfRun } from './run.js';
 
 export interface QStatistics {
-  /** The sum of the squared scaled residuals r. */
+  /** Q: the sum of the squared scaled residuals r = residual / uncertainty. */
   qTrue: number;
-  /** The sum of r^2 up to |r| = 4, and of 4 |r| beyond. */
+  /** The robust Q: the sum of r² up to |r| = 4 and of 4 |r| beyond, where r = residual / uncertainty. */
   qRobust: number;
-  /** Observed cells minus free parameters: what Q comes to if the model and the uncertainties are right. */
+  /** What Q comes to if the model and the uncertainties are right: observed cells minus free parameters. */
   qExpected: number;
-  /** Residual / uncertainty, rows x channels. NaN where a cell is missing, masked or in a bad channel. */
+  /** Rows x channels: residual / uncertainty. NaN where a cell is missing, masked or in a bad channel. */
   scaledResiduals: NdArray;
-  /** The parts of qTrue; 0 where nothing was fitted. */
+  /** Each row's part of `qTrue`; 0 where nothing was fitted. */
   qPerRow: number[];
+  /** Each channel's part of `qTrue`; 0 where nothing was fitted. */
   qPerChannel: number[];
 }
 

@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { zeros, type NdArray } from '../../core/array.js';
 import { componentAxis } from '../../core/axes.js';
 import type { DataInput, Layout } from '../../core/layout.js';
-import { checkOptions, count } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { count } from '../../core/options.js';
 import { range, sum } from '../../core/vectors.js';
 import { growingEigenvalues } from '../../engine/rank.js';
 import type { ResidentMatrix } from '../../engine/resident.js';
@@ -13,14 +14,17 @@ import { onDataRows, requireOrderedRows, runSpans, toStretch, type RowStretch, t
 const efaOptions = z.strictObject({
   /** How many eigenvalues to follow. Default: two more than the components, to show the noise. */
   eigenvalues: count.optional(),
-  /** Decomposes in full at every row. Far slower on wide data; it changes little but the eigenvalues of the noise. */
+  /**
+   * Decomposes in full at every row. It is far slower on wide data, and changes little but the eigenvalues of the
+   * noise.
+   */
   exact: z.boolean().default(false),
   ...spaceOptions,
 });
 export type EfaOptions = z.input<typeof efaOptions>;
 
 export interface ConcentrationWindow extends RowStretch {
-  /** In order of elution within the run, from 0. */
+  /** The component, counted from 0 in order of elution within the run. */
   component: number;
 }
 
@@ -30,16 +34,22 @@ export function toConcentrationWindows(layout: Layout, spans: Span[]): Concentra
 }
 
 export interface EfaResult {
+  /** The number of components, as given or estimated. */
   components: number;
-  /** Rows x eigenvalues: the squared singular values of a run's rows up to each, and from each on. */
+  /** Rows x eigenvalues: the squared singular values of a run's rows from the first up to each. */
   forward: NdArray;
+  /** Rows x eigenvalues: the squared singular values of a run's rows from each to the last. */
   backward: NdArray;
   /** Where each compound is present, if the first to appear is the first to go. */
   windows: ConcentrationWindow[];
   /** Rows x components: rough concentration profiles, in order of elution within each run. */
   profiles: NdArray;
-  /** The standard deviation of the noise that the windows rest on. */
+  /**
+   * The standard deviation of the noise, as given or estimated.
+   * @unit data units
+   */
   noise: number;
+  /** What deserves a second look, in plain words. */
   warnings: string[];
 }
 
@@ -107,9 +117,22 @@ function stacked(parts: NdArray[], columns: number): NdArray {
   return whole;
 }
 
-/** Forward and backward evolving factor analysis (Maeder, Anal. Chem. 1987), of each run by itself. */
+const efaMethod = declareMethod(efa, {
+  name: 'efa',
+  summary: 'Finds where each compound elutes by evolving factor analysis',
+  input: ['runs'],
+  options: efaOptions,
+  returns: 'figures',
+  source: 'Maeder, Anal. Chem. 1987',
+  example: `await efa(simulate('dad_runs').data[6], { components: 5 });`,
+});
+
+/**
+ * It goes forward and backward through each run by itself, and assumes that the first compound to appear is the first
+ * to go.
+ */
 export async function efa(data: DataInput, options?: EfaOptions): Promise<EfaResult> {
-  const settings = checkOptions('efa', efaOptions, options);
+  const settings = efaMethod.check(options);
   return withFactorSpace(data, settings, async (space, layout) => {
     requireOrderedRows('efa', layout);
     const { components, matrix } = space;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { withAxes, type NdArray } from '../../core/array.js';
 import type { DataInput, Layout } from '../../core/layout.js';
-import { checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
 import { range, spreadOver } from '../../core/vectors.js';
 import { misfitOf, windowEigenvalues } from '../../engine/rank.js';
 import { Workspace } from '../../engine/workspace.js';
@@ -11,43 +11,61 @@ import { defaultWindow, membersOf, neighbourhoods, windowOption } from './neighb
 import { onDataRows, oneForEachRow } from './rows.js';
 
 const windowOptions = z.strictObject({
-  /** Default: about a peak's width, or 3 x 3 pixels, and always more rows than there are components. */
+  /**
+   * The size of the moving window: rows, or pixels along its side in an image. Default: about a peak's width, or 3
+   * x 3 pixels, and more rows than there are components.
+   */
   window: windowOption.optional(),
   ...spaceOptions,
 });
 export type LocalRankOptions = z.input<typeof windowOptions>;
 
 const trackingOptions = z.strictObject({
-  /** Default: every size from 2 up to the default of `localRank`, or a dozen of them. */
+  /**
+   * The sizes of the moving windows: rows, or pixels along their side in an image. Default: every size from 2 up to
+   * the default of `localRank`, or a dozen of them.
+   */
   windows: z.array(windowOption).min(1).optional(),
   ...spaceOptions,
 });
 export type EigenstructureOptions = z.input<typeof trackingOptions>;
 
 export interface LocalRankResult {
+  /** The number of components, as given or estimated. */
   components: number;
-  /** For each row or pixel, how many components vary about it. `mcrAls` takes it as `localRank`. */
+  /**
+   * For each row or pixel, how many components vary about it (the most in any size of window, if there are
+   * several). `mcrAls` takes it as the constraint `localRank`.
+   */
   ranks: NdArray;
-  /** For an image: the same as height x width. */
+  /** Height x width: the ranks as a picture. Only for an image. */
   map?: NdArray;
-  /** The standard deviation of the noise. */
+  /**
+   * The standard deviation of the noise, as given or estimated.
+   * @unit data units
+   */
   noise: number;
+  /** What deserves a second look, in plain words. */
   warnings: string[];
 }
 
 export interface WindowEigenvalues {
+  /** The size of the window that was used: rows, or pixels along its side. */
   window: number;
   /** Rows x eigenvalues: the squared singular values of the window about each row. */
   eigenvalues: NdArray;
-  /** What the first of them rarely passes in white noise. */
+  /** The level that a window's first eigenvalue rarely passes in white noise. */
   noiseLevel: number;
 }
 
 export interface MovingWindowResult extends LocalRankResult, WindowEigenvalues {}
 
 export interface EigenstructureResult extends LocalRankResult {
-  /** For each size of window, its eigenvalues and the ranks that it shows. `ranks` is the highest of these. */
-  tracks: (WindowEigenvalues & { ranks: NdArray })[];
+  /** For each size of window, its eigenvalues and the ranks that it shows. */
+  tracks: (WindowEigenvalues & {
+    /** For each row or pixel, how many components vary in the window about it. */
+    ranks: NdArray;
+  })[];
 }
 
 const MOST_TRACKS = 12;
@@ -122,24 +140,52 @@ async function eigenvaluesInWindows(
   };
 }
 
-/** The local rank map of runs or of an image (de Juan et al., J. Chemometr. 2008). */
+const localRankMethod = declareMethod(localRank, {
+  name: 'localRank',
+  summary: 'Counts the compounds present about each row or pixel',
+  input: ['runs'],
+  options: windowOptions,
+  returns: 'figures',
+  source: 'de Juan et al., J. Chemometr. 2008',
+  example: `await localRank(simulate('dad_runs').data[6], { components: 5 });`,
+});
+
+/**
+ * Only what varies independently is counted: compounds in a constant ratio count as one. No window crosses from one
+ * run into the next.
+ */
 export async function localRank(
   data: DataInput,
   options?: LocalRankOptions,
-): Promise<LocalRankResult & { window: number }> {
-  const settings = checkOptions('localRank', windowOptions, options);
+): Promise<
+  LocalRankResult & {
+    /** The size of the window that was used: rows, or pixels along its side. */
+    window: number;
+  }
+> {
+  const settings = localRankMethod.check(options);
   return withFactorSpace(data, settings, async (space, layout) => {
     const window = settings.window ?? defaultWindow(space, layout);
     return { ...toRankMap(space, layout, await ranksInWindows(space, layout, window), window), window };
   });
 }
 
-/** Fixed-size moving-window EFA (Keller and Massart, Anal. Chim. Acta 1991): the local rank with its eigenvalues. */
+const movingWindowEfaMethod = declareMethod(movingWindowEfa, {
+  name: 'movingWindowEfa',
+  summary: 'Follows the eigenvalues and the local rank by fixed-size moving-window evolving factor analysis',
+  input: ['runs'],
+  options: windowOptions,
+  returns: 'figures',
+  source: 'Keller and Massart, Anal. Chim. Acta 1991',
+  example: `await movingWindowEfa(simulate('dad_runs').data[6], { components: 5 });`,
+});
+
+/** The ranks are those of `localRank`. */
 export async function movingWindowEfa(
   data: DataInput,
   options?: LocalRankOptions,
 ): Promise<MovingWindowResult> {
-  const settings = checkOptions('movingWindowEfa', windowOptions, options);
+  const settings = movingWindowEfaMethod.check(options);
   return withFactorSpace(data, settings, async (space, layout) => {
     const window = settings.window ?? defaultWindow(space, layout);
     return {
@@ -153,12 +199,22 @@ function risingSizes(largest: number): number[] {
   return spreadOver(range(largest + 1).slice(Math.min(largest, 2)), MOST_TRACKS);
 }
 
-/** Eigenstructure tracking (see Liang et al., Chemom. Intell. Lab. Syst. 1993): moving windows of rising size. */
+const eigenstructureTrackingMethod = declareMethod(eigenstructureTracking, {
+  name: 'eigenstructureTracking',
+  summary: 'Follows the eigenvalues and the local rank in moving windows of rising size',
+  input: ['runs'],
+  options: trackingOptions,
+  returns: 'figures',
+  source: 'Liang et al., Chemom. Intell. Lab. Syst. 1993',
+  example: `await eigenstructureTracking(simulate('dad_runs').data[6], { components: 5, windows: [5, 7, 9] });`,
+});
+
+/** Each row's rank is the highest that any size of window shows. */
 export async function eigenstructureTracking(
   data: DataInput,
   options?: EigenstructureOptions,
 ): Promise<EigenstructureResult> {
-  const settings = checkOptions('eigenstructureTracking', trackingOptions, options);
+  const settings = eigenstructureTrackingMethod.check(options);
   return withFactorSpace(data, settings, async (space, layout) => {
     const sizes = settings.windows ?? risingSizes(defaultWindow(space, layout));
     const highest = new Float64Array(layout.rows);

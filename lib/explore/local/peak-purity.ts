@@ -3,7 +3,8 @@ import { fromRows, type NdArray } from '../../core/array.js';
 import { percent } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { layoutOptions, type DataInput } from '../../core/layout.js';
-import { checkOptions, executionOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { executionOptions } from '../../core/options.js';
 import { argMax } from '../../core/vectors.js';
 import { toFactorSpace } from '../factor-space.js';
 import { withData } from '../with-data.js';
@@ -24,25 +25,47 @@ const peakPurityOptions = z.strictObject({ ...layoutOptions, ...executionOptions
 export type PeakPurityOptions = z.input<typeof peakPurityOptions>;
 
 export interface PeakPurity {
-  /** 'pure' means that no second spectrum was seen. One with the same spectrum or the same profile cannot be. */
+  /** Whether the rows hold one compound, several or none. 'pure' means that no second spectrum was seen. */
   verdict: 'pure' | 'impure' | 'no-peak';
+  /** How many compounds were seen. */
   components: number;
-  /** The second singular value over the first, and the least such ratio that would have counted. */
+  /** The second singular value over the first. */
   impurity: number;
+  /** The least `impurity` that would have counted as a second compound. */
   detectionLimit: number;
-  /** The strongest row. */
+  /** The strongest row, counted from 0. */
   apex: number;
-  /** For each row: its angle to the apex's spectrum in radians, and the angle that noise alone would give. */
+  /**
+   * For each row, the angle between its spectrum and the apex's.
+   * @unit radians
+   */
   angles: NdArray;
+  /**
+   * For each row, the angle to the apex's spectrum that noise alone would give.
+   * @unit radians
+   */
   noiseAngles: NdArray;
-  /** Where more than one compound is seen at once. */
+  /** The stretches of rows where more than one compound is seen at once. */
   overlaps: RowStretch[];
+  /** What deserves a second look, in plain words. */
   warnings: string[];
 }
 
-/** Whether the rows of one peak hold a single compound. Subtract the blank or the baseline first. */
+const peakPurityMethod = declareMethod(peakPurity, {
+  name: 'peakPurity',
+  summary: 'Judges whether a chromatographic peak holds a single compound',
+  input: ['runs'],
+  options: peakPurityOptions,
+  returns: 'figures',
+  example: `await peakPurity(simulate('dad_runs').data[0]);`,
+});
+
+/**
+ * Pass the rows of one peak, after its blank or baseline is subtracted. An impurity with the same spectrum or the
+ * same profile as the main compound cannot be seen.
+ */
 export async function peakPurity(data: DataInput, options?: PeakPurityOptions): Promise<PeakPurity> {
-  const settings = checkOptions('peakPurity', peakPurityOptions, options);
+  const settings = peakPurityMethod.check(options);
   return withData(data, settings, async (matrix, layout, workspace) => {
     requireOrderedRows('peakPurity', layout);
     if (layout.runs.length > 1 || Math.min(matrix.rows, matrix.columns) < 3) {

@@ -6,14 +6,16 @@ import { locate, type Layout } from '../../core/layout.js';
 import { bordersOf, sum } from '../../core/vectors.js';
 import { fittedRuns } from '../windows.js';
 
-/** Rows from `start` up to but not including `end`. */
 export interface Span {
+  /** The first row, counted from 0 within its run. */
   start: number;
+  /** The row after the last. */
   end: number;
 }
 
 /** Counted within the run, as the stretches of `mcrAls` are. */
 export interface RowStretch extends Span {
+  /** The run, counted from 0. */
   run: number;
 }
 

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { plural } from '../../core/describe.js';
 import { layOut, layoutOptions, type DataInput } from '../../core/layout.js';
-import { checkOptions, count, executionOptions, seedOption } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { count, executionOptions, seedOption } from '../../core/options.js';
 import { range, sum } from '../../core/vectors.js';
 import { scaleLines } from '../../engine/rank.js';
 import { Workspace } from '../../engine/workspace.js';
@@ -17,29 +18,79 @@ import { noiseVariance, thresholdOf } from './spectrum.js';
 const estimateRankOptions = z.strictObject({
   /** The highest rank to try. */
   maxComponents: count.default(DEFAULT_MOST),
-  /** Fixes the split of the cross-validation, which votes but does not decide. */
+  /** The seed of the split for the cross-validation, which votes but does not decide. */
   seed: seedOption,
   ...layoutOptions,
   ...executionOptions,
 });
 export type EstimateRankOptions = z.input<typeof estimateRankOptions>;
 
-type CurveName = 'indicator' | 'fTest' | 'crossValidation' | 'durbinWatsonOpa' | 'durbinWatsonSimplisma';
+type CurveName = Exclude<keyof RankCurves, 'threshold'>;
+
+interface RankVotes {
+  /** How many singular values pass what white noise reaches once in a thousand times. */
+  threshold: number | null;
+  /** The rank after a search of the residuals in windows and in sums of neighbouring rows. It needs even noise. */
+  local: number | null;
+  /** The last singular value that stands out from the next. */
+  gap: number | null;
+  /** The rank at which Malinowski's indicator function is least. */
+  indicator: number | null;
+  /** The last factor that passes Malinowski's F-test at 5 %. */
+  fTest: number | null;
+  /** The rank with the least error when each of four blocks of the data is predicted from the others. */
+  crossValidation: number | null;
+  /** The pick of OPA after which its curve over the rows turns rough; null without a clear leap. */
+  durbinWatsonOpa: number | null;
+  /** The pick of SIMPLISMA after which its curve over the rows turns rough; null without a clear leap. */
+  durbinWatsonSimplisma: number | null;
+}
+
+interface RankCurves {
+  /** Each singular value over what noise could reach. */
+  threshold: number[];
+  /** Malinowski's indicator function at each rank. */
+  indicator: number[];
+  /** The p-value of each factor in Malinowski's F-test. */
+  fTest: number[];
+  /** The squared error of prediction at each rank, over the sum of squares. */
+  crossValidation: number[];
+  /** The Durbin-Watson figure of OPA's curve after each pick: near 0 if it is smooth, and 2 for noise. */
+  durbinWatsonOpa: number[];
+  /** The Durbin-Watson figure of SIMPLISMA's curve after each pick: near 0 if it is smooth, and 2 for noise. */
+  durbinWatsonSimplisma: number[];
+}
 
 export interface RankEstimate {
   /** The recommended number of components; 0 if the data are noise alone. */
   rank: number;
+  /**
+   * What the rank rests on: the factors above the 'noise'; those and more that only 'local' parts of the data show;
+   * a 'gap' before a trail of small factors; or the data's 'size'.
+   */
   basis: RankBasis;
-  /** Why, in plain words. */
+  /** Why this rank is recommended, in plain words. */
   reason: string;
-  /** The rank by each criterion; null where one does not apply. */
-  votes: Record<'threshold' | 'local' | 'gap' | CurveName, number | null>;
-  /** Each criterion's figure for the ranks 1, 2, ... `threshold` is the singular value over what noise could reach. */
-  curves: Record<'threshold' | CurveName, number[]>;
-  /** The leading ones, of the data as given. */
+  /**
+   * The rank by each criterion; null where one does not apply. `threshold`, `local` and `gap` decide, and the
+   * others are evidence.
+   */
+  votes: RankVotes;
+  /** Each criterion's figure for the ranks 1, 2 and so on. */
+  curves: RankCurves;
+  /** The leading singular values of the data as given, descending. */
   singularValues: number[];
-  /** The root mean square of what `rank` components leave, and whether it differs between rows or channels. */
-  noise: { deviation: number; uneven: boolean };
+  /** What is left after `rank` components. */
+  noise: {
+    /**
+     * The standard deviation of what is left.
+     * @unit data units
+     */
+    deviation: number;
+    /** Whether the level of the noise differs between rows or channels, so that they were scaled before counting. */
+    uneven: boolean;
+  };
+  /** What deserves a second look, in plain words. */
   warnings: string[];
 }
 
@@ -73,9 +124,18 @@ function warningsOf({ rank, basis, detected, signals, most }: Assessment): strin
   ];
 }
 
-/** The number of components in any arrangement of data, with each criterion's vote. Values may be missing. */
+const estimateRankMethod = declareMethod(estimateRank, {
+  name: 'estimateRank',
+  summary: 'Estimates how many compounds the data hold',
+  input: ['runs'],
+  options: estimateRankOptions,
+  returns: 'figures',
+  example: `await estimateRank(simulate('mixtures').data);`,
+});
+
+/** It gives a recommendation with its reason, and each criterion's vote. Values may be missing. */
 export async function estimateRank(data: DataInput, options?: EstimateRankOptions): Promise<RankEstimate> {
-  const settings = checkOptions('estimateRank', estimateRankOptions, options);
+  const settings = estimateRankMethod.check(options);
   const laidOut = layOut(data, settings);
   return Workspace.use(settings, async (workspace) => {
     const observed = await observe(workspace, laidOut, undefined);
