@@ -1,3 +1,5 @@
+// Written here because, against SciPy, jstat misses far quantiles of F by up to 8 times and cephes by 20,000 (this: 4e-6,
+// from 1e-34 to 1e34), and the accurate betainc of @stdlib adds 221 packages and 17 MB.
 const MAX_TERMS = 5000;
 const BISECTIONS = 60;
 /** Stands for a variance that is known. Unlike Infinity, it survives JSON. */

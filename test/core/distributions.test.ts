@@ -16,3 +16,17 @@ it('gives the tails of F that have a closed form, up to their ends', () => {
     expect(fTail(f, 2, 7)).toBeCloseTo((1 + (2 * f) / 7) ** -3.5, 12);
   }
 });
+
+it.each([
+  [0.5, 1e7, 1e-8, 60.21228412],
+  [1, 0.5, 0.05, 27079.2279],
+  [2, 1e7, 1e-12, 27.63109746],
+  [7.3, 1.7, 1e-12, 1.166841588e14],
+  [250.5, 30, 0.0001, 3.359623038],
+])(
+  'agrees with SciPy for %d and %d degrees of freedom at a tail of %d',
+  (numerator, denominator, tail, f) => {
+    expect(fTail(f, numerator, denominator) / tail).toBeCloseTo(1, 6);
+    expect(fLimit(tail, numerator, denominator) / f).toBeCloseTo(1, 6);
+  },
+);

@@ -188,6 +188,20 @@ describe('xlsx', () => {
     Other: [['a'], [1], ['n.d.'], [2]],
   });
 
+  it('passes over bytes after the archive', async () => {
+    const padded = Buffer.concat([build.xlsx({ a: ROWS }), Buffer.from('\r\n')]);
+    expect(valuesOf(await readContent(padded))).toEqual(ROWS.flat());
+  });
+
+  it.each([
+    ['checksum', 16, /stated checksum/],
+    ['size', 24, /too many bytes/],
+  ])('holds a part to its stated %s', (_, offset, pattern) => {
+    const bytes = build.xlsx({ a: ROWS });
+    patched(bytes, bytes.indexOf('PK\x01\x02') + offset, build.pack('u4', [1]));
+    return expectFailure(readContent(bytes), 'MALFORMED_FILE', pattern);
+  });
+
   it('resolves shared strings, dates, formulas and errors', async () => {
     const parts = {
       sharedStrings:

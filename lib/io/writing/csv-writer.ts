@@ -1,3 +1,5 @@
+// Written here because csv-stringify adds 1 MB, takes over three times as long on a table of numbers,
+// and lets a spreadsheet retype labels such as 007 and MARCH1.
 import { protectLabel } from '../text/labels.js';
 
 type Cell = string | number;

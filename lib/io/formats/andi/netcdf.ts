@@ -1,4 +1,5 @@
-// Written here because netcdfjs counts padding as values and allocates whatever a header promises.
+// Written here because netcdfjs counts padding as values (three shorts come back as four),
+// and allocates whatever a header promises.
 import { sizeOf } from '../../../core/array.js';
 import { Bytes, rowMajor, widthOf, type NumberType } from '../../binary/bytes.js';
 import { damaged } from '../../reading/problems.js';

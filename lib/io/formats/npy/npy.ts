@@ -1,4 +1,5 @@
-// Written here because reading must check the promised size first, and reorder Fortran arrays.
+// Written here because npyjs (6 packages, 750 kB) refuses big-endian doubles and leaves Fortran arrays unordered,
+// and because reading must check the promised size first.
 import { sizeOf, type NdArray } from '../../../core/array.js';
 import { Bytes, columnMajor, isNumberType, littleEndianBytes, widthOf } from '../../binary/bytes.js';
 import type { Contents } from '../../contents.js';

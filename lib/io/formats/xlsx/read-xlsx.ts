@@ -25,7 +25,7 @@ async function* paddedLines({ rows, width }: Sheet, reading: Reading): Lines {
 
 /** The sheet that was asked for, or the first with numbers, by the same layout rules as a text table. */
 export async function parseXlsx(buffer: Buffer, reading: Reading): Promise<Contents> {
-  const archive = new Archive(buffer, reading);
+  const archive = await Archive.open(buffer, reading);
   const workbook = await readWorkbook(archive);
   const { variable } = reading.options;
   const variables = workbook.sheets.map(({ name }) => name);
