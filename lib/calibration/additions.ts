@@ -21,14 +21,21 @@ import { iterateUntilSettled } from './iterate.js';
 
 /** The one sample of a series of additions, and each analyte's signal in that sample's own matrix. */
 export interface AdditionResult extends Omit<Prediction, 'iterations' | 'converged'> {
-  /** Analytes x channels, or analytes x rows x channels. */
+  /**
+   * The signal of one unit of each analyte within this sample: analytes x channels, or analytes x rows x channels.
+   */
   spectra: NdArray;
+  /** How many iterations the estimate took, if the method iterates. */
   iterations?: number;
+  /** Whether the estimate converged, if the method iterates. */
   converged?: boolean;
 }
 
 const dilution = {
-  /** The volume at each step, if the additions dilute the sample. `added` and the result are then amounts. */
+  /**
+   * The volume at each step, if the additions dilute the sample. `added` and the result are then amounts, and not
+   * concentrations.
+   */
   volumes: z.array(z.number().min(1e-30).max(1e30)).optional(),
 };
 

@@ -12,13 +12,21 @@ import type { Training } from './samples.js';
 const DEFAULT_FOLDS = 10;
 
 export const foldOptions = {
-  /** Default: 10, or one for each group. */
+  /**
+   * How many parts the samples are split into for cross-validation, or 'leave-one-out'. Default: 10, or one for
+   * each group.
+   * @placeholder n
+   */
   folds: z.union([z.int().min(2), z.literal('leave-one-out')]).optional(),
-  /** A name for each sample. Those of one name, such as replicates, are left out together. */
+  /**
+   * A name for each sample; those of one name are left out together. Give replicates one name, or the errors will
+   * be too small.
+   * @placeholder column
+   */
   groups: z.array(z.union([z.string(), z.number()])).optional(),
-  /** How samples, or groups, are dealt to the folds. */
+  /** How samples, or groups, are dealt to the folds: in turn, in blocks, or at random. */
   split: z.enum(['interleaved', 'contiguous', 'random']).default('interleaved'),
-  /** For the random split. */
+  /** Fixes the random split into folds. */
   seed: seedOption,
 };
 export type FoldSettings = z.output<z.ZodObject<typeof foldOptions>>;
@@ -29,19 +37,27 @@ export type Rule = z.output<typeof ruleOption>;
 export interface Validation {
   /** The numbers of latent variables tried: 1, 2, 3... Empty for a method without any. */
   tried: number[];
-  /** The root mean squared error of cross-validation: tried x responses. */
+  /** The root mean squared error of cross-validation at each number of latent variables: tried x responses. */
   curve: NdArray;
-  /** The number that the rule chooses. */
+  /** The number of latent variables that the rule chooses. */
   best?: number;
-  /** Samples whose spectra are far from all others. The errors here count them, but the cautious rules do not. */
+  /**
+   * The samples whose spectra are far from all others, counted from 0. The errors here count them, but intervals,
+   * limits and the two cautious rules do not.
+   */
   outlying: number[];
   /** The fold in which each sample was left out. */
   folds: number[];
-  /** Samples x responses. */
+  /** The known values: samples x responses. */
   known: NdArray;
-  /** Each from the model that did not see it, at the number of latent variables in use. */
+  /**
+   * Each sample's values from the model that did not see it, at the number of latent variables in use: samples x
+   * responses.
+   */
   predicted: NdArray;
+  /** The root mean squared error of cross-validation, for each response. */
   rmse: number[];
+  /** The mean of the predicted less the known values, for each response. */
   bias: number[];
   /** The share of each response's variance that is predicted. */
   q2: number[];

@@ -6,7 +6,15 @@ import type { Execution } from '../engine/call.js';
 /** For a model that iterates on each sample it predicts. */
 export function searchOptions(defaults: { maxIterations: number; tolerance: number }) {
   const { maxIterations, tolerance } = iterationOptions(defaults);
-  return { maxIterations, tolerance };
+  return {
+    /** The cap on iterations for each sample. A prediction that reaches it says so. */
+    maxIterations,
+    /**
+     * The relative change in one iteration below which a sample's estimate has converged.
+     * @placeholder fraction
+     */
+    tolerance,
+  };
 }
 export type SearchSettings = z.output<z.ZodObject<ReturnType<typeof searchOptions>>>;
 

@@ -9,8 +9,11 @@ export const ROUNDING = 1e-18;
 
 /** The sums of squares of ordinary samples, as a multiple of a chi-squared variable (Box, 1954). */
 export interface ResidualSpread {
+  /** The mean residual sum of squares of a sample that is like the standards. */
   mean: number;
+  /** The degrees of freedom of the chi-squared distribution that those sums follow. */
   degrees: number;
+  /** How many samples' worth of data this estimate rests on. */
   samples: number;
 }
 

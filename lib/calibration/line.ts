@@ -10,38 +10,53 @@ import { limitsOf } from './limits.js';
 import { LinearFit } from './linear-fit.js';
 import type { Estimate, FiguresOfMerit } from './prediction.js';
 import { meanSquare, quadraticForm } from './row-products.js';
-import { toResponses } from './samples.js';
+import { toResponses, type ModelBase } from './samples.js';
 
 /** A `Resolution`, a PARAFAC fit whose first mode is the runs, or the areas themselves: runs x components. */
-export type AreasInput = { areas: ArrayInput } | { factors: readonly ArrayInput[] } | ArrayInput;
+export type AreasInput =
+  | {
+      /** The area of each component in each run: runs x components. */
+      areas: ArrayInput;
+    }
+  | {
+      /** The factors of a multiway fit whose first mode is the runs, each size x components. */
+      factors: readonly ArrayInput[];
+    }
+  | ArrayInput;
 
 export interface Line {
-  /** The component whose area it uses. */
+  /** The component whose area this line uses, counted from 0. */
   component: number;
+  /** The area of one unit of the analyte. */
   slope: number;
+  /** The area at an amount of zero; 0 if no intercept was fitted. */
   intercept: number;
-  /** Of the slope, and of the intercept if there is one, in units of `variance`. */
+  /** The covariance matrix of the slope and of any intercept, in units of `variance`. */
   covariance: NdArray;
-  /** Of an area of weight 1; NaN if the standards leave no degree of freedom. */
+  /** The variance about the line of an area of weight 1; NaN if the standards leave no degree of freedom. */
   variance: number;
+  /** The degrees of freedom of `variance`: the standards less the fitted coefficients. */
   degrees: number;
+  /** The share of the areas' variance that the line explains; without an intercept, of their sum of squares. */
   r2: number;
   /** The smallest and the largest amount in a standard, leaving out zeros. */
   range: number[];
 }
 
 /** Area = intercept + slope x amount, for each analyte. */
-export interface LineModel {
+export interface LineModel extends ModelBase {
+  /** Marks a model of calibration lines. */
   kind: 'line';
-  method: string;
+  /** The names of the analytes. */
   responses: string[];
   /** How many components the fit has. */
   components: number;
   /** The variance of an area grows with this power of the amount. */
   power: number;
+  /** The line of each analyte. */
   lines: Line[];
+  /** The sensitivity and the limits of each analyte. */
   merit: Omit<FiguresOfMerit, 'selectivity'>;
-  warnings: string[];
 }
 
 export function toAreas(input: AreasInput): NdArray {
@@ -76,11 +91,14 @@ export function toAreas(input: AreasInput): NdArray {
 const POWERS = { none: 0, '1/x': 1, '1/x2': 2 };
 
 const lineOptions = z.strictObject({
-  /** The component of each analyte. Default: the one whose areas follow its amounts best. */
+  /** The component of each analyte, counted from 0. Default: the one whose areas follow its amounts best. */
   component: z.union([index, z.array(index)]).optional(),
-  /** Default: where the standards have at least three different amounts. */
+  /**
+   * Fits an intercept; without one the line goes through zero. Default: true if the standards have at least three
+   * different amounts.
+   */
   intercept: z.boolean().optional(),
-  /** For errors that grow with the amount. */
+  /** Weights each standard by the inverse of its amount, or of its square, for errors that grow with the amount. */
   weights: z.enum(['none', '1/x', '1/x2']).default('none'),
 });
 export type CalibrationLineOptions = z.input<typeof lineOptions>;

@@ -14,7 +14,10 @@ import { toUnknowns, type Samples, type SamplesInput } from './samples.js';
 const amount = z.number().positive();
 const predictOptions = z.strictObject({
   ...intervalOptions,
-  /** For `internalReference`: how much of the internal standard each sample holds. Default: as the standards did. */
+  /**
+   * How much of the internal standard the samples hold, or each of them, for a model of `internalReference`.
+   * Default: as much as the standards did.
+   */
   referenceAmount: z.union([amount, z.array(amount)]).optional(),
 });
 export type PredictOptions = z.input<typeof predictOptions>;

@@ -5,9 +5,15 @@ import { executionOptions } from '../core/options.js';
 import { range } from '../core/vectors.js';
 
 export const intervalOptions = {
-  /** The share of true values that the intervals should hold. */
+  /**
+   * The share of true values that the intervals should hold.
+   * @placeholder share
+   */
   confidence: z.number().min(0.5).max(0.999999).default(0.95),
-  /** How often each of the two tests may flag a sample that is like the standards. */
+  /**
+   * The chance that an outlier test flags a sample that is like the standards. Leverage and residual each have a
+   * test.
+   */
   significance: z.number().min(1e-9).lt(0.5).default(0.005),
   ...executionOptions,
 };
@@ -15,43 +21,72 @@ export type IntervalSettings = z.output<z.ZodObject<typeof intervalOptions>>;
 
 /** From the net analyte signal: the part of an analyte's signal that nothing else can imitate. */
 export interface FiguresOfMerit<Values = number[]> {
-  /** The length of the net signal of one unit of analyte. */
+  /**
+   * For each analyte, the length of the net signal of one unit: the part of its signal that nothing else can
+   * imitate. For a calibration line, the slope.
+   */
   sensitivity: Values;
-  /** The net signal as a share of the analyte's whole signal. */
+  /** Each analyte's net signal as a share of its whole signal: 1 if nothing overlaps it. */
   selectivity: Values;
-  /** With 5 % false positives and 5 % false negatives. */
+  /** The least amount of each analyte that is detected with 5 % false positives and 5 % false negatives. */
   detectionLimit: Values;
-  /** Ten standard errors of a blank. */
+  /** The least amount of each analyte that can be quantified: ten standard errors of a blank. */
   quantitationLimit: Values;
 }
 
-/** Arrays are samples x responses, and lists have an entry for each sample. */
+/** The amounts in some samples, and how far each can be trusted. */
 export interface Prediction {
+  /** The predicted amounts or properties: samples x responses. */
   values: NdArray;
-  /** The prediction interval, or the feasible range where the answer is not unique. */
+  /**
+   * The lower end of the prediction interval, or of the feasible range where the answer is not unique: samples x
+   * responses. NaN, with a warning, if the standards leave no degree of freedom.
+   */
   lower: NdArray;
+  /**
+   * The upper end of the prediction interval, or of the feasible range where the answer is not unique: samples x
+   * responses.
+   */
   upper: NdArray;
-  /** Absent where the answer is not unique. */
+  /** The standard error of each value: samples x responses. Absent where the answer is not unique. */
   standardErrors?: NdArray;
-  /** For a grey system measured by single spectra: any amount in here explains the sample. */
-  feasible?: { lower: NdArray; upper: NdArray };
-  /** The distance from the standards within the model. 0 for a model of pure spectra. */
+  /** For single spectra with an unknown background: the range in which any amount explains the sample. */
+  feasible?: {
+    /** The least feasible amounts: samples x responses. They are 0, since a background can imitate anything. */
+    lower: NdArray;
+    /** The greatest amounts that leave no negative background: samples x responses. */
+    upper: NdArray;
+  };
+  /** Each sample's distance from the standards within the model. 0 for a model of pure spectra. */
   leverage: number[];
-  /** The root mean square of what the model leaves of the signal. */
+  /**
+   * The root mean square of what the model leaves of each sample's signal. For single spectra with an unknown
+   * background, that is the background.
+   */
   residual: number[];
-  /** Whether each lies beyond its limit. */
-  flags: { leverage: boolean[]; residual: boolean[] };
-  /** Either flag: the sample is unlike the standards. */
+  /** The outcome of the two outlier tests. */
+  flags: {
+    /** Whether each sample lies so far from the standards that its values are extrapolated. */
+    leverage: boolean[];
+    /** Whether each sample holds a signal that the model cannot explain. */
+    residual: boolean[];
+  };
+  /** Whether each sample is unlike the standards, by either test. */
   outlier: boolean[];
-  /** How many unknown compounds a matrix method found. */
+  /** How many unknown compounds a matrix method found in each sample. */
   interferents?: number[];
-  /** Of a matrix method, where they depend on each sample's interferents. */
+  /** A matrix method's figures of merit, which depend on each sample's interferents. Each is samples x responses. */
   merit?: FiguresOfMerit<NdArray>;
-  /** Of the Kalman filter: samples x channels, in standard deviations if the uncertainty is known. */
+  /**
+   * The Kalman filter's error in foreseeing each channel from those before it: samples x channels, in standard
+   * deviations if the uncertainty is known.
+   */
   innovations?: NdArray;
-  /** Of a method that iterates on each sample. */
+  /** How many iterations each sample took, if the method iterates. */
   iterations?: number[];
+  /** Whether each sample's estimate converged, if the method iterates. */
   converged?: boolean[];
+  /** Which samples are in doubt, and why. */
   warnings: string[];
 }
 

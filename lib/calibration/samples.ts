@@ -18,11 +18,19 @@ export type SamplesInput = ArrayInput | readonly ArrayInput[];
 
 /** What a model knows of its samples and its responses. */
 export interface Frame {
-  /** Of one sample: [channels], or [rows, channels]. */
+  /** The shape of one sample: [channels], or [rows, channels]. */
   sampleShape: number[];
+  /** The channel axis of the standards, which new samples must share. */
   channelAxis: Axis;
-  /** The names of the analytes or properties. */
+  /** The names of the analytes or properties that the model predicts. */
   responses: string[];
+}
+
+export interface ModelBase {
+  /** The name of the function that fitted the model. */
+  method: string;
+  /** What may be wrong with the model, and what to do about it. */
+  warnings: string[];
 }
 
 export interface Samples extends Omit<Frame, 'responses'> {

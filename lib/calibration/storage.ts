@@ -17,7 +17,7 @@ const header = z.looseObject({
   version: z.string(),
 });
 
-/** JSON with one top-level field to a line. Numbers keep every bit, and NaN is written as null. */
+/** A calibration model as JSON text, a top-level field to a line. Numbers keep every bit; NaN is written as null. */
 export function modelToJson(model: CalibrationModel): string {
   checkModel(
     model,
@@ -32,7 +32,7 @@ function decode(_key: string, value: unknown): unknown {
   return value ?? NaN;
 }
 
-/** `name` is what error messages call the text. */
+/** Reads the text that `modelToJson` gives, and refuses a damaged model. Error messages call the text `name`. */
 export function modelFromJson(text: string, name = 'The text'): CalibrationModel {
   const malformed = (problem: string) =>
     new CurveresError(
@@ -61,11 +61,12 @@ export function modelFromJson(text: string, name = 'The text'): CalibrationModel
   );
 }
 
-/** The file appears whole or not at all. */
+/** Writes a calibration model to a JSON file, which appears whole or not at all. */
 export async function saveModel(path: Path, model: CalibrationModel): Promise<void> {
   await writeFileWhole(checkPath(path), modelToJson(model));
 }
 
+/** Reads a model that `saveModel` or `curveres calibrate` wrote. It predicts exactly as the original did. */
 export async function loadModel(path: Path): Promise<CalibrationModel> {
   const file = checkPath(path);
   return modelFromJson(await readText(file), file);

@@ -10,112 +10,190 @@ const freeOptions = z.record(z.string(), z.unknown(), { error: 'an object' });
 const band = z.tuple([z.number(), z.number()]);
 
 export const datasetSchema = z.strictObject({
-  /** Default: the design's name, or the first file's. */
+  /** The data set's name in the results. Default: the design's name, or the first file's. */
   name: name.optional(),
-  /** A design of `simulate`, 'pesticides', or a generator from one of `modules`; with its `options`. */
+  /**
+   * What makes the data: a design of `simulate`, 'pesticides', or a generator from one of `modules`. Give this or
+   * `files`.
+   */
   simulate: name.optional(),
+  /** The options of the design or generator that `simulate` names. */
   options: freeOptions.optional(),
-  /** Or a file, a folder or a list of runs, with the options of `read` and the files that hold the truth. */
+  /**
+   * The data as a file, a folder or a list of runs. Replicates then differ only in their perturbations and starts.
+   */
   files: z.union([name, z.array(name).min(1)]).optional(),
+  /** The options with which `read` opens `files`. */
   read: freeOptions.optional(),
+  /** The file of the true spectra, either way round. It is needed with `files`. */
   spectra: name.optional(),
+  /** The file of the true concentration profiles, either way round. */
   concentrations: name.optional(),
+  /** The file of the true areas in each run, either way round. */
   areas: name.optional(),
+  /** Says that the data are an image, and not a stack of runs. */
   kind: z.literal('image').optional(),
-  /** Runs x components, for the methods that are `given` it. */
+  /** Which components each run holds, for the methods that are `given` it: runs x components. */
   presence: z.array(z.array(z.number())).optional(),
   /** The components' names. */
   labels: z.array(name).optional(),
   /** The components that the metrics count, from 0. Default: all. */
   scored: z.array(index).min(1).optional(),
-  /** 'both' pairs components by their concentrations too, for spectra that are nearly alike. */
+  /**
+   * How fitted components are paired with the true ones. 'both' uses their concentrations too, for spectra that
+   * are nearly alike. Default: 'spectra'.
+   */
   matchBy: z.enum(['spectra', 'both']).optional(),
-  /** Two ranges of the channel axis, for the band metrics. */
+  /**
+   * Two ranges of the channel axis, for the metrics firstBand, secondBand and bandRatio.
+   * @unit axis units
+   */
   bands: z.tuple([band, band]).optional(),
-  /** Data sets of one group get the same seeds. Default: a group of its own. */
+  /** Data sets with the same name here are simulated from the same seeds. Default: a group of its own. */
   seedGroup: name.optional(),
 });
 
-/** Applied in this order. Heights are shares of the mean of the rows' maxima. */
 export const perturbationSchema = z.strictObject({
-  /** Default: its settings, spelt out. */
+  /** The perturbation's name in the results. Default: its settings, spelt out. */
   name: name.optional(),
-  /** The standard deviation of each run's shift, in rows. */
+  /**
+   * The standard deviation of a random shift of each run. The truth moves with it.
+   * @unit rows
+   */
   retentionShift: size.optional(),
-  /** Each run's peaks get an exponential tail, whose time constant is up to this many rows. */
+  /**
+   * Gives each run's peaks, and the truth, an exponential tail with a time constant of up to this.
+   * @unit rows
+   */
   peakShape: size.optional(),
-  /** A random third of the rows moves up by this many channels, and a third down. */
+  /**
+   * Moves a random third of the spectra up by this much, and a third down. Fractions are interpolated.
+   * @unit channels
+   */
   spectralShift: size.optional(),
-  /** The greatest height of a smooth background, different in each run. */
+  /** The greatest height of a smooth background that differs in each run, as a share of the mean row maximum. */
   baseline: size.optional(),
-  /** The standard deviation of noise as a share of each value. */
+  /** The standard deviation of normal noise, as a share of each value. */
   proportionalNoise: size.optional(),
-  /** Noise that grows as the root of the value: its standard deviation at the height 1. */
+  /**
+   * Normal noise that grows as the root of the value: its standard deviation at the mean row maximum, as a share
+   * of that.
+   */
   shotNoise: size.optional(),
-  /** The standard deviation of white noise. */
+  /** The standard deviation of white noise, as a share of the mean row maximum. */
   noise: size.optional(),
-  /** The share of cells that get a spike, of 1 to 3 times the height 1. */
+  /** The share of values that get a spike, of 1 to 3 times the mean row maximum. */
   outliers: share.optional(),
-  /** The share of cells that become NaN. */
+  /** The share of values that become NaN. */
   missing: share.optional(),
 });
 
 export const methodSchema = z.strictObject({
-  /** Default: `method`. */
+  /** The method's name in the results. Default: `method`. */
   name: name.optional(),
-  /** A function of the library, or one from `modules`. */
+  /** The name of a function of the library, or of one from `modules`. */
   method: name,
-  /** `components` defaults to the true number; 'auto' has it estimated. `seed` defaults to the cell's. */
+  /**
+   * The method's options. `components` defaults to the true number, and 'auto' asks `estimateRank`; `seed`
+   * defaults to the cell's.
+   */
   options: freeOptions.optional(),
   /** Another method, run first, whose spectra are this one's `start`. */
-  startFrom: z.strictObject({ method: name, options: freeOptions.optional() }).optional(),
-  /** What the method is told of the truth. */
+  startFrom: z
+    .strictObject({
+      /** The name of the method that gives the start. */
+      method: name,
+      /** The options of the method that gives the start. */
+      options: freeOptions.optional(),
+    })
+    .optional(),
+  /**
+   * What the method is told, where the data set knows it: the 'presence' of components in runs, the 'uncertainty'
+   * of the added noise, and the 'selectivity' of rows that hold one component.
+   */
   given: z.array(z.enum(['presence', 'selectivity', 'uncertainty'])).optional(),
-  /** The data sets to run it on. Default: all. */
+  /** The names of the data sets to run the method on. Default: all. */
   datasets: z.array(name).min(1).optional(),
 });
 
-const margin = { absolute: size.optional(), relative: size.optional() };
+const margin = {
+  /** How far a cell's metric may rise above the baseline, besides the `relative` margin. Default: 0.001. */
+  absolute: size.optional(),
+  /**
+   * The share of its value in the baseline by which a cell's metric may rise, besides the `absolute` margin.
+   * Default: 0.05.
+   */
+  relative: size.optional(),
+};
 export const tolerancesSchema = z.strictObject({
-  /** A metric may rise by `absolute` plus `relative` times its earlier value. */
   ...margin,
+  /** Other margins for single metrics, by name. */
   metrics: z.record(z.string(), z.strictObject(margin)).optional(),
-  /** The factor by which relative times may grow; false leaves them unchecked. */
+  /**
+   * The factor by which a method's time, in reference kernels, may grow; false leaves times unchecked. Default:
+   * 1.5.
+   */
   time: z.union([z.number().min(1), z.literal(false)]).optional(),
-  /** A growth of fewer reference kernels than this is noise. */
+  /**
+   * The growth of a method's time that always passes, as noise. Default: 20.
+   * @unit reference kernels
+   */
   timeFloor: size.optional(),
 });
 
 export const timeLimitSchema = z.number().gt(0).max(2e6);
 
 const definitionSchema = z.strictObject({
+  /** The study's name, for its report. */
   name: name.default('study'),
+  /** What the study is about, for its report. */
   description: z.string().optional(),
   /** Fixes every random choice. */
   seed: seedOption,
+  /** How many times each method runs on each perturbed data set, each time with other seeds. */
   replicates: count.default(10),
+  /** The data with a known truth, simulated or from files. */
   datasets: z.array(datasetSchema).min(1),
+  /**
+   * The ways of spoiling the data, each tried on every data set. An entry may combine several effects; an empty
+   * one leaves the data as they are.
+   */
   perturbations: z.array(perturbationSchema).min(1).default([{}]),
+  /** The methods to compare, each with its options. */
   methods: z.array(methodSchema).min(1),
+  /** The names of the metrics that score each cell: built-in ones, or those from `modules`. */
   metrics: z.array(name).min(1).default(['spectra', 'worstSpectrum', 'concentrations', 'lackOfFit']),
-  /** Files that export `methods`, `generators` or `metrics`. */
+  /**
+   * Your own JavaScript files that export `methods`, `generators` or `metrics`. Paths are relative to the
+   * definition's file.
+   */
   modules: z.array(name).default([]),
-  /** Seconds after which a cell is stopped and counts as failed. */
+  /**
+   * The time after which a cell is stopped and counts as failed.
+   * @unit seconds
+   */
   timeLimit: timeLimitSchema.default(3600),
+  /** How much worse than a baseline run the results may be. */
   tolerances: tolerancesSchema.default({}),
 });
 
 export type StudyDefinition = z.input<typeof definitionSchema>;
 export type StudyTolerances = z.output<typeof tolerancesSchema>;
-type Named<Schema extends z.ZodType> = z.output<Schema> & { name: string };
+type Named<Schema extends z.ZodType> = z.output<Schema> & {
+  /** Its name in the results. */
+  name: string;
+};
 export type DatasetSpec = Named<typeof datasetSchema>;
 export type PerturbationSpec = Named<typeof perturbationSchema>;
 export type MethodSpec = Named<typeof methodSchema>;
 
 /** With every default and name filled in. */
 export interface Definition extends z.output<typeof definitionSchema> {
+  /** The data sets, each with its name. */
   datasets: DatasetSpec[];
+  /** The perturbations, each with its name. */
   perturbations: PerturbationSpec[];
+  /** The methods, each with its name. */
   methods: MethodSpec[];
 }
 

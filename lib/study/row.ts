@@ -7,23 +7,44 @@ const figure = z.union([z.number(), z.nan(), z.null().transform(() => NaN)]);
 export const outcomeSchema = z.object({
   /** Each metric's value; NaN where the data set or the method gives nothing to measure. */
   values: z.record(z.string(), figure),
-  /** The same for each scored component. */
-  components: z.array(z.object({ name: z.string(), values: z.record(z.string(), figure) })),
-  /** The time of the fit alone, and that of the reference kernel in the same process. */
+  /** The metrics of each scored component. */
+  components: z.array(
+    z.object({
+      /** The name of the true component. */
+      name: z.string(),
+      /** This component's value of each metric that is measured by component. */
+      values: z.record(z.string(), figure),
+    }),
+  ),
+  /**
+   * The time of the fit alone.
+   * @unit seconds
+   */
   seconds: figure,
+  /**
+   * The time of the reference kernel, a fixed loop, in the same process.
+   * @unit seconds
+   */
   kernelSeconds: figure,
-  /** Set if the cell failed. */
+  /** Why the cell failed, if it did. */
   error: z.string().optional(),
 });
 export type Outcome = z.output<typeof outcomeSchema>;
 
 export const rowSchema = z.object({
+  /** The name of the data set. */
   dataset: z.string(),
+  /** The name of the perturbation. */
   perturbation: z.string(),
+  /** The name of the method. */
   method: z.string(),
+  /** The cell's replicate, counted from 1. */
   replicate: z.int(),
+  /** The seed from which the data were simulated. */
   dataSeed: z.int(),
+  /** The seed that the method was given. */
   seed: z.int(),
+  /** A digest of the settings, data and code behind the cell. A stored result counts only while it stays the same. */
   fingerprint: z.string(),
   ...outcomeSchema.shape,
 });

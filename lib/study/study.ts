@@ -41,31 +41,51 @@ const REPORT = 'report.html';
 export interface StudyProgress {
   /** Cells finished so far, those of earlier calls included. */
   done: number;
+  /** How many cells the whole study has. */
   total: number;
-  /** The one that has just finished. */
+  /** The result of the cell that has just finished. */
   row: StudyRow;
 }
 
 const studyOptions = z.strictObject({
-  /** The folder for the results. Without one, nothing is stored and nothing can be resumed. */
+  /**
+   * The folder for the results. Without one, nothing is stored and nothing can be resumed.
+   * @placeholder folder
+   */
   out: z.string().min(1).optional(),
-  /** These outrank the definition's. */
+  /** How many replicates to run. Default: as the definition says. */
   replicates: count.optional(),
+  /** How much worse than the baseline the results may be. Each that is given replaces the definition's. */
   tolerances: tolerancesSchema.optional(),
-  /** Besides the definition's. */
+  /** Files of your own methods, generators or metrics, besides the definition's. */
   modules: z.array(z.string()).default([]),
-  /** Cells at a time on this machine. Default: one for each core. It never changes a result. */
+  /** How many cells run at a time on this machine, which never changes a result. Default: one for each core. */
   workers: count.max(1024).optional(),
   /** Accepts a changed definition: keeps the cells that it leaves as they were, and drops the others. */
   update: z.boolean().default(false),
   /** Runs the failed cells of an earlier call again. */
   retryFailed: z.boolean().default(false),
-  /** The folder of an earlier run, to compare with. */
+  /**
+   * The folder of an earlier run, against which losses of accuracy or speed are sought.
+   * @placeholder folder
+   */
   baseline: z.string().min(1).optional(),
+  /**
+   * The address of a Redis server through which workers run the cells: redis://host:6379, or rediss:// for TLS.
+   * Default: they run on this machine.
+   * @placeholder address
+   */
   queue: queueOptions.queue.optional(),
+  /**
+   * The queue's name, which keeps several groups of workers on one server apart.
+   * @placeholder name
+   */
   queueName: queueOptions.queueName,
+  /** Cancels the study, which then rejects with the code ABORTED. The cells that are stored stay. */
   signal: signalOption.optional(),
+  /** Called after each cell. */
   onProgress: functionOption<(progress: StudyProgress) => void>().optional(),
+  /** Called with a line of text if no worker is listening on the queue. */
   onNotice: functionOption<(text: string) => void>().optional(),
 });
 export type StudyOptions = z.input<typeof studyOptions>;

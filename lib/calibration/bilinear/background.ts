@@ -25,7 +25,7 @@ import {
 const MOST_COUNTED = 10;
 
 export const backgroundOptions = {
-  /** How many unknown compounds each sample holds. Default: counted in each sample. */
+  /** How many unknown compounds each sample holds. Default: counted in each sample, up to ten. */
   interferents: index.optional(),
   ...searchOptions({ maxIterations: 100, tolerance: 1e-10 }),
 };
@@ -33,13 +33,15 @@ export type BackgroundSettings = z.output<z.ZodObject<typeof backgroundOptions>>
 
 /** A sample is a sum of known matrices and of a background of low rank. */
 export interface BackgroundModel extends SearchSettings {
+  /** The rows and channels of one sample. */
   shape: number[];
-  /** The known matrices, unfolded: one to a row. */
+  /** The known matrices, each unfolded into a row: terms x (rows x channels). */
   signals: NdArray;
-  /** Taken from each sample first. */
+  /** The mean matrix of the standards, unfolded. It is subtracted from each sample first. */
   offset?: number[];
-  /** What the known matrices span. */
+  /** The profiles that the known matrices span, on each side. */
   spaces: Spaces;
+  /** How many unknown compounds each sample holds. Absent if they are counted in each sample. */
   interferents?: number;
 }
 

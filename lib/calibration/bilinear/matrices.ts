@@ -8,9 +8,9 @@ export const FAINTEST = 3e-3;
 
 /** Orthonormal profiles, one to a row, that span part of each side of a sample's matrix. */
 export interface Spaces {
-  /** Profiles x rows, such as elution profiles. */
+  /** Orthonormal profiles along the rows, such as elution profiles: profiles x rows. */
   rows: NdArray;
-  /** Profiles x channels. */
+  /** Orthonormal profiles along the channels, such as spectra: profiles x channels. */
   channels: NdArray;
 }
 

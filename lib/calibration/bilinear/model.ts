@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { fromRows, rowOf, rowsOf, type ArrayInput, type NdArray } from '../../core/array.js';
+import { fromRows, rowOf, rowsOf, type ArrayInput } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { declareMethod } from '../../core/method.js';
 import { executionOptions } from '../../core/options.js';
@@ -7,12 +7,12 @@ import { repeatYielding } from '../../core/time-slices.js';
 import { maxAbs, minOf, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { estimatorOf } from '../direct/model.js';
-import { unitSignals } from '../direct/standards.js';
+import { unitSignals, type StandardsDesign } from '../direct/standards.js';
 import { allowanceFor } from '../grey/feasible.js';
 import { leverageLimit, limitsOf } from '../limits.js';
 import type { Estimate, IntervalSettings } from '../prediction.js';
 import { combine, diagonalOf, quadraticForm } from '../row-products.js';
-import { toTraining, type Frame, type Samples, type SamplesInput } from '../samples.js';
+import { toTraining, type Frame, type ModelBase, type Samples, type SamplesInput } from '../samples.js';
 import { annihilateByGram, annihilateDirectly, annihilateIteratively } from './annihilation.js';
 import {
   assess,
@@ -31,20 +31,26 @@ export const SOLVERS = ['bilinearise', 'constrained', 'iterative', 'direct', 'gr
 type Solver = (typeof SOLVERS)[number];
 
 /** Known analytes, each a matrix, beside unknown compounds that add to a sample's rank. */
-export interface BilinearModel extends Frame {
+export interface BilinearModel extends Frame, ModelBase {
+  /** Marks a model of known matrices beside unknown interferents. */
   kind: 'bilinear';
-  method: string;
+  /** The algorithm that finds the amounts in each sample. */
   solver: Solver;
-  /** Its `signals` are the matrices of one unit of each analyte. */
+  /** What separates analytes from interferents. Its `signals` are the matrices of one unit of each analyte. */
   background: BackgroundModel;
-  /** The inverse cross product of the standards' amounts, and their number. */
-  design: { covariance: NdArray; samples: number };
-  warnings: string[];
+  /** How well the standards determine the analytes' matrices. */
+  design: StandardsDesign;
 }
 
 const bilinearOptions = z.strictObject({ ...backgroundOptions, ...executionOptions });
 const gramOptions = bilinearOptions.omit({ maxIterations: true, tolerance: true });
-const rafaOptions = bilinearOptions.extend({ form: z.enum(['direct', 'iterative']).default('direct') });
+const rafaOptions = bilinearOptions.extend({
+  /**
+   * How the amount is found: by Lorber's closed form, or by Ho's search for the least remaining eigenvalues, one
+   * analyte at a time.
+   */
+  form: z.enum(['direct', 'iterative']).default('direct'),
+});
 export type BilinearOptions = z.input<typeof bilinearOptions>;
 export type GramCalibrationOptions = z.input<typeof gramOptions>;
 export type RafaOptions = z.input<typeof rafaOptions>;

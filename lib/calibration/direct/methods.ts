@@ -17,9 +17,14 @@ import { unitSignals, withConstant } from './standards.js';
 const deviation = z.number().min(1e-70).max(1e70);
 
 const directOptions = z.strictObject({
-  /** The standard deviation of the noise, or of each channel's, which weights the fit. */
+  /**
+   * The standard deviation of the noise: one number, or one for each channel, which weights the fit. Default: each
+   * sample's own residual sizes its interval.
+   * @unit data units
+   * @placeholder deviation
+   */
   uncertainty: z.union([deviation, z.array(deviation)]).optional(),
-  /** The degree of a polynomial baseline that is fitted along with the spectra. */
+  /** The degree of a polynomial baseline that is fitted along with the spectra. Default: no baseline. */
   baseline: index.max(10).optional(),
   ...executionOptions,
 });
@@ -97,9 +102,9 @@ export function kalmanFilter(spectra: SamplesInput, options?: DirectOptions): Pr
 }
 
 const kMatrixOptions = z.strictObject({
-  /** Also fits a background that all samples share. */
+  /** Fits a background that all samples share, beside the pure spectra. */
   intercept: z.boolean().default(false),
-  /** Weights each channel by its scatter among the standards. */
+  /** Weights each channel by the inverse of its residual variance among the standards. */
   weighted: z.boolean().default(false),
   ...executionOptions,
 });
@@ -181,7 +186,10 @@ export async function kMatrix(
 }
 
 const referenceOptions = z.strictObject({
-  /** The column of y, by position or name, that holds the internal standard. */
+  /**
+   * The response that is the internal standard: a column of y, by name or counted from 0.
+   * @placeholder name
+   */
   reference: z.union([index, z.string()]),
   ...executionOptions,
 });

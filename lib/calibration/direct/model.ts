@@ -17,30 +17,43 @@ import {
 import { LinearFit } from '../linear-fit.js';
 import type { Estimate, FiguresOfMerit, IntervalSettings } from '../prediction.js';
 import { project, quadraticForm, remainder } from '../row-products.js';
-import type { Frame, Samples } from '../samples.js';
+import type { Frame, ModelBase, Samples } from '../samples.js';
+import type { StandardsDesign } from './standards.js';
 
 /** A sample is a sum of known signals. */
-export interface DirectModel extends Frame {
+export interface DirectModel extends Frame, ModelBase {
+  /** Marks a model in which a sample is a sum of known signals. */
   kind: 'direct';
-  method: string;
-  /** One unit of each compound, and then any baseline terms: terms x channels. */
+  /** The signal of one unit of each compound, and then any baseline terms: terms x channels. */
   spectra: NdArray;
-  /** Taken from each sample first. */
+  /** The background that all samples share, on each channel. It is subtracted first. */
   offset?: number[];
-  /** Of each channel; all 1 without weights. */
+  /** The standard deviation by which each channel is divided in the fit; all 1 without weights. */
   deviations: number[];
-  /** Terms x channels: the amounts are the dot products of these with the sample over its deviations. */
+  /** Terms x channels: the amounts are the dot products of these rows with the sample divided by `deviations`. */
   estimator: NdArray;
-  /** Of the weighted signal, if known from the standards or from the caller. */
-  noise?: { variance: number; degrees: number; spread: ResidualSpread };
-  /** If the spectra come from mixtures: the inverse cross product of their amounts, and their number. */
-  design?: { covariance: NdArray; samples: number };
-  /** An internal standard, and its amount where all standards share it. */
-  reference?: { response: number; amount?: number };
-  /** The limits are NaN while the noise is unknown. */
+  /** The noise of the weighted signal, if it is known from the standards or from `uncertainty`. */
+  noise?: {
+    /** The variance of one channel of the weighted signal. */
+    variance: number;
+    /** The degrees of freedom of the noise variance. */
+    degrees: number;
+    /** How large the residuals of ordinary samples are, which sets the residual limit. */
+    spread: ResidualSpread;
+  };
+  /** How well the standards determine the spectra, if those come from mixtures. */
+  design?: StandardsDesign;
+  /** The internal standard, if there is one. */
+  reference?: {
+    /** Which response is the internal standard, counted from 0. */
+    response: number;
+    /** The amount of the internal standard, if all standards hold the same. */
+    amount?: number;
+  };
+  /** The figures of merit of each compound. The limits are NaN while the noise is unknown. */
   merit: FiguresOfMerit;
+  /** The cross-validation that `curveres calibrate` adds to a K-matrix model. */
   validation?: Validation;
-  warnings: string[];
 }
 
 export const weighted = (values: Float64Array, deviations: readonly number[]) =>

@@ -4,6 +4,13 @@ import { repeatYielding } from '../../core/time-slices.js';
 import type { Execution } from '../../engine/call.js';
 import { LinearFit } from '../linear-fit.js';
 
+export interface StandardsDesign {
+  /** The inverse cross product of the standards' amounts, and of any constant. A sample's leverage follows from it. */
+  covariance: NdArray;
+  /** How many standards there were. */
+  samples: number;
+}
+
 /** The signal of one unit of each compound, by least squares from standards of known composition. */
 export interface UnitSignals {
   /** Compounds x channels. A constant, if asked for, comes last. */

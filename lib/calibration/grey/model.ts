@@ -9,7 +9,15 @@ import type { Execution } from '../../engine/call.js';
 import { estimatorOf } from '../direct/model.js';
 import type { Estimate } from '../prediction.js';
 import { meanSquare, remainder } from '../row-products.js';
-import { frameOf, namesOf, toSamples, type Frame, type Samples, type SamplesInput } from '../samples.js';
+import {
+  frameOf,
+  namesOf,
+  toSamples,
+  type Frame,
+  type ModelBase,
+  type Samples,
+  type SamplesInput,
+} from '../samples.js';
 import { searchOptions, type SearchSettings } from '../iterate.js';
 import {
   atExtremeVertex,
@@ -25,21 +33,35 @@ import { allowanceFor, mostOfEach, requireNonNegative, roomOf, sampleNoise } fro
 const FEWEST_CHANNELS = 12;
 
 export type GreyPlan =
-  | { estimator: 'perpendicular' | 'extreme-vertex' }
-  | ({ estimator: 'adaptive-filter' | 'local-curves'; window: number } & SearchSettings);
+  | {
+      /** The projection that picks one of the feasible amounts. */
+      estimator: 'perpendicular' | 'extreme-vertex';
+    }
+  | ({
+      /** The search that picks one of the feasible amounts. */
+      estimator: 'adaptive-filter' | 'local-curves';
+      /** How many neighbouring channels the search takes together. */
+      window: number;
+    } & SearchSettings);
 
 /** Known analytes over an unknown background that is nowhere negative. */
-export interface GreyModel extends Frame {
+export interface GreyModel extends Frame, ModelBase {
+  /** Marks a model of known spectra over an unknown background. */
   kind: 'grey';
-  method: string;
+  /** The spectrum of one unit of each analyte: analytes x channels. */
   spectra: NdArray;
+  /** The standard deviation of a sample's noise, if it was given. */
   uncertainty?: number;
+  /** How the amounts in each sample are estimated. */
   plan: GreyPlan;
-  warnings: string[];
 }
 
 export const noiseOption = {
-  /** The standard deviation of a sample's noise. Default: estimated from each sample's roughness. */
+  /**
+   * The standard deviation of a sample's noise. Default: estimated from each sample's roughness.
+   * @unit data units
+   * @placeholder deviation
+   */
   uncertainty: z.number().min(1e-70).max(1e70).optional(),
 };
 const common = { ...noiseOption, ...executionOptions };
@@ -51,17 +73,28 @@ const odd = (least: number) =>
     .refine((window) => window % 2 === 1, { error: 'an odd number' });
 
 const projectionOptions = z.strictObject({
+  /**
+   * How the amounts are picked: 'extreme-vertex' takes the feasible ones of largest area. 'perpendicular' takes
+   * the proportions of the nearest mixture of analytes, which suits a background that resembles them all equally.
+   */
   projection: z.enum(['perpendicular', 'extreme-vertex']).default('extreme-vertex'),
   ...common,
 });
 const adaptiveOptions = z.strictObject({
-  /** The channels over which the filter's errors are averaged. */
+  /**
+   * How many channels the filter's errors are averaged over: an odd number.
+   * @unit channels
+   */
   window: odd(1).default(7),
   ...iterated,
   ...common,
 });
 const curveOptions = z.strictObject({
-  /** The channels around each maximum of the background that are fitted. Default: two sevenths of all. */
+  /**
+   * How many channels are fitted around each maximum of the background: an odd number. Default: two sevenths of
+   * all.
+   * @unit channels
+   */
   window: odd(7).optional(),
   ...iterated,
   ...common,

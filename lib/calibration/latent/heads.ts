@@ -14,10 +14,44 @@ export type HeadPlan =
   | { form: 'ratio' };
 
 export type Head =
-  | { form: 'linear'; offset: number[]; coefficients: NdArray; centreLeverage: number }
-  | { form: 'quadratic'; interactions: boolean; coefficients: NdArray; covariance: NdArray }
-  | { form: 'local'; neighbours: number; scores: NdArray; known: NdArray }
-  | { form: 'ratio'; coefficients: NdArray; divisor: number[] };
+  | {
+      /** The responses are linear in the scores. */
+      form: 'linear';
+      /** The responses at scores of zero. */
+      offset: number[];
+      /** The coefficient of each score: components x responses. */
+      coefficients: NdArray;
+      /** The leverage at scores of zero: 1 / samples if the model is centred, and otherwise 0. */
+      centreLeverage: number;
+    }
+  | {
+      /** The responses are a second-degree polynomial in the scores. */
+      form: 'quadratic';
+      /** Whether the polynomial has the products of different scores. */
+      interactions: boolean;
+      /** The coefficients of the constant, the scores and their products: terms x responses. */
+      coefficients: NdArray;
+      /** The inverse cross product of the polynomial's terms over the standards: terms x terms. */
+      covariance: NdArray;
+    }
+  | {
+      /** Each sample gets a line through the standards nearest to it. */
+      form: 'local';
+      /** How many standards shape each local line. */
+      neighbours: number;
+      /** The scores of the standards: samples x components. */
+      scores: NdArray;
+      /** The known values of the standards: samples x responses. */
+      known: NdArray;
+    }
+  | {
+      /** The responses are ratios of two linear functions of the scores. */
+      form: 'ratio';
+      /** The coefficient of each score in the numerator: components x responses. */
+      coefficients: NdArray;
+      /** The coefficient of each score in the denominator. */
+      divisor: number[];
+    };
 
 /** The training samples as the first few latent variables see them. */
 export interface Scored {

@@ -17,47 +17,70 @@ import type { Recipe } from './validate.js';
 const deviation = z.number().min(0);
 
 const choice = {
-  /** How many latent variables. Default: chosen by cross-validation. */
+  /** How many latent variables the model has. Default: chosen by cross-validation. */
   components: count.optional(),
-  /** The most that cross-validation tries. Default: `components`, or else up to 20. */
+  /** The most latent variables that cross-validation tries. Default: `components`, or else up to 20. */
   maxComponents: count.optional(),
-  /** How the number is chosen from the validation curve. Default: 'f-test'. */
+  /**
+   * How the number of latent variables is chosen: the fewest whose validation error is not above the least by an
+   * F-test at 25 %, or by one standard error, or the minimum itself. Default: 'f-test'.
+   */
   rule: ruleOption.unwrap().optional(),
 };
 const common = {
-  /** Cross-validation also sizes the intervals and the residual limit. `false` uses the training errors. */
+  /**
+   * How the model is cross-validated, which also sizes its intervals and its residual limit. `false` needs
+   * `components` and uses the training errors, which are too small for an overfitted model.
+   */
   validation: z.union([z.literal(false), z.strictObject(foldOptions)]).prefault({}),
-  /** The standard deviation of the known values. With it, intervals are for the true value. */
+  /**
+   * The standard deviation of the known values: one number, or one for each response. With it, intervals are for
+   * the true value and not for a new reference measurement.
+   */
   referenceError: z.union([deviation, z.array(deviation)]).optional(),
   ...executionOptions,
 };
-/** Applied in order, before centring. */
-const preprocess = z.array(stepOption).default([]);
+const preprocessing = {
+  /**
+   * The steps applied to each spectrum, in order and before centring. 'snv' is the standard normal variate, and
+   * 'msc' multiplicative scatter correction.
+   * @placeholder steps
+   */
+  preprocess: z.array(stepOption).default([]),
+};
 const centring = {
   /** Subtracts the mean of each channel and response. */
   centre: z.boolean().default(true),
   ...centerAlias,
 };
-/** Divides each channel and response by its standard deviation. */
-const scale = z.boolean().default(false);
 
-const latentOptions = z.strictObject({ ...choice, preprocess, ...centring, scale, ...common });
+const latentOptions = z.strictObject({
+  ...choice,
+  ...preprocessing,
+  ...centring,
+  /** Divides each channel and response by its standard deviation. */
+  scale: z.boolean().default(false),
+  ...common,
+});
 const covariatesOptions = latentOptions.extend({
-  /** The weight of x against y: 1 is PCR, and towards 0 it is least squares. */
+  /**
+   * The weight of the spectra against the responses in the scores: 1 gives principal component regression, and
+   * towards 0 it gives least squares.
+   */
   alpha: z.number().gt(0).max(1).default(0.5),
 });
 const quadraticOptions = latentOptions.omit({ centre: true, center: true }).extend({
-  /** The products of different scores, as well as their squares. */
+  /** Gives the polynomial the products of different scores, as well as their squares. */
   interactions: z.boolean().default(true),
 });
 const localOptions = latentOptions.omit({ centre: true, center: true }).extend({
   /** How many standards shape each local line. Default: five for each coefficient, and at least 20. */
   neighbours: z.int().min(4).optional(),
-  /** The space in which distances are taken and lines are fitted. */
+  /** The scores in which distances are taken and local lines are fitted: principal components, or those of PLS. */
   scores: z.enum(['pcr', 'pls']).default('pcr'),
 });
-const scalingOptions = z.strictObject({ ...choice, preprocess, ...common });
-const pMatrixOptions = z.strictObject({ preprocess, ...centring, ...common });
+const scalingOptions = z.strictObject({ ...choice, ...preprocessing, ...common });
+const pMatrixOptions = z.strictObject({ ...preprocessing, ...centring, ...common });
 const nPlsOptions = z.strictObject({ ...choice, ...centring, ...backgroundOptions, ...common });
 
 export type LatentOptions = z.input<typeof latentOptions>;
@@ -149,6 +172,7 @@ const pcrMethod = latentMethod(
   (settings) => ({ settings, recipe: recipeOf('pcr', settings) }),
 );
 
+/** The components explain the spectra alone, whatever the amounts, so it may need more of them than `pls`. */
 export function pcr(x: SamplesInput, y: ArrayInput, options?: LatentOptions): Promise<LatentModel> {
   return fit(pcrMethod, x, y, options);
 }

@@ -12,42 +12,57 @@ import { limitsOf, residualSpread, type ResidualSpread } from '../limits.js';
 import { LinearFit } from '../linear-fit.js';
 import { warnOf, type FiguresOfMerit } from '../prediction.js';
 import { combine } from '../row-products.js';
-import type { Frame, Training } from '../samples.js';
+import type { Frame, ModelBase, Training } from '../samples.js';
 import { requireCapacity, validateLatent, withComponents, type LatentSettings } from './choose.js';
 import { applyHead, fitHead, termCount, type Head } from './heads.js';
 import { widthAfter, type FittedStep } from './preprocessing.js';
 import { prepare, type HeldOut, type Recipe } from './validate.js';
 
 /** A regression on the scores of a few latent variables. */
-export interface LatentModel extends Frame {
+export interface LatentModel extends Frame, ModelBase {
+  /** Marks a regression on the scores of latent variables. */
   kind: 'latent';
-  method: string;
+  /** How many latent variables the model has. */
   components: number;
+  /** How many standards it was fitted to. */
   samples: number;
+  /** Whether the means of channels and responses were subtracted. */
   centred: boolean;
+  /** The preprocessing steps in order, with what they learned from the standards. */
   preprocess: FittedStep[];
-  /** Of each preprocessed channel. */
+  /** What is subtracted from each preprocessed channel: its mean, or 0 without centring. */
   mean: number[];
+  /** What each preprocessed channel is divided by: its standard deviation, or 1 without scaling. */
   scale: number[];
-  /** Components x channels: the scores are the dot products of these with (x - mean) / scale. */
+  /** Components x channels: the scores are the dot products of these rows with (x - mean) / scale. */
   rotations: NdArray;
+  /** Components x channels: the scores times these rows rebuild (x - mean) / scale. */
   loadings: NdArray;
-  /** Of the training samples, with orthonormal columns. */
+  /** The scores of the standards: samples x components, with orthonormal columns. */
   scores: NdArray;
+  /** How the responses follow from a sample's scores. */
   head: Head;
-  /** Of a linear model: y = intercept + coefficients x. Responses x channels, after preprocessing. */
+  /**
+   * The regression vectors of a linear model, y = intercept + coefficients x: responses x channels, after
+   * preprocessing.
+   */
   coefficients?: NdArray;
+  /** The constant of a linear model, for each response. */
   intercept?: number[];
+  /** The figures of merit of each response. A non-linear model has none. */
   merit?: FiguresOfMerit;
-  /** Of one sample's error, and of the known values alone. */
+  /** For each response, the variance of one sample's error, without the part that its leverage adds. */
   errorVariances: number[];
+  /** For each response, the variance of the known values: `referenceError` squared. */
   referenceVariances: number[];
+  /** The degrees of freedom of the intervals: the standards less the fitted coefficients. */
   degrees: number;
+  /** How large the residuals of ordinary samples are, which sets the residual limit. */
   residualSpread: ResidualSpread;
+  /** The results of cross-validation, unless it was switched off. */
   validation?: Validation;
-  /** For N-PLS: how interferents are taken out of a sample. */
+  /** How a model of `nPls` takes interferents out of a sample. */
   background?: BackgroundModel;
-  warnings: string[];
 }
 
 /** Errors of samples that were left out are honest, however many degrees of freedom PLS really spends. */

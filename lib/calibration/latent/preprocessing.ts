@@ -9,11 +9,21 @@ import { savitzkyGolay, type SavitzkyGolayOptions } from '../../preprocess/smoot
 
 const fixedSteps = [
   z.enum(['snv', 'unit-sum', 'unit-length']),
-  z.strictObject({ channels: z.array(index).min(1) }),
   z.strictObject({
+    /** The channels to keep, counted from 0. */
+    channels: z.array(index).min(1),
+  }),
+  z.strictObject({
+    /** Smooths or differentiates each spectrum by local polynomials, by channel number. */
     savitzkyGolay: z.strictObject({
+      /**
+       * How many points each polynomial is fitted to: an odd number.
+       * @unit channels
+       */
       window: count.default(9),
+      /** The degree of the local polynomials. */
       order: index.default(2),
+      /** Which derivative to take; 0 only smooths. */
       derivative: index.default(0),
     }),
   }),
@@ -23,7 +33,13 @@ export const stepOption = z.union([z.literal('msc'), ...fixedSteps]);
 export type Step = z.output<typeof stepOption>;
 
 /** A step with whatever it learned from the training samples. */
-export const fittedStep = z.union([z.strictObject({ msc: z.array(z.number()) }), ...fixedSteps]);
+export const fittedStep = z.union([
+  z.strictObject({
+    /** The mean spectrum of the standards, to which multiplicative scatter correction fits each sample. */
+    msc: z.array(z.number()),
+  }),
+  ...fixedSteps,
+]);
 export type FittedStep = z.output<typeof fittedStep>;
 
 export function learnsFromSamples(steps: readonly Step[]): boolean {

@@ -4,9 +4,15 @@ import { CurveresError, messageOf } from '../../core/errors.js';
 import { cellSchema } from '../plan.js';
 
 export const queueOptions = {
-  /** A Redis server: redis://host:6379, or rediss:// for TLS. */
+  /**
+   * The address of the Redis server that holds the queue: redis://host:6379, or rediss:// for TLS.
+   * @placeholder address
+   */
   queue: z.string(),
-  /** Keeps several groups of workers on one server apart. */
+  /**
+   * The queue's name, which keeps several groups of workers on one server apart.
+   * @placeholder name
+   */
   queueName: z
     .string()
     .regex(/^[\w.-]+$/, { error: 'made of letters, digits, dots and dashes' })

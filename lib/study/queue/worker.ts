@@ -17,15 +17,20 @@ const MOST_DEATHS = 10;
 
 const workerOptions = z.strictObject({
   ...queueOptions,
-  /** The only users' code that this worker runs. */
+  /** The files of your own code that studies may use. A worker runs no other. */
   modules: z.array(z.string()).default([]),
-  /** Cells at a time. Default: one for each core. */
+  /** How many cells run at a time, each in a process with one thread. Default: one for each core. */
   workers: count.max(1024).optional(),
-  /** A worker that is silent for this many seconds counts as dead, and its cells go to the others. */
+  /**
+   * How long a worker may be silent before it counts as dead, and its cells go to the others.
+   * @unit seconds
+   */
   lease: z.number().min(0.5).max(3600).default(15),
   /** Stops the worker, once the cells under way are done. */
   signal: signalOption.optional(),
+  /** Called once, when the worker is listening. */
   onReady: functionOption<() => void>().optional(),
+  /** Called with the result of each cell. */
   onCell: functionOption<(row: StudyRow) => void>().optional(),
 });
 export type StudyWorkerOptions = z.input<typeof workerOptions>;

@@ -11,25 +11,36 @@ const DEFAULTS = { absolute: 0.001, relative: 0.05, time: 1.5, timeFloor: 20 };
 
 /** A loss of accuracy is one cell's. Times are summed over the replicates, and over all cells of a method. */
 export interface StudyLoss {
+  /** The name of the data set. Absent for a loss of time over all cells of a method. */
   dataset?: string;
+  /** The name of the perturbation. Absent for a loss of time over all cells of a method. */
   perturbation?: string;
+  /** The name of the method. */
   method: string;
+  /** The cell's replicate. Absent for a loss of time, which is summed over the replicates. */
   replicate?: number;
-  /** A metric, 'time', or 'error' for a cell that used to work. */
+  /** What got worse: a metric's name, 'time', or 'error' for a cell that used to work. */
   metric: string;
+  /** The value in the baseline; a time is in reference kernels. */
   before: number;
+  /** The value in this run; NaN if there is none. */
   now: number;
   /** The highest value that would have passed. */
   limit: number;
+  /** Why the cell now fails, if it does. */
   error?: string;
 }
 
 export interface BaselineCheck {
+  /** Whether there is no loss. */
   passed: boolean;
   /** How many cells both runs have. */
   compared: number;
+  /** The tolerances that were applied, with their defaults. */
   tolerances: StudyTolerances;
+  /** Each result that is worse than the tolerances allow. */
   losses: StudyLoss[];
+  /** What has changed since the baseline, and which cells could not be compared. */
   notes: string[];
 }
 

@@ -11,27 +11,43 @@ import { textOfEach } from './text-of-each.js';
 export const FORMAT_VERSION = 1;
 const [MANIFEST, JOURNAL] = ['manifest.json', 'cells.jsonl'];
 
-const named = z.array(z.looseObject({ name: z.string() }));
+const named = z.array(
+  z.looseObject({
+    /** Its name in the results. */
+    name: z.string(),
+  }),
+);
 
 /** Loose, and free of the definition's defaults, so that it reads the same in every release. */
 const manifestSchema = z.looseObject({
+  /** The version of the folder's format. */
   formatVersion: z.literal(FORMAT_VERSION),
-  /** The package's. */
+  /** The version of curveres that ran the study. */
   version: z.string(),
-  /** Random. It names this folder's jobs on a queue. */
+  /** A random name for this folder's jobs on a queue. */
   run: z.string().regex(/^[0-9a-f]+$/),
+  /** The study's definition, with its defaults and names filled in. */
   definition: z.looseObject({
+    /** The study's name. */
     name: z.string(),
+    /** The seed from which those of all cells come. */
     seed: z.number(),
+    /** How many replicates were asked for. */
     replicates: z.int(),
+    /** The data sets, as they were defined. */
     datasets: named,
+    /** The perturbations, as they were defined. */
     perturbations: named,
+    /** The methods, as they were defined. */
     methods: named,
+    /** The names of the metrics. */
     metrics: z.array(z.string()),
   }),
-  /** Digests: of the data sets from files, of the users' modules in use, and of all that the results depend on. */
+  /** The digests of the data sets that come from files. */
   sources: z.array(z.string()),
+  /** The digests of your modules that the study uses. */
   code: z.array(z.string()),
+  /** A digest of all that the results depend on. */
   fingerprint: z.string(),
   /** How many cells the whole study has. */
   cells: z.int(),

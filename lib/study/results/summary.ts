@@ -3,27 +3,37 @@ import { mapYielding } from '../../core/time-slices.js';
 import { mean, quantile, sum } from '../../core/vectors.js';
 import { groupBy, groupOf, valueOf, type Group, type StudyRow } from '../row.js';
 
-/** A mean over `n` replicates, with its 95 % interval by Student's t. One replicate gives no interval. */
 export interface Estimate {
+  /** How many replicates gave a value. */
   n: number;
+  /** The mean over the replicates: of the metric, or in a comparison of the method's value less that of `versus`. */
   mean: number;
+  /** The lower end of the mean's 95 % interval, by Student's t. NaN with one replicate. */
   lower: number;
+  /** The upper end of the mean's 95 % interval, by Student's t. NaN with one replicate. */
   upper: number;
 }
 
 export interface StudySummary extends Group, Estimate {
+  /** The name of the metric, or 'time' for the fit's time in reference kernels. */
   metric: string;
+  /** How many replicates failed, and are left out. */
   failed: number;
+  /** The median over the replicates. */
   median: number;
+  /** The greatest value among the replicates. */
   max: number;
 }
 
 /** Of the method's value minus that of `versus` on the same data. Lower is better. */
 export interface StudyComparison extends Group, Estimate {
+  /** The name of the method that this one is compared with, on the same data. */
   versus: string;
+  /** The name of the metric, or 'time' for the fit's time in reference kernels. */
   metric: string;
-  /** The replicates in which the method was lower, and higher. */
+  /** In how many replicates the method's value was lower, and so better, than that of `versus`. */
   better: number;
+  /** In how many replicates the method's value was higher than that of `versus`. */
   worse: number;
 }
 
