@@ -4,7 +4,8 @@ import { formatShape, rowsOf, sizeOf } from '../core/array.js';
 import { plural } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import type { DataInput } from '../core/layout.js';
-import { checkOptions, count, executionOptions } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
+import { count, executionOptions } from '../core/options.js';
 import { fitFigures } from '../core/resolution.js';
 import { range } from '../core/vectors.js';
 import type { Execution } from '../engine/call.js';
@@ -43,6 +44,10 @@ function weakestDirections({ core: { x, sizes } }: Compressed, components: numbe
 
 interface Variant {
   allSlabs?: boolean;
+  /**
+   * Keeps the best of eight eigenproblems and corrects it on all slabs, since a single one fails when two compounds
+   * happen to share an eigenvalue. False solves one, as the papers do.
+   */
   refine?: boolean;
   /** Otherwise the slabs lie along whichever mode tells the components apart least well. */
   slabsAreSamples?: boolean;
@@ -83,7 +88,11 @@ function eigenvalueWarnings({ complex, separation }: DirectOutcome): string[] {
   ];
 }
 
-const directOptions = z.strictObject({ components: count, ...executionOptions });
+const directOptions = z.strictObject({
+  /** How many compounds to find. */
+  components: count,
+  ...executionOptions,
+});
 export type DirectTrilinearOptions = z.input<typeof directOptions>;
 
 const dtldOptions = directOptions.extend({
@@ -137,23 +146,46 @@ async function fitDirectly(
   });
 }
 
+const dtldMethod = declareMethod(dtld, {
+  name: 'dtld',
+  summary: 'Resolves runs of one size without iterating, by direct trilinear decomposition',
+  input: ['cube'],
+  options: dtldOptions,
+  returns: 'factors',
+  source: 'Sanchez and Kowalski, J. Chemometr. 1990',
+  example: `const { data } = simulate('trilinear', { shape: [8, 30, 20], components: 3 });
+    await dtld(data, { components: 3 });`,
+});
+
 /**
- * Direct trilinear decomposition (Sanchez and Kowalski, J. Chemometr. 1990): an eigenproblem on two combinations
- * of the slabs. Exact on trilinear data, but not least squares on noisy ones.
+ * Solves an eigenproblem on two combinations of the slabs. Exact on trilinear data, but not least squares on noisy
+ * ones. No value may be missing.
  */
 export async function dtld(data: DataInput, options: DtldOptions): Promise<MultilinearFit> {
-  const { refine, ...settings } = checkOptions('dtld', dtldOptions, options);
+  const { refine, ...settings } = dtldMethod.check(options);
   return fitDirectly('dtld', layOutCube('dtld', data), settings, { refine });
 }
 
+const projectiveRotationMethod = declareMethod(projectiveRotation, {
+  name: 'projectiveRotation',
+  summary: 'Resolves runs of one size by rotating their common bases into pure profiles',
+  input: ['cube'],
+  options: dtldOptions,
+  returns: 'factors',
+  source:
+    'Burdick et al., J. Chemometr. 1990, as told by Liang, Kvalheim and Manne, Chemom. Intell. Lab. Syst. 1993',
+  example: `const { data } = simulate('trilinear', { shape: [8, 30, 20], components: 3 });
+    await projectiveRotation(data, { components: 3 });`,
+});
+
 /**
- * Projective rotation, after Burdick et al. (J. Chemometr. 1990): all samples are projected on common row and column
- * bases, and the eigenvectors of their summed squared ratios to an average sample turn those bases into pure profiles.
+ * All samples are projected on common row and column bases, which are turned by the eigenvectors of the summed
+ * squares of their ratios to the strongest combination of the samples. No value may be missing.
  */
 export async function projectiveRotation(data: DataInput, options: DtldOptions): Promise<MultilinearFit> {
-  const method = 'projectiveRotation';
-  const { refine, ...settings } = checkOptions(method, dtldOptions, options);
-  return fitDirectly(method, layOutCube(method, data), settings, {
+  const { name, check } = projectiveRotationMethod;
+  const { refine, ...settings } = check(options);
+  return fitDirectly(name, layOutCube(name, data), settings, {
     refine,
     allSlabs: true,
     slabsAreSamples: true,
@@ -165,12 +197,23 @@ export interface GramResult extends MultilinearFit {
   ratios: number[];
 }
 
+const gramMethod = declareMethod(gram, {
+  name: 'gram',
+  summary: 'Compares a standard with a sample by the generalised rank annihilation method',
+  input: ['cube'],
+  options: directOptions,
+  returns: 'factors',
+  source: 'Sanchez and Kowalski, Anal. Chem. 1986',
+  example: `const { data } = simulate('trilinear', { shape: [2, 30, 20], components: 2 });
+    await gram(data, { components: 2 });`,
+});
+
 /**
- * The generalised rank annihilation method (Sanchez and Kowalski, Anal. Chem. 1986) on two matrices, such as
- * `[standard, sample]`. Either may hold compounds that the other lacks.
+ * Takes exactly two matrices, such as `[standard, sample]`. Either may hold compounds that the other lacks. No value
+ * may be missing.
  */
 export async function gram(data: DataInput, options: DirectTrilinearOptions): Promise<GramResult> {
-  const settings = checkOptions('gram', directOptions, options);
+  const settings = gramMethod.check(options);
   const cube = layOutCube('gram', data);
   if (cube.sizes.length !== 3 || cube.sizes[0] !== 2) {
     throw new CurveresError(

@@ -3,7 +3,8 @@ import { formatShape, sizeOf, transposed, withAxes, type NdArray } from '../core
 import { CurveresError } from '../core/errors.js';
 import { toIterationReport, type IterationReport } from '../core/iteration.js';
 import type { DataInput } from '../core/layout.js';
-import { checkOptions, count, iterationOptions } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
+import { count, iterationOptions } from '../core/options.js';
 import { fitFigures } from '../core/resolution.js';
 import { runTucker } from '../engine/multiway.js';
 import { Workspace } from '../engine/workspace.js';
@@ -17,12 +18,18 @@ const tucker3Options = z.strictObject({
 export type Tucker3Options = z.input<typeof tucker3Options>;
 
 export interface Tucker3Result extends IterationReport {
-  /** One for each mode, size x components, with orthonormal columns in order of their weight in the core. */
+  /** A matrix for each mode, size x components, with orthonormal columns in order of their weight in the core. */
   factors: NdArray[];
-  /** The weight of each combination of one column from every factor. */
+  /**
+   * The weight of each combination of one column from every factor. Its shape is the number of components in each
+   * mode.
+   */
   core: NdArray;
+  /** The residual sum of squares. */
   rss: number;
+  /** The lack of fit: sqrt(rss / sum of squared data), a fraction. */
   lackOfFit: number;
+  /** The explained variance: 1 - rss / sum of squared data, a fraction. */
   explainedVariance: number;
 }
 
@@ -44,12 +51,23 @@ function checkRanks(components: number | number[], sizes: number[]): number[] {
   );
 }
 
+const tucker3Method = declareMethod(tucker3, {
+  name: 'tucker3',
+  summary: 'Compresses an array of three or more modes into a small core and a basis for each mode',
+  input: ['cube'],
+  options: tucker3Options,
+  returns: 'figures',
+  source: 'Kroonenberg and de Leeuw, Psychometrika 1980',
+  example: `const { data } = simulate('trilinear', { shape: [8, 30, 20], components: 3 });
+    await tucker3(data, { components: 3 });`,
+});
+
 /**
- * The Tucker3 model, for three or more modes, by alternating SVDs (Kroonenberg and de Leeuw, Psychometrika 1980):
- * the least-squares product of a small core with an orthonormal basis in every mode.
+ * Finds the least-squares product of a core with an orthonormal basis in every mode, by alternating SVDs. The factors
+ * are not the profiles of compounds. No value may be missing.
  */
 export async function tucker3(input: DataInput, options: Tucker3Options): Promise<Tucker3Result> {
-  const settings = checkOptions('tucker3', tucker3Options, options);
+  const settings = tucker3Method.check(options);
   const { maxIterations, tolerance } = settings;
   const cube = layOutCube('tucker3', input);
   const ranks = checkRanks(settings.components, cube.sizes);

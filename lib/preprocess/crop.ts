@@ -2,18 +2,24 @@ import { z } from 'zod';
 import { sizeOf, type ArrayInput, type Axis, type NdArray } from '../core/array.js';
 import { axisTolerance, pickAxis } from '../core/axes.js';
 import { CurveresError } from '../core/errors.js';
-import { checkOptions } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
 import { maxOf, minOf, range } from '../core/vectors.js';
-import { toSignals } from './traces.js';
+import { toSignals, type Signals } from './traces.js';
 
 /** Both ends are kept, and may come in either order. Null leaves an end open. */
 export const interval = z.tuple([z.number().nullable(), z.number().nullable()]);
 export type Interval = z.output<typeof interval>;
 
 const cropOptions = z.strictObject({
-  /** On the last dimension but one. */
+  /**
+   * The range of rows (the last dimension but one) to keep, as `[from, to]`. Null leaves an end open.
+   * @unit axis units
+   */
   rows: interval.optional(),
-  /** On the last dimension. */
+  /**
+   * The range of columns (the last dimension) to keep, as `[from, to]`. Null leaves an end open.
+   * @unit axis units
+   */
   columns: interval.optional(),
 });
 export type CropOptions = z.input<typeof cropOptions>;
@@ -55,9 +61,19 @@ export function pickPositions(array: NdArray, dimension: number, positions: read
   return { shape: array.shape.with(dimension, positions.length), data, ...(axes && { axes }) };
 }
 
-/** The rows and columns whose axis values lie within the given ranges. */
-export function crop(data: ArrayInput, options: CropOptions): NdArray & { kind?: 'image' } {
-  const { rows, columns } = checkOptions('crop', cropOptions, options);
+const cropMethod = declareMethod(crop, {
+  name: 'crop',
+  summary: 'Keeps the rows and columns within given ranges of their axes',
+  input: ['signals'],
+  options: cropOptions,
+  returns: 'signals',
+  example: `const [run] = simulate('dad_runs').data;
+    crop(run, { rows: [5, 40], columns: [210, 260] });`,
+});
+
+/** Both ends are kept, and may come in either order. Without axis values, positions count from 0. */
+export function crop(data: ArrayInput, options: CropOptions): Signals {
+  const { rows, columns } = cropMethod.check(options);
   const array = toSignals(data);
   const last = array.shape.length - 1;
   if (rows && last === 0)

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { ArrayInput, NdArray } from '../core/array.js';
-import { checkOptions } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
 import { mean, quantile } from '../core/vectors.js';
 import { observed, Traces, tracesOption } from './traces.js';
 
@@ -29,9 +29,22 @@ export function noiseOf(trace: ArrayLike<number>, sample = MAX_SAMPLE): number {
   return Math.sqrt(mean(lower.map((size) => size * size)));
 }
 
-/** The standard deviation of the white noise of each trace. Noise that a detector has filtered is underrated. */
+const noiseLevelMethod = declareMethod(noiseLevel, {
+  name: 'noiseLevel',
+  summary: 'Estimates the standard deviation of the noise in each trace',
+  input: ['signals'],
+  options: noiseLevelOptions,
+  returns: 'figures',
+  example: `const [run] = simulate('dad_runs').data;
+    noiseLevel(run);`,
+});
+
+/**
+ * It comes from the median fourth difference, and assumes white noise: noise that a detector has filtered is
+ * underrated.
+ */
 export function noiseLevel(data: ArrayInput, options?: NoiseLevelOptions): NdArray {
-  const traces = new Traces(data, checkOptions('noiseLevel', noiseLevelOptions, options).traces);
+  const traces = new Traces(data, noiseLevelMethod.check(options).traces);
   traces.requirePoints('noiseLevel', NOISE_POINTS);
   return traces.reduce((trace) => noiseOf(trace));
 }

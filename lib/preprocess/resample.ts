@@ -1,18 +1,32 @@
 import { z } from 'zod';
 import type { ArrayInput, NdArray } from '../core/array.js';
 import { CurveresError } from '../core/errors.js';
-import { checkOptions } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
 import { range } from '../core/vectors.js';
 import { requireMemory } from '../engine/memory.js';
 import { indexOfValue, toSignals, Traces, valueAt } from './traces.js';
 
-/** The new axis values, or an even step over the present range. */
-const grid = z.union([z.array(z.number()).min(1), z.strictObject({ step: z.number().gt(0) })]);
+const grid = z.union([
+  z.array(z.number()).min(1),
+  z.strictObject({
+    /**
+     * The distance between the new points, which cover the present range.
+     * @unit axis units
+     */
+    step: z.number().gt(0),
+  }),
+]);
 
 const resampleOptions = z.strictObject({
-  /** On the last dimension but one. */
+  /**
+   * The new axis values of the rows (the last dimension but one), or `{ step }` for even ones.
+   * @unit axis units
+   */
   rows: grid.optional(),
-  /** On the last dimension. */
+  /**
+   * The new axis values of the columns (the last dimension), or `{ step }` for even ones.
+   * @unit axis units
+   */
   columns: grid.optional(),
 });
 export type ResampleOptions = z.input<typeof resampleOptions>;
@@ -49,9 +63,19 @@ function resampleTraces(traces: Traces, wanted: z.output<typeof grid>): NdArray 
   });
 }
 
-/** Interpolates linearly onto other axis values. Those outside the data's range get NaN. */
+const resampleMethod = declareMethod(resample, {
+  name: 'resample',
+  summary: 'Interpolates data onto other times or channels',
+  input: ['signals'],
+  options: resampleOptions,
+  returns: 'signals',
+  example: `const [run] = simulate('dad_runs').data;
+    resample(run, { columns: { step: 2 } });`,
+});
+
+/** The interpolation is linear. Positions outside the data's range get NaN. */
 export function resample(data: ArrayInput, options: ResampleOptions): NdArray {
-  const { rows, columns } = checkOptions('resample', resampleOptions, options);
+  const { rows, columns } = resampleMethod.check(options);
   let array = toSignals(data);
   if (rows && array.shape.length === 1) {
     throw new CurveresError('INVALID_SHAPE', 'resample: a single trace has no rows. Use columns.');

@@ -3,7 +3,7 @@ import { sizeOf, type ArrayInput, type NdArray } from '../core/array.js';
 import { pointWidths } from '../core/axes.js';
 import { plural } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
-import { checkOptions } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
 import { centerAlias } from '../core/spellings.js';
 import { maxOf, mean, minOf, norm, range, sum } from '../core/vectors.js';
 import { interval, positionsWithin } from './crop.js';
@@ -11,21 +11,45 @@ import { NOISE_POINTS, noiseOf } from './noise.js';
 import { observed, refuseInfinity, toSignals, Traces } from './traces.js';
 
 const normaliseOptions = z.strictObject({
-  /** What becomes 1 in each sample. 'standard' is the area within `region`. */
+  /**
+   * What becomes 1 in each sample: its area, its length as a vector, its maximum, or the area of an internal
+   * 'standard' within `region`.
+   */
   to: z.enum(['area', 'length', 'max', 'standard']).default('area'),
-  /** Where the internal standard elutes, in the units of the second dimension's axis. */
+  /**
+   * Where the internal standard lies along each sample, as `[from, to]`: for runs, the times at which it elutes.
+   * @unit axis units
+   */
   region: interval.optional(),
-  /** For runs x rows x channels: the standard's channels. Default: all. */
+  /**
+   * The range of channels in which the internal standard is measured, for runs x rows x channels. Default: all.
+   * @unit axis units
+   */
   channels: interval.optional(),
 });
 export type NormaliseOptions = z.input<typeof normaliseOptions>;
 
-/** Divides each sample (a trace, a row of a matrix, a run of a cube or a pixel) by its size, and returns the divisors. */
-export function normalise(
-  data: ArrayInput,
-  options?: NormaliseOptions,
-): { normalised: NdArray; divisors: number[] } {
-  const { to, region, channels } = checkOptions('normalise', normaliseOptions, options);
+interface Normalised {
+  /** The data, with each sample divided. */
+  normalised: NdArray;
+  /** What each sample was divided by. */
+  divisors: number[];
+}
+
+const normaliseMethod = declareMethod(normalise, {
+  name: 'normalise',
+  summary: 'Divides each sample by its area, length, maximum or internal standard',
+  input: ['signals'],
+  options: normaliseOptions,
+  returns: 'signals',
+  resultField: 'normalised',
+  example: `const { data } = simulate('mixtures');
+    normalise(data, { to: 'length' });`,
+});
+
+/** A sample is a trace, a row of a matrix, a run of a cube or a pixel of an image. */
+export function normalise(data: ArrayInput, options?: NormaliseOptions): Normalised {
+  const { to, region, channels } = normaliseMethod.check(options);
   const array = refuseInfinity(toSignals(data), 'data');
   const along = array.kind === 'image' ? array.shape.length - 1 : Math.min(1, array.shape.length - 1);
   const isRuns = array.shape.length === 3 && along === 1;
@@ -62,21 +86,39 @@ const standardiseOptions = z.strictObject({
   /** Subtracts the mean of each channel. */
   centre: z.boolean().default(true),
   ...centerAlias,
-  /** What each column is divided by: its standard deviation, the root of that, its range, its noise, or nothing. */
+  /**
+   * What each channel is divided by: its standard deviation, the root of that ('pareto'), its range, its noise, or
+   * nothing.
+   */
   scale: z.enum(['deviation', 'pareto', 'range', 'noise', 'none']).default('deviation'),
 });
 export type StandardiseOptions = z.input<typeof standardiseOptions>;
 
 export interface Standardised {
-  /** (data - centres) / scales. */
+  /** (data - centres) / scales, in the data's shape. */
   standardised: NdArray;
+  /** What was subtracted from each channel. */
   centres: number[];
+  /** What each channel was divided by. */
   scales: number[];
 }
 
-/** Centres and scales each channel (the last dimension) over all the rest. A constant channel is not scaled. */
+const standardiseMethod = declareMethod(standardise, {
+  name: 'standardise',
+  summary: 'Centres each channel and brings all to one scale',
+  input: ['signals'],
+  options: standardiseOptions,
+  returns: 'signals',
+  resultField: 'standardised',
+  example: `const { data } = simulate('mixtures');
+    standardise(data);`,
+});
+
+/**
+ * The channels are the last dimension, and each is measured over all the others. A constant channel is not scaled.
+ */
 export function standardise(data: ArrayInput, options?: StandardiseOptions): Standardised {
-  const { centre, scale } = checkOptions('standardise', standardiseOptions, options);
+  const { centre, scale } = standardiseMethod.check(options);
   const array = toSignals(data);
   const width = array.shape.length === 1 ? 1 : array.shape[array.shape.length - 1];
   const columns = new Traces({ shape: [array.data.length / width, width], data: array.data }, 'columns');

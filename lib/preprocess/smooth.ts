@@ -1,17 +1,21 @@
 import { z } from 'zod';
 import type { ArrayInput, NdArray } from '../core/array.js';
 import { CurveresError } from '../core/errors.js';
-import { checkOptions, index } from '../core/options.js';
+import { declareMethod } from '../core/method.js';
+import { index } from '../core/options.js';
 import { dot, maxAbs, range } from '../core/vectors.js';
 import { choleskySolver } from './cholesky.js';
 import { Traces, tracesOption } from './traces.js';
 
 const savitzkyGolayOptions = z.strictObject({
-  /** Points in each local fit; odd. */
+  /**
+   * How many points each local fit takes; an odd number.
+   * @unit points
+   */
   window: z.int().min(3).default(9),
-  /** Of the local polynomial. */
+  /** The degree of the local polynomial, below `window`. */
   order: index.max(8).default(2),
-  /** 0 smooths; 1 and up differentiate with respect to the axis values. */
+  /** Which derivative to take, with respect to the axis values; 0 only smooths. At most `order`. */
   derivative: index.default(0),
   ...tracesOption,
 });
@@ -28,12 +32,23 @@ function filterAt(offsets: number[], order: number, derivative: number): Float64
   return Float64Array.from(offsets, (_, at) => powers.reduce((sum, power, k) => sum + row[k] * power[at], 0));
 }
 
+const savitzkyGolayMethod = declareMethod(savitzkyGolay, {
+  name: 'savitzkyGolay',
+  summary: 'Smooths or differentiates each trace by local polynomials',
+  input: ['signals'],
+  options: savitzkyGolayOptions,
+  returns: 'signals',
+  source: 'Savitzky and Golay, Anal. Chem. 1964',
+  example: `const [run] = simulate('dad_runs').data;
+    savitzkyGolay(run, { window: 7 });`,
+});
+
 /**
- * Smoothing and derivatives by local polynomials (Savitzky and Golay, Anal. Chem. 1964). The fits use the axis
- * values, so steps may be uneven. A missing value stays missing, and is left out of its neighbours' fits.
+ * The fits use the axis values, so steps may be uneven. A missing value stays missing, and is left out of its
+ * neighbours' fits.
  */
 export function savitzkyGolay(data: ArrayInput, options?: SavitzkyGolayOptions): NdArray {
-  const { window, order, derivative, ...rest } = checkOptions('savitzkyGolay', savitzkyGolayOptions, options);
+  const { window, order, derivative, ...rest } = savitzkyGolayMethod.check(options);
   if (window % 2 === 0 || order >= window || derivative > order) {
     throw new CurveresError(
       'INVALID_OPTION',

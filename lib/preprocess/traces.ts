@@ -6,12 +6,19 @@ import { CurveresError } from '../core/errors.js';
 import { quantile, range } from '../core/vectors.js';
 
 export const tracesOption = {
-  /** What a trace is. Default: each column, as the channels of a run; each row, of an image or if there is one. */
+  /**
+   * Whether each column is a trace, as in a run, or each row, as in a table of spectra. Default: 'columns', but
+   * 'rows' for an image or a single row.
+   */
   traces: z.enum(['columns', 'rows']).optional(),
 };
 
-/** An image keeps its mark, without which the next method would take it for runs. */
-export function toSignals(data: ArrayInput): NdArray & { kind?: 'image' } {
+export type Signals = NdArray & {
+  /** Marks an image, which the next method would otherwise take for runs. */
+  kind?: 'image';
+};
+
+export function toSignals(data: ArrayInput): Signals {
   const array = toArray(data);
   return 'kind' in data && data.kind === 'image' ? { ...array, kind: 'image' } : array;
 }

@@ -1,11 +1,13 @@
+import { z } from 'zod';
 import { rowOf } from '../core/array.js';
 import { percent, plural } from '../core/describe.js';
+import { declareMethod } from '../core/method.js';
 import { argMax, bordersOf, mean, range, spreadOver, sum } from '../core/vectors.js';
 import { pickPositions } from '../preprocess/crop.js';
 import { mapYielding } from '../core/time-slices.js';
 import { valueAt } from '../preprocess/traces.js';
 import { COMPOUND_FLAGS, type PeakInterval, type PeaksResult } from '../workflows/peaks/result.js';
-import { runNames } from '../workflows/result-files.js';
+import { checkRunLabels, runNames } from '../workflows/result-files.js';
 import { scaleOf, spectraPlot } from './axes.js';
 import {
   formatNumber,
@@ -233,11 +235,29 @@ function intervalFold(view: View, interval: PeakInterval, index: number): Fold {
   };
 }
 
-/** One offline HTML page with the peak table, the whole runs, and a part for each interval. */
+const peaksReportOptions = z.strictObject({
+  /** A name for each run. */
+  runLabels: z.array(z.string()).optional(),
+});
+
+const peaksReportMethod = declareMethod(peaksReport, {
+  name: 'peaksReport',
+  summary: 'Draws a result of peaks as one HTML page that works offline',
+  input: ['resolution'],
+  options: peaksReportOptions,
+  returns: 'other',
+  example: `const { data } = simulate('gcms_batch', { runs: 3, scans: 200, masses: 20, compounds: 3, shift: 2 });
+    const table = await peaks(data);
+    await peaksReport(table);`,
+});
+
+/** Returns the text of the page, with the peak table, the whole runs, and a part for each interval. */
 export async function peaksReport(
   result: PeaksResult,
-  { runLabels }: { runLabels?: string[] } = {},
+  { ...options }: z.input<typeof peaksReportOptions> = {},
 ): Promise<string> {
+  const { runLabels } = peaksReportMethod.check(options);
+  checkRunLabels(runLabels, result.runs.length);
   const view = new View(result, runNames(result.areas, runLabels));
   const { compounds, intervals } = result;
   const failed = intervals.filter(({ status }) => status === 'failed').length;

@@ -10,6 +10,7 @@ import {
 import { axisTolerance } from '../core/axes.js';
 import { isShaped, toArray, toMatrix } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
+import { declareMethod } from '../core/method.js';
 import { range } from '../core/vectors.js';
 import { matchComponents } from '../metrics/matching.js';
 import { dissimilarity } from '../metrics/similarity.js';
@@ -31,13 +32,16 @@ export interface Reference {
 export interface ReferenceMatch {
   /** The known spectrum's label, or its file's name. */
   name: string;
-  /** The component paired with it, counted from 0; null if all were paired with others. */
+  /** The component paired with the known spectrum, counted from 0; null if all were paired with others. */
   component: number | null;
-  /** sqrt(1 - r²) to that component, or else to the closest. */
+  /**
+   * sqrt(1 - r²) between the known spectrum and its component, or the closest one if it has none. 0 is the same
+   * shape.
+   */
   dissimilarity: number;
   /** The most similar component, whatever it was paired with. */
   closest: number;
-  /** On how many channels they were compared. */
+  /** On how many channels the spectra were compared. */
   channels: number;
 }
 
@@ -187,9 +191,25 @@ export function pairReferences(spectra: NdArray, references: readonly Reference[
   });
 }
 
-/** Brings known spectra onto a result's channels, and pairs them one to one with its components. */
+declareMethod(matchReferences, {
+  name: 'matchReferences',
+  summary: 'Pairs known spectra with the components of a result',
+  input: ['resolution', 'pure-spectra'],
+  returns: 'figures',
+  example: `const { data, presence, spectra } = simulate('dad_runs');
+    const fit = await mcrAls(data, { components: 5, presence });
+    matchReferences(fit, spectra);`,
+});
+
+/**
+ * The known spectra are first brought onto the result's channels. The pairing is one to one, for the greatest sum of
+ * |r|.
+ */
 export function matchReferences(
-  result: { spectra: ArrayInput },
+  result: {
+    /** The resolved spectra, components x channels. */
+    spectra: ArrayInput;
+  },
   reference: ReferenceInput,
 ): ReferenceMatch[] {
   const spectra = toMatrix(result?.spectra, 'result.spectra');

@@ -13,18 +13,20 @@ const MIXTURES = 2;
 export const dadRunsOptions = z.strictObject({
   /** Fixes every random choice. */
   seed: seedOption,
-  /** The standard deviation of the noise; the tallest peaks reach 1. */
+  /** The standard deviation of the noise, as a share of a tall peak. For 'dad_runs', that is 1. */
   noise: z.number().min(0).default(0.002),
 });
 
 export interface DadRuns {
-  /** Five standards, then two mixtures, each 90 x 58. */
+  /** Seven runs of 90 times x 58 wavelengths: five standards, then two mixtures. */
   data: NdArray[];
-  /** The truth, in the shapes of a Resolution. */
+  /** Components x channels: the true spectra. */
   spectra: NdArray;
+  /** Rows of all runs x components: the true elution profiles. */
   concentrations: NdArray;
+  /** Runs x components: the true areas. */
   areas: NdArray;
-  /** Runs x components, as `mcrAls` takes it. */
+  /** Runs x components: 1 where a run holds a compound, as `mcrAls` takes it. */
   presence: number[][];
 }
 

@@ -9,27 +9,44 @@ import { gaussian } from './shapes.js';
 export const gcmsBatchOptions = z.strictObject({
   /** Fixes every random choice. */
   seed: seedOption,
+  /** How many runs 'gcms_batch' makes. */
   runs: count.default(30),
+  /** How many scans each run has, for 'gcms_batch' and 'shifted_gcms'. */
   scans: z.int().min(100).default(3000),
+  /** How many masses each scan has, for 'gcms_batch' and 'shifted_gcms'. */
   masses: z.int().min(10).default(200),
-  /** A third of them elute in pairs and triples. */
+  /** How many compounds 'gcms_batch' holds. A third of them elute in pairs and triples. */
   compounds: count.max(10_000).default(60),
-  /** The standard deviation of a peak, in scans. */
+  /**
+   * The standard deviation of a peak of 'gcms_batch'.
+   * @unit scans
+   */
   width: z.number().min(0.5).default(3.5),
-  /** The standard deviation of the noise away from the peaks, whose base ions reach 0.05 to 1. It grows on them. */
+  /**
+   * The standard deviation of the noise, as a share of a tall peak. For 'gcms_batch', that is 1, and the noise grows
+   * on the peaks.
+   */
   noise: z.number().min(0).default(0.002),
-  /** The height of the column bleed. */
+  /**
+   * For 'gcms_batch', the height of the column bleed. For 'shifted_gcms', the standard deviation, in scans, of the
+   * shift that a run's peaks share.
+   */
   drift: z.number().min(0).default(0.1),
-  /** The standard deviation of the smooth retention shifts, in scans. */
+  /**
+   * The standard deviation of the smooth retention shifts of 'gcms_batch'.
+   * @unit scans
+   */
   shift: z.number().min(0).default(6),
 });
 
 export interface GcmsBatch {
-  /** Runs of scans x masses. */
+  /** The runs, each scans x masses. */
   data: NdArray[];
-  /** The truth: compounds x masses with a base ion of 1, runs x compounds, and the apexes before any shift. */
+  /** Compounds x masses: the true spectra, with a base ion of 1. */
   spectra: NdArray;
+  /** Runs x compounds: the true areas of the base ions. */
   areas: NdArray;
+  /** The apex of each compound before any shift, in seconds. */
   retentionTimes: number[];
 }
 

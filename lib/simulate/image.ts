@@ -12,18 +12,26 @@ const WAVENUMBERS = range(460).map((index) => (455_000 + 7714 * index) / 1000);
 export const imageOptions = z.strictObject({
   /** Fixes every random choice. */
   seed: seedOption,
-  /** Pixels along each edge. */
+  /** How many pixels lie along each edge of 'image'. */
   side: z.int().min(3).max(1024).default(50),
-  /** The standard deviation of the noise, as a share of the mean of the pixels' maxima. */
+  /**
+   * The standard deviation of the noise, as a share of a tall peak. For 'image', that is the mean of the pixels'
+   * maxima.
+   */
   noise: z.number().min(0).default(0.03),
 });
 
 export interface SimulatedImage {
-  /** Side x side x 460. */
-  data: NdArray & { kind: 'image' };
-  /** The truth, in the shapes of a Resolution. */
+  /** The image: side x side x 460 wavenumbers. */
+  data: NdArray & {
+    /** Marks an image, which a method would otherwise take for runs. */
+    kind: 'image';
+  };
+  /** Components x channels: the true spectra. */
   spectra: NdArray;
+  /** Pixels x components: the true amounts. */
   concentrations: NdArray;
+  /** Components x side x side: the true amounts as pictures. */
   maps: NdArray;
 }
 

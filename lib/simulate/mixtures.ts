@@ -9,18 +9,18 @@ import { addNoise, uvSpectra } from './shapes.js';
 export const mixturesOptions = z.strictObject({
   /** Fixes every random choice. */
   seed: seedOption,
-  /** How many samples to make. */
+  /** How many samples to make, for 'shifted_gcms' and 'mixtures'. */
   samples: count.max(1e6).default(40),
-  /** Points in each spectrum. */
+  /** How many points each spectrum of 'mixtures' has. */
   channels: z.int().min(2).max(100_000).default(60),
-  /** How many compounds the samples hold. */
+  /** How many compounds there are, for 'trilinear', 'shifted_gcms' and 'mixtures'. */
   components: count.max(100).default(3),
   /** The standard deviation of the noise, as a share of the largest value. */
   noise: z.number().min(0).default(0.002),
 });
 
 export interface SimulatedMixtures {
-  /** Samples x channels. */
+  /** Samples x channels: the spectra of the mixtures. */
   data: NdArray;
   /** Components x channels: the spectrum of one unit of each compound. */
   spectra: NdArray;

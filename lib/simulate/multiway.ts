@@ -6,45 +6,56 @@ import { maxOf, range, scale, sum } from '../core/vectors.js';
 import { requireMemory } from '../engine/memory.js';
 import { addNoise, gaussian, tailingPeak, uvSpectra } from './shapes.js';
 
-/** The standard deviation of the noise, as a share of the largest value. */
-const noiseOption = (share: number) => z.number().min(0).default(share);
 const length = z.int().min(2).max(100_000);
 
 export const kineticsOptions = z.strictObject({
   /** Fixes every random choice. */
   seed: seedOption,
-  /** The lifetime of the intermediate: the smaller, the less there is of it. */
+  /** The lifetime of the intermediate of 'kinetics': the smaller, the less there is of it. */
   d: z.number().gt(0).default(5),
-  noise: noiseOption(0),
+  /** The standard deviation of the noise, as a share of the largest value. */
+  noise: z.number().min(0).default(0),
 });
 
 export const trilinearOptions = z.strictObject({
   /** Fixes every random choice. */
   seed: seedOption,
-  /** Samples, times and wavelengths. */
+  /** How many samples, times and wavelengths 'trilinear' has. */
   shape: z.tuple([length, length, length]).default([60, 200, 150]),
+  /** How many compounds there are, for 'trilinear', 'shifted_gcms' and 'mixtures'. */
   components: count.max(100).default(6),
-  noise: noiseOption(0.005),
+  /** The standard deviation of the noise, as a share of the largest value. */
+  noise: z.number().min(0).default(0.005),
 });
 
 export const shiftedGcmsOptions = z.strictObject({
   /** Fixes every random choice. */
   seed: seedOption,
+  /** How many samples to make, for 'shifted_gcms' and 'mixtures'. */
   samples: length.default(40),
+  /** How many scans each run has, for 'gcms_batch' and 'shifted_gcms'. */
   scans: length.default(70),
+  /** How many masses each scan has, for 'gcms_batch' and 'shifted_gcms'. */
   masses: length.default(200),
+  /** How many compounds there are, for 'trilinear', 'shifted_gcms' and 'mixtures'. */
   components: count.max(100).default(4),
-  /** The standard deviation, in scans, of the shift that a run's peaks share. */
+  /**
+   * For 'gcms_batch', the height of the column bleed. For 'shifted_gcms', the standard deviation, in scans, of the
+   * shift that a run's peaks share.
+   */
   drift: z.number().min(0).default(3),
-  noise: noiseOption(0.003),
+  /** The standard deviation of the noise, as a share of the largest value. */
+  noise: z.number().min(0).default(0.003),
 });
 
 export interface SimulatedRuns {
-  /** Samples x times x channels. */
+  /** The runs: samples x times x channels. */
   data: NdArray;
-  /** The truth, in the shapes of a Resolution. */
+  /** Components x channels: the true spectra. */
   spectra: NdArray;
+  /** Rows of all runs x components: the true elution profiles. */
   concentrations: NdArray;
+  /** Runs x components: the true areas. */
   areas: NdArray;
   /** Samples x components: the height of each peak. */
   amounts: NdArray;

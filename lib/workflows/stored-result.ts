@@ -13,7 +13,7 @@ const FORMAT_VERSION = 1;
 
 /** How a result came about. */
 export interface Provenance {
-  /** As `curveres resolve --method` names it. */
+  /** The method that made the result, as `curveres resolve --method` names it. */
   method?: string;
   /** The options that repeat the fit. */
   options?: Record<string, unknown>;
@@ -26,8 +26,9 @@ export interface Provenance {
 /** The contents of result.json: the result's own fields, beside its provenance. */
 export type StoredResult<Result = Resolution> = Result &
   Provenance & {
+    /** The version of the file's format. */
     formatVersion: number;
-    /** Of the package that wrote it. */
+    /** The version of curveres that wrote the file. */
     version: string;
   };
 

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { rowsOf } from '../../core/array.js';
-import { plural } from '../../core/describe.js';
+import { percent, plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import type { DataInput, Layout } from '../../core/layout.js';
-import { checkOptions, count, index } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { count, index } from '../../core/options.js';
 import { argMax, bordersOf, minOf, sum } from '../../core/vectors.js';
 import { coreConsistency } from './core-consistency.js';
 import { mostComponents } from '../model/cube.js';
@@ -29,35 +30,47 @@ const STANDING_OUT = 3;
 const PATIENCE = 3;
 
 const chooseOptions = z.strictObject({
+  /** The most components to try. */
   maxComponents: count.max(200).default(10),
-  /** The mode whose profiles should each have one maximum; false if there is none. */
+  /** The mode, counted from 0, whose profiles should each have one maximum; false if there is none. */
   elutionMode: z.union([index, z.literal(false)], { error: 'a mode or false' }).default(1),
   ...refitOptions,
 });
 export type ChooseComponentsOptions = z.input<typeof chooseOptions>;
 
 export interface ComponentEvidence {
+  /** How many components this model has. */
   components: number;
+  /** The lack of fit of this model, a fraction. */
   lackOfFit: number;
   /** Whether the last component explains more than one fitted to noise would. */
   significant: boolean;
   /** Whether some components cancel each other, or add nothing. */
   degenerate: boolean;
+  /** The core consistency in percent. It passes from 70 on. */
   coreConsistency: number;
-  /** Absent with fewer than four samples, and for a model that has already failed. */
+  /**
+   * The `agreement` of `splitHalf`, which passes from 0.95 on. Absent with fewer than four samples, and for a model
+   * that has already failed.
+   */
   splitHalf?: number;
-  /** How many maxima each elution profile has. */
+  /** How many maxima each elution profile has. It passes if each has one. */
   maxima?: number[];
-  /** Significant, not degenerate, and backed by the last three; by half, if it explains far more than the next. */
+  /**
+   * Whether the model is significant, not degenerate, and passes `coreConsistency`, `splitHalf` and `maxima`. Half of
+   * those suffice if its last component explains three times what the next one does.
+   */
   supported: boolean;
 }
 
 export interface ComponentChoice {
-  /** The largest supported number. */
+  /** The largest supported number of components, or 1 if none is supported. */
   components: number;
-  /** The fit with that many. */
+  /** The fit with the chosen number of components. */
   fit: ParafacResult | Parafac2Result;
+  /** The findings for each number of components that was tried, from 1 on. */
   evidence: ComponentEvidence[];
+  /** What deserves a second look, in plain words. */
   warnings: string[];
 }
 
@@ -137,19 +150,41 @@ function doubtsAbout(chosen: ComponentEvidence, evidence: ComponentEvidence[], a
   return doubts.filter(([applies]) => applies).map(([, text]) => text);
 }
 
+function describeEvidence(model: ComponentEvidence): string {
+  const findings = [
+    `lack of fit ${percent(model.lackOfFit)}`,
+    `core consistency ${Math.round(model.coreConsistency)}`,
+    model.splitHalf !== undefined && `split-half agreement ${model.splitHalf.toFixed(3)}`,
+    model.maxima && `maxima ${model.maxima.join(' ')}`,
+    !model.significant && 'no better than noise',
+    model.degenerate && 'degenerate',
+  ];
+  const verdict = model.supported ? 'supported' : 'not supported';
+  return `${plural(model.components, 'component')}, ${verdict}: ${findings.filter(Boolean).join(', ')}`;
+}
+
+const chooseComponentsMethod = declareMethod(chooseComponents, {
+  name: 'chooseComponents',
+  summary: 'Finds how many components a PARAFAC or PARAFAC2 model should have, and fits it',
+  input: ['runs'],
+  options: chooseOptions,
+  returns: 'factors',
+  resultField: 'fit',
+  source: 'Hindmarch, Kavianpour and Brereton, Analyst 1997, for the rule of one maximum',
+  example: `const { data } = simulate('trilinear', { shape: [8, 30, 20], components: 2 });
+    await chooseComponents(data);`,
+  outputs: ({ evidence }) => ({ lines: evidence.map(describeEvidence), figures: { evidence } }),
+});
+
 /**
  * Adds components one by one, and weighs each model by its gain over noise, its core consistency, the agreement of
- * its halves, and the rule of Hindmarch et al. (Analyst 1997) that each elution profile have one maximum.
+ * its halves, and the rule that each elution profile have one maximum. PARAFAC needs runs of one size.
  */
 export async function chooseComponents(
   data: DataInput,
   options?: ChooseComponentsOptions,
 ): Promise<ComponentChoice> {
-  const { maxComponents, elutionMode, ...settings } = checkOptions(
-    'chooseComponents',
-    chooseOptions,
-    options,
-  );
+  const { maxComponents, elutionMode, ...settings } = chooseComponentsMethod.check(options);
   const { layout, sizes } = samplesOf('chooseComponents', data, settings.model);
   if (elutionMode !== false && (sizes ? elutionMode >= sizes.length : elutionMode !== 1)) {
     const allowed = sizes ? `a mode from 0 to ${sizes.length - 1}` : '1 for PARAFAC2';

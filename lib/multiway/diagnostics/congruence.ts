@@ -1,15 +1,18 @@
+import { declareMethod } from '../../core/method.js';
 import { bestPartners } from '../../core/pairing.js';
 import type { Loadings } from '../../engine/multiway.js';
 import { cosines, sizesOf } from '../model/loadings.js';
 import { loadingsOf, requireSizes, type FactorsInput } from '../model/factors.js';
 
-/** One entry for each component of the reference. One left without a partner has -1 and congruences of 0. */
 export interface Congruence {
-  /** The component paired with each. */
+  /** For each of the reference's components, the fitted one paired with it, counted from 0; -1 if none was left. */
   order: number[];
-  /** The product of the cosines over the modes: 1 for the same component, whatever its signs and scales. */
+  /**
+   * For each of the reference's components, the product over the modes of its cosines with its partner: 1 for the
+   * same component, whatever its signs and scales, and 0 without a partner.
+   */
   congruences: number[];
-  /** For each mode, the size of each pair's cosine. */
+  /** Modes x the reference's components: the absolute cosine between each profile and its partner's. */
   modes: number[][];
 }
 
@@ -33,7 +36,17 @@ export function comparable(fit: FactorsInput, reference: FactorsInput): [Loading
   return [found, known];
 }
 
-/** Pairs the components of two multilinear models one to one, by Tucker's congruence over all modes. */
+declareMethod(congruence, {
+  name: 'congruence',
+  summary: 'Pairs the components of two multiway fits, and measures how alike they are',
+  input: ['factors', 'factors'],
+  returns: 'figures',
+  example: `const truth = simulate('trilinear', { shape: [8, 30, 20], components: 3 });
+    const fit = await parafac(truth.data, { components: 3 });
+    congruence(fit, truth);`,
+});
+
+/** The pairing is one to one, by Tucker's congruence over all modes. */
 export function congruence(fit: FactorsInput, reference: FactorsInput): Congruence {
   return matchLoadings(...comparable(fit, reference));
 }

@@ -1,6 +1,6 @@
 import { fromRows, multiply, transposed, type NdArray } from '../../core/array.js';
 import type { Block, DataInput } from '../../core/layout.js';
-import { checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
 import { mapYielding } from '../../core/time-slices.js';
 import { splitRuns, type Factors } from '../../core/resolution.js';
 import { range } from '../../core/vectors.js';
@@ -64,16 +64,28 @@ function consistencyOf(core: Float64Array, sizes: number[], order: number): numb
   return 100 * (1 - misfit / components);
 }
 
+const coreConsistencyMethod = declareMethod(coreConsistency, {
+  name: 'coreConsistency',
+  summary: 'Tests whether a PARAFAC or PARAFAC2 fit has too many components',
+  input: ['runs', 'factors'],
+  options: executionOnly,
+  returns: 'figures',
+  source: 'Bro and Kiers, J. Chemometr. 2003',
+  example: `const { data } = simulate('trilinear', { shape: [8, 30, 20], components: 3 });
+    const fit = await parafac(data, { components: 3 });
+    await coreConsistency(data, fit);`,
+});
+
 /**
- * The core consistency (Bro and Kiers, J. Chemometr. 2003) of a PARAFAC or PARAFAC2 fit, in percent: near 100 if
- * the components do not interact, and far lower, even negative, once there are too many.
+ * The result is in percent: near 100 if the components do not interact, and far lower, even negative, once there are
+ * too many.
  */
 export async function coreConsistency(
   data: DataInput,
   fit: MultiwayFit,
   options?: ExecutionOptions,
 ): Promise<number> {
-  const execution = checkOptions('coreConsistency', executionOnly, options);
+  const execution = coreConsistencyMethod.check(options);
   const { laidOut, model, loadings } = pairWithData('coreConsistency', data, fit);
   const { layout, blocks } = laidOut;
   const order = loadings?.length ?? 3;

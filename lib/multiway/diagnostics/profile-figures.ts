@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { pointsDown } from '../../constraints/start-adaptation.js';
 import { multiply, rowsOf, transposed, type ArrayInput, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
-import { checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
 import { addScaled, argMax, maxAbs, norm, range } from '../../core/vectors.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
 import { comparable, matchLoadings } from './congruence.js';
@@ -12,17 +12,30 @@ import { finiteMatrix, loadingsOf, type FactorsInput } from '../model/factors.js
 
 // The indices of Hindmarch, Kavianpour and Brereton (Analyst 1997), with their equation numbers.
 
-/** The sum of squares of each component's own contribution to the data (eq. 12). */
+declareMethod(componentSumsOfSquares, {
+  name: 'componentSumsOfSquares',
+  summary: 'Measures the size of each component of a multiway fit',
+  input: ['factors'],
+  returns: 'figures',
+  source: 'Hindmarch, Kavianpour and Brereton, Analyst 1997',
+  example: `const { data } = simulate('trilinear', { shape: [8, 30, 20], components: 3 });
+    const fit = await parafac(data, { components: 3 });
+    componentSumsOfSquares(fit);`,
+});
+
+/** The size is the sum of squares of the component's own contribution to the data (eq. 12). */
 export function componentSumsOfSquares(fit: FactorsInput): number[] {
   return componentSizes(loadingsOf(fit, 'fit')).map((size) => size ** 2);
 }
 
 export interface ReconstructionIndices {
-  /** The fitted component paired with each true one, or -1. */
+  /** For each true component, the fitted one paired with it, counted from 0; -1 if none was left. */
   order: number[];
-  /** For each true component: its sum of squares, that of its partner, and the root of their ratio, Q (eq. 13). */
+  /** The sum of squares of each true component. */
   trueSumsOfSquares: number[];
+  /** For each true component, the sum of squares of the fitted one paired with it, or 0. */
   sumsOfSquares: number[];
+  /** For each true component, Q: the root of its fitted over its true sum of squares (eq. 13). 1 is right. */
   ratios: number[];
   /** For each mode, true x fitted components: the fitted profiles regressed on the true ones (eq. 15). */
   rotations: NdArray[];
@@ -30,13 +43,25 @@ export interface ReconstructionIndices {
   rmsep: number[];
 }
 
-/** How well a fit recovers known profiles. It may have more components than the truth, or fewer. */
+const reconstructionIndicesMethod = declareMethod(reconstructionIndices, {
+  name: 'reconstructionIndices',
+  summary: 'Measures how well a multiway fit recovers known profiles',
+  input: ['factors', 'factors'],
+  options: executionOnly,
+  returns: 'figures',
+  source: 'Hindmarch, Kavianpour and Brereton, Analyst 1997',
+  example: `const truth = simulate('trilinear', { shape: [8, 30, 20], components: 3 });
+    const fit = await parafac(truth.data, { components: 3 });
+    await reconstructionIndices(fit, truth);`,
+});
+
+/** The fit may have more components than the truth, or fewer. */
 export async function reconstructionIndices(
   fit: FactorsInput,
   truth: FactorsInput,
   options?: ExecutionOptions,
 ): Promise<ReconstructionIndices> {
-  const execution = checkOptions('reconstructionIndices', executionOnly, options);
+  const execution = reconstructionIndicesMethod.check(options);
   const [found, known] = comparable(fit, truth);
   const { order } = matchLoadings(found, known);
   const [sizes, trueSizes] = [componentSizes(found), componentSizes(known)];
@@ -68,7 +93,10 @@ export async function reconstructionIndices(
 
 const band = z.tuple([z.number(), z.number()]);
 const peakOptions = z.strictObject({
-  /** Looks only between these two positions, both included. */
+  /**
+   * The range in which to look, both ends included. Default: the whole profile.
+   * @unit axis units
+   */
   within: band.optional(),
 });
 
@@ -91,18 +119,44 @@ function summits(input: ArrayInput, within?: readonly number[]) {
   });
 }
 
-/** Where each column of a factor has its maximum: an axis value, or without one an index from 0. */
+const peakPositionsMethod = declareMethod(peakPositions, {
+  name: 'peakPositions',
+  summary: 'Finds where each profile of a factor has its maximum',
+  input: ['profiles'],
+  options: peakOptions,
+  returns: 'figures',
+  source: 'Hindmarch, Kavianpour and Brereton, Analyst 1997',
+  example: `const { factors } = await parafac(simulate('kinetics').data, { components: 3 });
+    peakPositions(factors[2], { within: [600, 800] });`,
+});
+
+/** A position is an axis value or, without an axis, an index from 0. */
 export function peakPositions(factor: ArrayInput, options?: z.input<typeof peakOptions>): number[] {
-  return summits(factor, checkOptions('peakPositions', peakOptions, options).within).map(
-    ({ position }) => position,
-  );
+  return summits(factor, peakPositionsMethod.check(options).within).map(({ position }) => position);
 }
 
-const bandOptions = z.strictObject({ bands: z.tuple([band, band]) });
+const bandOptions = z.strictObject({
+  /**
+   * The two ranges whose maxima are compared, each as `[from, to]`.
+   * @unit axis units
+   */
+  bands: z.tuple([band, band]),
+});
 
-/** For each column of a factor, its maximum within the first band over that within the second: not finite if that is 0. */
+const bandRatiosMethod = declareMethod(bandRatios, {
+  name: 'bandRatios',
+  summary: 'Compares the heights of two bands in each profile of a factor',
+  input: ['profiles'],
+  options: bandOptions,
+  returns: 'figures',
+  source: 'Hindmarch, Kavianpour and Brereton, Analyst 1997',
+  example: `const { factors } = await parafac(simulate('kinetics').data, { components: 3 });
+    bandRatios(factors[2], { bands: [[400, 500], [600, 700]] });`,
+});
+
+/** For each column, its maximum within the first band over that within the second: not finite if that is 0. */
 export function bandRatios(factor: ArrayInput, options: z.input<typeof bandOptions>): number[] {
-  const { bands } = checkOptions('bandRatios', bandOptions, options);
+  const { bands } = bandRatiosMethod.check(options);
   const [first, second] = bands.map((within) => summits(factor, within));
   return first.map(({ height }, component) => height / second[component].height);
 }

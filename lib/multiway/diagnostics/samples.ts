@@ -1,6 +1,6 @@
 import { rowsOf, transposed, zeros, type NdArray } from '../../core/array.js';
 import type { DataInput } from '../../core/layout.js';
-import { checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
 import type { Factors } from '../../core/resolution.js';
 import { bordersOf, dot, norm, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
@@ -13,11 +13,11 @@ import { loadingsOf, type FactorsInput } from '../model/factors.js';
 
 /** One entry for each sample. */
 export interface SampleFigures {
-  /** The unweighted sum of squared residuals, over the observed cells. */
+  /** Each sample's sum of squared residuals: unweighted, over the observed cells. */
   residuals: number[];
-  /** The root of that over the sample's own sum of squares. */
+  /** Each sample's lack of fit: the root of its squared residuals over its own sum of squares. */
   lacksOfFit: number[];
-  /** How far the sample's amounts lie from those of the fitted samples: at most 1 for one of those. */
+  /** How far each sample's amounts lie from those of the fitted samples: at most 1 for one of those. */
   leverages: number[];
 }
 
@@ -55,13 +55,24 @@ export async function residualsOfRuns({ matrix, weights }: Observed, model: Fact
   return { residuals: misfits, lacksOfFit, sumOfSquares: sum(squares) };
 }
 
-/** Each sample's residuals and leverage in a PARAFAC or PARAFAC2 fit. An outlier is high in either. */
+const diagnoseSamplesMethod = declareMethod(diagnoseSamples, {
+  name: 'diagnoseSamples',
+  summary: 'Looks for outliers among the samples of a PARAFAC or PARAFAC2 fit',
+  input: ['runs', 'factors'],
+  options: executionOnly,
+  returns: 'figures',
+  example: `const { data } = simulate('trilinear', { shape: [8, 30, 20], components: 3 });
+    const fit = await parafac(data, { components: 3 });
+    await diagnoseSamples(data, fit);`,
+});
+
+/** An outlier is high in its residuals or in its leverage. */
 export async function diagnoseSamples(
   data: DataInput,
   fit: MultiwayFit,
   options?: ExecutionOptions,
 ): Promise<SampleFigures> {
-  const execution = checkOptions('diagnoseSamples', executionOnly, options);
+  const execution = diagnoseSamplesMethod.check(options);
   const { laidOut, model, loadings } = pairWithData('diagnoseSamples', data, fit);
   const { runs } = laidOut.layout;
   const scores = loadings?.[0] ?? lengthsInRuns(model.concentrations, runs);
@@ -75,8 +86,21 @@ export async function diagnoseSamples(
   });
 }
 
-/** The leverage of every position of every mode. Those of one mode add up to the rank of its factor. */
+const leveragesMethod = declareMethod(leverages, {
+  name: 'leverages',
+  summary: 'Measures how strongly each sample, time and channel pulls on a multiway fit',
+  input: ['factors'],
+  options: executionOnly,
+  returns: 'figures',
+  example: `const { data } = simulate('trilinear', { shape: [8, 30, 20], components: 3 });
+    const fit = await parafac(data, { components: 3 });
+    await leverages(fit);`,
+});
+
+/**
+ * Gives a list for each mode, with a leverage for each position. Those of one mode add up to the rank of its factor.
+ */
 export async function leverages(fit: FactorsInput, options?: ExecutionOptions): Promise<number[][]> {
-  const execution = checkOptions('leverages', executionOnly, options);
+  const execution = leveragesMethod.check(options);
   return Promise.all(loadingsOf(fit, 'fit').map((profiles) => leveragesAmong(profiles, profiles, execution)));
 }

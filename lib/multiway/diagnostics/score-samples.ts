@@ -5,7 +5,7 @@ import { componentAxis } from '../../core/axes.js';
 import { CurveresError } from '../../core/errors.js';
 import { toIterationReport } from '../../core/iteration.js';
 import { layOut, type Block, type DataInput, type Layout } from '../../core/layout.js';
-import { checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
 import { toResolution, type Factors, type Resolution } from '../../core/resolution.js';
 import { bordersOf, scale, sum } from '../../core/vectors.js';
 import { symmetricEigen } from '../../engine/decompositions.js';
@@ -30,7 +30,10 @@ import { requireLongRuns } from '../parafac2/parafac2.js';
 import { leveragesAmong, residualsOfRuns, type SampleFigures } from './samples.js';
 
 export interface ScoredSamples extends Resolution, SampleFigures {
-  /** Samples x components: on the scale of `factors[0]` or, for PARAFAC2, the length of each elution profile. */
+  /**
+   * Samples x components: the amounts, on the scale of `factors[0]` or, for PARAFAC2, as the length of each elution
+   * profile.
+   */
   scores: NdArray;
 }
 
@@ -120,13 +123,27 @@ function requireObserved({ coverage }: Observed, runs: number[]): void {
 const scoreOptions = executionOnly.extend(weightingOptions);
 export type ScoreSamplesOptions = z.input<typeof scoreOptions>;
 
-/** Resolves one or more new samples with the profiles of a PARAFAC or PARAFAC2 fit held fixed. */
+const scoreSamplesMethod = declareMethod(scoreSamples, {
+  name: 'scoreSamples',
+  summary: 'Resolves new samples with the profiles of a PARAFAC or PARAFAC2 fit held fixed',
+  input: ['factors', 'runs'],
+  options: scoreOptions,
+  returns: 'resolution',
+  example: `const { data } = simulate('trilinear', { shape: [8, 30, 20], components: 3 });
+    const fit = await parafac(data, { components: 3 });
+    await scoreSamples(fit, data);`,
+});
+
+/**
+ * Of the constraints on the amounts, only non-negativity carries over. A PARAFAC2 fit takes no uncertainties or
+ * weights.
+ */
 export async function scoreSamples(
   fit: MultiwayFit,
   input: DataInput,
   options?: ScoreSamplesOptions,
 ): Promise<ScoredSamples> {
-  const settings = checkOptions('scoreSamples', scoreOptions, options);
+  const settings = scoreSamplesMethod.check(options);
   const { laidOut, layout, fitted, score } = isParafac2(fit)
     ? parafac2Scorer(fit, input)
     : parafacScorer(fit, input);

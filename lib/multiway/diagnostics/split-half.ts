@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { CurveresError } from '../../core/errors.js';
 import type { DataInput } from '../../core/layout.js';
-import { checkOptions, count } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { count } from '../../core/options.js';
 import { Random } from '../../core/random.js';
 import { minOf, range } from '../../core/vectors.js';
 import { runBatch } from '../../engine/batch.js';
@@ -13,6 +14,7 @@ import { loadingsOf } from '../model/factors.js';
 import { refit, refitOptions, samplesOf } from './refit.js';
 
 const splitHalfOptions = z.strictObject({
+  /** How many components to fit to each half. */
   components: count,
   /** How many ways to halve the samples: alternately first, then at random. */
   splits: count.max(1000).default(3),
@@ -23,15 +25,33 @@ export type SplitHalfOptions = z.input<typeof splitHalfOptions>;
 export interface SplitHalf {
   /** The median over the splits of the worst congruence. Above 0.95 the halves found the same components. */
   agreement: number;
-  /** For each split: the samples of its halves, and the congruence of each pair of components. */
-  splits: { halves: number[][]; congruences: number[] }[];
+  /** What each way of halving the samples gave. */
+  splits: {
+    /** The samples of each of the two halves, counted from 0. */
+    halves: number[][];
+    /** For each component, how alike the halves found it: from 0 to 1. */
+    congruences: number[];
+  }[];
 }
 
 export const LEAST_SAMPLES_TO_SPLIT = 4;
 
-/** Fits two halves of the samples apart, and compares the profiles that they should share. */
+const splitHalfMethod = declareMethod(splitHalf, {
+  name: 'splitHalf',
+  summary: 'Tests whether two halves of the samples give the same multiway model',
+  input: ['runs'],
+  options: splitHalfOptions,
+  returns: 'figures',
+  example: `const { data } = simulate('trilinear', { shape: [8, 30, 20], components: 3 });
+    await splitHalf(data, { components: 3 });`,
+});
+
+/**
+ * Fits the halves apart, and compares the profiles that they should share. It needs four samples or more, and for
+ * PARAFAC runs of one size.
+ */
 export async function splitHalf(data: DataInput, options: SplitHalfOptions): Promise<SplitHalf> {
-  const { splits: wanted, ...settings } = checkOptions('splitHalf', splitHalfOptions, options);
+  const { splits: wanted, ...settings } = splitHalfMethod.check(options);
   const { layout, pick } = samplesOf('splitHalf', data, settings.model);
   const samples = range(layout.runs.length);
   if (samples.length < LEAST_SAMPLES_TO_SPLIT) {

@@ -11,17 +11,28 @@ import { sizesOf, unfolded } from './loadings.js';
 
 /** The data are the sum, over the components, of the outer products of their profiles. */
 export interface MultilinearFit {
-  /** One for each mode: size x components. The first carries the amounts; the others have unit length. */
+  /**
+   * A matrix for each mode, size x components. Unless a constraint says otherwise, the first carries the amounts and
+   * the others have unit length.
+   */
   factors: NdArray[];
-  /** Unweighted, over the observed cells. */
+  /** The residual sum of squares: unweighted, over the observed cells. */
   rss: number;
+  /** The lack of fit: sqrt(rss / sum of squared data), a fraction. */
   lackOfFit: number;
+  /** The explained variance: 1 - rss / sum of squared data, a fraction. */
   explainedVariance: number;
+  /** What deserves a second look, in plain words. */
   warnings: string[];
 }
 
 /** A fit, or a list of factors of size x components. */
-export type FactorsInput = { factors: readonly ArrayInput[] } | readonly ArrayInput[];
+export type FactorsInput =
+  | {
+      /** A matrix for each mode, size x components. */
+      factors: readonly ArrayInput[];
+    }
+  | readonly ArrayInput[];
 
 export function factorsOf(input: FactorsInput, name: string): NdArray[] {
   const list: unknown = isList(input) ? input : (input as { factors?: unknown } | undefined)?.factors;

@@ -1,3 +1,5 @@
+import { plural } from '../../core/describe.js';
+import type { MethodOutputs } from '../../core/method.js';
 import { minOf } from '../../core/vectors.js';
 import { runBatch } from '../../engine/batch.js';
 import type { Execution } from '../../engine/call.js';
@@ -14,9 +16,23 @@ type Tried = Pick<MultiwayOutcome, 'loss' | 'sumOfSquares' | 'history'>;
 
 export interface StartReport {
   /** Where each start ended: on the compressed data, if they were compressed. */
-  starts: { start: string; lackOfFit: number; iterations: number }[];
-  /** How many of them reached the best fit. */
+  starts: {
+    /** The kind of start, as the option `start` names it, or 'given'. */
+    start: string;
+    /** The lack of fit at which it ended, a fraction. */
+    lackOfFit: number;
+    /** How many iterations it took. */
+    iterations: number;
+  }[];
+  /** How many of the starts reached the best fit. */
   foundBest: number;
+}
+
+export function startOutputs({ foundBest, starts }: StartReport): MethodOutputs {
+  return {
+    lines: [`${foundBest} of ${plural(starts.length, 'start')} found the best fit`],
+    figures: { foundBest },
+  };
 }
 
 const lackOf = ({ loss, sumOfSquares }: Tried) => Math.sqrt(loss / sumOfSquares);

@@ -6,7 +6,8 @@ import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { toIterationReport, type IterationReport } from '../../core/iteration.js';
 import type { DataInput } from '../../core/layout.js';
-import { arrayOption, checkOptions, count, iterationOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { arrayOption, count, iterationOptions } from '../../core/options.js';
 import { fitFigures } from '../../core/resolution.js';
 import { range, sum } from '../../core/vectors.js';
 import type { Loadings } from '../../engine/multiway.js';
@@ -20,32 +21,51 @@ import { unfolded } from '../model/loadings.js';
 import { loadingsOf, requireSizes, toFactors, type MultilinearFit } from '../model/factors.js';
 import { compileModes, modeConstraints, modeSelection } from '../model/mode-constraints.js';
 import { searchParafac, type StartKind } from './search.js';
-import { MOST_STARTS, type StartReport } from '../model/starts.js';
+import { MOST_STARTS, startOutputs, type StartReport } from '../model/starts.js';
 import { componentWarnings } from '../model/warnings.js';
 
 /** Above this share of the data's sum of squares, the solver's own loss has some ten digits. */
 const PRECISE_LOSS = 1e-5;
 
+const givenStart = z.object({
+  /** A matrix for each mode, size x components. */
+  factors: z.array(arrayOption),
+});
+
 const parafacOptions = z.strictObject({
   /** How many compounds to find. A given start implies it. */
   components: count.max(200).optional(),
-  /** Default: no mode. */
+  /** Allows no negative value: in every mode if true, or in the listed modes, counted from 0. Default: in none. */
   nonNegative: modeSelection.optional(),
+  /** The constraints of each mode, or null for none: any that one side of `mcrAls` takes, except trilinearity. */
   constraints: modeConstraints.optional(),
-  /** The first start; any others are random. Default: 'dtld' where the sizes allow it. An earlier fit is one too. */
+  /**
+   * The first start: a way to make one, or `{ factors }`, such as an earlier fit. Any further starts are random.
+   * Default: 'dtld' where the sizes allow it, else 'svd'.
+   * @placeholder name
+   */
   start: z
-    .union([z.enum(['dtld', 'svd', 'random']), z.object({ factors: z.array(arrayOption) })], {
+    .union([z.enum(['dtld', 'svd', 'random']), givenStart], {
       error: "'dtld', 'svd', 'random' or { factors }",
     })
     .optional(),
-  /** Default: four at a time, up to 12, until two agree on the best fit; 1 if `start` is set. */
+  /**
+   * How many starts to try; the best is kept. Default: four at a time, up to 12, until the best fit is exact or was
+   * found twice; 1 if `start` is set.
+   */
   starts: count.max(10_000).optional(),
-  /** Tries the starts on a small core of the data. Default: on, unless the start is given as factors. */
+  /**
+   * Tries the starts on a core of the data, with four directions more than there are components. Default: on, unless
+   * the start is given as factors.
+   */
   compression: z.boolean().optional(),
-  /** Gauss-Newton steps and extrapolation. Default: on, unless a constraint corrects its step afterwards. */
+  /**
+   * Speeds the fit up: by damped Gauss-Newton steps if there is no constraint (up to 20 components in three modes),
+   * else by extrapolation. Default: on, unless a constraint corrects its step afterwards.
+   */
   acceleration: z.boolean().optional(),
   ...weightingOptions,
-  /** Residuals beyond four uncertainties lose weight. */
+  /** Lowers the weight of residuals beyond four uncertainties. It needs `uncertainty` or `weights`. */
   robust: z.boolean().default(false),
   ...iterationOptions({ maxIterations: 5000, tolerance: 1e-8 }),
 });
@@ -53,15 +73,24 @@ export type ParafacOptions = z.input<typeof parafacOptions>;
 type Settings = z.output<typeof parafacOptions>;
 
 export interface ParafacResult extends MultilinearFit, IterationReport, StartReport {
-  /** With uncertainties or weights: the weighted sum of squared residuals, and its degrees of freedom. */
+  /** With uncertainties or weights: Q, the weighted sum of squared residuals. */
   qTrue?: number;
+  /**
+   * With uncertainties or weights: the Q to expect if they are right, which is the number of observed values less
+   * that of the parameters.
+   */
   qExpected?: number;
   /** The defaults as they were filled in. With the options given, they repeat the fit if a default changes. */
   settings: Pick<Settings, 'maxIterations' | 'tolerance' | 'seed'> & {
+    /** How many components were fitted. */
     components: number;
+    /** The modes that were kept non-negative: all, none, or those listed. */
     nonNegative: boolean | number[];
+    /** How many starts were tried. */
     starts: number;
+    /** Whether the starts could be tried on a core of the data. */
     compression: boolean;
+    /** Whether Gauss-Newton steps and extrapolation were allowed. */
     acceleration: boolean;
   };
   /** The components whose amounts were kept from going below zero; new samples are scored alike. */
@@ -117,12 +146,24 @@ async function measureFit({ matrix, weights }: Observed, loadings: Loadings, los
   return { figures: fitFigures(sum(squaresOfColumns), sum(dataSquaresOfColumns)), q: sum(qOfColumns) };
 }
 
+const parafacMethod = declareMethod(parafac, {
+  name: 'parafac',
+  summary: 'Resolves runs in which each compound keeps its profiles, by parallel factor analysis',
+  input: ['cube'],
+  options: parafacOptions,
+  returns: 'factors',
+  source: 'Harshman, UCLA Working Papers in Phonetics 1970',
+  example: `const { data } = simulate('trilinear', { shape: [8, 30, 20], components: 3 });
+    await parafac(data, { components: 3 });`,
+  outputs: startOutputs,
+});
+
 /**
- * Parallel factor analysis (Harshman, UCLA Working Papers in Phonetics 1970) of three or more modes: minimises the
- * weighted sum of squares of the data minus a sum of outer products, under the constraints.
+ * Minimises the weighted sum of squares of the data minus a sum of outer products, in three or more modes and under
+ * the constraints. NaN marks a missing value.
  */
 export async function parafac(input: DataInput, options: ParafacOptions): Promise<ParafacResult> {
-  const settings = checkOptions('parafac', parafacOptions, options);
+  const settings = parafacMethod.check(options);
   const { maxIterations, tolerance, seed, robust, nonNegative = false } = settings;
   const cube = layOutCube('parafac', input);
   const { sizes } = cube;

@@ -8,7 +8,8 @@ import { componentAxis } from '../../core/axes.js';
 import { CurveresError } from '../../core/errors.js';
 import { toIterationReport, type IterationReport } from '../../core/iteration.js';
 import { layOut, requireComponentsFit, type DataInput, type Layout } from '../../core/layout.js';
-import { arrayOption, checkOptions, count, iterationOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { arrayOption, count, iterationOptions } from '../../core/options.js';
 import { reorderComponents, toResolution, type Factors, type Resolution } from '../../core/resolution.js';
 import { bordersOf, dot, minOf, range, sum } from '../../core/vectors.js';
 import type { Parafac2Model } from '../../engine/multiway.js';
@@ -17,7 +18,7 @@ import { observe } from '../../explore/observed.js';
 import { componentSizes, cosines } from '../model/loadings.js';
 import { modeSelection, selectModes } from '../model/mode-constraints.js';
 import { searchParafac2, makeSpectraPositive, type Parafac2Start } from './search.js';
-import { MOST_STARTS, type StartReport } from '../model/starts.js';
+import { MOST_STARTS, startOutputs, type StartReport } from '../model/starts.js';
 import { degeneracyWarnings, negligibleWarnings } from '../model/warnings.js';
 
 const DEFAULT_COUPLING = 0.1;
@@ -25,26 +26,44 @@ const DEFAULT_COUPLING = 0.1;
 const STRAINED = 1.5;
 const NEARLY_EXACT = 1e-3;
 
+const givenStart = z.object({
+  /** The spectra to start from, components x channels. */
+  spectra: arrayOption,
+});
+
 const parafac2Options = z.strictObject({
   /** How many compounds to find. A given start implies it. */
   components: count.max(200).optional(),
-  /** Of the amounts (0), the elution profiles (1) and the spectra (2). Without mode 1 the fit is the direct one. */
+  /**
+   * Allows no negative value: in every mode if true, or in those listed of the amounts (0), the elution profiles (1)
+   * and the spectra (2). Without mode 1 and `unimodal`, the fit is the direct one.
+   */
   nonNegative: modeSelection.default(true),
-  /** One maximum in each elution profile. */
+  /** Allows each component one maximum in each run. */
   unimodal: z.boolean().default(false),
-  /** With constrained elution profiles: the weight of their distance from the exact PARAFAC2 form. Default: 0.1. */
+  /**
+   * How firmly constrained elution profiles are held to the exact PARAFAC2 form: the weight of their squared distance
+   * from it. Default: 0.1.
+   */
   coupling: z.number().min(1e-6).max(1e6).optional(),
-  /** The first start; any others are random. Default: a mixture of all three kinds. An earlier fit is one too. */
+  /**
+   * The first start: a way to make one, or `{ spectra }`, such as an earlier fit. Any further starts are random.
+   * Default: all three kinds in turn.
+   * @placeholder name
+   */
   start: z
-    .union([z.enum(['mcr-als', 'svd', 'random']), z.object({ spectra: arrayOption })], {
+    .union([z.enum(['mcr-als', 'svd', 'random']), givenStart], {
       error: "'mcr-als', 'svd', 'random' or { spectra }",
     })
     .optional(),
-  /** Default: two and then four at a time, up to 12, until two agree on the best fit; 1 if `start` is set. */
+  /**
+   * How many starts to try; the best is kept. Default: two and then four at a time, up to 12, until the best fit is
+   * exact or was found twice; 1 if `start` is set.
+   */
   starts: count.max(10_000).optional(),
-  /** Works on a few combinations of the channels first. */
+  /** Tries the starts on a few combinations of the channels. */
   compression: z.boolean().default(true),
-  /** Extrapolates between iterations. */
+  /** Speeds the fit up by extrapolating between iterations. */
   acceleration: z.boolean().default(true),
   ...iterationOptions({ maxIterations: 5000, tolerance: 1e-7 }),
 });
@@ -133,13 +152,24 @@ function strainWarnings(lackOfFit: number, { starts }: StartReport): string[] {
   ];
 }
 
+const parafac2Method = declareMethod(parafac2, {
+  name: 'parafac2',
+  summary: 'Resolves runs whose peaks shift or whose lengths differ, by parallel factor analysis 2',
+  input: ['runs'],
+  options: parafac2Options,
+  returns: 'resolution',
+  source: 'Kiers, ten Berge and Bro, J. Chemometr. 1999; Cohen and Bro, LVA/ICA 2018',
+  example: `const { data } = simulate('shifted_gcms', { samples: 6, scans: 50, masses: 20, components: 2 });
+    await parafac2(data, { components: 2 });`,
+  outputs: startOutputs,
+});
+
 /**
- * PARAFAC2: runs share their spectra and the overlap between their elution profiles, which are otherwise free to
- * shift and to differ in length. By direct fitting (Kiers, ten Berge and Bro, J. Chemometr. 1999) and then, to
- * constrain the elution profiles, by flexible coupling (after Cohen and Bro, LVA/ICA 2018).
+ * The runs share their spectra and the overlap between their elution profiles, which are otherwise free. It is fitted
+ * directly and then, to constrain the elution profiles, by flexible coupling.
  */
 export async function parafac2(input: DataInput, options: Parafac2Options): Promise<Parafac2Result> {
-  const checked = checkOptions('parafac2', parafac2Options, options);
+  const checked = parafac2Method.check(options);
   const { start, threads, signal, onProgress, ...settings } = checked;
   const laidOut = layOut(input, { kind: 'chromatography' });
   const { layout } = laidOut;

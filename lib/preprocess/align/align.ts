@@ -12,14 +12,8 @@ import {
 import { isList, isShaped, toArray } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
 import type { RunsInput } from '../../core/layout.js';
-import {
-  arrayOption,
-  checkOptions,
-  executionOptions,
-  functionOption,
-  index,
-  type Progress,
-} from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { arrayOption, executionOptions, functionOption, index, type Progress } from '../../core/options.js';
 import { yieldIfDue } from '../../core/time-slices.js';
 import { range } from '../../core/vectors.js';
 import { reportProgress } from '../../engine/call.js';
@@ -32,29 +26,38 @@ import { checkWarpSettings, defaultReach, findWarps, warpOptions, type WarpSetti
 
 const alignOptions = z.strictObject({
   ...warpOptions,
-  /** One of the runs, from 0, or a trace or run of your own. Default: the one most like the others. */
+  /**
+   * What to align to: one of the runs, counted from 0, or a trace or run of your own. Default: the run most like the
+   * others.
+   */
   reference: z.union([index, arrayOption]).optional(),
   /** Lowers what is stretched and raises what is compressed, so that each peak keeps its area. */
   conserveArea: z.boolean().default(false),
-  /** Called after each run. */
+  /** Called after each run, with its correlation with the reference as the value. */
   onProgress: functionOption<(progress: Progress) => void>().optional(),
   ...executionOptions,
 });
 export type AlignOptions = z.input<typeof alignOptions>;
 
 export interface Alignment {
-  /** Traces x points, or runs x rows x channels, on the reference's points. */
+  /** The warped data on the reference's points: traces x points, or runs x rows x channels. */
   aligned: NdArray;
   /** Runs x points: the position in the run, in points from 0, that each of the reference's points got. */
   warps: NdArray;
-  /** The run that served as the reference, unless you gave your own. */
+  /** The run that served as the reference, counted from 0. Absent if you gave your own. */
   reference?: number;
   /** Each run's correlation with the reference. */
-  similarity: { before: number[]; after: number[] };
+  similarity: {
+    /** Each run's correlation with the reference before the alignment. */
+    before: number[];
+    /** Each run's correlation with the reference after the alignment. */
+    after: number[];
+  };
   /** The relative change of each run's total area. */
   areaChange: number[];
   /** The options as they were filled in. */
   settings: WarpSettings;
+  /** What deserves a second look, in plain words. */
   warnings: string[];
 }
 
@@ -92,9 +95,20 @@ function tracesOrRuns(data: RunsInput): { runs: NdArray[]; runAxis?: Axis; singl
   };
 }
 
+const alignMethod = declareMethod(align, {
+  name: 'align',
+  summary: 'Brings the peaks of each run to their places in a reference',
+  input: ['runs'],
+  options: alignOptions,
+  returns: 'signals',
+  resultField: 'aligned',
+  source: 'Nielsen et al., J. Chromatogr. A 1998 (COW); Eilers, Anal. Chem. 2004 (PTW)',
+  example: `const { data } = simulate('gcms_batch', { runs: 3, scans: 300, masses: 10, compounds: 6, shift: 3 });
+    await align(data);`,
+});
+
 /**
- * Brings the peaks of each trace (a row of a matrix) or run (rows x channels) to their places in a reference.
- * All the channels of a run share one warp.
+ * One matrix is read as a trace in each row, so pass a lone run as `[run]`. All the channels of a run share one warp.
  */
 export async function align(data: RunsInput, options?: AlignOptions): Promise<Alignment> {
   const {
@@ -104,7 +118,7 @@ export async function align(data: RunsInput, options?: AlignOptions): Promise<Al
     threads,
     signal,
     ...given
-  } = checkOptions('align', alignOptions, options);
+  } = alignMethod.check(options);
   checkWarpSettings('align', given);
   const { runs, runAxis, single } = tracesOrRuns(data);
   const complete = await completeRuns(runs, signal);

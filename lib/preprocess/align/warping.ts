@@ -30,16 +30,32 @@ const OWN_OPTIONS = {
 export const ALIGN_METHODS = Object.keys(OWN_OPTIONS) as (keyof typeof OWN_OPTIONS)[];
 
 export const warpOptions = {
+  /**
+   * How time is warped: by correlation optimised warping ('cow'), one 'shift', a shift for each piece ('piecewise'),
+   * dynamic time warping ('dtw'), a polynomial ('ptw') or penalised splines ('stw').
+   */
   method: z.enum(ALIGN_METHODS).default('cow'),
-  /** The largest shift, in points. Default: a twentieth of the length, within 10 to 300. */
+  /**
+   * The largest shift to search for. Default: a twentieth of the length, within 10 to 300; `peaks` raises that to a
+   * tenth, up to 100.
+   * @unit points
+   * @placeholder scans
+   */
   maxShift: count.optional(),
-  /** Points in each piece. Default: searched for COW, else a twentieth of the length. */
+  /**
+   * The length of each piece, for 'cow', 'piecewise' and 'stw'. Default: searched for 'cow', else a twentieth of the
+   * length and at least 20.
+   * @unit points
+   */
   segment: z.int().min(4).optional(),
-  /** By how many points COW may stretch or shrink a segment. Default: searched. */
+  /**
+   * How far 'cow' may stretch or shrink a segment. Default: searched.
+   * @unit points
+   */
   slack: count.optional(),
-  /** How much a change of the shift is resisted. Default: 0.02 for COW, 0.001 for STW. */
+  /** How much 'cow' and 'stw' resist a change of the shift. Default: 0.02 for 'cow', 0.001 for 'stw'. */
   stiffness: z.number().min(0).optional(),
-  /** Of PTW's polynomial. Default: 2. */
+  /** The degree of the polynomial of 'ptw'. Default: 2. */
   order: index.max(10).optional(),
 };
 export type WarpSettings = z.output<z.ZodObject<typeof warpOptions>>;

@@ -3,7 +3,8 @@ import { multiply, transposed, zeros, type ArrayInput, type NdArray } from '../.
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import type { IterationReport } from '../../core/iteration.js';
-import { arrayOption, checkOptions, count, index, iterationOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { arrayOption, count, index, iterationOptions } from '../../core/options.js';
 import { inSlices, repeatYielding } from '../../core/time-slices.js';
 import { maxOf, range, sum } from '../../core/vectors.js';
 import { reportProgress, type Execution } from '../../engine/call.js';
@@ -29,38 +30,55 @@ const OWN_OPTIONS = {
 const BASELINE_METHODS = Object.keys(OWN_OPTIONS) as (keyof typeof OWN_OPTIONS)[];
 
 export const baselineMethodOptions = {
+  /**
+   * How the baseline is found: by a reweighted smoother ('arpls', 'asls', 'spline'), by polynomials under the peaks
+   * ('polynomial', 'local-polynomial'), from `regions` without peaks ('line', 'background'), or from a 'blank'.
+   */
   method: z.enum(BASELINE_METHODS).default('arpls'),
-  /** The stiffness of the curve. Default: 1e5 for arpls, 1e6 for asls, 1 for spline. */
+  /** The stiffness of the curve. Default: 1e5 for 'arpls', 1e6 for 'asls', 1 for 'spline'. */
   lambda: z.number().gt(0).max(1e13).optional(),
-  /** The order of the differences that `lambda` penalises. Default: 2. */
+  /** The order of the differences that `lambda` penalises, for 'arpls' and 'asls'. Default: 2. */
   differences: count.max(3).optional(),
-  /** The weight of points above the curve. Default: 0.01. */
+  /** The weight that 'asls' gives to points above the curve. Default: 0.01. */
   asymmetry: z.number().gt(0).lt(1).optional(),
-  /** Of the polynomial. Default: 3; 2 for local ones; 1 for a line. */
+  /** The degree of the polynomial. Default: 3 for 'polynomial', 2 for 'local-polynomial', 1 for 'line'. */
   order: index.max(20).optional(),
-  /** The pieces of a local polynomial (default 8) or of a spline (20). */
+  /** How many pieces the curve has. Default: 8 for 'local-polynomial', 20 for 'spline'. */
   segments: count.optional(),
-  /** Stretches without peaks, in axis units. */
+  /**
+   * The stretches without peaks that 'line' and 'background' need, each as `[from, to]`.
+   * @unit axis units
+   */
   regions: z.array(interval).min(1).optional(),
-  /** The spectra that span the background. Default: 1. */
+  /** How many spectra span the background, for 'background'. Default: 1. */
   components: count.optional(),
+  /** The run or spectrum that the method 'blank' takes off, as `subtractBlank` does. */
   blank: arrayOption.optional(),
 };
 
+const refitting = iterationOptions({ maxIterations: 50, tolerance: 1e-3 });
 const baselineOptions = z.strictObject({
   ...baselineMethodOptions,
   ...tracesOption,
-  // Each trace iterates by itself, so `onProgress` counts the traces, and its value is the share that is done.
-  ...iterationOptions({ maxIterations: 50, tolerance: 1e-3 }),
+  ...refitting,
+  /**
+   * The relative change of a trace's weights, or of its polynomial, that counts as convergence; 0 runs all iterations.
+   * @placeholder fraction
+   */
+  tolerance: refitting.tolerance,
+  /** Called as traces are finished. Each settles by itself, so it counts traces, and its value is the share done. */
+  onProgress: refitting.onProgress,
 });
 export type BaselineOptions = z.input<typeof baselineOptions>;
 type Settings = z.output<typeof baselineOptions>;
 
-/** `history` holds the largest relative change of any trace's weights, or of its polynomial. */
 export interface BaselineResult extends IterationReport {
+  /** The estimated baselines, in the data's shape. */
   baseline: NdArray;
-  /** data - baseline. */
+  /** The data less their baselines. */
   corrected: NdArray;
+  /** For each iteration, the largest relative change of any trace's weights, or of its polynomial. */
+  history: number[];
 }
 
 export function checkBaselineMethod(
@@ -246,9 +264,22 @@ function subtractInto(corrected: Float64Array, measured: Float64Array, curves: F
   return Number.isNaN(total);
 }
 
-/** Estimates the baseline of a trace, or of every channel of a run or of a cube of runs, and takes it off. */
+const baselineMethod = declareMethod(baseline, {
+  name: 'baseline',
+  summary: 'Estimates the baseline of each trace, and takes it off',
+  input: ['signals'],
+  options: baselineOptions,
+  returns: 'signals',
+  resultField: 'corrected',
+  source:
+    'Baek et al., Analyst 2015 (arPLS); Eilers, Anal. Chem. 2004 (AsLS); Gan et al., Chemom. Intell. Lab. Syst. 2006 (polynomial)',
+  example: `const [run] = simulate('gcms_batch', { runs: 1, scans: 300, masses: 10, compounds: 4 }).data;
+    await baseline(run, { method: 'asls' });`,
+});
+
+/** Takes a trace, a run, a cube of runs or an image. Missing values have no weight and stay missing. */
 export async function baseline(data: ArrayInput, options?: BaselineOptions): Promise<BaselineResult> {
-  const settings = checkOptions('baseline', baselineOptions, options);
+  const settings = baselineMethod.check(options);
   checkBaselineMethod('baseline', settings);
   const traces = new Traces(data, settings.traces);
   const onShare = traceCounter(settings, traces.count);

@@ -2,6 +2,7 @@ import { formatShape, rowOf, type ArrayInput, type NdArray } from '../../core/ar
 import { requireSameAxis } from '../../core/axes.js';
 import { toArray } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
+import { declareMethod } from '../../core/method.js';
 import { addScaled, range } from '../../core/vectors.js';
 import { indexOfValue, orderedPositions, refuseInfinity, toSignals } from '../traces.js';
 
@@ -25,9 +26,18 @@ function placesIn(blankTimes: number[], times: readonly number[]): number[] {
   });
 }
 
+declareMethod(subtractBlank, {
+  name: 'subtractBlank',
+  summary: 'Subtracts a blank run or spectrum',
+  input: ['signals', 'blank'],
+  returns: 'signals',
+  example: `const [run] = simulate('dad_runs').data;
+    subtractBlank(run, rowOf(run, 0));`,
+});
+
 /**
- * Subtracts a blank run, interpolated linearly onto the data's times. Without times on both, the row counts must
- * agree. A blank of one spectrum is taken from every row; a cube has it taken from each slice.
+ * A blank run is interpolated linearly onto the data's times; without times on both, the row counts must agree. A
+ * blank of one spectrum is taken from every row. A cube has the blank taken from each run.
  */
 export function subtractBlank(data: ArrayInput, blank: ArrayInput): NdArray {
   const [array, given] = [

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { columnOf, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
-import { checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
 import type { Resolution } from '../../core/resolution.js';
 import { bordersOf, mean, range } from '../../core/vectors.js';
 import { blurTrace } from '../blur.js';
@@ -35,28 +35,44 @@ export function reliefOf(profiles: readonly Float64Array[]): number {
 }
 
 const separateBaselineOptions = z.strictObject({
-  /** A component with less relief than this is baseline. */
+  /**
+   * The least relief of a peak: how far its profiles depart from the line between their ends, as a share of their
+   * height. A component with less is baseline.
+   */
   threshold: z.number().gt(0).lt(1).default(LEAST_RELIEF),
 });
 export type SeparateBaselineOptions = z.input<typeof separateBaselineOptions>;
 
 export interface SeparatedBaseline {
-  /** The components that are peaks, and those that are baseline, from 0. */
+  /** The components that are peaks, counted from 0. */
   compounds: number[];
+  /** The components that are baseline, counted from 0. */
   baseline: number[];
-  /** Of each component. */
+  /** The relief of each component: near 1 for a peak, and near 0 for an offset or a ramp. */
   relief: number[];
-  /** Of the compounds alone. */
+  /** Runs x compounds: the areas without the baseline components. */
   areas: NdArray;
+  /** Compounds x channels: the spectra without the baseline components. */
   spectra: NdArray;
 }
 
-/** Tells the baseline components of a factor model from its peaks, and gives the areas without them. */
+const separateBaselineMethod = declareMethod(separateBaseline, {
+  name: 'separateBaseline',
+  summary: 'Tells the baseline components of a resolution from its peaks',
+  input: ['resolution'],
+  options: separateBaselineOptions,
+  returns: 'figures',
+  example: `const { data } = simulate('gcms_batch', { runs: 4, scans: 100, masses: 20, compounds: 1 });
+    const fit = await parafac2(data, { components: 2 });
+    separateBaseline(fit);`,
+});
+
+/** It judges by the elution profiles, so the rows must be in order of time. */
 export function separateBaseline(
   fit: Pick<Resolution, 'concentrations' | 'spectra' | 'areas' | 'runs'>,
   options?: SeparateBaselineOptions,
 ): SeparatedBaseline {
-  const { threshold } = checkOptions('separateBaseline', separateBaselineOptions, options);
+  const { threshold } = separateBaselineMethod.check(options);
   if (!fit?.concentrations || !fit.runs || !fit.areas || !fit.spectra) {
     throw new CurveresError(
       'INVALID_DATA',

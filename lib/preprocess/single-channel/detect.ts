@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { formatShape, type ArrayInput } from '../../core/array.js';
 import { toArray } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
-import { checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
 import { argMax, maxAbs } from '../../core/vectors.js';
 import { blurTrace, noiseShareOf } from '../blur.js';
 import { interval, positionsWithin } from '../crop.js';
@@ -31,11 +31,20 @@ export function singleTrace(method: string, input: ArrayInput) {
 export type SingleTrace = ReturnType<typeof singleTrace>;
 
 export const detectionOptions = {
-  /** The least prominence, in standard deviations of the noise. */
+  /**
+   * The least prominence of a peak, in standard deviations of the noise.
+   * @placeholder ratio
+   */
   signalToNoise: z.number().gt(0).default(5),
-  /** The least prominence in the data's units. */
+  /**
+   * The least prominence of a peak: its height above the higher of the valleys beside it.
+   * @unit data units
+   */
   minProminence: z.number().min(0).default(0),
-  /** The least width at half height, in axis units. */
+  /**
+   * The least width of a peak at half height.
+   * @unit axis units
+   */
   minWidth: z.number().min(0).default(0),
 };
 const findPeaksOptions = z.strictObject(detectionOptions);
@@ -43,15 +52,21 @@ export type FindPeaksOptions = z.input<typeof findPeaksOptions>;
 
 /** Positions and widths are in axis units, or in points without an axis. */
 export interface FoundPeak {
+  /** Where its apex is, in axis units, or in points from 0 without an axis. */
   position: number;
+  /** The value of the trace at its apex. */
   height: number;
+  /** Its height above the higher of the valleys beside it. */
   prominence: number;
-  /** At half the prominence. */
+  /** Its full width at half the prominence, in axis units. */
   width: number;
-  /** Where it meets the baseline, or the valley before its neighbour. */
+  /** Where it leaves the baseline, or the valley after the peak before it. */
   start: number;
+  /** Where it meets the baseline, or the valley before the next peak. */
   end: number;
+  /** The area above zero from `start` to `end`, by trapezoids. */
   area: number;
+  /** Its prominence over the standard deviation of the noise. */
   signalToNoise: number;
 }
 
@@ -102,22 +117,48 @@ export function detect(trace: SingleTrace, settings: z.output<typeof findPeaksOp
   });
 }
 
-/** The peaks of one trace whose baseline is zero, integrated with a perpendicular drop between neighbours. */
+const findPeaksMethod = declareMethod(findPeaks, {
+  name: 'findPeaks',
+  summary: 'Finds the peaks of one trace, with their heights, widths and areas',
+  input: ['trace'],
+  options: findPeaksOptions,
+  returns: 'figures',
+  example: `const [run] = simulate('dad_runs').data;
+    findPeaks(columnOf(run, 0));`,
+});
+
+/**
+ * The baseline must be zero. Neighbours are parted by a perpendicular drop at their valley, and a shoulder is not
+ * seen.
+ */
 export function findPeaks(data: ArrayInput, options?: FindPeaksOptions): FoundPeak[] {
-  return detect(singleTrace('findPeaks', data), checkOptions('findPeaks', findPeaksOptions, options));
+  return detect(singleTrace('findPeaks', data), findPeaksMethod.check(options));
 }
 
 const integrateOptions = z.strictObject({
-  /** In axis units. */
+  /**
+   * The ranges to integrate, each as `[from, to]`. Null leaves an end open.
+   * @unit axis units
+   */
   regions: z.array(interval).min(1),
-  /** 'line' counts only what lies above a line between a region's ends. */
+  /** What the area is measured from: zero, or a line between the trace's values at a region's ends. */
   baseline: z.enum(['zero', 'line']).default('zero'),
 });
 export type IntegrateOptions = z.input<typeof integrateOptions>;
 
-/** The area of one trace in each region, by trapezoids. */
+const integrateMethod = declareMethod(integrate, {
+  name: 'integrate',
+  summary: 'Measures the area of one trace in each of some regions',
+  input: ['trace'],
+  options: integrateOptions,
+  returns: 'figures',
+  example: `const [run] = simulate('dad_runs').data;
+    integrate(columnOf(run, 0), { regions: [[5, 40]] });`,
+});
+
+/** An area is the sum of the trapezoids between the points within its region. */
 export function integrate(data: ArrayInput, options: IntegrateOptions): number[] {
-  const { regions, baseline } = checkOptions('integrate', integrateOptions, options);
+  const { regions, baseline } = integrateMethod.check(options);
   const trace = singleTrace('integrate', data);
   const { x, y } = trace;
   return regions.map((region) => {

@@ -3,7 +3,8 @@ import { z } from 'zod';
 import type { ArrayInput, NdArray } from '../../core/array.js';
 import { CurveresError, throwIfAborted } from '../../core/errors.js';
 import { toIterationReport, type IterationReport } from '../../core/iteration.js';
-import { checkOptions, iterationOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { iterationOptions } from '../../core/options.js';
 import { yieldIfDue } from '../../core/time-slices.js';
 import { dot, maxAbs, maxOf, minOf, range, sum } from '../../core/vectors.js';
 import { reportProgress } from '../../engine/call.js';
@@ -14,10 +15,17 @@ import { Marquardt, type Term } from './marquardt.js';
 import { PEAK_SHAPES, type PeakShape } from './shapes.js';
 
 const fitPeaksOptions = z.strictObject({
+  /**
+   * The shape of every peak. 'pseudo-voigt' mixes a Gaussian with a Lorentzian, and 'emg', the exponentially modified
+   * Gaussian, has a tail.
+   */
   shape: z.enum(Object.keys(PEAK_SHAPES) as (keyof typeof PEAK_SHAPES)[]).default('gaussian'),
-  /** Where the peaks are, roughly. Default: where `findPeaks` sees them, which misses shoulders. */
+  /**
+   * Where the peaks are, roughly; name all of them. Default: where `findPeaks` sees them, which misses shoulders.
+   * @unit axis units
+   */
   positions: z.array(z.number()).min(1).optional(),
-  /** Fitted under each group of peaks. */
+  /** The baseline that is fitted under each group of overlapping peaks. */
   baseline: z.enum(['zero', 'constant', 'line']).default('zero'),
   ...detectionOptions,
   ...iterationOptions({ maxIterations: 200, tolerance: 1e-10 }),
@@ -26,27 +34,35 @@ export type FitPeaksOptions = z.input<typeof fitPeaksOptions>;
 type Settings = z.output<typeof fitPeaksOptions>;
 
 export interface PeakParameters {
+  /** The area under the whole peak, in data units times axis units. */
   area: number;
-  /** The centre; for 'emg', that of the Gaussian before its tail. */
+  /** The centre, in axis units; for 'emg', that of the Gaussian before its tail. */
   position: number;
-  /** The full width at half height; for 'emg', that of the Gaussian. */
+  /** The full width at half height, in axis units; for 'emg', that of the Gaussian. */
   width: number;
   /** For 'pseudo-voigt': the Lorentzian's share of the area. */
   mix?: number;
-  /** For 'emg': the time constant of the decay. */
+  /** For 'emg': the time constant of the decay, in axis units. */
   tail?: number;
 }
 
 export interface FittedPeak extends PeakParameters {
+  /** The height of the fitted peak above its baseline. */
   height: number;
+  /**
+   * The standard error of each parameter, if the noise is white. NaN for one that is at its bound or undetermined.
+   */
   standardErrors: PeakParameters;
 }
 
 export interface PeakFit extends IterationReport {
+  /** The parameters of each peak. */
   peaks: FittedPeak[];
   /** The sum of the peaks and their baselines, in the data's shape. */
   fitted: NdArray;
+  /** The residual sum of squares. */
   rss: number;
+  /** The lack of fit: sqrt(rss / sum of squared data), a fraction. */
   lackOfFit: number;
 }
 
@@ -131,9 +147,19 @@ function baselineCurve(
   );
 }
 
-/** Fits a sum of peaks to one trace by least squares, with standard errors that assume white noise. */
+const fitPeaksMethod = declareMethod(fitPeaks, {
+  name: 'fitPeaks',
+  summary: 'Fits peaks of a known shape to one trace, to part those that overlap',
+  input: ['trace'],
+  options: fitPeaksOptions,
+  returns: 'figures',
+  example: `const [run] = simulate('dad_runs').data;
+    await fitPeaks(columnOf(run, 0), { shape: 'emg' });`,
+});
+
+/** The fit is by least squares, and its standard errors assume white noise. */
 export async function fitPeaks(data: ArrayInput, options?: FitPeaksOptions): Promise<PeakFit> {
-  const settings = checkOptions('fitPeaks', fitPeaksOptions, options);
+  const settings = fitPeaksMethod.check(options);
   const { maxIterations, tolerance, signal } = settings;
   const idle = Object.keys(detectionOptions).find(
     (name) => options?.[name as keyof FindPeaksOptions] !== undefined,

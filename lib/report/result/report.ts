@@ -3,7 +3,8 @@ import type { Axis } from '../../core/array.js';
 import { pickAxis } from '../../core/axes.js';
 import { plural } from '../../core/describe.js';
 import { layOut, type DataInput, type LayoutOptions } from '../../core/layout.js';
-import { checkOptions, executionOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
+import { executionOptions } from '../../core/options.js';
 import { mapYielding } from '../../core/time-slices.js';
 import type { Resolution } from '../../core/resolution.js';
 import { bordersOf, range, sum } from '../../core/vectors.js';
@@ -33,16 +34,17 @@ const anyObject = <Value>(expected: string) =>
   z.custom<Value>((value) => typeof value === 'object' && value !== null, { error: expected });
 
 const reportOptions = z.strictObject({
-  /** What was fitted. Without it there are no plots of the data and the residuals. */
+  /** The data that were fitted. Without them there are no plots of the data and the residuals. */
   data: anyObject<DataInput>('the data that were fitted').optional(),
   /** Known spectra, to overlay and to name the components by. */
   reference: anyObject<ReferenceInput>('an array of spectra').optional(),
+  /** The heading of the page. */
   title: z.string().default('Curve resolution'),
   /** A name for each run. */
   runLabels: z.array(z.string()).optional(),
-  /** Of the measured values. Default: that of the data, if `read` found one. */
+  /** The unit of the measured values. Default: that of the data, if `read` found one. */
   unit: z.string().optional(),
-  /** False skips the estimates of the rank and the core consistency that are otherwise made from `data`. */
+  /** Works out the rank and the core consistency from `data`, to show beside the fit. False skips them. */
   estimateRank: z.boolean().default(true),
   ...executionOptions,
 });
@@ -127,7 +129,7 @@ function subtitleOf({ method, maps, runs, spectra, factors }: Fit): string {
 }
 
 async function resultPage(result: ReportedResult, options?: ReportOptions): Promise<Page> {
-  const settings = checkOptions('report', reportOptions, options);
+  const settings = reportMethod.check(options);
   const { data, threads, signal } = settings;
   const fit = toFit(result);
   const layout: LayoutOptions = { kind: fit.maps ? 'image' : 'mixtures' };
@@ -161,12 +163,37 @@ async function resultPage(result: ReportedResult, options?: ReportOptions): Prom
   };
 }
 
-/** The report of any result, as the text of one HTML file that works offline. */
+const reportMethod = declareMethod(report, {
+  name: 'report',
+  summary: 'Draws a result as one HTML page that works offline',
+  input: ['resolution'],
+  options: reportOptions,
+  returns: 'other',
+  example: `const { data } = simulate('trilinear', { shape: [4, 30, 20], components: 2 });
+    const fit = await parafac(data, { components: 2 });
+    await report(fit, { data });`,
+});
+
+/**
+ * Returns the text of the page. The result may also be a fit with `factors`, what `chooseComponents` returned, or
+ * what `loadResult` read.
+ */
 export async function report(result: ReportedResult, options?: ReportOptions): Promise<string> {
   return renderPage(await resultPage(result, options), options?.signal);
 }
 
-/** Writes `report` to a file, whole or not at all. */
+declareMethod(saveReport, {
+  name: 'saveReport',
+  summary: 'Writes the HTML report of a result to a file',
+  input: ['path', 'resolution'],
+  options: reportOptions,
+  returns: 'other',
+  example: `const { data } = simulate('trilinear', { shape: [4, 30, 20], components: 2 });
+    const fit = await parafac(data, { components: 2 });
+    await saveReport('report.html', fit, { data });`,
+});
+
+/** The file appears whole or not at all. */
 export async function saveReport(path: Path, result: ReportedResult, options?: ReportOptions): Promise<void> {
   await writeFileWhole(checkPath(path), await report(result, options));
 }

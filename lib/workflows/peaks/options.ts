@@ -15,68 +15,130 @@ export const INTERVAL_MODELS = ['mcr-als', 'trilinear', 'parafac2'] as const;
 export type IntervalModel = (typeof INTERVAL_MODELS)[number];
 
 export type PeaksStage = 'baseline' | 'alignment' | 'intervals';
-/** `iteration` counts the runs or intervals of the stage; `value` is the share of the whole that is done. */
 export interface PeaksProgress extends Progress {
+  /**
+   * The step that is under way. `iteration` counts its runs or intervals, and `value` is the share of the whole that
+   * is done.
+   */
   stage: PeaksStage;
 }
 
 const choices = {
-  /** The components to fit, baseline ones included; 0 leaves the interval out. Default: chosen. */
+  /** How many components to fit in an interval, baseline ones included; 0 leaves it out. Default: chosen for each. */
   components: index.max(40).optional(),
-  /** Default: the strictest that fits as well as free profiles do. */
+  /**
+   * The model of an interval: 'trilinear' with shifts, 'parafac2', or 'mcr-als' with unimodal profiles. Default: the
+   * strictest that fits as well as free profiles do.
+   */
   model: z.enum(INTERVAL_MODELS).optional(),
 };
 export type Choices = z.output<z.ZodObject<typeof choices>>;
 
+const givenInterval = z.strictObject({
+  /**
+   * The time at which the interval begins.
+   * @unit axis units
+   */
+  from: z.number(),
+  /**
+   * The time at which the interval ends.
+   * @unit axis units
+   */
+  to: z.number(),
+  ...choices,
+});
+
+const override = z.strictObject({
+  /**
+   * Any time within the interval.
+   * @unit axis units
+   */
+  at: z.number(),
+  ...choices,
+});
+
 export const libraryOption = z
   .array(
     z.object({
+      /** The name of the compound. */
       name: z.string(),
+      /** The mass or wavelength of each value. Without it, `y` has a value for each channel of the data. */
       x: z.array(z.number()).optional(),
+      /** The intensities. */
       y: arrayOption,
+      /** Whether it is a list of mass peaks, with nothing between them. Default: false, for a curve. */
       sticks: z.boolean().optional(),
     }),
   )
   .min(1);
 
-/** Times are those of the reference run, in the units of its row axis, or in scans from 0 without one. */
 export const peaksOptions = z.strictObject({
-  /** A typical peak's width at half height. Default: measured. */
+  /**
+   * A typical peak's width at half height, from which every other length follows. Default: measured on the total
+   * signal.
+   * @unit axis units
+   * @placeholder width
+   */
   peakWidth: z.number().gt(0).optional(),
-  /** False, or the options of `baseline`. Default: a smooth curve through each channel's stretches without peaks. */
+  /**
+   * How baselines are taken off: the options of `baseline`, or false to leave them. Default: a smooth curve through
+   * each channel's stretches without peaks.
+   * @placeholder method
+   */
   baseline: z.union([z.literal(false), z.strictObject(baselineMethodOptions)]).optional(),
-  /** False, or the options of `align`. Default: COW. */
+  /**
+   * How the runs are aligned: the options of `align`, or false to leave them. The warps only place the intervals.
+   * Default: 'cow'.
+   * @placeholder method
+   */
   align: z.union([z.literal(false), z.strictObject(warpOptions)]).optional(),
-  /** The run whose times the others are matched to, from 0. Default: the one most like them. */
+  /**
+   * The run whose times the others are matched to, counted from 0. Default: the one most like them.
+   * @placeholder run
+   */
   reference: index.optional(),
   /** The only intervals to fit. Default: every stretch with signal, cut at quiet points. */
-  intervals: z
-    .array(z.strictObject({ from: z.number(), to: z.number(), ...choices }))
-    .min(1)
-    .optional(),
-  /** The length beyond which a stretch is cut at its deepest valley. Default: 12 peak widths. */
+  intervals: z.array(givenInterval).min(1).optional(),
+  /**
+   * The length beyond which a stretch is cut at its deepest valley. Default: 12 peak widths.
+   * @unit axis units
+   * @placeholder width
+   */
   maxIntervalWidth: z.number().gt(0).optional(),
-  /** For every interval. */
   ...choices,
-  /** For the interval that holds the time `at`. */
-  overrides: z.array(z.strictObject({ at: z.number(), ...choices })).default([]),
+  /** The number of components or the model for single intervals, each named by a time within it. */
+  overrides: z.array(override).default([]),
   /** The most components tried in an interval. */
   maxComponents: count.max(40).default(10),
-  /** The least height of a compound in its best run, over the noise. */
+  /**
+   * The least height of a compound in its best run, over the noise.
+   * @placeholder ratio
+   */
   signalToNoise: z.number().min(0).default(5),
   /** Joins the parts of a compound on both sides of a boundary. */
   merge: z.boolean().default(true),
   /** Measures how far each compound could move among answers that fit equally well. */
   ambiguity: z.boolean().default(true),
-  /** Spectra to match, as `readLibrary` gives them. */
+  /**
+   * Named spectra to match the compounds with, as `readLibrary` gives them.
+   * @placeholder file
+   */
   library: libraryOption.optional(),
-  /** The least score of a match. */
+  /**
+   * The least score of a match in the library.
+   * @placeholder fraction
+   */
   minScore: z.number().min(0).max(1).default(0.8),
-  /** For each fit. */
+  /** The cap on the iterations of each fit. */
   maxIterations: count.max(1e8).default(300),
+  /**
+   * The relative change of a fit in one iteration that counts as convergence.
+   * @placeholder fraction
+   */
   tolerance: z.number().min(0).lt(1).default(1e-5),
   /** Fixes every random choice. */
   seed: seedOption,
+  /** Called after each run or interval of each stage. */
   onProgress: functionOption<(progress: PeaksProgress) => void>().optional(),
   ...executionOptions,
 });

@@ -2,7 +2,7 @@ import { fromRows, type NdArray } from '../../core/array.js';
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import type { RunsInput } from '../../core/layout.js';
-import { checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
 import { mapYielding, yieldIfDue } from '../../core/time-slices.js';
 import { addScaled, concatenated, maxOf, range, spreadOver, sum } from '../../core/vectors.js';
 import { runBatch } from '../../engine/batch.js';
@@ -106,12 +106,23 @@ function intervalWarnings(intervals: readonly PeakInterval[], runs: number): str
   return warnings;
 }
 
+const peaksMethod = declareMethod(peaks, {
+  name: 'peaks',
+  summary: 'Turns whole chromatographic runs into a table of compounds, spectra and areas',
+  input: ['runs'],
+  options: peaksOptions,
+  returns: 'peak-table',
+  source: 'Amigo, Skov and Bro, Chem. Rev. 2010',
+  example: `const { data } = simulate('gcms_batch', { runs: 3, scans: 200, masses: 20, compounds: 3, shift: 2 });
+    await peaks(data);`,
+});
+
 /**
- * From whole runs to a table of compounds (after Amigo, Skov and Bro, Chem. Rev. 2010): corrects the baselines,
- * aligns the runs, cuts them into intervals at quiet points, and resolves each interval over all the runs.
+ * Corrects the baselines, aligns the runs, cuts them into intervals at quiet points, and resolves each interval over
+ * all the runs. Times are those of the reference run, in the units of its row axis, or in scans from 0 without one.
  */
 export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<PeaksResult> {
-  const settings = checkOptions('peaks', peaksOptions, options);
+  const settings = peaksMethod.check(options);
   const { signal } = settings;
   const { runs: raw, runAxis, times, totals, warnings } = await checkedRuns(data, settings);
   const match =

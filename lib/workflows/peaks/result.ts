@@ -17,64 +17,90 @@ export type CompoundFlag = keyof typeof COMPOUND_FLAGS;
 
 /** A row of the peak table. Its spectrum, profiles and areas are the result's component of the same index. */
 export interface Compound {
-  /** The median of its apexes in the runs that hold it. */
+  /** Its retention time: the median of its apexes in the runs that hold it. */
   retentionTime: number;
-  /** In each run, on that run's own times; NaN where it is not seen. */
+  /** Its apex in each run, on that run's own times; NaN where it is not seen. */
   retentionTimes: number[];
-  /** At half height. */
+  /** Its width at half height, in axis units: the median over the runs that hold it. */
   width: number;
+  /** Its area in each run. Times the sum of its spectrum, that is its area in the total signal. */
   areas: number[];
+  /** Its height in its best run, over the noise. */
   signalToNoise: number;
-  /** Of the rows in which it elutes. */
+  /** The lack of fit of the rows in which it elutes, a fraction. */
   lackOfFit: number;
-  /** 0 if unique, towards 1 if the data leave it open; NaN if not measured. */
+  /** How far the data leave it open: 0 if it is unique, up to 1; NaN if not measured. */
   ambiguity: number;
+  /** The reasons to doubt it, if there are any. */
   flags: CompoundFlag[];
-  /** Where it was found, from 0. */
+  /** The intervals in which it was found, counted from 0. */
   intervals: number[];
-  /** With a library: the best matches first. */
+  /** Its matches in the library, best first, if one was given. */
   matches?: LibraryMatch[];
 }
 
 export interface RankTrial {
+  /** How many components were fitted. */
   components: number;
+  /** The lack of fit, with each channel weighted by its noise. */
   lackOfFit: number;
-  /** How many of them were distinct peaks above the noise. */
+  /** How many of the components were distinct peaks above the noise. */
   compounds: number;
   /** Whether nothing but noise was left. */
   clean: boolean;
 }
 
 export interface PeakInterval {
-  /** On the reference run's times; both ends belong to it. */
+  /** The time of its first row in the reference run. */
   from: number;
+  /** The time of its last row in the reference run. */
   to: number;
   /** For each run, its first row and the one after its last. */
   rows: [number, number][];
+  /** Whether it was fitted, held nothing or was left out ('empty'), or could not be fitted. */
   status: 'fitted' | 'empty' | 'failed';
   /** Why this rank and model, or what went wrong. */
   reason: string;
+  /** How many components were fitted, baseline ones included. */
   components: number;
+  /** The model with which it was fitted. */
   model?: IntervalModel;
-  /** NaN unless it was fitted. */
+  /** Its lack of fit, a fraction; NaN unless it was fitted. */
   lackOfFit: number;
+  /** Each number of components that was tried. */
   trials: RankTrial[];
-  /** Its rows of the table. */
+  /** Its compounds, as places in the result's `compounds`. */
   compounds: number[];
-  /** Components that were recognised as baseline, and are in no area. */
+  /** How many components were recognised as baseline, and are in no area. */
   baselineComponents: number;
 }
 
 /** The fitted data are the runs less their baselines, on their own times. */
 export interface PeaksResult extends Resolution {
+  /** The peak table, in order of elution. Each compound is the component of the same index. */
   compounds: Compound[];
+  /** The stretches into which the runs were cut, and how each was fitted. */
   intervals: PeakInterval[];
-  /** One value for each row of the stacked runs: sums over the channels, and the length of the residual. */
-  traces: { corrected: NdArray; baseline: NdArray; residual: NdArray };
+  /** The whole runs in brief, with a value for each row of the stacked runs. */
+  traces: {
+    /** The sum over the channels, after the baseline was taken off. */
+    corrected: NdArray;
+    /** The sum of the baselines over the channels. */
+    baseline: NdArray;
+    /** The root of each row's sum of squared residuals. */
+    residual: NdArray;
+  };
   /** Runs x the reference's rows: the row of each run that belongs there. */
   warps: NdArray;
-  /** As options, these repeat the choices. */
-  settings: { peakWidth: number; reference: number; maxIntervalWidth: number };
+  /** The choices that were made from the data. As options, they repeat them. */
+  settings: {
+    /** A typical peak's width at half height, in axis units. */
+    peakWidth: number;
+    /** The run whose times the others were matched to, counted from 0. */
+    reference: number;
+    /** The length beyond which a stretch was cut, in axis units. */
+    maxIntervalWidth: number;
+  };
   /** What was done, in plain words. */
   decisions: string[];
 }

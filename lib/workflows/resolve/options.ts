@@ -7,13 +7,20 @@ export type Model = (typeof MODELS)[number];
 /** Whatever is given is kept; the rest is decided from the data. */
 export const resolveOptions = z.strictObject({
   ...fitOptions,
-  /** The cap for each fit. Default: 2000. */
+  /** The cap on the iterations of each fit. Default: 2000. */
   maxIterations: fitOptions.maxIterations.unwrap().optional(),
-  /** Default: 1e-6, or 1e-4 for a fit that only leads up to a rotation. */
+  /**
+   * The relative change of a fit in one iteration that counts as convergence. Default: 1e-6, or 1e-4 for a fit that
+   * only leads up to a rotation.
+   * @placeholder fraction
+   */
   tolerance: fitOptions.tolerance.unwrap().optional(),
-  /** For several runs. Default: the strictest that fits. */
+  /**
+   * How several runs relate: each has profiles of its own ('bilinear'), or a component has one shape in all, fixed
+   * ('trilinear') or 'shifted'. Default: the strictest that fits.
+   */
   model: z.enum(MODELS).optional(),
-  /** False keeps the answer at which the fit stopped. */
+  /** Picks among equally good answers by a criterion. False keeps the answer at which the fit stopped. */
   rotate: z.boolean().default(true),
 });
 export type ResolveOptions = z.input<typeof resolveOptions>;

@@ -1,4 +1,4 @@
-import { ambiguityOf, type ComponentAmbiguity } from '../../bilinear/ambiguity/figures.js';
+import { ambiguityOf, describeAmbiguity, type ComponentAmbiguity } from '../../bilinear/ambiguity/figures.js';
 import type { RotationResult } from '../../bilinear/ambiguity/rotate.js';
 import { checkRequest } from '../../bilinear/check-request.js';
 import type { McrAlsOptions, McrAlsResult } from '../../bilinear/mcr-als.js';
@@ -6,7 +6,7 @@ import { componentCount } from '../../bilinear/start.js';
 import { CurveresError } from '../../core/errors.js';
 import { toFlags } from '../../core/image.js';
 import { layOut, type DataInput } from '../../core/layout.js';
-import { checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
 import { yieldIfDue } from '../../core/time-slices.js';
 import { estimateRank, type RankEstimate } from '../../explore/rank/estimate-rank.js';
 import { chooseKind, shapeWarnings, type Kind } from './kind.js';
@@ -22,18 +22,25 @@ const MOST_SEARCHED = 12;
 const AMBIGUOUS = 0.15;
 
 export interface ResolveResult extends McrAlsResult, Partial<Pick<RotationResult, 'rotation'>> {
+  /** The kind of data, as given or as decided. */
   kind: Kind;
   /** What was chosen and why, in plain words. The last gives `call`. */
   decisions: string[];
-  /** JavaScript that repeats the fit with no choice left, given the same `data` and `options`. */
+  /**
+   * JavaScript that repeats the fit bit for bit, given the same `data` and `options`. Large arrays and functions
+   * appear in it as `options.name`.
+   */
   call: string;
-  /** The same as data: each step takes the result of the one before as its `start`. */
+  /** The calls that repeat the fit. Each takes the result of the one before as its `start`. */
   steps: Step[];
-  /** For each component, under the constraints alone. Absent beyond 12 components. */
+  /**
+   * How far the constraints alone leave each component open. A figure above 0.15 gives a warning. Absent beyond 12
+   * components.
+   */
   ambiguity?: ComponentAmbiguity[];
-  /** If the number of components was estimated. */
+  /** The evidence for the number of components, if that was estimated. */
   rankEstimate?: RankEstimate;
-  /** If several runs were tested. */
+  /** The evidence for the model, if several runs were tested. */
   structure?: RunStructure;
 }
 
@@ -116,12 +123,28 @@ function ambiguityWarnings(figures: ComponentAmbiguity[] | undefined, rotated: b
   ];
 }
 
+const resolveMethod = declareMethod(resolve, {
+  name: 'resolve',
+  alias: 'auto',
+  summary: 'Resolves data into spectra and concentrations, making every choice from the data',
+  input: ['runs'],
+  options: resolveOptions,
+  returns: 'resolution',
+  example: `const { data } = simulate('trilinear', { shape: [4, 30, 20], components: 2 });
+    await resolve(data);`,
+  outputs: ({ kind, decisions, ambiguity, structure, settings }) => ({
+    lines: [...(ambiguity ? [describeAmbiguity(ambiguity)] : []), '', ...decisions],
+    figures: { kind, decisions, ambiguity, structure },
+    repeat: { components: settings.components, kind },
+  }),
+});
+
 /**
- * Curve resolution with the choices an expert would make: the number of components, the start, the constraints, the
- * model for several runs and the rotation. Whatever the options give is kept.
+ * It chooses the number of components, the start, the constraints, the model for several runs and the rotation, and
+ * says why. Whatever the options give is kept.
  */
 export async function resolve(data: DataInput, options?: ResolveOptions): Promise<ResolveResult> {
-  const settings = checkOptions('resolve', resolveOptions, options);
+  const settings = resolveMethod.check(options);
   const { threads, signal, onProgress, model, rotate, ...given } = settings;
   const { layout } = layOut(data, settings);
   requireRuns(model, layout.runs);

@@ -14,10 +14,18 @@ const FEWEST_ROWS = 4;
 /** Enough to tell whether a model fits. */
 const TRIAL = { maxIterations: 400 };
 
-/** The lack of fit of each model that was tried, and the strictest that held. */
 export interface RunStructure {
+  /** The strictest model that held; 'neither' leaves the bilinear one. */
   verdict: 'trilinear' | 'shifted' | 'neither';
-  lackOfFit: Partial<Record<Model, number>>;
+  /** The lack of fit of each model that was tried. */
+  lackOfFit: {
+    /** The lack of fit if each run has profiles of its own. */
+    bilinear?: number;
+    /** The lack of fit if each component has one shape in all runs. */
+    trilinear?: number;
+    /** The lack of fit if each component has one shape, which shifts between runs. */
+    shifted?: number;
+  };
 }
 
 export interface RunChoice {

@@ -8,11 +8,16 @@ import { yieldIfDue } from '../../core/time-slices.js';
 import { parafac2, type Parafac2Options } from '../../multiway/parafac2/parafac2.js';
 import type { Settings } from './options.js';
 
+interface Call<Name, Options> {
+  /** The name of the function that was called. */
+  method: Name;
+  /** The options that it was given, apart from the result of the step before. */
+  options: Options;
+}
+
 /** One call of a public method. */
 export type Step =
-  | { method: 'mcrAls'; options: McrAlsOptions }
-  | { method: 'chooseRotation'; options: RotationOptions }
-  | { method: 'parafac2'; options: Parafac2Options };
+  Call<'mcrAls', McrAlsOptions> | Call<'chooseRotation', RotationOptions> | Call<'parafac2', Parafac2Options>;
 
 /** A fit, with the calls that make it: each takes the result of the one before as its `start`. */
 export interface Candidate {

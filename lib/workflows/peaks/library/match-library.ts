@@ -3,6 +3,7 @@ import { rowsOf, type ArrayInput, type Axis, type NdArray } from '../../../core/
 import { requireFinite, toArray, toMatrix } from '../../../core/convert.js';
 import { describeValue } from '../../../core/describe.js';
 import { CurveresError } from '../../../core/errors.js';
+import { declareMethod } from '../../../core/method.js';
 import { checkOptions, count, signalOption } from '../../../core/options.js';
 import { mapYielding, yieldIfDue } from '../../../core/time-slices.js';
 import { minOf, range } from '../../../core/vectors.js';
@@ -10,28 +11,36 @@ import { indexOfValue, orderedPositions, refuseInfinity, valueAt } from '../../.
 import { libraryOption } from '../options.js';
 
 export interface LibrarySpectrum {
+  /** The name of the compound. */
   name: string;
-  /** The position of each value. Without it, `y` has a value for each channel of the data. */
+  /** The mass or wavelength of each value. Without it, `y` has a value for each channel of the data. */
   x?: number[];
+  /** The intensities. */
   y: ArrayInput;
-  /** A list of mass peaks, with nothing between them. */
+  /** Whether it is a list of mass peaks, with nothing between them. Default: false, for a curve. */
   sticks?: boolean;
 }
 
 export interface LibraryMatch {
+  /** The name of the library spectrum. */
   name: string;
-  /** In the library, from 0. */
+  /** Its place in the library, counted from 0. */
   index: number;
-  /** From 0 to 1. */
+  /** How alike the two spectra are, from 0 to 1. */
   score: number;
 }
 
 const HITS = 3;
 
 const matchLibraryOptions = z.strictObject({
+  /**
+   * The least score of a match.
+   * @placeholder fraction
+   */
   minScore: z.number().min(0).max(1).default(0.8),
   /** The most matches for each spectrum. */
   hits: count.default(HITS),
+  /** Cancels the call, which then rejects with the code ABORTED. */
   signal: signalOption.optional(),
 });
 export type MatchLibraryOptions = z.input<typeof matchLibraryOptions>;
@@ -146,13 +155,28 @@ export async function prepareLibrary(
   };
 }
 
-/** The library's best matches for each row of components x channels. */
+const matchLibraryMethod = declareMethod(matchLibrary, {
+  name: 'matchLibrary',
+  summary: 'Looks spectra up in a library of named ones',
+  input: ['pure-spectra', 'library'],
+  options: matchLibraryOptions,
+  returns: 'figures',
+  example: `const { data, spectra } = simulate('dad_runs');
+    const library = toNested(spectra).map((y, at) => ({ name: 'standard ' + (at + 1), y }));
+    const fit = await opa(data, { components: 5 });
+    await matchLibrary(fit.spectra, library);`,
+});
+
+/**
+ * Gives the best matches, best first, for each row of components x channels. Mass spectra are scored by the cosine of
+ * the roots of their intensities, and curves by their correlation.
+ */
 export async function matchLibrary(
   spectra: ArrayInput,
   library: readonly LibrarySpectrum[],
   options?: MatchLibraryOptions,
 ): Promise<LibraryMatch[][]> {
-  const settings = checkOptions('matchLibrary', matchLibraryOptions, options);
+  const settings = matchLibraryMethod.check(options);
   const checked = checkOptions('matchLibrary', z.object({ library: libraryOption }), { library }).library;
   const matrix = requireFinite(toMatrix(spectra, 'spectra'), 'spectra');
   return (await prepareLibrary(checked, matrix.axes?.[1], matrix.shape[1], settings))(matrix);

@@ -1,5 +1,5 @@
 import { rowsOf, transposed, type Axis } from '../../../core/array.js';
-import { checkOptions } from '../../../core/options.js';
+import { declareMethod } from '../../../core/method.js';
 import type { Dataset } from '../../../io/dataset.js';
 import { JCAMP_MAGIC } from '../../../io/formats/jcamp/index.js';
 import { readBlocks } from '../../../io/formats/jcamp/records.js';
@@ -44,9 +44,19 @@ function tableSpectra(table: Dataset): LibrarySpectrum[] {
   }));
 }
 
-/** Reads reference spectra from MSP, JCAMP-DX, or a table with a named column (or row) for each. */
+const readLibraryMethod = declareMethod(readLibrary, {
+  name: 'readLibrary',
+  summary: 'Reads a library of named spectra from MSP, JCAMP-DX or a table',
+  input: ['path'],
+  options: readOptions,
+  returns: 'other',
+  example: `await write('library.csv', simulate('image', { side: 3 }).spectra);
+    await readLibrary('library.csv');`,
+});
+
+/** A table has a named column, or row, for each spectrum. */
 export async function readLibrary(file: Path, options?: ReadOptions): Promise<LibrarySpectrum[]> {
-  const [path, checked] = [checkPath(file), checkOptions('readLibrary', readOptions, options)];
+  const [path, checked] = [checkPath(file), readLibraryMethod.check(options)];
   const reading = new Reading(checked);
   const listed = await withSource(path, reading, async (source) => {
     const head = source.head.toString('utf8').replace(/^\uFEFF/, '');
