@@ -7,6 +7,7 @@ export type { IterationReport, StopReason } from './core/iteration.js';
 export type { DataInput, RunsInput } from './core/layout.js';
 export type { Progress } from './core/options.js';
 export { splitDetectors, splitRuns, type Resolution } from './core/resolution.js';
+export type { Reason, Verdict, VerdictLevel } from './core/verdict.js';
 export { version } from './core/version.js';
 export { engineInfo, type EngineInfo } from './engine/addon.js';
 export type { ConstraintFunction, SideConstraints } from './constraints/options.js';

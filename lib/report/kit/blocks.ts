@@ -60,7 +60,7 @@ export interface List {
   type: 'list';
   title?: string;
   items: readonly string[];
-  tone?: 'warning';
+  tone?: 'warning' | 'sound' | 'doubtful' | 'unsound';
 }
 
 export interface Table {

@@ -15,7 +15,9 @@ a:hover { text-decoration: underline; }
 footer { margin-top: 32px; }
 figure, .list { margin: 14px 0; min-width: 0; }
 figure { break-inside: avoid; }
-.warning { padding: 8px 12px; border-left: 4px solid #e69f00; background: #fff8e8; }
+.warning, .doubtful, .sound, .unsound { padding: 8px 12px; border-left: 4px solid #e69f00; background: #fff8e8; }
+.sound { border-color: #009e73; background: #ecf8f3; }
+.unsound { border-color: #b42318; background: #fdeeed; }
 .alert { color: #b42318; }
 .facts { display: flex; flex-wrap: wrap; gap: 10px; margin: 12px 0; }
 .facts div { display: flex; flex-direction: column-reverse; justify-content: flex-end; min-width: 120px;
