@@ -159,6 +159,17 @@ export function formatIndex(shape: readonly number[], flatIndex: number): string
     .join('');
 }
 
+/** As `toMatrix`, for profiles: they may have gaps, but no infinities. */
+export function toProfiles(input: ArrayInput, name: string): NdArray {
+  const matrix = toMatrix(input, name);
+  const cell = matrix.data.findIndex((value) => Math.abs(value) === Infinity);
+  if (cell < 0) return matrix;
+  throw new CurveresError(
+    'INVALID_DATA',
+    `${name}${formatIndex(matrix.shape, cell)} is infinite. Give finite numbers, and NaN where one is missing.`,
+  );
+}
+
 export function requireFinite(array: NdArray, name: string): NdArray {
   const { data } = array;
   for (let index = 0; index < data.length; index++) {

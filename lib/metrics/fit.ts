@@ -1,5 +1,5 @@
 import { formatShape, multiply, rowOf, type ArrayInput, type NdArray } from '../core/array.js';
-import { toMatrix } from '../core/convert.js';
+import { toProfiles } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { layOut, type DataInput } from '../core/layout.js';
 import { declareMethod } from '../core/method.js';
@@ -42,7 +42,7 @@ export function reconstruct(model: {
   /** Components x channels: the spectrum of each compound. */
   spectra: ArrayInput;
 }): NdArray {
-  return multiply(toMatrix(model.concentrations, 'concentrations'), toMatrix(model.spectra, 'spectra'));
+  return multiply(toProfiles(model.concentrations, 'concentrations'), toProfiles(model.spectra, 'spectra'));
 }
 
 function sumsOfSquares(data: DataInput, model: ModelInput): { residual: number; total: number } {

@@ -8,7 +8,7 @@ import {
   type NdArray,
 } from '../core/array.js';
 import { axisTolerance } from '../core/axes.js';
-import { isShaped, toArray, toMatrix } from '../core/convert.js';
+import { isShaped, toArray, toProfiles } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { declareMethod } from '../core/method.js';
 import { range } from '../core/vectors.js';
@@ -121,7 +121,7 @@ function referencesIn(
   if (array.shape.length > 2 || array.data.some((value) => Math.abs(value) === Infinity)) {
     throw new CurveresError(
       'INVALID_DATA',
-      `${path ?? 'reference'} (${formatShape(array.shape)}) is no table of finite values. Give one spectrum to a row or column.`,
+      `${path ?? 'reference'} (${formatShape(array.shape)}) is no table, or holds an infinity. Give finite values, with one spectrum to a row or column.`,
     );
   }
   const matrix: NdArray =
@@ -212,6 +212,6 @@ export function matchReferences(
   },
   reference: ReferenceInput,
 ): ReferenceMatch[] {
-  const spectra = toMatrix(result?.spectra, 'result.spectra');
+  const spectra = toProfiles(result?.spectra, 'result.spectra');
   return pairReferences(spectra, alignReferences(reference, spectra.axes?.[1], spectra.shape[1]));
 }

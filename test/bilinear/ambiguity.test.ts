@@ -13,7 +13,6 @@ import {
   spectralAngle,
 } from '../../lib/index.js';
 import { uvSpectra } from '../../lib/simulate/shapes.js';
-import { describeContract } from '../support/contract.js';
 import { coElution as measuredCoElution, STANDARDS } from '../support/knoevenagel.js';
 import {
   expectClose,
@@ -463,19 +462,4 @@ describe('on runs that each hold one compound', () => {
       for (const j of each) expect(peaked[j].spectrum).toBeGreaterThan(0.5 * free[j].spectrum);
     });
   });
-});
-
-describeContract('feasibleBands', {
-  data: peaks().data,
-  call: (data, options) => feasibleBands(data, { components: 3, method: 'optimised', points: 8, ...options }),
-  profiles: (result) => result.bands.spectra.upper,
-  iterative: true,
-  scaleTolerance: 1e-4,
-});
-
-describeContract('chooseRotation', {
-  data: peaks().data,
-  call: (data, options) => chooseRotation(data, { components: 3, ...options }),
-  profiles: (result) => result.spectra,
-  iterative: true,
 });

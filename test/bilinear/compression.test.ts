@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { lackOfFit, matchComponents, mcrAls, pca, simulate, unfold } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import { expectError, isUnimodal, mapValues, noisy, randomMatrix } from '../support/numbers.js';
 import { multiply, rowsOf, transposed } from '../../lib/core/array.js';
 
@@ -14,13 +13,6 @@ function expectHonest(data, fit) {
   expect(fit.history.at(-1)).toBeCloseTo(fit.lackOfFit, 10);
   expect(lackOfFit(data, fit)).toBeCloseTo(fit.lackOfFit, 12);
 }
-
-describeContract('mcrAls with compression', {
-  data: image,
-  call: (data, options) => mcrAls(data, { ...compressed, maxIterations: 25, ...options }),
-  profiles: (fit) => fit.spectra,
-  iterative: true,
-});
 
 describe('compression', () => {
   it('ends at the fit of the whole data, whatever the rank asked for', async () => {

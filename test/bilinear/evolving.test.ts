@@ -16,7 +16,6 @@ import {
   varianceDiagram,
   wfa,
 } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import { coElution, REACTIONS, referenceSpectrum } from '../support/knoevenagel.js';
 import {
   expectClose,
@@ -36,16 +35,6 @@ const worst = (fit, truth = problem.spectra) =>
 const testTruth = (data, options) => targetTest(data, { targets: problem.spectra, ...options });
 
 const METHODS = { wfa, help, ittfa, iksfa, varianceDiagram, alternatingRegression, targetTest: testTruth };
-const ITERATIVE = ['ittfa', 'iksfa', 'alternatingRegression'];
-
-for (const [name, call] of Object.entries(METHODS)) {
-  describeContract(name, {
-    data: problem.data,
-    call,
-    profiles: ({ spectra }) => spectra,
-    iterative: ITERATIVE.includes(name),
-  });
-}
 
 it.each([
   ['wfa', {}, 0.005],

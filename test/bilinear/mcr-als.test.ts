@@ -12,7 +12,6 @@ import {
   simulate,
   unfold,
 } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import {
   expectClose,
   expectError,
@@ -26,21 +25,6 @@ import { describeOnEachPath } from '../support/vector-paths.js';
 const problem = peaks();
 const worstMatch = (fit, truth = problem) =>
   Math.max(...matchComponents(fit.spectra, truth.spectra).dissimilarities);
-
-describeContract('mcrAls', {
-  data: unfold(simulate('image', { side: 24 }).data),
-  call: (data, options) => mcrAls(data, { components: 6, maxIterations: 25, ...options }),
-  profiles: (fit) => fit.spectra,
-  iterative: true,
-});
-
-describeContract('mcrAls with unimodality', {
-  data: problem.data,
-  call: (data, options) =>
-    mcrAls(data, { components: 3, kind: 'chromatography', maxIterations: 25, ...options }),
-  profiles: (fit) => fit.spectra,
-  iterative: true,
-});
 
 describeOnEachPath('mcrAls', () => {
   it('without acceleration is plain alternating NNLS, step for step', async () => {

@@ -3,7 +3,6 @@ import { fromRows, rowOf, rowsOf, transposed } from '../../lib/core/array.js';
 import { Random } from '../../lib/core/random.js';
 import { maxOf, mean, minOf, norm, range, sum } from '../../lib/core/vectors.js';
 import { matchComponents, mcrAls, pmf, read, reconstruct, scanPmf, simulate } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import { expectClose, expectError, mapValues, noisy, peaks, rowDissimilarities } from '../support/numbers.js';
 import { describeWithData, sharedFile } from '../support/shared-data.js';
 import { sources, spoil } from '../support/weighted.js';
@@ -12,13 +11,6 @@ const problem = sources(1, { spread: 5 });
 const fitOf = ({ data, uncertainty }, options = {}) =>
   pmf(data, { components: 4, uncertainty, starts: 4, ...options });
 const meanError = (fit, truth) => mean(matchComponents(fit.spectra, truth.spectra).dissimilarities);
-
-describeContract('pmf', {
-  data: problem.data,
-  call: (data, options) => pmf(data, { components: 4, starts: 1, maxIterations: 30, ...options }),
-  profiles: (fit) => fit.spectra,
-  iterative: true,
-});
 
 describe('Q', () => {
   it('and its parts are those of the returned factors', async () => {

@@ -12,7 +12,6 @@ import {
   splitRuns,
   svd,
 } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import {
   expectClose,
   expectError,
@@ -55,13 +54,6 @@ async function departureFromRankOne(fit, component) {
   const { s } = await svd(fromRows(splitRuns(fit).map((run) => columnOf(run, component))));
   return s[1] / s[0];
 }
-
-describeContract('mcrAls with trilinearity', {
-  data: { shape: [6, 45, 30], data: fromRows(batch().data.flatMap(rowsOf)).data },
-  call: (data, options) => fitWith(data, { trilinear: true }, { maxIterations: 15, ...options }),
-  profiles: (fit) => fit.spectra,
-  iterative: true,
-});
 
 describe('trilinearity', () => {
   const truth = batch();

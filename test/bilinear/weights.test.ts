@@ -1,18 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { columnOf, fromRows, multiply, rowOf, rowsOf, transposed } from '../../lib/core/array.js';
 import { maxOf, range } from '../../lib/core/vectors.js';
-import {
-  lackOfFit,
-  matchComponents,
-  mcrAls,
-  nnls,
-  opa,
-  reconstruct,
-  simulate,
-  toNested,
-  unfold,
-} from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
+import { lackOfFit, matchComponents, mcrAls, nnls, opa, reconstruct, toNested } from '../../lib/index.js';
 import {
   expectClose,
   expectError,
@@ -27,13 +16,6 @@ import { sources, spoil } from '../support/weighted.js';
 
 const problem = sources(1, { spread: 10 });
 const worst = (fit, truth = problem) => maxOf(matchComponents(fit.spectra, truth.spectra).dissimilarities);
-
-describeContract('mcrAls with missing values', {
-  data: spoil(unfold(simulate('image', { side: 20 }).data), 0.1, () => NaN),
-  call: (data, options) => mcrAls(data, { components: 6, maxIterations: 10, ...options }),
-  profiles: (fit) => fit.spectra,
-  iterative: true,
-});
 
 describeOnEachPath('a weighted iteration', () => {
   // Narrow tables are fitted transposed, and large ones block by block.

@@ -19,11 +19,10 @@ import {
   secondOrderStandardAddition,
   targetStandardAddition,
 } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import { coElution } from '../support/knoevenagel.js';
 import { expectClose, expectError, mapValues, noisy } from '../support/numbers.js';
 import { describeWithData } from '../support/shared-data.js';
-import { band, covered, cubeOf, elutionSystem, uvSpectrum } from './systems.js';
+import { band, covered, elutionSystem, uvSpectrum } from './systems.js';
 
 const LEVELS = [0.25, 0.5, 0.75, 1, 1.25];
 const MATRIX_METHODS = Object.entries({
@@ -274,30 +273,4 @@ describe('single spectra', () => {
     );
     expect(prediction.outlier).toEqual([true]);
   });
-
-  const profiles = ({ values }) => values;
-  for (const method of [adaptiveKalman, backgroundProjection, localCurveFit]) {
-    const call = async (data, options) => predict(await method(data, options), data);
-    describeContract(method.name, { data: fromRows([analyte, interferent]), call, profiles });
-  }
-  describeContract('targetStandardAddition', {
-    data: mixture(analyte, interferent, [0.6, 1.1, 1.6, 2.1], 0.002, 1),
-    call: (data, options) => targetStandardAddition(data, ADDED, options),
-    profiles,
-    iterative: true,
-  });
-});
-
-const small = elutionSystem(1, { centres: [9, 14], rows: 24, channels: 16 });
-for (const [name, method] of MATRIX_METHODS) {
-  describeContract(name, {
-    data: cubeOf(small.standards(LEVELS)),
-    call: async (data, options) => predict(await method(data, LEVELS, options), data),
-    profiles: ({ upper }) => upper,
-  });
-}
-describeContract('secondOrderStandardAddition', {
-  data: cubeOf(LEVELS.map((amount, step) => small.run([0.6 + amount, 0.8], step))),
-  call: (data, options) => secondOrderStandardAddition(data, LEVELS, options),
-  profiles: ({ upper }) => upper,
 });

@@ -16,7 +16,6 @@ import {
   read,
   svd,
 } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import { expectClose, expectError, largestGap, mapValues, noisy, randomMatrix } from '../support/numbers.js';
 import { describeWithData, sharedFile } from '../support/shared-data.js';
 import { column, rmse, whiteSystem } from './systems.js';
@@ -356,17 +355,4 @@ describe('awkward input', () => {
     await expectError(predict(model, [[1, 2]]), 'INVALID_SHAPE', /samples x 60/);
     await expectError(predict(model, { ...x, axes: axes(1) }), 'AXIS_MISMATCH', /Channel 0/);
   });
-});
-
-for (const method of [pls, pcr, principalCovariates, quadraticPls, localRegression, optimisedScaling]) {
-  describeContract(method.name, {
-    data: x,
-    call: async (data, options) => predict(await method(data, y, { components: 3, ...options }), data),
-    profiles: ({ upper }) => upper,
-  });
-}
-describeContract('crossValidate', {
-  data: x,
-  call: (data, options) => crossValidate(data, y, options),
-  profiles: ({ curve }) => curve,
 });

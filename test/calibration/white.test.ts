@@ -21,7 +21,6 @@ import {
   quadraticPls,
   standardAddition,
 } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import { coElution } from '../support/knoevenagel.js';
 import { expectClose, expectError, mapValues, noisy } from '../support/numbers.js';
 import { describeWithData } from '../support/shared-data.js';
@@ -299,26 +298,4 @@ describeWithData('Knoevenagel', () => {
       expect(Math.abs(values[3 + j][j] / truth - 1)).toBeLessThan(0.08),
     );
   });
-});
-
-const profiles = ({ values }) => values;
-for (const method of [directLeastSquares, kalmanFilter]) {
-  describeContract(method.name, {
-    data: spectra,
-    call: async (data, options) => predict(await method(data, options), data),
-    profiles,
-  });
-}
-for (const [method, own] of [
-  [kMatrix, {}],
-  [internalReference, { reference: 2 }],
-]) {
-  const y = mapValues(train.y, (value, cell) => (cell % 3 === 2 ? 0.5 : value));
-  const call = async (data, options) => predict(await method(data, y, { ...own, ...options }), data);
-  describeContract(method.name, { data: noisy(multiply(y, spectra), 0.005), call, profiles });
-}
-describeContract('standardAddition', {
-  data: noisy(spiked([0.4, 0.7, 0.2], spectra), 0.005),
-  call: (data, options) => standardAddition(data, ADDED, options),
-  profiles,
 });

@@ -1,114 +1,29 @@
-// The contract of the methods whose own test files do not run it.
-import { fromRows } from '../../lib/core/array.js';
-import * as curveres from '../../lib/index.js';
-import { cubeOf, elutionSystem, whiteSystem } from '../calibration/systems.js';
-import { describeContract } from '../support/contract.js';
-import { mapValues } from '../support/numbers.js';
-import { data, run, trilinear } from './problems.js';
+import { declaredMethods } from '../../lib/core/method.js';
+import '../../lib/index.js';
+import { describeContract } from './contract.js';
 
-const { predict } = curveres;
-const listed = (values) => fromRows([values]);
-const relative = (array) => mapValues(array, (value) => value / Math.max(...array.data));
+/** Paths through the solvers that the examples are too small or too plain to take. The first word is the method. */
+const FURTHER_CALLS = {
+  'svd of a matrix that threads share': `svd(unfold(simulate('image', { side: 35 }).data), { components: 3 })`,
+  'mcrAls on an image': `mcrAls(simulate('image', { side: 24 }).data, { components: 6, maxIterations: 25 })`,
+  'mcrAls with compression': `mcrAls(simulate('image', { side: 24 }).data,
+    { components: 6, compression: true, maxIterations: 25 })`,
+  'mcrAls with missing values': `const { shape, data } = unfold(simulate('image', { side: 20 }).data);
+    const gappy = { shape, data: data.map((value, cell) => (cell % 11 === 5 ? NaN : value)) };
+    mcrAls(gappy, { components: 6, maxIterations: 10 })`,
+  'mcrAls with unimodality': `mcrAls(simulate('dad_runs').data[0],
+    { components: 5, kind: 'chromatography', maxIterations: 25 })`,
+  'mcrAls with trilinearity': `mcrAls(simulate('trilinear', { shape: [6, 45, 30], components: 3 }).data,
+    { components: 3, constraints: { concentrations: { trilinear: true } }, maxIterations: 15 })`,
+  'pmf with estimated uncertainties': `pmf(simulate('mixtures').data, { components: 3, starts: 1, maxIterations: 30 })`,
+  'feasibleBands by optimisation': `feasibleBands(simulate('mixtures').data,
+    { components: 3, method: 'optimised', points: 8 })`,
+  'parafac with non-negativity': `parafac(simulate('trilinear', { shape: [8, 30, 20], components: 3 }).data,
+    { components: 3, nonNegative: true })`,
+  'resolve of one run': `resolve(simulate('mixtures').data)`,
+};
 
-for (const method of [curveres.leastSquares, curveres.nnls]) {
-  describeContract(method.name, {
-    data,
-    call: (b, options) => method(run.concentrations, b, options),
-    profiles: ({ solution }) => relative(solution),
-  });
-}
+for (const method of declaredMethods().values()) if (method.returns !== 'other') describeContract(method);
 
-describeContract('scanPmf', {
-  data,
-  call: (input, options) => curveres.scanPmf(input, { components: [1, 2], starts: 2, ...options }),
-  profiles: (rows) => relative(listed(rows.map(({ qTrue }) => qTrue))),
-});
-
-describeContract('ambiguityOf', {
-  data: run.concentrations,
-  call: (concentrations, options) => curveres.ambiguityOf({ concentrations, spectra: run.spectra }, options),
-  profiles: (figures) => listed(figures.map(({ figure }) => figure)),
-});
-
-const cube = trilinear.data;
-const fit = await curveres.parafac(cube, { components: 2 });
-
-describeContract('chooseComponents', {
-  data: cube,
-  call: (input, options) => curveres.chooseComponents(input, { maxComponents: 2, ...options }),
-  profiles: ({ fit: chosen }) => chosen.factors[2],
-});
-
-describeContract('splitHalf', {
-  data: cube,
-  call: (input, options) => curveres.splitHalf(input, { components: 2, splits: 1, ...options }),
-  profiles: ({ agreement }) => listed([agreement]),
-});
-
-describeContract('scoreSamples', {
-  data: cube,
-  call: (input, options) => curveres.scoreSamples(fit, input, options),
-  profiles: ({ scores }) => relative(scores),
-});
-
-/** The fit with its scores on the scale of the data. */
-function fitOf(input) {
-  const size = input.data?.[0] / cube.data[0] || 1;
-  return {
-    factors: fit.factors.with(
-      0,
-      mapValues(fit.factors[0], (value) => value * size),
-    ),
-  };
-}
-
-describeContract('coreConsistency', {
-  data: cube,
-  call: (input, options) => curveres.coreConsistency(input, fitOf(input), options),
-  profiles: (consistency) => listed([consistency]),
-});
-
-describeContract('diagnoseSamples', {
-  data: cube,
-  call: (input, options) => curveres.diagnoseSamples(input, fitOf(input), options),
-  profiles: ({ residuals }) => relative(listed(residuals)),
-});
-
-const withScores = (scores) => ({ factors: fit.factors.with(0, scores) });
-
-describeContract('leverages', {
-  data: fit.factors[0],
-  call: (scores, options) => curveres.leverages(withScores(scores), options),
-  profiles: ([ofSamples]) => listed(ofSamples),
-});
-
-describeContract('reconstructionIndices', {
-  data: fit.factors[2],
-  call: (spectra, options) =>
-    curveres.reconstructionIndices({ factors: fit.factors.with(2, spectra) }, trilinear, options),
-  profiles: ({ ratios }) => relative(listed(ratios)),
-});
-
-const { x, y } = whiteSystem(1, { channels: 6 }).draw(20);
-const model = await curveres.pls(x, y, { components: 3, centre: false });
-
-describeContract('pMatrix', {
-  data: x,
-  call: async (input, options) => predict(await curveres.pMatrix(input, y, options), input),
-  profiles: ({ upper }) => upper,
-});
-
-describeContract('predict', {
-  data: x,
-  call: (input, options) => predict(model, input, options),
-  profiles: ({ values }) => relative(values),
-});
-
-const levels = [0.4, 0.7, 1, 1.3, 1.6];
-
-describeContract('nPls', {
-  data: cubeOf(elutionSystem(1, { centres: [9], rows: 20, channels: 12 }).standards(levels)),
-  call: async (input, options) =>
-    predict(await curveres.nPls(input, levels, { components: 1, ...options }), input),
-  profiles: ({ values }) => values,
-});
+for (const [title, program] of Object.entries(FURTHER_CALLS))
+  describeContract(declaredMethods().get(title.split(' ')[0]), title, program);

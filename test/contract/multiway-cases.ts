@@ -25,9 +25,6 @@ const refits = { model: 'parafac2', nonNegative: true, ...stopping, seed: 7 };
 const method = (name, options, values, input = data) => ({
   [name]: { data: input, call: curveres[name], options, values },
 });
-const onFit = (name) => ({
-  [name]: { data, call: (input, options) => curveres[name](input, fit, options), values: {} },
-});
 
 export const MULTIWAY_CASES = {
   ...method('parafac', few, {
@@ -51,14 +48,6 @@ export const MULTIWAY_CASES = {
     { maxComponents: 3, maxIterations: 30 },
     { maxComponents: 1, elutionMode: false, ...refits },
   ),
-  ...onFit('coreConsistency'),
-  ...onFit('diagnoseSamples'),
-  ...method('leverages', {}, {}, fit),
-  reconstructionIndices: {
-    data: fit,
-    call: (input, options) => curveres.reconstructionIndices(input, trilinear, options),
-    values: {},
-  },
   scoreSamples: {
     data,
     call: (input, options) => curveres.scoreSamples(fit, input, options),

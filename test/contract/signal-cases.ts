@@ -164,6 +164,9 @@ export const SIGNAL_CASES = {
     },
     { ambiguity: false, maxIterations: 20 },
   ),
+  ...method('peaksReport', await curveres.peaks(runs, { ambiguity: false }), {
+    runLabels: ['first', 'second'],
+  }),
   ...method('report', fit, {
     data: runs,
     reference: run.spectra,

@@ -4,7 +4,6 @@ import { fromRows, multiply, rowsOf, transposed, zeros } from '../../lib/core/ar
 import { generalEigen, qr, symmetricEigen } from '../../lib/engine/decompositions.js';
 import { Workspace } from '../../lib/engine/workspace.js';
 import { engineInfo, leastSquares, svd, toArray } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import { expectClose, expectError, mapValues, randomMatrix } from '../support/numbers.js';
 import { describeOnEachPath } from '../support/vector-paths.js';
 
@@ -135,12 +134,6 @@ it.each([
     expectClose((await svd(matrix, { threads: 1 })).u, u, 0);
   },
 );
-
-describeContract('svd', {
-  data: randomMatrix(1, 1200, 140),
-  call: (data, options) => svd(data, { components: 3, ...options }),
-  profiles: (result) => result.vt,
-});
 
 describe('eigenproblems and QR', () => {
   it('gives the known spectrum of a second-difference matrix', async () => {

@@ -15,13 +15,11 @@ import {
   simulate,
   svd,
 } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import { coElution, REACTIONS } from '../support/knoevenagel.js';
 import { expectClose, expectError, mapValues, noisy, peaks, randomMatrix } from '../support/numbers.js';
 import { describeWithData } from '../support/shared-data.js';
 
 const problem = peaks();
-const relative = ({ data }) => ({ data: data.map((value) => value / Math.max(...data)) });
 
 /** The squared singular values of some rows. */
 async function squaresOf({ shape, data }, rows, count) {
@@ -42,20 +40,6 @@ function arches() {
   }
   return noisy(multiply(concentrations, problem.spectra), 1e-4);
 }
-
-describeContract('efa', { data: problem.data, call: efa, profiles: ({ forward }) => relative(forward) });
-describeContract('movingWindowEfa', {
-  data: problem.data,
-  call: movingWindowEfa,
-  profiles: ({ eigenvalues }) => relative(eigenvalues),
-});
-describeContract('localRank', { data: problem.data, call: localRank, profiles: ({ ranks }) => ranks });
-describeContract('eigenstructureTracking', {
-  data: problem.data,
-  call: eigenstructureTracking,
-  profiles: ({ ranks }) => ranks,
-});
-describeContract('peakPurity', { data: problem.data, call: peakPurity, profiles: ({ angles }) => angles });
 
 describe('efa', () => {
   it.each([

@@ -3,7 +3,6 @@ import { describe, expect, it } from 'vitest';
 import { fromRows, multiply, rowOf, rowsOf, transposed } from '../../lib/core/array.js';
 import { dot, maxOf, mean, norm, range, sum } from '../../lib/core/vectors.js';
 import { lackOfFit, matchComponents, opa, pca, simplisma, svd } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import { expectClose, expectError, mapValues, peaks, randomMatrix } from '../support/numbers.js';
 
 const { data } = peaks({ noise: 0.01 });
@@ -24,14 +23,6 @@ function withPureLines() {
     transposed(fromRows([...pure, ...mixed(2, 12)])),
   ];
   return { data: multiply(concentrations, spectra), spectra };
-}
-
-for (const method of [opa, simplisma, pca]) {
-  describeContract(method.name, {
-    data,
-    call: (input, options) => method(input, { components: 3, ...options }),
-    profiles: (fit) => fit.spectra,
-  });
 }
 
 describe.each([

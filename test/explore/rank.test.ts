@@ -5,7 +5,6 @@ import { Random } from '../../lib/core/random.js';
 import { range } from '../../lib/core/vectors.js';
 import { durbinWatson } from '../../lib/explore/rank/criteria.js';
 import { estimateRank, read, simulate, svd, transposed } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import { coElution, REACTIONS, STANDARDS } from '../support/knoevenagel.js';
 import { expectClose, expectError, mapValues, noisy, peaks, randomMatrix } from '../support/numbers.js';
 import { describeWithData, sharedFile } from '../support/shared-data.js';
@@ -19,12 +18,6 @@ function spoiled(seed, change, noise = 0) {
     mapValues(run, (value, cell) => change(value, random, cell)),
   );
 }
-
-describeContract('estimateRank', {
-  data: peaks().data,
-  call: estimateRank,
-  profiles: ({ curves }) => ({ data: curves.crossValidation }),
-});
 
 describe('estimateRank is right', () => {
   it.each([

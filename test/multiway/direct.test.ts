@@ -2,20 +2,10 @@ import { describe, expect, it } from 'vitest';
 import { multiply, transposed } from '../../lib/core/array.js';
 import { dot, range } from '../../lib/core/vectors.js';
 import { dtld, gram, parafac, projectiveRotation, simulate, svd, toArray, tucker3 } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import { expectClose, expectError, mapValues } from '../support/numbers.js';
-import { compose, misfit, randomFactors, samplesFrom, worstFactor } from './support.js';
+import { compose, misfit, randomFactors, worstFactor } from './support.js';
 
 const small = simulate('trilinear', { seed: 2, shape: [8, 30, 20], components: 3, noise: 0.001 });
-
-for (const method of [dtld, projectiveRotation, gram, tucker3]) {
-  describeContract(method.name, {
-    data: method === gram ? samplesFrom(small.data, 0, 2) : small.data,
-    call: (data, options) => method(data, { components: 3, ...options }),
-    profiles: (fit) => fit.factors[2],
-    iterative: method === tucker3,
-  });
-}
 
 describe.each([dtld, projectiveRotation])('%o', (method) => {
   it('is exact on the kinetic series, and on four modes', async () => {

@@ -13,7 +13,6 @@ import {
   toNested,
   transposed,
 } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import { expectClose, expectError, isUnimodal, mapValues, noisy, randomMatrix } from '../support/numbers.js';
 import { describeWithData, sharedFile } from '../support/shared-data.js';
 import { compose, fittedValues, misfit, randomFactors, samplesFrom, worstFactor } from './support.js';
@@ -34,20 +33,6 @@ function slopes(data, factors, weights) {
     }),
   );
 }
-
-describeContract('parafac', {
-  data: small.data,
-  call: (data, options) => parafac(data, { components: 3, ...options }),
-  profiles: (fit) => fit.factors[2],
-  iterative: true,
-});
-
-describeContract('non-negative parafac', {
-  data: small.data,
-  call: (data, options) => parafac(data, { components: 3, nonNegative: true, ...options }),
-  profiles: (fit) => fit.factors[1],
-  iterative: true,
-});
 
 describe('parafac', () => {
   it.each([1, 3, 5, 10, 20])('recovers all three modes of the kinetic series at d = %d', async (d) => {

@@ -3,7 +3,6 @@ import { fromRows, multiply, rowsOf } from '../../lib/core/array.js';
 import { Random } from '../../lib/core/random.js';
 import { dot, minOf, norm, range } from '../../lib/core/vectors.js';
 import { parafac, parafac2, simulate, splitRuns, svd, toNested, transposed } from '../../lib/index.js';
-import { describeContract } from '../support/contract.js';
 import { expectClose, expectError, isUnimodal, mapValues, randomMatrix } from '../support/numbers.js';
 import { fittedValues, misfit, samplesFrom, worstColumn, worstSpectrum } from './support.js';
 
@@ -16,13 +15,6 @@ function expectRecovered(fit, truth, limit = 0.05) {
   expect(worstSpectrum(fit, truth)).toBeLessThan(limit);
   expect(worstColumn(fit.areas, truth.areas)).toBeLessThan(limit);
 }
-
-describeContract('parafac2', {
-  data: small.data,
-  call: (data, options) => parafac2(data, { components: 3, ...options }),
-  profiles: (fit) => fit.spectra,
-  iterative: true,
-});
 
 describe('parafac2', () => {
   it('recovers spectra and areas of shifted peaks on 20 seeds of 20', async () => {

@@ -3,7 +3,6 @@ import { fromRows, rowOf } from '../../lib/core/array.js';
 import { maxAbs, mean, range, sum } from '../../lib/core/vectors.js';
 import { align, correlation, read } from '../../lib/index.js';
 import { gaussian } from '../../lib/simulate/shapes.js';
-import { describeContract } from '../support/contract.js';
 import { expectClose, expectError, noisy } from '../support/numbers.js';
 import { describeWithData, sharedFile } from '../support/shared-data.js';
 
@@ -91,8 +90,6 @@ describe('align', () => {
     await expectError(align(traces, { segment: 5, slack: 5 }), 'INVALID_OPTION', /below segment/);
   });
 });
-
-describeContract('align', { data: traces, call: align, profiles: ({ warps }) => warps });
 
 describeWithData('sixteen GC traces', () => {
   it('are aligned by default COW with their areas kept', async () => {

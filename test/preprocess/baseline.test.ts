@@ -3,7 +3,6 @@ import { columnOf, fromRows, multiply, rowsOf, transposed } from '../../lib/core
 import { range } from '../../lib/core/vectors.js';
 import { baseline, mcrAls, separateBaseline } from '../../lib/index.js';
 import { gaussian } from '../../lib/simulate/shapes.js';
-import { describeContract } from '../support/contract.js';
 import { expectClose, expectError, noisy } from '../support/numbers.js';
 import { describeOnEachPath } from '../support/vector-paths.js';
 
@@ -140,11 +139,4 @@ describe('baseline', () => {
     const blank = range(20).with(2, Infinity);
     await expectError(baseline(mixed, { method: 'blank', blank }), 'INVALID_DATA', /blank\[2\] is infinite/);
   });
-});
-
-describeContract('baseline', {
-  data: run,
-  call: baseline,
-  profiles: ({ baseline: { data } }) => ({ data: data.map((value) => value / data[0]) }),
-  iterative: true,
 });

@@ -14,7 +14,6 @@ import {
   subtractBlank,
 } from '../../lib/index.js';
 import { gaussian } from '../../lib/simulate/shapes.js';
-import { describeContract } from '../support/contract.js';
 import { expectClose, expectError, noisy, randomMatrix } from '../support/numbers.js';
 
 const on = (values, curve) => ({
@@ -205,12 +204,5 @@ describe('single-channel peaks', () => {
       const scatter = norm(fits.map((peak) => peak[name] - truth)) / 10;
       expect(Math.abs(mean(fits.map((peak) => peak.standardErrors[name])) / scatter - 1)).toBeLessThan(0.2);
     }
-  });
-
-  describeContract('fitPeaks', {
-    data: noisy(two, 0.02),
-    call: fitPeaks,
-    profiles: ({ fitted: { data } }) => ({ data: data.map((value) => value / data[100]) }),
-    iterative: true,
   });
 });

@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
 import { describe, expect, it } from 'vitest';
-import { OLD_SPELLINGS } from '../../lib/core/spellings.js';
 
 class Trial {
   constructor(
@@ -18,26 +17,6 @@ export const refusing = (data, value, options = {}) => new Trial(value, 'refuses
 /** Every iterative method takes a seed; one that draws no random numbers must ignore it. */
 export const unusedSeed = new Trial(7, 'keeps');
 
-const EXECUTION = {
-  threads: new Trial(1, 'keeps'),
-  signal: new Trial(new AbortController().signal, 'keeps'),
-  onProgress: new Trial(() => undefined, 'keeps'),
-};
-
-/** The method's real option names, from its refusal of an unknown one. */
-async function optionNames(run): Promise<string[]> {
-  const message = await (async () => run({ noSuchOption: 1 }))().then(
-    () => 'an unknown option was let through',
-    (error) => error.message,
-  );
-  expect(message).toMatch(/no option .*noSuchOption\. The options there are: /);
-  return message
-    .split('The options there are: ')[1]
-    .slice(0, -1)
-    .split(', ')
-    .filter((name) => !(name in OLD_SPELLINGS));
-}
-
 /** A result that merely repeats an option does not show that it had an effect. */
 function withoutEcho(result, name) {
   if (typeof result !== 'object' || result === null || 'length' in result) return result;
@@ -47,7 +26,7 @@ function withoutEcho(result, name) {
 }
 
 /**
- * Tries every option of `call(data, options)`. `values` holds one for each that is not its default, nor that in
+ * Tries options of `call(data, options)`. `values` holds one for each that is not its default, nor that in
  * `options`, on top of which it is tried.
  */
 export function describeOptions(name, { data, call, options = {}, values }) {
@@ -66,12 +45,6 @@ export function describeOptions(name, { data, call, options = {}, values }) {
   }
 
   describe(`the options of ${name}`, () => {
-    it('all have a case, and those that say how to run change nothing', async () => {
-      const names = await optionNames(run);
-      expect(Object.keys(values).sort()).toEqual(names.filter((each) => !(each in EXECUTION)).sort());
-      for (const option of names.filter((each) => each in EXECUTION)) await check(option, EXECUTION[option]);
-    });
-
     for (const [option, value] of Object.entries(values)) {
       const trial = value instanceof Trial ? value : new Trial(value, 'changes');
       it(`${option} ${trial.expected === 'keeps' ? 'is ignored' : 'has an effect'}`, () =>

@@ -18,7 +18,6 @@ import { gcmsBatch, gcmsBatchOptions } from '../../lib/simulate/gcms-batch.js';
 import { scoreTable } from '../../bench/score-table.js';
 import { gaussian } from '../../lib/simulate/shapes.js';
 import { describeInBrowser } from '../support/browser.js';
-import { describeContract } from '../support/contract.js';
 import {
   ALDEHYDES,
   knoevenagelFile,
@@ -190,13 +189,6 @@ describe('peaks', () => {
       /no interval/,
     );
   });
-});
-
-describeContract('peaks', {
-  data: cube,
-  call: peaks,
-  profiles: ({ spectra }) => spectra,
-  scaleTolerance: 1e-4,
 });
 
 describe('libraries', () => {

@@ -14,7 +14,6 @@ import {
   simulate,
 } from '../../lib/index.js';
 import { tailingPeak, uvSpectra } from '../../lib/simulate/shapes.js';
-import { describeContract } from '../support/contract.js';
 import { expectError, isUnimodal, mapValues, noisy, peaks, randomMatrix } from '../support/numbers.js';
 import { curveres, scratchFolder } from '../support/processes.js';
 import { describeWithData, sharedFile } from '../support/shared-data.js';
@@ -191,13 +190,6 @@ describe('resolve on awkward input', () => {
     await expectError(resolve(randomMatrix(1, 60, 40)), 'RANK_DEFICIENT', /nothing stands above the noise/);
     await expectError(resolve(data, { model: 'shifted' }), 'INVALID_OPTION', /only one/);
   });
-});
-
-describeContract('resolve', {
-  data: peaks().data,
-  call: (data, options) => resolve(data, options),
-  profiles: (result) => result.spectra,
-  iterative: true,
 });
 
 it('is the default of the command, needs no -k, and stores options that repeat it', async () => {

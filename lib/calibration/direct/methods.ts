@@ -227,8 +227,10 @@ const internalReferenceMethod = declareMethod(internalReference, {
   options: referenceOptions,
   returns: 'model',
   source: 'Lorber and Goldbart, Anal. Chem. 1984',
-  example: `const { data, concentrations } = simulate('mixtures');
-    await internalReference(data, concentrations, { reference: 2 });`,
+  example: `const { concentrations, spectra } = simulate('mixtures');
+    const amounts = toNested(concentrations).map(([first, second]) => [first, second, 0.5]);
+    const standards = reconstruct({ concentrations: amounts, spectra });
+    await internalReference(standards, amounts, { reference: 2 });`,
 });
 
 /**

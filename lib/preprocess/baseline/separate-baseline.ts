@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { columnOf, type NdArray } from '../../core/array.js';
+import { toProfiles } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
 import { declareMethod } from '../../core/method.js';
 import type { Resolution } from '../../core/resolution.js';
@@ -79,10 +80,13 @@ export function separateBaseline(
       'separateBaseline: pass the result of mcrAls, parafac2 or the like.',
     );
   }
+  const [concentrations, spectra, areas] = (['concentrations', 'spectra', 'areas'] as const).map((part) =>
+    toProfiles(fit[part], part),
+  );
   const borders = bordersOf(fit.runs);
-  const components = range(fit.concentrations.shape[1]);
+  const components = range(concentrations.shape[1]);
   const relief = components.map((component) => {
-    const profile = columnOf(fit.concentrations, component);
+    const profile = columnOf(concentrations, component);
     return reliefOf(fit.runs.map((_, run) => observed(profile.subarray(borders[run], borders[run + 1]))));
   });
   const compounds = components.filter((component) => relief[component] >= threshold);
@@ -90,7 +94,7 @@ export function separateBaseline(
     compounds,
     baseline: components.filter((component) => relief[component] < threshold),
     relief,
-    areas: pickPositions(fit.areas, 1, compounds),
-    spectra: pickPositions(fit.spectra, 0, compounds),
+    areas: pickPositions(areas, 1, compounds),
+    spectra: pickPositions(spectra, 0, compounds),
   };
 }
