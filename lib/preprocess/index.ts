@@ -7,7 +7,7 @@ export {
 export { baseline, type BaselineOptions, type BaselineResult } from './baseline/baseline.js';
 export { subtractBlank } from './baseline/blank.js';
 export { crop, type CropOptions, type Interval } from './crop.js';
-export { noiseLevel, type NoiseLevelOptions } from './noise.js';
+export { noiseLevel, type NoiseLevelOptions } from './noise-level.js';
 export * from './old-spellings.js';
 export { resample, type ResampleOptions } from './resample.js';
 export {

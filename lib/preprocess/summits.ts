@@ -1,5 +1,5 @@
 import { argMax } from '../core/vectors.js';
-import { noiseOf } from './noise.js';
+import { noiseByHeight, noiseModelOf } from './noise.js';
 import { quantileOf } from './traces.js';
 
 /** A local maximum, in points. */
@@ -52,20 +52,36 @@ export function summitsOf(y: Float64Array, leastProminence: number): Summit[] {
   return summits;
 }
 
-/** White noise alone seldom makes a summit this many standard deviations high. */
-const NOISE_PROMINENCE = 8;
+/** Noise alone seldom makes a summit this many standard deviations high. */
+export const NOISE_PROMINENCE = 8;
 const WIDTH_SAMPLE = 15;
 
-/** The width at half height of the traces' clearer peaks, in points. Overlaps widen some, so it errs low. */
-export function typicalWidth(traces: readonly Float64Array[]): number | undefined {
-  const widths = traces.flatMap((trace) => {
-    const summits = summitsOf(trace, NOISE_PROMINENCE * (noiseOf(trace) || 0)).sort(
-      (a, b) => b.prominence - a.prominence,
-    );
+/** The noise under a summit's prominence, which is a difference between its top and its foot. */
+export function noiseUnder(noiseAt: (height: number) => number, top: number, prominence: number): number {
+  return Math.hypot(noiseAt(top), noiseAt(top - prominence)) / Math.SQRT2;
+}
+
+/** The summits that noise cannot have made, in their order. `raw` is the trace before its gaps were bridged. */
+export function clearSummits(trace: Float64Array, raw = trace): Summit[] {
+  const noise = noiseModelOf(raw);
+  const noiseAt = noiseByHeight(raw, noise);
+  return summitsOf(trace, NOISE_PROMINENCE * (noise.deviation || 0)).filter(
+    ({ apex, prominence }) => !(prominence < NOISE_PROMINENCE * noiseUnder(noiseAt, trace[apex], prominence)),
+  );
+}
+
+/** The width at half height of the clearer of these summits, in points. Overlaps widen some, so it errs low. */
+export function widthAmong(lists: readonly Summit[][]): number | undefined {
+  const widths = lists.flatMap((list) => {
+    const summits = list.toSorted((a, b) => b.prominence - a.prominence);
     const clear = summits.filter(({ prominence }) => prominence > 0.02 * summits[0].prominence);
     return clear.slice(0, WIDTH_SAMPLE).map(({ width }) => width);
   });
   return widths.length > 0 ? quantileOf(widths, 0.4) : undefined;
+}
+
+export function typicalWidth(traces: readonly Float64Array[]): number | undefined {
+  return widthAmong(traces.map((trace) => clearSummits(trace)));
 }
 
 /** The place of a maximum to a fraction of a point, from a parabola or the middle of a flat top. */

@@ -4,10 +4,10 @@ import { toArray } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
 import { declareMethod } from '../../core/method.js';
 import { argMax, maxAbs } from '../../core/vectors.js';
-import { blurTrace, noiseShareOf } from '../blur.js';
+import { blurTrace } from '../blur.js';
 import { interval, positionsWithin } from '../crop.js';
-import { noiseOf } from '../noise.js';
-import { crossing, refinedApex, summitsOf, typicalWidth } from '../summits.js';
+import { blurredShareOf, noiseByHeight, noiseModelOf } from '../noise.js';
+import { clearSummits, crossing, noiseUnder, refinedApex, summitsOf, widthAmong } from '../summits.js';
 import { bridgeGaps, orderedPositions, refuseInfinity, valueAt } from '../traces.js';
 
 /** One trace with its gaps bridged, in rising order of its axis. `raw` keeps the gaps. */
@@ -82,14 +82,16 @@ const FOOT = { share: 2e-4, widths: 6 };
 
 export function detect(trace: SingleTrace, settings: z.output<typeof findPeaksOptions>): FoundPeak[] {
   const { x, y } = trace;
-  const noise = Math.max(noiseOf(trace.raw) || 0, 1e-12 * maxAbs(y));
-  const blur = (typicalWidth([y]) ?? 8) / 6;
+  const model = noiseModelOf(trace.raw);
+  const noise = Math.max(model.deviation || 0, 1e-12 * maxAbs(y));
+  const noiseAt = noiseByHeight(trace.raw, { ...model, deviation: noise });
+  const blur = (widthAmong([clearSummits(y, trace.raw)]) ?? 8) / 6;
   const level = blurTrace(y, blur);
   const least = Math.max(settings.signalToNoise * noise, settings.minProminence);
   // Found on the smoothed trace, where noise makes no summits; measured on the trace itself.
-  const summits = summitsOf(
-    level,
-    Math.max(least / 2, settings.signalToNoise * 1.5 * noise * noiseShareOf(y.length, blur)),
+  const ripple = 1.5 * settings.signalToNoise * blurredShareOf(model, y.length, blur);
+  const summits = summitsOf(level, least / 2).filter(
+    ({ apex, prominence }) => prominence >= ripple * noiseUnder(noiseAt, level[apex], prominence),
   );
   const valley = (from: number, to: number) =>
     from + argMax(level.subarray(from, to + 1).map((value) => -value));
