@@ -7,6 +7,7 @@
 #include "solvers/bilinear/target_iteration.hpp"
 #include "solvers/explore/cross_validation.hpp"
 #include "solvers/explore/evolving_eigenvalues.hpp"
+#include "solvers/explore/residual_evidence.hpp"
 
 namespace curveres {
 namespace {
@@ -16,6 +17,23 @@ const Operation kLeadingAxes("leadingAxes", [](Context& context, const Record& r
   Record result;
   result.set("squares", std::move(axes.squares)).set("concentrations", std::move(axes.scores));
   return result.set("spectra", std::move(axes.loadings));
+});
+
+const Operation kResidualEvidence("residualEvidence", [](Context& context, const Record& request) {
+  const Matrix& x = request.matrix("x");
+  requireFactorsOf(x, request.matrix("left"), request.matrix("right"));
+  const Matrix* weights = request.has("weights") ? &request.matrix("weights") : nullptr;
+  require(weights == nullptr || weights->hasShape(x.rows(), x.columns()), "a weight for each cell");
+  ResidualEvidence found = residualEvidence(context, x, weights, request.matrix("left"),
+                                            request.matrix("right"), request.count("factors"));
+  return Record()
+      .set("concentrations", std::move(found.left))
+      .set("spectra", std::move(found.right))
+      .set("singularValues", std::move(found.singularValues))
+      .set("squaresOfRows", std::move(found.squaresOfRows))
+      .set("squaresOfColumns", std::move(found.squaresOfColumns))
+      .set("lagInRows", found.lagInRows)
+      .set("lagInColumns", found.lagInColumns);
 });
 
 const Operation kScaleLines("scaleLines", [](Context& context, const Record& request) {
