@@ -16,5 +16,4 @@ export * from './methods.js';
 export * from './io/index.js';
 export * from './simulate/index.js';
 export * from './workflows/index.js';
-export * from './report/index.js';
 export * from './study/index.js';

@@ -18,3 +18,4 @@ export * from './multiway/index.js';
 export * from './calibration/index.js';
 export * from './workflows/peaks/index.js';
 export * from './workflows/resolve/index.js';
+export * from './report/index.js';

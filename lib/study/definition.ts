@@ -88,6 +88,13 @@ export const perturbationSchema = z.strictObject({
   missing: share.optional(),
 });
 
+const earlierCall = z.strictObject({
+  /** The name of the method that runs first. */
+  method: name,
+  /** The options of the method that runs first. */
+  options: freeOptions.optional(),
+});
+
 export const methodSchema = z.strictObject({
   /** The method's name in the results. Default: `method`. */
   name: name.optional(),
@@ -98,15 +105,10 @@ export const methodSchema = z.strictObject({
    * defaults to the cell's.
    */
   options: freeOptions.optional(),
-  /** Another method, run first, whose spectra are this one's `start`. */
-  startFrom: z
-    .strictObject({
-      /** The name of the method that gives the start. */
-      method: name,
-      /** The options of the method that gives the start. */
-      options: freeOptions.optional(),
-    })
-    .optional(),
+  /** Corrections of the data, such as `baseline` or `align`, made in this order before the method and not timed. */
+  prepare: z.array(earlierCall).optional(),
+  /** Another method, run first. Its spectra are this one's `start`, or its result is the fit that this one examines. */
+  startFrom: earlierCall.optional(),
   /**
    * What the method is told, where the data set knows it: the 'presence' of components in runs, the 'uncertainty'
    * of the added noise, and the 'selectivity' of rows that hold one component.

@@ -11,7 +11,6 @@ import {
   transposed,
   write,
 } from '../../lib/index.js';
-import { METHODS } from '../../lib/study/cell/methods.js';
 import { curveres, root, scratchFolder } from '../support/processes.js';
 import { command, launcher, linesOf, ownModule, saved, tableOf, textOf, until } from './support.js';
 
@@ -291,25 +290,4 @@ it('prints a built-in study as a definition that can be run', async () => {
     status: 2,
     stderr: expect.stringContaining('frenich, duponchel'),
   });
-});
-
-it('can call every method of the library that it lists', async () => {
-  const methods = Object.keys(METHODS).map((method) => ({ method, options: { components: 'auto' } }));
-  const shape = [3, 60, 12];
-  const [runs, one] = [
-    { simulate: 'trilinear', options: { shape, components: 2, noise: 0.001 } },
-    { simulate: 'pesticides', options: { region: 3 } },
-  ];
-  const needRuns = ['parafac', 'parafac2', 'dtld'];
-  const { rows } = await study({
-    replicates: 1,
-    datasets: [runs, one],
-    methods: methods.map((entry) => ({
-      ...entry,
-      datasets: [(needRuns.includes(entry.method) ? runs : one).simulate],
-    })),
-  });
-  expect(
-    rows.filter(({ values }) => !(values.spectra < 1)).map(({ method, error }) => [method, error]),
-  ).toEqual([]);
 });

@@ -1,68 +1,67 @@
-import { alternatingRegression, help, iksfa, ittfa, wfa } from '../../bilinear/evolving/index.js';
-import { mcrAls } from '../../bilinear/mcr-als.js';
-import { pmf } from '../../bilinear/pmf/pmf.js';
+import type { Prediction } from '../../calibration/index.js';
 import { rowsOf, type ArrayInput, type NdArray } from '../../core/array.js';
+import { CurveresError } from '../../core/errors.js';
 import { argMax, maxOf, range, sum } from '../../core/vectors.js';
-import { opa } from '../../explore/opa.js';
-import { pca } from '../../explore/pca.js';
 import { estimateRank } from '../../explore/rank/estimate-rank.js';
-import { simplisma } from '../../explore/simplisma.js';
-import { dtld } from '../../multiway/direct.js';
-import { parafacToResolution, type MultilinearFit } from '../../multiway/model/factors.js';
-import { parafac } from '../../multiway/parafac/parafac.js';
-import { parafac2 } from '../../multiway/parafac2/parafac2.js';
-import { resolve } from '../../workflows/resolve/resolve.js';
 import { invalid, type MethodSpec } from '../definition.js';
 import type { Data, Problem } from './problem.js';
 
 /** What a method returns. Only the spectra are needed; metrics of what is absent are left empty. */
 export interface StudyFit {
+  /** Components x channels. */
   spectra: ArrayInput;
+  /** Rows x components, with the runs stacked. */
   concentrations?: ArrayInput;
+  /** Runs x components. Default: the sums of the concentrations. */
   areas?: ArrayInput;
+  /** Of a multiway model: a matrix for each mode. */
   factors?: ArrayInput[];
+  /** As a fraction. Default: worked out from the spectra and the concentrations. */
   lackOfFit?: number;
+  /** How many the method took. */
   iterations?: number;
+  /** In place of all the rest, for a method of the library that finds no spectra: what it returned. */
+  result?: unknown;
 }
 
-type Options = Record<string, unknown>;
+/** A calibration is scored by its prediction of the true amounts, samples x scored components. */
+export type Scorable = Partial<StudyFit> & { prediction?: Prediction; amounts?: NdArray };
+
+export type Options = Record<string, unknown>;
+
+export interface Defaults {
+  /** How many compounds to find. */
+  components: number;
+  /** The seed of this cell. */
+  seed: number;
+}
 
 /** Gets its options from the definition, with `components` and `seed` filled in. */
-export type StudyMethod = (
-  data: Data,
-  options: Options & { components: number; seed: number },
-) => StudyFit | Promise<StudyFit>;
+export type StudyMethod = (data: Data, options: Options & Defaults) => StudyFit | Promise<StudyFit>;
 
-/** The library's methods check their own options. */
-type Checking<Result> = (data: Data, options: never) => Promise<Result>;
+/** One call, of a method of the library's or of yours. */
+export type CellMethod = (call: {
+  problem: Problem;
+  defaults: Defaults;
+  options: Options;
+  /** The result of the method under `startFrom`. */
+  lead?: Scorable;
+}) => Promise<Scorable>;
 
-const seeded = (method: Checking<StudyFit>) => method as StudyMethod;
-
-function direct(method: Checking<StudyFit>): StudyMethod {
-  return (data, options) =>
-    method(data, Object.fromEntries(Object.entries(options).filter(([name]) => name !== 'seed')) as never);
+export function ownMethod(method: StudyMethod): CellMethod {
+  return async ({ problem, defaults, options, lead }) => {
+    const fit = await method(problem.data, {
+      ...defaults,
+      ...options,
+      ...(lead && { start: { spectra: lead.spectra } }),
+    });
+    if (fit?.spectra) return fit;
+    throw new CurveresError(
+      'INVALID_SHAPE',
+      'The method returned no spectra. Return { spectra, concentrations }.',
+    );
+  };
 }
-
-function unfolding(method: Checking<MultilinearFit>): Checking<StudyFit> {
-  return async (data, options) => parafacToResolution(await method(data, options));
-}
-
-export const METHODS: Record<string, StudyMethod> = {
-  resolve: seeded(resolve),
-  mcrAls: seeded(mcrAls),
-  pmf: seeded(pmf),
-  pca: direct(pca),
-  opa: direct(opa),
-  simplisma: direct(simplisma),
-  alternatingRegression: seeded(alternatingRegression),
-  help: direct(help),
-  iksfa: seeded(iksfa),
-  ittfa: seeded(ittfa),
-  wfa: direct(wfa),
-  parafac: seeded(unfolding(parafac)),
-  parafac2: seeded(parafac2),
-  dtld: direct(unfolding(dtld)),
-};
 
 /** A row is selective where one component has this share of its maximum, and the others this share of that value. */
 const [VISIBLE, NEGLIGIBLE] = [0.05, 0.01];
@@ -94,15 +93,16 @@ function withSelectivity(constraints: { concentrations?: object } | undefined, {
 /** The options of one call: what the method is told of the truth, under those of the definition. */
 export async function optionsFor({ options = {}, given = [] }: MethodSpec, problem: Problem, seed: number) {
   const { presence, uncertainty, spectra, data } = problem;
-  const { components = spectra.shape[0] } = options;
-  return {
-    seed,
+  const { components: asked = spectra.shape[0] } = options;
+  const components = asked === 'auto' ? (await estimateRank(data, { seed })).rank : (asked as number);
+  const told: Options = {
     ...(given.includes('presence') && presence && { presence }),
     ...(given.includes('uncertainty') && uncertainty && { uncertainty }),
     ...options,
     ...(given.includes('selectivity') && {
       constraints: withSelectivity(options.constraints as object | undefined, problem),
     }),
-    components: components === 'auto' ? (await estimateRank(data, { seed })).rank : (components as number),
+    ...('components' in options && { components }),
   };
+  return { defaults: { components, seed: (options.seed as number | undefined) ?? seed }, options: told };
 }

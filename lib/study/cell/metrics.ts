@@ -20,7 +20,7 @@ import {
   reconstructionIndices,
 } from '../../multiway/diagnostics/profile-figures.js';
 import type { Outcome } from '../row.js';
-import type { StudyFit } from './methods.js';
+import type { Scorable, StudyFit } from './methods.js';
 import { runLengths, viewsOf, type Problem } from './problem.js';
 
 /** One component of a fit or of the truth. */
@@ -33,7 +33,7 @@ interface Component {
 }
 
 interface Trial {
-  fit: StudyFit;
+  fit: Scorable;
   problem: Problem;
   found: Component[];
 }
@@ -61,7 +61,7 @@ function comparing(
 ) {
   return (truth: Component, partner: Component | undefined, { found }: Trial) => {
     const [known, estimate] = [truth[part], partner?.[part]];
-    if (!known || !found[0][part]) return NaN;
+    if (!known || !found[0]?.[part]) return NaN;
     return estimate ? compare(estimate, known) : absent;
   };
 }
@@ -135,12 +135,35 @@ export const METRICS: Record<string, Metric> = {
     meaning: 'lack of fit',
     loss: true,
     whole: (_, { fit: { spectra, concentrations, lackOfFit: reported }, problem }) =>
-      reported ?? (concentrations ? lackOfFit(problem.data, { spectra, concentrations }) : NaN),
+      reported ?? (spectra && concentrations ? lackOfFit(problem.data, { spectra, concentrations }) : NaN),
   },
   rankError: {
     meaning: 'components too many or too few',
     loss: true,
-    whole: (_, { found, problem }) => Math.abs(found.length - problem.labels.length),
+    whole: (_, { fit, found, problem }) => {
+      const counted = fit.spectra ? found.length : (fit.result as { rank?: number } | undefined)?.rank;
+      return Math.abs((counted ?? NaN) - problem.labels.length);
+    },
+  },
+  amountError: {
+    meaning: 'error of the predicted amounts, over their size',
+    loss: true,
+    whole: (_, { fit: { prediction, amounts } }) =>
+      prediction && amounts
+        ? norm(addScaled(amounts.data.slice(), prediction.values.data, -1)) / norm(amounts.data)
+        : NaN,
+  },
+  coverage: {
+    meaning: 'share of the true amounts within their intervals',
+    loss: false,
+    whole: (_, { fit: { prediction: found, amounts } }) =>
+      found && amounts
+        ? mean(
+            amounts.data.map((truth, at) =>
+              Number(found.lower.data[at] <= truth && truth <= found.upper.data[at]),
+            ),
+          )
+        : NaN,
   },
   iterations: { meaning: 'iterations', loss: false, whole: (_, { fit }) => fit.iterations ?? NaN },
   apexError: {
@@ -180,7 +203,7 @@ export const METRICS: Record<string, Metric> = {
 };
 
 function checkedMatrix(
-  fit: StudyFit,
+  fit: Scorable,
   part: 'spectra' | 'concentrations' | 'areas',
   shape: (number | undefined)[],
 ) {
@@ -192,14 +215,10 @@ function checkedMatrix(
   );
 }
 
-function componentsOf(fit: StudyFit, { data, spectra: truth }: Problem): Component[] {
+function componentsOf(fit: Scorable, { data, spectra: truth }: Problem): Component[] {
   const runs = runLengths(data);
-  const spectra = fit?.spectra && checkedMatrix(fit, 'spectra', [undefined, truth.shape[1]]);
-  if (!spectra)
-    throw new CurveresError(
-      'INVALID_SHAPE',
-      'The method returned no spectra. Return { spectra, concentrations }.',
-    );
+  const spectra = checkedMatrix(fit, 'spectra', [undefined, truth.shape[1]]);
+  if (!spectra) return [];
   const concentrations = checkedMatrix(fit, 'concentrations', [sum(runs), spectra.shape[0]]);
   const areas = checkedMatrix(fit, 'areas', [runs.length, spectra.shape[0]]);
   return range(spectra.shape[0]).map((component) => {
@@ -230,12 +249,12 @@ function pair(known: Component[], found: Component[], byProfiles: boolean): (Com
 }
 
 export async function score(
-  fit: StudyFit,
+  fit: Scorable,
   problem: Problem,
   metrics: [name: string, Metric][],
 ): Promise<Pick<Outcome, 'values' | 'components'>> {
   const [known, found] = [componentsOf(problem, problem), componentsOf(fit, problem)];
-  const partners = pair(known, found, problem.matchBy === 'both');
+  const partners = found.length > 0 ? pair(known, found, problem.matchBy === 'both') : [];
   const trial = { fit, problem, found };
   const finite = (value: number) => (Number.isFinite(value) ? value : NaN);
   const values: Outcome['values'] = {};

@@ -7,29 +7,46 @@ import type { DatasetSpec } from '../definition.js';
 
 /** What a generator returns: data, and the truth in the shapes of a Resolution. */
 export interface StudyProblem {
+  /** One run, several runs, or an image. */
   data: RunsInput;
+  /** The true spectra, components x channels. */
   spectra: ArrayInput;
+  /** The true concentrations, rows x components. */
   concentrations?: ArrayInput;
+  /** The true areas, runs x components. */
   areas?: ArrayInput;
   /** Of trilinear data, as `parafac` gives them. */
   factors?: ArrayInput[];
+  /** Runs x components: 1 where a compound is present. */
   presence?: number[][];
   /** The standard deviation of the noise that the data hold already. */
   noise?: number;
 }
 
-export type Data = (NdArray & { kind?: 'image' }) | NdArray[];
+export type Data =
+  | (NdArray & {
+      /** Set for an image. */
+      kind?: 'image';
+    })
+  | NdArray[];
 
 /** The same, checked. */
 export interface Problem extends Pick<DatasetSpec, 'presence' | 'matchBy' | 'bands'> {
+  /** The data after the perturbation. */
   data: Data;
+  /** The true spectra, components x channels. */
   spectra: NdArray;
+  /** The true concentrations, rows x components. */
   concentrations?: NdArray;
+  /** The true areas, runs x components. */
   areas?: NdArray;
+  /** The true factors of trilinear data. */
   factors?: NdArray[];
-  /** One for all cells, or one for each. */
+  /** The standard deviation of the noise: one for all cells, or one for each. */
   uncertainty?: number | Data;
+  /** The name of each component. */
   labels: string[];
+  /** The components that the metrics count, from 0. */
   scored: number[];
 }
 

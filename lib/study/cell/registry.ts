@@ -7,19 +7,26 @@ import { invalid } from '../definition.js';
 import { digestOf } from '../digest.js';
 import { pesticides } from '../papers/pesticides.js';
 import type { Cell } from '../plan.js';
-import { METHODS, type StudyMethod } from './methods.js';
+import { libraryMethods, preparation } from './library-methods.js';
+import { ownMethod, type StudyFit, type StudyMethod } from './methods.js';
 import { METRICS, type Metric, type StudyMetric } from './metrics.js';
 import type { StudyProblem } from './problem.js';
 
 /** Gets its options from the definition, with `seed` filled in. */
 export type StudyGenerator = (
-  options: Record<string, unknown> & { seed: number },
+  options: Record<string, unknown> & {
+    /** The seed of this replicate. */
+    seed: number;
+  },
 ) => StudyProblem | Promise<StudyProblem>;
 
 /** What a module of your own may export. */
 export interface StudyModule {
+  /** Your methods, by the names that a definition uses. */
   methods?: Record<string, StudyMethod>;
+  /** Your problems, by the names that `simulate` takes in a definition. */
   generators?: Record<string, StudyGenerator>;
+  /** Your metrics, by name. */
   metrics?: Record<string, StudyMetric>;
 }
 
@@ -43,8 +50,9 @@ class Catalogue<Entry> {
     this.entries = new Map(Object.entries(builtIn).map(([name, entry]) => [name, { entry }]));
   }
 
+  /** Yours takes the place of a built-in one of that name, so that a later release cannot break your study. */
   add(name: string, entry: Entry, digest: string): void {
-    if (this.entries.has(name) || (this.kind === 'metric' && RESERVED.includes(name)))
+    if (this.entries.get(name)?.digest || (this.kind === 'metric' && RESERVED.includes(name)))
       throw invalid(`the name of the ${this.kind} ${describeValue(name)} is taken. Export it under another.`);
     this.entries.set(name, { entry, digest });
   }
@@ -79,7 +87,7 @@ async function importModule(path: string): Promise<{ exported: StudyModule; dige
 
 /** Everything that a definition or a job can name. Names are looked up here and never lead to a file. */
 export class Registry {
-  readonly methods = new Catalogue('method', METHODS);
+  readonly methods = new Catalogue('method', libraryMethods());
   readonly generators = new Catalogue('generator', GENERATORS);
   readonly metrics = new Catalogue<Metric>('metric', METRICS);
   readonly digests: string[] = [];
@@ -97,10 +105,11 @@ export class Registry {
     const all = [methods, generators, metrics].flatMap((list): unknown[] => Object.values(list));
     if (all.length === 0 || all.some((entry) => typeof entry !== 'function'))
       throw invalid(`${path} must export methods, generators or metrics, each an object of functions.`);
-    for (const [name, method] of Object.entries(methods)) this.methods.add(name, method, digest);
+    for (const [name, method] of Object.entries(methods)) this.methods.add(name, ownMethod(method), digest);
     for (const [name, generator] of Object.entries(generators)) this.generators.add(name, generator, digest);
     for (const [name, metric] of Object.entries(metrics)) {
-      const whole: Metric['whole'] = (_, { fit, problem }) => metric(fit, structuredClone(problem));
+      const whole: Metric['whole'] = (_, { fit, problem }) =>
+        metric(fit as StudyFit, structuredClone(problem));
       this.metrics.add(name, { meaning: name, loss: true, whole }, digest);
     }
   }
@@ -111,6 +120,7 @@ export class Registry {
     method,
     metrics,
   }: Pick<Cell, 'dataset' | 'method' | 'metrics'>): string[] => {
+    for (const step of method.prepare ?? []) preparation(step.method);
     const used = [
       this.methods.find(method.method),
       ...(method.startFrom ? [this.methods.find(method.startFrom.method)] : []),

@@ -4,6 +4,7 @@ import { seedsOf, type Cell } from '../plan.js';
 import { failure, type Outcome } from '../row.js';
 import { startClock, timeKernel } from './clock.js';
 import { unpackFiles } from './files.js';
+import { preparation } from './library-methods.js';
 import { optionsFor } from './methods.js';
 import { score } from './metrics.js';
 import { perturb } from './perturb.js';
@@ -67,17 +68,17 @@ export class CellRunner {
       this.registry.methods.find(method),
     );
     const foreign = first.digest ?? main.digest;
-    const options = await optionsFor(cell.method, problem, seedsOf(cell).method);
-    // A user's method may change its input, which later cells share, and may wait for another program.
-    const [data, given] = foreign
-      ? structuredClone([problem.data, options] as const)
-      : [problem.data, options];
     const clock = foreign ? 'wall' : 'cpu';
-    const { components, seed } = given;
+    const prepared = { ...problem };
+    for (const { method, options } of cell.method.prepare ?? [])
+      prepared.data = await preparation(method)(prepared.data, options);
+    const request = { problem: prepared, ...(await optionsFor(cell.method, prepared, seedsOf(cell).method)) };
+    // A user's method may change its input, which later cells share, and may wait for another program.
+    const given = foreign ? structuredClone(request) : request;
     const timed = async () => {
       const elapsed = startClock();
-      const lead = startFrom && (await first.entry(data, { components, seed, ...startFrom.options }));
-      const fit = await main.entry(data, { ...given, ...(lead && { start: { spectra: lead.spectra } }) });
+      const lead = startFrom && (await first.entry({ ...given, options: startFrom.options ?? {} }));
+      const fit = await main.entry({ ...given, lead });
       return { fit, seconds: elapsed()[clock] };
     };
     if (performance.now() - this.kernel.at > KERNEL_AGE_MS)
