@@ -3,7 +3,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { engineInfo, read, type Dataset, type NdArray, type ReadOptions } from 'curveres';
-import { npyPieces } from '../lib/io/formats/npy.js';
+import { npyPieces } from '../lib/io/formats/npy/npy.js';
 import { limitOf, type Cost } from './limit.js';
 import { addedMemory } from './memory.js';
 

@@ -1,10 +1,11 @@
 import { realpath } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { fromRows, type NdArray } from '../core/array.js';
 import { CurveresError } from '../core/errors.js';
 import type { Dataset } from '../io/dataset.js';
 import { partnerOf } from '../io/formats/envi/files.js';
+import { FORMATS } from '../io/formats/index.js';
 import { isFolder } from '../io/path.js';
 import { withPathInMessage } from '../io/reading/read-file.js';
 import type { ReadOptions } from '../io/reading/options.js';
@@ -13,19 +14,25 @@ import { asRow } from '../io/reading/runs.js';
 import { subtractBlank } from '../preprocess/baseline/blank.js';
 import { crop, type Interval } from '../preprocess/crop.js';
 import { parseInterval } from './arguments.js';
-import { readFlags } from './read-flags.js';
+import { methodEntry } from './catalogue.js';
+import { addOptionFlags, optionsFromFlags } from './option-flags.js';
 import { printNotice } from './terminal.js';
 
 export function addReadFlags(command: Command): Command {
-  command.optionsGroup('Reading files:');
-  for (const { flags, description, parse } of readFlags) command.option(flags, description, parse ?? String);
-  return command.optionsGroup('Options:');
+  addOptionFlags(command.optionsGroup('Reading files:'), [methodEntry('read')]);
+  const formats = FORMATS.filter(({ refusal }) => !refusal).map(
+    ({ title, extensions }) => `${title} (${extensions.join(' ')})`,
+  );
+  const text = `Formats, recognised by their content: ${formats.join(', ')}.`;
+  return command
+    .optionsGroup('Options:')
+    .addHelpText('after', () => `\n${command.createHelp().boxWrap(text, process.stdout.columns ?? 80)}`);
 }
 
 export function readOptionsOf(flags: object): ReadOptions {
-  return Object.fromEntries(
-    Object.entries(flags).filter(([name]) => readFlags.some(({ option }) => option === name)),
-  );
+  const read = methodEntry('read');
+  const names = read.options.map(({ name }) => name);
+  return optionsFromFlags(flags, names, read);
 }
 
 export interface InputFlags {
@@ -36,16 +43,17 @@ export interface InputFlags {
 
 /** The flags of every verb that fits files. */
 export function addInputFlags(command: Command): Command {
-  return addReadFlags(
-    command
-      .option(
-        '--rows <A:B>',
-        'the rows to use, in axis units (or counted from 0, without an axis)',
-        parseInterval,
-      )
-      .option('--columns <A:B>', 'the channels to use, likewise', parseInterval)
-      .option('--blank <file>', "a blank to subtract, interpolated onto each run's times"),
-  );
+  const flags = [
+    new Option(
+      '--rows <A:B>',
+      'the rows to use, in axis units (or counted from 0, without an axis)',
+    ).argParser(parseInterval),
+    new Option('--columns <A:B>', 'the channels to use, likewise').argParser(parseInterval),
+    new Option('--blank <file>', "a blank to subtract, interpolated onto each run's times"),
+  ];
+  for (const flag of flags)
+    if (!command.options.some(({ long }) => long === flag.long)) command.addOption(flag);
+  return addReadFlags(command);
 }
 
 export interface Inputs {

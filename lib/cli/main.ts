@@ -2,16 +2,25 @@ import { Command, CommanderError } from 'commander';
 import { CurveresError } from '../core/errors.js';
 import { version } from '../core/version.js';
 import { printable } from './terminal.js';
-import { addCalibrate } from './verbs/calibrate.js';
-import { addConvert } from './verbs/convert.js';
-import { addDemo } from './verbs/demo.js';
-import { addDoctor } from './verbs/doctor.js';
-import { addInfo } from './verbs/info.js';
-import { addPeaks } from './verbs/peaks.js';
-import { addResolve } from './verbs/resolve.js';
-import { addStudy } from './verbs/study.js';
 
 const [FAILURE, WRONG_CALL] = [1, 2];
+
+/** Only the verb that is asked for is loaded. */
+const VERBS = new Map(
+  Object.entries<() => Promise<(program: Command) => void>>({
+    demo: async () => (await import('./verbs/demo.js')).addDemo,
+    doctor: async () => (await import('./verbs/doctor.js')).addDoctor,
+    info: async () => (await import('./verbs/info.js')).addInfo,
+    convert: async () => (await import('./verbs/convert.js')).addConvert,
+    resolve: async () => (await import('./verbs/resolve.js')).addResolve,
+    peaks: async () => (await import('./verbs/peaks.js')).addPeaks,
+    calibrate: async () => (await import('./verbs/calibrate.js')).addCalibrate,
+    study: async () => (await import('./verbs/study.js')).addStudy,
+    worker: async () => (await import('./verbs/study.js')).addWorker,
+    run: async () => (await import('./verbs/run.js')).addRun,
+    methods: async () => (await import('./verbs/methods.js')).addMethods,
+  }),
+);
 
 function exitStatusOf(error: unknown): number {
   // Commander has printed its own message by now.
@@ -23,12 +32,23 @@ function exitStatusOf(error: unknown): number {
   return error.code === 'INVALID_OPTION' ? WRONG_CALL : FAILURE;
 }
 
-const program = new Command('curveres')
-  .description('Recovers the pure spectra and the amounts of the compounds in measured mixtures.')
-  .version(version)
-  .showHelpAfterError('Add --help for the usage.')
-  .exitOverride();
-for (const addVerb of [addDemo, addDoctor, addInfo, addConvert, addResolve, addPeaks, addCalibrate, addStudy])
-  addVerb(program);
+async function main([first]: string[]): Promise<void> {
+  const program = new Command('curveres')
+    .description('Recovers the pure spectra and the amounts of the compounds in measured mixtures.')
+    .version(version)
+    .showHelpAfterError('Add --help for the usage.')
+    .exitOverride();
+  const asked = VERBS.get(first);
+  const needed = asked ? [asked] : ['--version', '-V'].includes(first) ? [] : VERBS.values();
+  for (const load of needed) (await load())(program);
+  await program.parseAsync();
+}
 
-program.parseAsync().catch((error: unknown) => (process.exitCode = exitStatusOf(error)));
+// A reader that has seen enough, as head does, is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE') return;
+  console.error(`curveres: the output could not be written: ${error.message}`);
+  process.exitCode = FAILURE;
+});
+
+main(process.argv.slice(2)).catch((error: unknown) => (process.exitCode = exitStatusOf(error)));

@@ -1,6 +1,6 @@
 import { CurveresError } from '../core/errors.js';
 import { readJsonFile } from '../io/json.js';
-import type { LooseOptions } from './methods/method.js';
+import type { LooseOptions } from './option-flags.js';
 
 function asOptions(contents: unknown, path: string): LooseOptions {
   if (typeof contents === 'object' && contents !== null && !Array.isArray(contents))

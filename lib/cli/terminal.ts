@@ -1,3 +1,4 @@
+import { brief } from '../core/describe.js';
 import type { Progress } from '../core/options.js';
 
 /** Text from a file must not be able to steer the terminal. */
@@ -25,10 +26,6 @@ export function columns(rows: string[][]): string[] {
       .join('  ')
       .trimEnd(),
   );
-}
-
-export function brief(value: number, digits = 4): string {
-  return String(Number(value.toPrecision(digits)));
 }
 
 /** Shows progress on one line of stderr while `work` runs, if that is a terminal. */

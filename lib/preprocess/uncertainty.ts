@@ -10,14 +10,16 @@ import type { WeightRule } from '../engine/weights.js';
 
 /** One number for all channels, or one for each. */
 const perChannel = z.union([z.number(), arrayOption]);
-const likeData = z.custom<DataInput>(
-  (value) =>
-    isList(value) ||
-    isShaped(value) ||
-    isMatrixObject(value) ||
-    Object.hasOwn(Object(value) as object, 'detectors'),
-  { error: 'an array' },
-);
+const likeData = z
+  .custom<DataInput>(
+    (value) =>
+      isList(value) ||
+      isShaped(value) ||
+      isMatrixObject(value) ||
+      Object.hasOwn(Object(value) as object, 'detectors'),
+    { error: 'an array' },
+  )
+  .meta({ format: 'array' });
 
 /** Standard deviations: a constant, one per channel, one per cell, or a model of the values. */
 export const uncertaintyOption = z.union([

@@ -235,7 +235,7 @@ function intervalFold(view: View, interval: PeakInterval, index: number): Fold {
   };
 }
 
-const peaksReportOptions = z.strictObject({
+const peaksReportOptions = z.object({
   /** A name for each run. */
   runLabels: z.array(z.string()).optional(),
 });

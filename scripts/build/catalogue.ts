@@ -91,5 +91,5 @@ export function catalogueOf(library: Library): Catalogue {
     const method = declaredMethods().get(exported.name);
     return method ? entryOf(method, exported, library) : [];
   });
-  return { methods, formats: [] };
+  return { methods };
 }

@@ -10,6 +10,18 @@ const RECORDED = readFileSync(join(root, 'test/fixtures/api.txt'), 'utf8').split
 const isNew = ({ name }) => !RECORDED.some((line) => new RegExp(`^(async |type )?${name}\\b`).test(line));
 const placeOf = (line) => (RECORDED.includes(line) ? RECORDED.indexOf(line) : RECORDED.length);
 
+/** A short shape stands inside its line. Once recorded it stays so, and a field that it gains gets a line of its own. */
+function recordedInline(path, fields) {
+  const [owner] = path.split(/[ .]/);
+  const lines = RECORDED.filter((line) => new RegExp(`^(async )?${owner}[ (]`).test(line));
+  const place = path.includes('.') ? `${path}` : path.endsWith(' result') ? ')' : path.split(' ')[1];
+  const shapes = lines.flatMap((line) => {
+    const start = [`${place}: { `, `${place}?: { `].map((lead) => line.indexOf(lead)).find((at) => at >= 0);
+    return start === undefined ? [] : [/\{ ([^{}]*) \}/.exec(line.slice(start))?.[1].split('; ') ?? []];
+  });
+  return shapes.find((shape) => shape.length > 0 && shape.every((field) => fields.includes(field)));
+}
+
 /** Lists a type as lines of `path: what it holds`. A shape met before is named by its first path. */
 function describer(checker, lines) {
   const seen = new Map();
@@ -52,6 +64,11 @@ function describer(checker, lines) {
       );
     }
     const shape = own.join('; ');
+    const recorded = recordedInline(path, own);
+    if (recorded) {
+      lines.push(...own.filter((field) => !recorded.includes(field)).map((field) => `${path}.${field}`));
+      return `{ ${recorded.join('; ')} }`;
+    }
     if (shape.length < 70) return `{ ${shape} }`;
     if (!seen.has(shape)) {
       seen.set(shape, path);
@@ -102,6 +119,20 @@ export function libraryRecord() {
         return `${parameter.name}${optional}: ${describe(checker.getTypeOfSymbol(parameter), `${name} ${parameter.name}`, 0)}`;
       });
       const returned = signature.getReturnType();
+      if (returned.flags & ts.TypeFlags.Conditional) {
+        // The compiler cuts such a signature short, and differently as it grows. The line stays; its forms follow it.
+        const forms = (type) => checker.getBaseConstraintOfType(type) ?? type;
+        const options = describe(
+          forms(checker.getTypeOfSymbol(signature.parameters.at(-1))),
+          `${name} options`,
+          0,
+        );
+        lines.push(
+          RECORDED.find((line) => line.startsWith(`${name}(`)),
+          `${name} options: ${options}`,
+        );
+        continue;
+      }
       const awaited = checker.getAwaitedType(returned) ?? returned;
       lines.push(
         `${awaited === returned ? '' : 'async '}${name}(${parameters.join(', ')}): ${describe(awaited, `${name} result`, 0)}`,

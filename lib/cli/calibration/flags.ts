@@ -1,9 +1,13 @@
-import { InvalidArgumentError, Option } from 'commander';
+import { InvalidArgumentError } from 'commander';
+import type { PredictOptions } from '../../calibration/predict.js';
 import { CurveresError } from '../../core/errors.js';
 import { flagName } from '../../io/reading/problems.js';
-import { parseCount, parseNumber } from '../arguments.js';
+import { parseNumber } from '../arguments.js';
+import { methodEntry, type MethodEntry } from '../catalogue.js';
 import type { InputFlags } from '../inputs.js';
-import type { LooseOptions } from '../methods/method.js';
+import { optionsFromFlags, type FlagSyntax, type LooseOptions } from '../option-flags.js';
+
+export const PREDICTION_FLAGS = ['confidence', 'significance', 'threads'];
 
 export const parseList = (text: string) => text.split(',').map((entry) => entry.trim());
 
@@ -18,36 +22,22 @@ function parseSteps(text: string): unknown[] {
   });
 }
 
-/** Each becomes the library option of the same name. */
-export const METHOD_FLAGS = [
-  new Option('-k, --components <n>', 'latent variables (default: chosen by cross-validation)').argParser(
-    parseCount,
-  ),
-  new Option('--max-components <n>', 'the most latent variables to validate').argParser(parseCount),
-  new Option('--rule <name>', 'how their number is chosen: f-test, one-standard-error or minimum'),
-  new Option('--scale', 'divide each channel by its standard deviation'),
-  new Option(
-    '--preprocess <steps>',
-    'any of snv, msc, unit-sum, unit-length and sg:WINDOW:ORDER:DERIVATIVE',
-  ).argParser(parseSteps),
-  new Option('--uncertainty <deviation>', 'the noise, for a method that starts from pure spectra').argParser(
-    parseNumber,
-  ),
-  new Option('--interferents <n>', 'unknown compounds, for a matrix method (default: counted)').argParser(
-    parseNumber,
-  ),
-  new Option('--reference <name>', 'the response that is the internal standard'),
-  new Option('--threads <n>', 'the most threads to use').argParser(parseCount),
-];
+export const FLAG_SYNTAX: Record<string, FlagSyntax> = {
+  preprocess: {
+    placeholder: 'steps',
+    hint: 'Any of snv, msc, unit-sum, unit-length and sg:WINDOW:ORDER:DERIVATIVE.',
+    parse: parseSteps,
+  },
+  groups: { placeholder: 'column', hint: 'Name the column that holds them.' },
+};
 
-export const FOLD_FLAGS = [
-  new Option('--folds <n>', 'of cross-validation, or leave-one-out (default: 10)').argParser((text) =>
-    text === 'leave-one-out' ? text : parseCount(text),
-  ),
-  new Option('--split <name>', 'how samples are dealt to folds: interleaved, contiguous or random'),
-  new Option('--seed <n>', 'for the random split').argParser(parseNumber),
-  new Option('--groups <column>', 'samples that share a value in this column are left out together'),
-];
+/** The flags of cross-validation: the parts of the option `validation`, as a method of their own. */
+export function foldsEntry(): MethodEntry {
+  const pls = methodEntry('pls');
+  return { ...pls, options: pls.options.find(({ name }) => name === 'validation')?.options ?? [] };
+}
+
+export const foldNames = () => foldsEntry().options.map(({ name }) => name);
 
 export interface CalibrateFlags extends InputFlags, LooseOptions {
   method?: string;
@@ -59,10 +49,13 @@ export interface CalibrateFlags extends InputFlags, LooseOptions {
   predictKnown?: string;
   model?: string;
   options?: string;
-  confidence: number;
-  threads?: number;
   out: string;
   json?: boolean;
+}
+
+/** What `predict` takes of the flags. */
+export function predictOptionsOf(flags: CalibrateFlags): PredictOptions {
+  return optionsFromFlags(flags, PREDICTION_FLAGS, methodEntry('predict'));
 }
 
 export const wrongCall = (message: string) => new CurveresError('INVALID_OPTION', message);

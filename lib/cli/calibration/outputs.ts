@@ -1,7 +1,7 @@
 import { modelToJson } from '../../calibration/index.js';
 import { rowOf, rowsOf } from '../../core/array.js';
 import { toNested } from '../../core/convert.js';
-import { plural } from '../../core/describe.js';
+import { brief, plural } from '../../core/describe.js';
 import { formatCsv } from '../../io/writing/csv-writer.js';
 import {
   calibrationReport,
@@ -11,7 +11,7 @@ import {
   validationOf,
   type CalibrationOutcome,
 } from '../../report/calibration.js';
-import { brief, columns } from '../terminal.js';
+import { columns } from '../terminal.js';
 
 const MAX_LISTED = 20;
 

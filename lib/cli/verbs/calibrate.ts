@@ -1,45 +1,47 @@
-import { Option, type Command } from 'commander';
-import { z } from 'zod';
+import type { Command } from 'commander';
 import { loadModel } from '../../calibration/index.js';
-import { intervalOptions } from '../../calibration/prediction.js';
-import { checkOptions } from '../../core/options.js';
 import { writeFolderWhole } from '../../io/writing/atomic.js';
 import type { CalibrationOutcome } from '../../report/calibration.js';
-import { parseNumber } from '../arguments.js';
 import { fitModel, predictFiles } from '../calibration/fit.js';
 import {
-  FOLD_FLAGS,
-  METHOD_FLAGS,
+  FLAG_SYNTAX,
+  foldNames,
+  foldsEntry,
   parseList,
+  PREDICTION_FLAGS,
+  predictOptionsOf,
   refuseFlags,
   wrongCall,
   type CalibrateFlags,
 } from '../calibration/flags.js';
-import { METHODS } from '../calibration/methods.js';
 import { calibrationFiles, summarise } from '../calibration/outputs.js';
+import { loadMethod } from '../call-method.js';
+import { chooseMethod, commandNameOf, methodEntry, methodsOf } from '../catalogue.js';
 import { addInputFlags, protectInputs } from '../inputs.js';
+import { addOptionFlags } from '../option-flags.js';
 import { print, printNotice } from '../terminal.js';
 
-const DEFAULT_METHOD = 'pls';
+const PREDICT = methodEntry('predict');
+const METHODS = methodsOf('calibrate', 'pls').filter((method) => method !== PREDICT);
 
-async function calibrate(files: string[], flags: CalibrateFlags): Promise<void> {
+async function calibrate(files: string[], flags: CalibrateFlags, optionNames: string[]): Promise<void> {
   const paths = [flags.known, flags.predictKnown, flags.model, flags.options].filter(
     (path) => path !== undefined,
   );
-  const confidence = checkOptions('calibrate', z.object(intervalOptions), {
-    confidence: flags.confidence,
-  }).confidence;
+  const { confidence } = loadMethod(PREDICT).check(predictOptionsOf(flags)) as { confidence: number };
   let outcome: CalibrationOutcome;
   let samples = flags.predict;
   if (flags.model === undefined) {
-    const method = flags.method ?? DEFAULT_METHOD;
+    const entry = chooseMethod(METHODS, flags.method ?? METHODS[0].name);
     if (files.length === 0) throw wrongCall("Name the standards' files, or a saved model with --model.");
     if (!samples) refuseFlags(flags, ['predictKnown'], 'without --predict');
-    outcome = { method, confidence, ...(await fitModel(method, files, flags, paths)) };
+    outcome = {
+      method: commandNameOf(entry),
+      confidence,
+      ...(await fitModel(entry, files, flags, optionNames, paths)),
+    };
   } else {
-    const fitting = [...METHOD_FLAGS, ...FOLD_FLAGS]
-      .map((flag) => flag.attributeName())
-      .filter((name) => name !== 'threads');
+    const fitting = [...optionNames, ...foldNames()].filter((name) => !PREDICTION_FLAGS.includes(name));
     refuseFlags(
       flags,
       [...fitting, 'method', 'known', 'response', 'options'],
@@ -76,7 +78,7 @@ export function addCalibrate(program: Command): void {
       'the standards: spectra in rows, a matrix to a file, or a result of resolve; with --model, the samples',
     )
     .requiredOption('--out <folder>', 'where to write the model, the tables and report.html')
-    .addOption(new Option('--method <name>', `default: ${DEFAULT_METHOD}`).choices(Object.keys(METHODS)))
+    .option('--method <name>', `${METHODS.map(commandNameOf).join(', ')}. The first is the default`)
     .option(
       '--known <file>',
       'the known or added amounts: a row for each standard, matched by name or else in order',
@@ -90,10 +92,11 @@ export function addCalibrate(program: Command): void {
     .option('--predict <files...>', 'samples to predict')
     .option('--predict-known <file>', 'their true values, to compare with')
     .option('--model <file>', 'a model.json to use instead of fitting one')
-    .option('--confidence <share>', 'of the prediction intervals', parseNumber, 0.95);
-  for (const flag of [...METHOD_FLAGS, ...FOLD_FLAGS]) command.addOption(flag);
-  command
     .option('--options <file>', "any of the method's options, as JSON")
     .option('--json', 'print a summary as JSON');
-  addInputFlags(command).action(calibrate);
+  addOptionFlags(addInputFlags(command).optionsGroup('Predicting:'), [PREDICT]);
+  addOptionFlags(command.optionsGroup('Cross-validation:'), [foldsEntry()], FLAG_SYNTAX);
+  command.optionsGroup("The methods' options (curveres methods NAME describes those of one):");
+  const optionNames = addOptionFlags(command, METHODS, FLAG_SYNTAX);
+  command.action((files: string[], flags: CalibrateFlags) => calibrate(files, flags, optionNames));
 }

@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import { Option, type Command } from 'commander';
 import { formatShape } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
+import { WRITERS } from '../../io/formats/index.js';
 import { namesWritten, write, type WriteOptions } from '../../io/writing/write.js';
 import { addInputFlags, loadInputs, protectInputs, type InputFlags } from '../inputs.js';
 import { print, printNotice } from '../terminal.js';
@@ -36,10 +37,15 @@ export function addConvert(program: Command): void {
     .command('convert')
     .description('write any file that can be read as CSV, NPY or ENVI')
     .argument('<input>')
-    .argument('[output]', 'its extension sets the format: .csv, .npy, .hdr or .img')
+    .argument(
+      '[output]',
+      `its extension sets the format: ${WRITERS.flatMap(({ extensions }) => extensions).join(', ')}`,
+    )
     .option('--out <file>', 'the output, named by a flag instead')
     .addOption(
-      new Option('--format <name>', 'the format, whatever the extension').choices(['csv', 'npy', 'envi']),
+      new Option('--format <name>', 'the format, whatever the extension').choices(
+        WRITERS.map(({ name }) => name),
+      ),
     )
     .option('--json', 'print as JSON');
   addInputFlags(command).action(convert);

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import { mcrAls } from '../../bilinear/mcr-als.js';
 import { columnOf, rowOf, rowsOf } from '../../core/array.js';
-import { percent } from '../../core/describe.js';
+import { brief, percent } from '../../core/describe.js';
 import { splitRuns } from '../../core/resolution.js';
 import { maxOf, range, sum } from '../../core/vectors.js';
 import { dissimilarity } from '../../metrics/similarity.js';
 import { simulate } from '../../simulate/index.js';
 import { parseNumber } from '../arguments.js';
-import { brief, columns, print } from '../terminal.js';
+import { columns, print } from '../terminal.js';
 
 const BARS = ' ▁▂▃▄▅▆▇█';
 

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { formatShape, type Axis } from '../../core/array.js';
+import { brief } from '../../core/describe.js';
 import { surveyRuns, type Survey } from '../../io/read.js';
 import { statisticsOf } from '../../io/reading/statistics.js';
 import { addReadFlags, readOptionsOf } from '../inputs.js';
-import { brief, columns, print } from '../terminal.js';
+import { columns, print } from '../terminal.js';
 
 function describeAxis({ name, unit, values, labels }: Axis): string {
   const entries = values ?? labels;

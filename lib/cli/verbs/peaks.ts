@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { percent, plural } from '../../core/describe.js';
+import { brief, percent, plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { mean } from '../../core/vectors.js';
 import { writeFolderWhole } from '../../io/writing/atomic.js';
@@ -11,10 +11,11 @@ import { peaks } from '../../workflows/peaks/peaks.js';
 import { readLibrary } from '../../workflows/peaks/library/read-library.js';
 import type { PeaksResult } from '../../workflows/peaks/result.js';
 import { parseCount, parseInterval, parseNumber } from '../arguments.js';
-import { flagValues } from '../flag-values.js';
+import { methodEntry } from '../catalogue.js';
 import { addInputFlags, loadInputs, protectInputs, type InputFlags } from '../inputs.js';
+import { addOptionFlags, optionsFromFlags } from '../option-flags.js';
 import { readOptionsFile } from '../options-file.js';
-import { brief, columns, print, printNotice, withProgress } from '../terminal.js';
+import { columns, print, printNotice, withProgress } from '../terminal.js';
 
 const MAX_LISTED = 100;
 const BASELINES = ['arpls', 'asls', 'polynomial', 'local-polynomial', 'spline'];
@@ -44,33 +45,6 @@ function addOverride(text: string, earlier: object[] = []): object[] {
   return [...earlier, { at: parseNumber(where), ...choicesIn(words) }];
 }
 
-/** Each becomes the library option of the same name. */
-const PLAIN_FLAGS = [
-  new Option(
-    '--peak-width <width>',
-    'a typical width at half height, in axis units; default: measured',
-  ).argParser(parseNumber),
-  new Option('--reference <run>', 'the run to align to, counted from 0').argParser(parseNumber),
-  new Option('--max-interval-width <width>', 'cut longer stretches at their deepest valley').argParser(
-    parseNumber,
-  ),
-  new Option('-k, --components <n>', 'the rank of every interval; default: chosen for each').argParser(
-    parseCount,
-  ),
-  new Option('--model <name>', 'the model of every interval; default: chosen for each').choices(
-    INTERVAL_MODELS,
-  ),
-  new Option('--max-components <n>', 'the highest rank to try').argParser(parseCount),
-  new Option('--signal-to-noise <ratio>', 'the least height of a compound').argParser(parseNumber),
-  new Option('--min-score <fraction>', 'the least score of a library match').argParser(parseNumber),
-  new Option('--max-iterations <n>', 'the cap on the iterations of each fit').argParser(parseCount),
-  new Option('--tolerance <fraction>', 'the relative change of fit that counts as converged').argParser(
-    parseNumber,
-  ),
-  new Option('--seed <n>', 'fixes every random choice').argParser(parseNumber),
-  new Option('--threads <n>', 'the most threads to use').argParser(parseCount),
-];
-
 interface PeaksFlags extends InputFlags {
   out: string;
   baseline?: string;
@@ -78,8 +52,6 @@ interface PeaksFlags extends InputFlags {
   maxShift?: number;
   interval?: object[];
   at?: object[];
-  merge: boolean;
-  ambiguity: boolean;
   library?: string;
   options?: string;
   report: boolean;
@@ -87,7 +59,7 @@ interface PeaksFlags extends InputFlags {
 }
 
 /** The flags, laid over a file of options. `peaks` checks them. */
-async function optionsOf(flags: PeaksFlags): Promise<PeaksOptions> {
+async function optionsOf(flags: PeaksFlags, optionNames: string[]): Promise<PeaksOptions> {
   const { method = 'peaks', options: stored } = await readOptionsFile(flags.options);
   if (method !== 'peaks') {
     throw new CurveresError(
@@ -101,16 +73,14 @@ async function optionsOf(flags: PeaksFlags): Promise<PeaksOptions> {
     throw new CurveresError('INVALID_OPTION', '--max-shift needs an alignment. Leave one of them out.');
   }
   const given = {
-    ...flagValues(flags, PLAIN_FLAGS),
     baseline: step(flags.baseline),
     align: flags.maxShift ? { ...(align as object), maxShift: flags.maxShift } : align,
     intervals: flags.interval,
     overrides: flags.at,
-    merge: flags.merge ? undefined : false,
-    ambiguity: flags.ambiguity ? undefined : false,
   };
   return {
     ...stored,
+    ...optionsFromFlags(flags, optionNames, methodEntry('peaks')),
     ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
   };
 }
@@ -133,8 +103,8 @@ function summarise({ compounds, intervals, runs }: PeaksResult): string[] {
   ];
 }
 
-async function findCompounds(files: string[], flags: PeaksFlags): Promise<void> {
-  const options = await optionsOf(flags);
+async function findCompounds(files: string[], flags: PeaksFlags, optionNames: string[]): Promise<void> {
+  const options = await optionsOf(flags, optionNames);
   const library = flags.library === undefined ? options.library : await readLibrary(flags.library);
   const inputs = await loadInputs(files, flags);
   const data = inputs.arrays.length === 1 ? inputs.arrays[0] : inputs.arrays;
@@ -198,11 +168,7 @@ export function addPeaks(program: Command): void {
       '--at <time,rank|model>',
       'set the rank or model of the interval there; may be repeated',
       addOverride,
-    );
-  for (const flag of PLAIN_FLAGS) command.addOption(flag);
-  command
-    .option('--no-merge', 'keep the parts of a compound on both sides of a boundary apart')
-    .option('--no-ambiguity', 'do not measure how ambiguous each compound is')
+    )
     .option('--library <file>', 'spectra to match: CSV, JCAMP-DX or MSP')
     .option(
       '--options <file>',
@@ -210,5 +176,6 @@ export function addPeaks(program: Command): void {
     )
     .option('--no-report', 'do not write report.html')
     .option('--json', 'print the table as JSON');
-  addInputFlags(command).action(findCompounds);
+  const optionNames = addOptionFlags(addInputFlags(command), [methodEntry('peaks')]);
+  command.action((files: string[], flags: PeaksFlags) => findCompounds(files, flags, optionNames));
 }

@@ -1,49 +1,33 @@
 import { basename, resolve } from 'node:path';
-import { Option, type Command } from 'commander';
-import { START_NAMES } from '../../bilinear/start.js';
-import { rowOf } from '../../core/array.js';
-import { percent, plural } from '../../core/describe.js';
-import { CurveresError } from '../../core/errors.js';
+import type { Command } from 'commander';
+import { rowOf, rowsOf } from '../../core/array.js';
+import { brief, percent, plural } from '../../core/describe.js';
+import type { IterationReport } from '../../core/iteration.js';
+import { mainPartOf, takesOption } from '../../core/method.js';
+import type { Resolution } from '../../core/resolution.js';
+import { range } from '../../core/vectors.js';
+import { axisColumn } from '../../io/axes/axis-column.js';
 import { writeFolderWhole } from '../../io/writing/atomic.js';
+import { formatCsv } from '../../io/writing/csv-writer.js';
+import { parafacToResolution, type MultilinearFit } from '../../multiway/model/factors.js';
 import { matchReferences } from '../../report/references.js';
-import { report } from '../../report/result/report.js';
 import { resultFiles } from '../../workflows/result-files.js';
-import { collect, parseCount, parseNumber, parsePresence } from '../arguments.js';
-import { flagValues } from '../flag-values.js';
+import { collect } from '../arguments.js';
+import { callMethod, loadMethod } from '../call-method.js';
+import { chooseMethod, commandNameOf, methodsOf } from '../catalogue.js';
 import { addInputFlags, loadInputs, protectInputs } from '../inputs.js';
-import { DEFAULT_METHOD, FAMILIES, METHODS_THAT_FIND_THE_RANK } from '../methods/index.js';
-import type { LooseOptions, MethodOutcome } from '../methods/method.js';
+import { ARRAY_FLAGS, withOptionFiles } from '../option-files.js';
+import { addOptionFlags, optionsFromFlags, type LooseOptions } from '../option-flags.js';
 import { readOptionsFile } from '../options-file.js';
 import { listMatches, loadReferences, type ReferenceFlags } from '../references.js';
-import { brief, columns, print, printNotice, withProgress } from '../terminal.js';
+import { columns, print, printNotice } from '../terminal.js';
+import { withUnimodality } from '../unimodal.js';
 
 const MAX_LISTED_RUNS = 20;
 const REPORT_FILE = 'report.html';
+const METHODS = methodsOf('resolve', 'resolve');
 
-const METHODS = Object.fromEntries(FAMILIES.flatMap((family) => Object.entries(family.methods)));
-
-/** Each becomes the library option of the same name. */
-const METHOD_FLAGS = [
-  new Option('-k, --components <n>', 'how many compounds to find').argParser(parseCount),
-  new Option('--kind <kind>', 'what the rows are; image reads a cube as height x width x channels').choices([
-    'chromatography',
-    'image',
-    'mixtures',
-  ]),
-  new Option('--start <name>', `the first estimate: ${START_NAMES.join(', ')}`),
-  new Option('--unimodal', 'one peak per component in each run (default for runs with a time axis)'),
-  new Option('--no-unimodal', 'allow several peaks'),
-  new Option('--presence <table>', 'which components each run may hold, such as 100,010,111').argParser(
-    parsePresence,
-  ),
-  new Option('--max-iterations <n>', 'the cap on iterations').argParser(parseCount),
-  new Option('--tolerance <fraction>', 'the relative change of fit that counts as converged').argParser(
-    parseNumber,
-  ),
-  new Option('--seed <n>', 'fixes every random choice').argParser(parseNumber),
-  new Option('--threads <n>', 'the most threads to use').argParser(parseCount),
-  ...FAMILIES.flatMap((family) => family.flags),
-];
+type Fit = Resolution & Partial<IterationReport & MultilinearFit> & { settings?: LooseOptions };
 
 interface ResolveFlags extends ReferenceFlags, LooseOptions {
   method?: string;
@@ -53,11 +37,17 @@ interface ResolveFlags extends ReferenceFlags, LooseOptions {
   json?: boolean;
 }
 
-function summarise(
-  { result, summary = [] }: MethodOutcome,
-  method: string,
-  labels: string[] | undefined,
-): string[] {
+/** A table for each mode, with a line for each of its positions. */
+function factorTables({ factors = [] }: Fit): Record<string, string> {
+  const tables = factors.map((factor, mode): [string, string] => {
+    const { title, cells } = axisColumn(factor.axes?.[0], 'position', range(factor.shape[0]));
+    const lines = rowsOf(factor).map((values, position) => [cells[position], ...values]);
+    return [`mode-${mode}.csv`, formatCsv([title, ...(factor.axes?.[1].labels ?? [])], lines)];
+  });
+  return Object.fromEntries(tables);
+}
+
+function summarise(result: Fit, summary: string[], method: string, labels: string[] | undefined): string[] {
   const { areas, concentrations, spectra, iterations, stopReason } = result;
   const [runs, components] = areas.shape;
   const ending = iterations === undefined ? '' : ` after ${plural(iterations, 'iteration')} (${stopReason})`;
@@ -80,32 +70,40 @@ function titleOf([first, ...others]: string[]): string {
   return basename(resolve(first)) + (others.length > 0 ? ` and ${plural(others.length, 'other file')}` : '');
 }
 
-async function resolveFiles(files: string[], flags: ResolveFlags): Promise<void> {
+async function resolveFiles(files: string[], flags: ResolveFlags, optionNames: string[]): Promise<void> {
   const stored = await readOptionsFile(flags.options);
-  const method = flags.method ?? stored.method ?? DEFAULT_METHOD;
-  if (!Object.hasOwn(METHODS, method)) {
-    throw new CurveresError('INVALID_OPTION', `There is no method ${method}. Choose one with --method.`);
-  }
-  const options = { ...stored.options, ...flagValues(flags, METHOD_FLAGS) };
-  if (
-    !METHODS_THAT_FIND_THE_RANK.includes(method) &&
-    options.components === undefined &&
-    typeof options.start !== 'object'
-  ) {
-    throw new CurveresError('INVALID_OPTION', 'Say how many compounds to find with -k, such as -k 3.');
-  }
+  const entry = chooseMethod(METHODS, flags.method ?? stored.method ?? METHODS[0].name);
+  const [method, declared] = [commandNameOf(entry), loadMethod(entry)];
+  const given = { ...stored.options, ...optionsFromFlags(flags, optionNames, entry) };
 
   const inputs = await loadInputs(files, flags);
   const data = inputs.arrays.length === 1 ? inputs.arrays[0] : inputs.arrays;
   const references = await loadReferences(flags, inputs);
-  const outcome = await withProgress((onProgress) => METHODS[method]({ data, inputs, options, onProgress }));
-  const { result } = outcome;
+  const options = await withOptionFiles(withUnimodality(given, declared, inputs), entry, inputs);
+  const returned = await callMethod(declared, [data], options);
+  const fit = mainPartOf(declared, returned) as Fit | MultilinearFit;
+  const result: Fit = 'spectra' in fit ? fit : parafacToResolution(fit);
+  const [, components] = result.areas.shape;
+  // The defaults as they were filled in, so that a later change of one cannot change the repeat.
+  const {
+    lines = [],
+    figures,
+    files: tables,
+    repeat = result.settings ?? { components },
+  } = declared.outputs?.(returned) ?? {};
+  const repeatable = Object.entries(repeat).filter(([name]) => takesOption(declared, name));
   const runLabels = result.runs.length === inputs.labels.length ? inputs.labels : undefined;
-  const provenance = { method, options: outcome.options, inputs: inputs.record, runLabels };
+  const provenance = {
+    method,
+    options: { ...options, ...Object.fromEntries(repeatable) },
+    inputs: inputs.record,
+    runLabels,
+  };
   const reference = references.length > 0 ? references : undefined;
   const matches = reference && matchReferences(result, reference);
-  const outputs = { ...resultFiles(result, provenance), ...outcome.files };
+  const outputs = { ...resultFiles(result, provenance), ...factorTables(result), ...tables };
   if (flags.report) {
+    const { report } = await import('../../report/result/report.js');
     const threads = options.threads as number | undefined;
     outputs[REPORT_FILE] = await report(
       { ...provenance, ...result },
@@ -116,9 +114,9 @@ async function resolveFiles(files: string[], flags: ResolveFlags): Promise<void>
   await protectInputs([...inputs.paths, ...references.map(({ path }) => path)], flags.out, written);
   await writeFolderWhole(flags.out, outputs);
 
-  for (const warning of result.warnings) printNotice('warning', warning);
-  const { lackOfFit, explainedVariance, iterations, converged, stopReason, warnings } = result;
-  const [, components] = result.areas.shape;
+  const { warnings } = returned as Resolution;
+  for (const warning of warnings) printNotice('warning', warning);
+  const { lackOfFit, explainedVariance, iterations, converged, stopReason } = result;
   print(
     flags.json,
     {
@@ -129,14 +127,14 @@ async function resolveFiles(files: string[], flags: ResolveFlags): Promise<void>
       iterations,
       converged,
       stopReason,
-      ...outcome.figures,
+      ...figures,
       references: matches,
       warnings,
       out: flags.out,
       files: written,
     },
     [
-      ...summarise(outcome, method, runLabels),
+      ...summarise(result, lines, method, runLabels),
       ...listMatches(matches),
       '',
       `wrote ${written.join(', ')} to ${flags.out}`,
@@ -150,9 +148,7 @@ export function addResolve(program: Command): void {
     .description('find the spectra and amounts of the compounds in one or more runs, or in an image')
     .argument('<files...>', 'runs that share their compounds, a folder of them, or one cube')
     .requiredOption('--out <folder>', 'where to write the tables, result.json and report.html')
-    .addOption(new Option('--method <name>', `default: ${DEFAULT_METHOD}`).choices(Object.keys(METHODS)));
-  for (const flag of METHOD_FLAGS) command.addOption(flag);
-  command
+    .option('--method <name>', `${METHODS.map(commandNameOf).join(', ')}. The first is the default`)
     .option(
       '--options <file>',
       "any of the library's options as JSON, or a result.json whose options to reuse",
@@ -165,5 +161,10 @@ export function addResolve(program: Command): void {
     .option('--reference-variable <name>', 'which array or sheet of that file holds them')
     .option('--no-report', `do not write ${REPORT_FILE}`)
     .option('--json', 'print a summary as JSON');
-  addInputFlags(command).action(resolveFiles);
+  addInputFlags(command)
+    .optionsGroup("The methods' options (curveres methods NAME describes those of one):")
+    .option('--unimodal', 'one peak per component in each run (default for runs with a time axis)')
+    .option('--no-unimodal', 'allow several peaks');
+  const optionNames = ['unimodal', ...addOptionFlags(command, METHODS, ARRAY_FLAGS)];
+  command.action((files: string[], flags: ResolveFlags) => resolveFiles(files, flags, optionNames));
 }

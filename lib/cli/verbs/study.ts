@@ -169,7 +169,9 @@ export function addStudy(program: Command): void {
     .option('--queue <address>', 'have workers run the cells, through a server at redis://host:port')
     .option('--print', 'print the definition as JSON and run nothing');
   addSharedFlags(command).action(runStudy);
+}
 
+export function addWorker(program: Command): void {
   const worker = program
     .command('worker')
     .description('run the cells of the studies on a queue, until stopped')

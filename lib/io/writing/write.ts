@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { ArrayInput } from '../../core/array.js';
 import { toArray } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
-import { checkOptions } from '../../core/options.js';
+import { declareMethod } from '../../core/method.js';
 import type { Contents } from '../contents.js';
 import { WRITERS } from '../formats/index.js';
 import { checkPath, type Path } from '../path.js';
@@ -44,10 +44,18 @@ export function namesWritten(path: string, shape: number[], format?: WriteOption
   return writerFor(path, format).names?.(path, shape) ?? [basename(path)];
 }
 
-/** Writes an array as CSV, NPY or ENVI, whole or not at all. */
+const writeMethod = declareMethod(write, {
+  name: 'write',
+  summary: 'Writes an array as CSV, NPY or ENVI, whole or not at all',
+  input: ['path', 'signals'],
+  options: writeOptions,
+  returns: 'other',
+  example: `await write('spectra.csv', simulate('mixtures').data);`,
+});
+
 export async function write(target: Path, input: ArrayInput, options?: WriteOptions): Promise<Written> {
   const path = checkPath(target);
-  const writer = writerFor(path, checkOptions('write', writeOptions, options).format);
+  const writer = writerFor(path, writeMethod.check(options).format);
   const array = toArray(input);
   const { kind, unit, annotations = {} } = input as Partial<Contents>;
   const lost = await writer.save(path, { ...array, kind, unit });
