@@ -50,6 +50,7 @@ export async function toAlsResult(
     : { rss: outcome.loss, sumOfSquares: outcome.sumOfSquares };
   const report = toIterationReport(outcome, settings);
   const warnings = [
+    ...(layout.warnings ?? []),
     ...plan.concentrations.warnings,
     ...plan.spectra.warnings,
     ...gapWarnings(data.coverage, plan.components),

@@ -1,10 +1,12 @@
 import { z } from 'zod';
 import { toFittedRows } from '../constraints/custom.js';
 import { formatShape, gapsToZero, rowsOf, type ArrayInput, type NdArray } from '../core/array.js';
+import { joinAxes } from '../core/axes.js';
 import { requireFinite, toMatrix } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import type { Layout } from '../core/layout.js';
 import { arrayOption } from '../core/options.js';
+import { inOrderOf } from '../core/pair-axes.js';
 import { randomProfiles, type Random } from '../core/random.js';
 import type { Side } from '../core/resolution.js';
 import { maxAbs, sum } from '../core/vectors.js';
@@ -101,7 +103,11 @@ export function checkGivenStart(start: GivenStart, layout: Layout, components: n
       `${name} is ${formatShape(matrix.shape)}. Give ${meaning}: ${formatShape(shape)}.`,
     );
   }
-  const filled = requireFinite(gapsToZero(matrix), name);
+  const paired =
+    side === 'spectra'
+      ? inOrderOf(matrix, 1, layout.channelAxis, ['the data', name], 'channel')
+      : inOrderOf(matrix, 0, joinAxes(layout.rowAxes), ['the data', name], 'row');
+  const filled = requireFinite(gapsToZero(paired), name);
   const profiles = side === 'spectra' ? filled : toFittedRows(filled, layout.kept);
   const empty = rowsOf(profiles).findIndex((profile) => maxAbs(profile) === 0);
   if (empty >= 0) {

@@ -207,7 +207,7 @@ export function calibrationLine(
   const { component, intercept, weights } = calibrationLineMethod.check(options);
   const areas = toAreas(fit);
   const components = areas.shape[1];
-  const { y, names } = toResponses('calibrationLine', amounts, 'amounts', areas.shape[0]);
+  const { y, names } = toResponses('calibrationLine', amounts, 'amounts', areas.shape[0], areas.axes?.[0]);
   const given = component === undefined ? undefined : [component].flat();
   if (names.length > components || (given && (given.length !== names.length || maxOf(given) >= components))) {
     throw new CurveresError(

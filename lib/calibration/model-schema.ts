@@ -48,7 +48,12 @@ const named = { method: z.string(), responses: z.array(z.string()).min(1), warni
 const frame = {
   ...named,
   sampleShape: z.array(count).min(1).max(2),
-  channelAxis: z.object({ values: numbers.optional(), labels: z.array(z.string()).optional() }),
+  channelAxis: z.object({
+    unit: z.string().optional(),
+    values: numbers.optional(),
+    labels: z.array(z.string()).optional(),
+  }),
+  signalUnit: z.string().optional(),
 };
 
 const modelSchema = z.discriminatedUnion('kind', [

@@ -7,10 +7,12 @@ import {
   type Axis,
   type NdArray,
 } from '../core/array.js';
-import { pickAxis, requireSameAxis } from '../core/axes.js';
+import { pickAxis } from '../core/axes.js';
 import { formatIndex, isMatrixObject, isShaped, requireFinite, toArray } from '../core/convert.js';
 import { plural } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
+import { pairChannels, pairRows, pairSamples } from '../core/pair-axes.js';
+import { inValueUnit, valueUnitOf } from '../core/units.js';
 import { maxAbs, range } from '../core/vectors.js';
 
 /** Samples x channels, samples x rows x channels, or a list of samples. */
@@ -22,6 +24,8 @@ export interface Frame {
   sampleShape: number[];
   /** The channel axis of the standards, which new samples must share. */
   channelAxis: Axis;
+  /** The unit of the standards' signals, where they state one. New samples are converted to it. */
+  signalUnit?: string;
   /** The names of the analytes or properties that the model predicts. */
   responses: string[];
 }
@@ -55,13 +59,18 @@ function requireUsable(array: NdArray, name: string): NdArray {
   return array;
 }
 
+function signalUnitOf(input: SamplesInput): string | undefined {
+  return Array.isArray(input) ? input.map(valueUnitOf).find(Boolean) : valueUnitOf(input);
+}
+
 function stack(input: SamplesInput, name: string): NdArray {
   const list: readonly unknown[] = Array.isArray(input) ? input : [];
   if (!list.some((entry) => isShaped(entry) || isMatrixObject(entry)))
     return toArray(input as ArrayInput, name);
-  const parts = list.map((entry, index) => toArray(entry as ArrayInput, `${name}[${index}]`));
-  const [first] = parts;
-  parts.forEach(({ shape, axes }, index) => {
+  const given = list.map((entry, index) => toArray(entry as ArrayInput, `${name}[${index}]`));
+  const [[first], unit] = [given, signalUnitOf(input)];
+  const parts = given.map((part, index) => {
+    const { shape } = part;
     if (formatShape(shape) !== formatShape(first.shape)) {
       throw new CurveresError(
         'INVALID_SHAPE',
@@ -69,7 +78,10 @@ function stack(input: SamplesInput, name: string): NdArray {
           'Crop or resample them to one size, or resolve them and use calibrationLine.',
       );
     }
-    requireSameAxis(first.axes?.at(-1), axes?.at(-1), [`${name}[0]`, `${name}[${index}]`]);
+    return pairSamples({ ...part, unit: valueUnitOf(list[index]) }, { ...first, unit }, [
+      `${name}[0]`,
+      `${name}[${index}]`,
+    ]);
   });
   // A file of one spectrum is read as a matrix of one row.
   const skipped = first.shape.length === 2 && first.shape[0] === 1 ? 1 : 0;
@@ -102,13 +114,15 @@ export function toSamples(method: string, input: SamplesInput, name: string, ord
       `${method}: ${name} is ${formatShape(array.shape)}. Pass ${wanted}.`,
     );
   }
-  return samples;
+  const signalUnit = signalUnitOf(input);
+  return { ...samples, ...(signalUnit && { signalUnit }) };
 }
 
 /** Samples for a model, which must have been measured as its standards were. */
 export function toUnknowns(model: Frame, input: SamplesInput): Samples {
   const array = requireUsable(stack(input, 'x'), 'x');
-  const samples = unfolded(array, array.shape.length === model.sampleShape.length);
+  const single = array.shape.length === model.sampleShape.length;
+  const samples = unfolded(array, single);
   if (formatShape(samples.sampleShape) !== formatShape(model.sampleShape)) {
     throw new CurveresError(
       'INVALID_SHAPE',
@@ -116,20 +130,27 @@ export function toUnknowns(model: Frame, input: SamplesInput): Samples {
         'Crop or resample x as the standards were.',
     );
   }
-  requireSameAxis(model.channelAxis, samples.channelAxis, ['the model', 'x']);
-  return samples;
+  const names = ['the model', 'x'] as const;
+  const scaled = inValueUnit(array, signalUnitOf(input), model.signalUnit, names);
+  return unfolded(pairChannels(scaled, model.channelAxis, names), single);
 }
 
 export function namesOf(axis: Axis | undefined, count: number): string[] {
   return axis?.labels ?? range(count).map((index) => `response ${index + 1}`);
 }
 
-export function frameOf({ sampleShape, channelAxis }: Samples, responses: string[]): Frame {
-  return { sampleShape, channelAxis, responses };
+export function frameOf({ sampleShape, channelAxis, signalUnit }: Samples, responses: string[]): Frame {
+  return { sampleShape, channelAxis, ...(signalUnit && { signalUnit }), responses };
 }
 
-/** A vector or a matrix as samples x responses. NaN is left to the caller. */
-export function toResponses(method: string, input: ArrayInput, name: string, samples: number) {
+/** A vector or a matrix as samples x responses, in the order of the samples' labels. NaN is left to the caller. */
+export function toResponses(
+  method: string,
+  input: ArrayInput,
+  name: string,
+  samples: number,
+  sampleAxis?: Axis,
+) {
   const { shape, data, axes } = toArray(input, name);
   if (shape.length > 2 || shape[0] !== samples) {
     throw new CurveresError(
@@ -145,7 +166,8 @@ export function toResponses(method: string, input: ArrayInput, name: string, sam
       `${name}${formatIndex(shape, infinite)} is infinite. Correct it.`,
     );
   }
-  const y: NdArray = { shape: [samples, shape[1] ?? 1], data };
+  const paired = pairRows({ shape, data, axes }, sampleAxis, ['the samples', name]);
+  const y: NdArray = { shape: [samples, shape[1] ?? 1], data: paired.data };
   return { y, names: namesOf(axes?.[1], y.shape[1]) };
 }
 
@@ -156,7 +178,7 @@ export function toTraining(
   { order, name = 'y' }: { order?: 1 | 2; name?: string } = {},
 ): Training {
   const samples = toSamples(method, x, 'x', order);
-  const { y, names } = toResponses(method, known, name, samples.x.shape[0]);
+  const { y, names } = toResponses(method, known, name, samples.x.shape[0], samples.sampleAxis);
   return { ...samples, y: requireUsable(y, name), frame: frameOf(samples, names) };
 }
 

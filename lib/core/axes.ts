@@ -1,5 +1,4 @@
 import type { Axis } from './array.js';
-import { CurveresError } from './errors.js';
 import { sum } from './vectors.js';
 
 /** Axis values within this share of a step are the same position. */
@@ -16,22 +15,6 @@ export function axisTolerance(values: readonly number[]): number {
     step = Math.min(step, Math.abs(values[index] - values[index - 1]) || Infinity);
   }
   return Number.isFinite(step) ? SAME_POSITION * step : 1e-9 * Math.abs(values[0]);
-}
-
-/** Refuses two axes of one length whose values or labels differ. One that says nothing matches any. */
-export function requireSameAxis(a: Axis | undefined, b: Axis | undefined, names: [string, string]): void {
-  const compare = <Entry>(first?: Entry[], second?: Entry[], same = (x: Entry, y: Entry) => x === y) => {
-    const at = first && second ? first.findIndex((entry, index) => !same(entry, second[index])) : -1;
-    if (at < 0) return;
-    throw new CurveresError(
-      'AXIS_MISMATCH',
-      `Channel ${at} is ${String(first?.[at])} in ${names[0]} but ${String(second?.[at])} in ${names[1]}. ` +
-        'Crop or resample them to the same channels.',
-    );
-  };
-  const tolerance = a?.values ? axisTolerance(a.values) : 0;
-  compare(a?.values, b?.values, (x, y) => Math.abs(x - y) <= tolerance);
-  if (!a?.values || !b?.values) compare(a?.labels, b?.labels);
 }
 
 /** `flat` would hold the event loop on the times of a large batch. */

@@ -1,11 +1,13 @@
 import { z } from 'zod';
 import { formatShape, type ArrayInput, type Axis, type NdArray } from './array.js';
-import { joinAxes, requireSameAxis } from './axes.js';
+import { isTimeAxis, joinAxes, pickAxis } from './axes.js';
 import { isList, isMatrixObject, isShaped, toArray, toMatrix } from './convert.js';
 import { describeValue } from './describe.js';
 import { CurveresError } from './errors.js';
 import { toMask, type MaskInput } from './image.js';
 import { arrayOption } from './options.js';
+import { onOneClock, orderOf, pairChannels, pairRows } from './pair-axes.js';
+import { inValueUnit, unitFactor, inUnitOf, valueUnitOf, type Names } from './units.js';
 import { bordersOf, range, sum } from './vectors.js';
 
 /** One run, a list of runs, runs x rows x channels, or an image. */
@@ -50,6 +52,10 @@ export interface Layout {
   runAxis?: Axis;
   rowAxes: (Axis | undefined)[];
   channelAxis: Axis;
+  /** The unit of each detector's values, where the data state one. */
+  units?: (string | undefined)[];
+  /** What had to be assumed to put the runs together. */
+  warnings?: string[];
 }
 
 /** Consecutive rows of one input, and their place in the fitted matrix. */
@@ -64,6 +70,7 @@ interface Detector {
   runs: NdArray[];
   runAxis?: Axis;
   image?: Layout['image'];
+  unit?: string;
 }
 
 export function isRunList(data: RunsInput): data is readonly ArrayInput[] {
@@ -77,8 +84,15 @@ function markedKind(data: unknown): 'image' | undefined {
 }
 
 function toDetector(data: RunsInput, isImage: boolean, name: string): Detector {
-  if (isRunList(data) && !isImage)
-    return { runs: data.map((run, index) => toMatrix(run, `${name}[${index}]`)) };
+  if (isRunList(data) && !isImage) {
+    const units = data.map(valueUnitOf);
+    const first = units.findIndex(Boolean);
+    const runs = data.map((run, index) => {
+      const names = [`${name}[${first}]`, `${name}[${index}]`] as const;
+      return inValueUnit(toMatrix(run, names[1]), units[index], units[first], names);
+    });
+    return { runs, unit: units[first] };
+  }
   if (isRunList(data) && isShaped(data[0])) {
     throw new CurveresError(
       'INVALID_SHAPE',
@@ -86,7 +100,8 @@ function toDetector(data: RunsInput, isImage: boolean, name: string): Detector {
     );
   }
   const array = toArray(data as ArrayInput, name);
-  if (array.shape.length === 2) return { runs: [array] };
+  const unit = valueUnitOf(data);
+  if (array.shape.length === 2) return { runs: [array], unit };
   if (array.shape.length !== 3) {
     throw new CurveresError(
       'INVALID_SHAPE',
@@ -100,6 +115,7 @@ function toDetector(data: RunsInput, isImage: boolean, name: string): Detector {
     return {
       runs: [{ shape: [slices * rows, channels], data: array.data, axes: [{}, channelAxis] }],
       image: { height: slices, width: rows, axes: [first, second] },
+      unit,
     };
   }
   const runs = range(slices).map((run) => ({
@@ -107,17 +123,18 @@ function toDetector(data: RunsInput, isImage: boolean, name: string): Detector {
     data: array.data.subarray(run * rows * channels, (run + 1) * rows * channels),
     axes: [second, channelAxis],
   }));
-  return { runs, runAxis: first };
+  return { runs, runAxis: first, unit };
 }
 
-/** Checks that a detector's runs have the same channels, and returns their axis. */
-function sharedChannels({ runs }: Detector, name: string): Axis | undefined {
-  const described = Math.max(
-    runs.findIndex((run) => run.axes?.[1].values ?? run.axes?.[1].labels),
-    0,
+/** Brings a detector's runs onto the same channels. */
+function withSharedChannels(detector: Detector, name: string): Detector & { channelAxis?: Axis } {
+  const says = detector.runs.map(({ axes }) =>
+    axes?.[1].values ? (axes[1].unit ? 3 : 2) : axes?.[1].labels ? 1 : 0,
   );
-  const reference = runs[described];
-  runs.forEach((run, index) => {
+  const described = says.indexOf(says.reduce((most, each) => (each > most ? each : most)));
+  const reference = detector.runs[described];
+  const channelAxis = reference.axes?.[1];
+  const runs = detector.runs.map((run, index) => {
     if (run.shape[1] !== reference.shape[1]) {
       throw new CurveresError(
         'INVALID_SHAPE',
@@ -125,9 +142,25 @@ function sharedChannels({ runs }: Detector, name: string): Axis | undefined {
           'Runs share their spectra, so crop or resample them to the same channels.',
       );
     }
-    requireSameAxis(reference.axes?.[1], run.axes?.[1], [`${name}[${described}]`, `${name}[${index}]`]);
+    return pairChannels(run, channelAxis, [`${name}[${described}]`, `${name}[${index}]`]);
   });
-  return reference.axes?.[1];
+  return { ...detector, runs, channelAxis };
+}
+
+/** A further detector's runs and rows, in the order of the first one's. */
+function pairedRuns(first: Detector, { runs, runAxis }: Detector, names: Names): NdArray[] {
+  const order = orderOf(runAxis, first.runAxis, names, 'run');
+  return first.runs.map(({ axes }, run) => pairRows(runs[order?.[run] ?? run], axes?.[0], names));
+}
+
+/** Plain sums need no common clock, so mixtures may join a titration to a kinetic run. */
+function rowAxesOf(runs: NdArray[], kind: Layout['kind'], name: string) {
+  if (kind !== 'mixtures') return onOneClock(runs, (run) => `${name}[${run}]`);
+  const given = runs.map((run) => run.axes?.[0]);
+  const model = given.find((axis) => axis?.unit);
+  const convertible = (axis: Axis) => axis.unit && unitFactor(axis.unit, model?.unit) !== undefined;
+  const axes = given.map((axis) => (axis && convertible(axis) ? inUnitOf(axis, model, [name, name]) : axis));
+  return { axes, warnings: [] };
 }
 
 function requireSameRows(detectors: Detector[]): void {
@@ -142,7 +175,8 @@ function requireSameRows(detectors: Detector[]): void {
   );
 }
 
-function maskedBlocks(whole: Block, kept: readonly number[]): Block[] {
+/** The stretches of a block that holds all rows, without the masked ones. */
+export function maskedBlocks(whole: Block, kept: readonly number[]): Block[] {
   const blocks: Block[] = [];
   for (let first = 0, next = 1; first < kept.length; next++) {
     if (kept[next] === kept[next - 1] + 1) continue;
@@ -179,11 +213,18 @@ export function layOut(
   }
   const nameOf = (index: number) => (listed ? `${name}.detectors[${index}]` : name);
   const kind = options.kind ?? markedKind(inputs[0]);
-  const detectors = inputs.map((input, index) => toDetector(input, kind === 'image', nameOf(index)));
-  requireSameRows(detectors);
-  const channelAxis = joinAxes(detectors.map((detector, index) => sharedChannels(detector, nameOf(index))));
+  const given = inputs.map((input, index) => toDetector(input, kind === 'image', nameOf(index)));
+  requireSameRows(given);
+  const detectors = given.map((detector, index) => {
+    const runs = index === 0 ? detector.runs : pairedRuns(given[0], detector, [nameOf(0), nameOf(index)]);
+    return withSharedChannels({ ...detector, runs }, nameOf(index));
+  });
 
-  const [{ runs, runAxis, image }] = detectors;
+  const [{ runAxis, image }] = detectors;
+  const runs = detectors[0].runs.map(
+    (run, at) => detectors.find((detector) => isTimeAxis(detector.runs[at].axes?.[0]))?.runs[at] ?? run,
+  );
+  const { axes: rowAxes, warnings } = rowAxesOf(runs, kind, nameOf(0));
   const rowCounts = runs.map((run) => run.shape[0]);
   const widths = detectors.map((detector) => detector.runs[0].shape[1]);
   const [firstRows, firstColumns] = [bordersOf(rowCounts), bordersOf(widths)];
@@ -207,10 +248,45 @@ export function layOut(
     kept,
     image,
     runAxis,
-    rowAxes: runs.map((run) => run.axes?.[0]),
-    channelAxis,
+    rowAxes,
+    channelAxis: joinAxes(detectors.map(({ channelAxis }) => channelAxis)),
+    units: detectors.map(({ unit }) => unit),
+    warnings,
   };
   return { layout, blocks };
+}
+
+/** Unmasked data with their runs, rows and channels in the units and order of a model of the same size. */
+export function pairLayout<LaidOut extends { layout: Layout; blocks: Block[] }>(
+  laidOut: LaidOut,
+  model: Partial<Pick<Layout, 'runAxis' | 'rowAxes' | 'channelAxis' | 'units'>>,
+  names: Names,
+): LaidOut {
+  const { layout, blocks } = laidOut;
+  const { runs, detectors, runAxis } = layout;
+  const order = orderOf(runAxis, model.runAxis, names, 'run');
+  const parts = detectors.map((width, detector) => {
+    const columns = range(width).map((column) => blocks[detector * runs.length].firstColumn + column);
+    const [own, wanted] = [layout.channelAxis, model.channelAxis].map((axis) => pickAxis(axis, columns));
+    return runs.map((rows, run) => {
+      const source = order?.[run] ?? run;
+      const { values } = blocks[detector * runs.length + source];
+      const given = { shape: [rows, width], data: values, axes: [layout.rowAxes[source] ?? {}, own] };
+      const scaled = inValueUnit(given, layout.units?.[detector], model.units?.[detector], names);
+      return pairChannels(pairRows(scaled, model.rowAxes?.[run], names), wanted, names);
+    });
+  });
+  const matrices = parts.flat();
+  return {
+    ...laidOut,
+    layout: {
+      ...layout,
+      runAxis: order ? pickAxis(runAxis, order) : runAxis,
+      rowAxes: parts[0].map(({ axes }) => axes?.[0]),
+      channelAxis: joinAxes(parts.map(([{ axes }]) => axes?.[1])),
+    },
+    blocks: blocks.map((block, at) => ({ ...block, values: matrices[at].data })),
+  };
 }
 
 /** Which of several stacked parts holds a position, and where in it. */

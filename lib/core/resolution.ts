@@ -97,7 +97,7 @@ export function toResolution(
     runs: layout.runs,
     detectors: layout.detectors,
     ...fitFigures(fit.rss, fit.sumOfSquares),
-    warnings: fit.warnings ?? [],
+    warnings: [...new Set([...(layout.warnings ?? []), ...(fit.warnings ?? [])])],
   };
 }
 

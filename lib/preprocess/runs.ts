@@ -5,7 +5,10 @@ import { mapYielding } from '../core/time-slices.js';
 import { refuseInfinity, withoutGaps } from './traces.js';
 
 /** The runs of any accepted arrangement, each rows x channels with its axes. */
-export function runsOf(caller: string, data: RunsInput): { runs: NdArray[]; runAxis?: Axis } {
+export function runsOf(
+  caller: string,
+  data: RunsInput,
+): { runs: NdArray[]; runAxis?: Axis; warnings: string[] } {
   if (typeof data === 'object' && data !== null && 'detectors' in data) {
     throw new CurveresError(
       'INVALID_SHAPE',
@@ -16,7 +19,7 @@ export function runsOf(caller: string, data: RunsInput): { runs: NdArray[]; runA
   const runs = blocks.map(({ values, width }, run) =>
     withAxes({ shape: [layout.runs[run], width], data: values }, [layout.rowAxes[run], layout.channelAxis]),
   );
-  return { runs, runAxis: layout.runAxis };
+  return { runs, runAxis: layout.runAxis, warnings: layout.warnings ?? [] };
 }
 
 /** Checked, and with any missing values interpolated. */

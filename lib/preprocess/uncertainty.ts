@@ -1,10 +1,12 @@
 import { z } from 'zod';
 import { formatShape, type ArrayInput } from '../core/array.js';
-import { requireSameAxis } from '../core/axes.js';
+import { joinAxes } from '../core/axes.js';
 import { isList, isMatrixObject, isShaped, toArray } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
-import { layOut, type Block, type DataInput, type Layout, type LayoutOptions } from '../core/layout.js';
+import { layOut, maskedBlocks, pairLayout, type Block, type DataInput, type Layout } from '../core/layout.js';
 import { arrayOption } from '../core/options.js';
+import { pairChannels } from '../core/pair-axes.js';
+import { inValueUnit, valueUnitOf } from '../core/units.js';
 import { sum } from '../core/vectors.js';
 import type { WeightRule } from '../engine/weights.js';
 
@@ -81,9 +83,29 @@ function invalid(message: string): CurveresError {
   return new CurveresError('INVALID_OPTION', message);
 }
 
-function channelValues(input: number | ArrayInput, name: string, channels: number): Float64Array {
+/** The unit of the data's values, if all detectors have the same. */
+function sharedUnit({ units = [] }: Layout): string | undefined {
+  return units.every((unit) => unit === units[0]) ? units[0] : undefined;
+}
+
+/** A row or a column of figures, in the order of the data's channels. `unit` is the one to bring them to. */
+function pairedRow(input: ArrayInput, name: string, layout: Layout, unit?: string): Float64Array {
+  const { shape, data, axes } = toArray(input, name);
+  if (data.length !== layout.channels) return data;
+  const names = ['the data', name] as const;
+  const row = {
+    shape: [data.length],
+    data: data.slice(),
+    axes: [axes?.[shape.lastIndexOf(data.length)] ?? {}],
+  };
+  return inValueUnit(pairChannels(row, layout.channelAxis, names), valueUnitOf(input), unit, names).data;
+}
+
+function channelValues(input: number | ArrayInput, name: string, layout: Layout): Float64Array {
+  const { channels } = layout;
+  const unit = /^uncertainty(?:\.absolute|\.detectionLimit)?$/.test(name) ? sharedUnit(layout) : undefined;
   const values =
-    typeof input === 'number' ? new Float64Array(channels).fill(input) : toArray(input, name).data.slice();
+    typeof input === 'number' ? new Float64Array(channels).fill(input) : pairedRow(input, name, layout, unit);
   if (values.length !== channels) {
     throw new CurveresError(
       'INVALID_SHAPE',
@@ -110,7 +132,7 @@ export function equalWeights(channels: number): WeightSource {
 
 type Model = Exclude<z.output<typeof uncertaintyOption>, number | DataInput>;
 
-function fromModel(model: Model, channels: number): WeightRule {
+function fromModel(model: Model, layout: Layout): WeightRule {
   const { absolute, proportional, counts, detectionLimit, errorFraction } = model;
   const chosen = [absolute ?? proportional, counts, detectionLimit ?? errorFraction].filter(
     (part) => part !== undefined,
@@ -122,7 +144,7 @@ function fromModel(model: Model, channels: number): WeightRule {
   }
   const values = (name: keyof Model) => {
     const given = model[name] ?? 0;
-    return channelValues(given === true ? 1 : given, `uncertainty.${name}`, channels);
+    return channelValues(given === true ? 1 : given, `uncertainty.${name}`, layout);
   };
   if (counts !== undefined) return { rule: 'counts', first: values('counts'), second: values('absolute') };
   if (absolute !== undefined || proportional !== undefined) {
@@ -135,20 +157,20 @@ function fromModel(model: Model, channels: number): WeightRule {
 }
 
 /** A vector, or a matrix of one row. */
-function asOneRow(input: DataInput, name: string): Float64Array | undefined {
-  if ('detectors' in input) return undefined;
+function isOneRow(input: DataInput, name: string): boolean {
+  if ('detectors' in input) return false;
   if (Array.isArray(input) && typeof input[0] !== 'number' && !(input.length === 1 && isList(input[0])))
-    return undefined;
-  const { shape, data } = toArray(input as ArrayInput, name);
-  return shape.length === 1 || (shape.length === 2 && shape[0] === 1) ? data : undefined;
+    return false;
+  const { shape } = toArray(input as ArrayInput, name);
+  return shape.length === 1 || (shape.length === 2 && shape[0] === 1);
 }
 
 function cellBlocks(input: DataInput, name: string, layout: Layout): Block[] {
   const describe = ({ runs, channels, image }: Layout) =>
     image ? formatShape([image.height, image.width, channels]) : `${runs.join(' + ')} x ${channels}`;
-  const arrange = (options: LayoutOptions) =>
-    layOut(input, { kind: layout.kind ?? 'mixtures', ...options }, name);
-  const { layout: own, blocks } = arrange({});
+  const isImage = layout.kind === 'image';
+  const laidOut = layOut(input, { kind: isImage ? 'image' : 'mixtures' }, name);
+  const own = laidOut.layout;
   // One matrix may stand for the data as they are unfolded.
   const unfolded =
     own.runs.length === 1 && !own.image && own.rows === sum(layout.runs) && own.channels === layout.channels;
@@ -158,11 +180,15 @@ function cellBlocks(input: DataInput, name: string, layout: Layout): Block[] {
       `${name} is ${describe(own)}, but the data are ${describe(layout)}. Give a figure for each cell, or for each channel.`,
     );
   }
-  requireSameAxis(layout.channelAxis, own.channelAxis, ['the data', name]);
-  if (!layout.kept) return blocks;
-  const mask = new Float64Array(own.rows);
-  for (const row of layout.kept) mask[row] = 1;
-  return arrange({ mask }).blocks;
+  const units = own.detectors.length === layout.detectors.length ? layout.units : [sharedUnit(layout)];
+  const model = {
+    ...layout,
+    ...(unfolded && layout.runs.length > 1 && { rowAxes: [joinAxes(layout.rowAxes)], runAxis: undefined }),
+    units: name === 'weights' ? undefined : units,
+  };
+  const { blocks } = pairLayout(laidOut, model, ['the data', name]);
+  const { kept } = layout;
+  return kept ? blocks.flatMap((block) => maskedBlocks(block, kept)) : blocks;
 }
 
 export function checkWeighting(
@@ -177,17 +203,16 @@ export function checkWeighting(
   const name = weights === undefined ? 'uncertainty' : 'weights';
   const none = new Float64Array(layout.channels);
   if (typeof input === 'object' && !likeData.safeParse(input).success) {
-    return { name, ...fromModel(input as Model, layout.channels) };
+    return { name, ...fromModel(input as Model, layout) };
   }
-  const row = typeof input === 'number' ? input : asOneRow(input as DataInput, name);
-  if (row === undefined) {
+  if (typeof input !== 'number' && !isOneRow(input as DataInput, name)) {
     const rule = name === 'weights' ? 'given-weights' : 'given';
     return { name, rule, first: none, second: none, blocks: cellBlocks(input as DataInput, name, layout) };
   }
   return {
     name,
     rule: name === 'weights' ? 'weights' : 'linear',
-    first: channelValues(row, name, layout.channels),
+    first: channelValues(input as number | ArrayInput, name, layout),
     second: none,
   };
 }

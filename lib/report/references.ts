@@ -11,10 +11,11 @@ import { axisTolerance } from '../core/axes.js';
 import { isShaped, toArray, toProfiles } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { declareMethod } from '../core/method.js';
+import { unitFactor } from '../core/units.js';
 import { range } from '../core/vectors.js';
 import { matchComponents } from '../metrics/matching.js';
 import { dissimilarity } from '../metrics/similarity.js';
-import { isMassAxis, unitOf } from './axes.js';
+import { isMassAxis } from './axes.js';
 import { extentOf, nearest } from './browser/numbers.js';
 
 /** Fewer points than this correlate perfectly with anything. */
@@ -87,11 +88,12 @@ function mapping(
   const { values, labels } = onto;
   if (from.values && values) {
     const [low, high] = extentOf(values);
-    const otherUnit = unitOf(from) && unitOf(onto) && unitOf(from) !== unitOf(onto);
+    const factor = unitFactor(from.unit, onto.unit);
+    const own = from.values.map((value) => value * (factor ?? 1));
     const masses = isMassAxis(from) || isMassAxis(onto);
     return {
-      shared: otherUnit && !masses ? 0 : from.values.filter((value) => value >= low && value <= high).length,
-      resample: (masses ? binning : interpolation)(from.values, values),
+      shared: factor ? own.filter((value) => value >= low && value <= high).length : 0,
+      resample: (masses ? binning : interpolation)(own, values),
     };
   }
   if (from.labels && labels) {

@@ -56,9 +56,9 @@ it('compares the axes of single spectra', async () => {
 });
 
 it.each([
-  ['a,b\n1,2\n', 'b,a\n1,2\n', /Channel 1 is "a" and "b"/],
+  ['a,b\n1,2\n', 'b,c\n1,2\n', /Channel 1 is "a" and "b"/],
   [RUN, 'time,300,310\n0,1,2\n', /No channel lies in the range/],
-  ['time,1 nm,2 nm\n0,1,2\n', 'time,1 um,2 um\n0,1,2\n', /one unit/],
+  ['time,1 nm,2 nm\n0,1,2\n', 'time,1 cm-1,2 cm-1\n0,1,2\n', /in cm-1, but .* in nm/],
 ])('cannot interpolate %j and %j', (a, b, pattern) =>
   expectFailure(readRuns([fileWith(a), fileWith(b)], { interpolate: true }), 'AXIS_MISMATCH', pattern),
 );

@@ -10,7 +10,8 @@ import {
   type ArrayInput,
   type NdArray,
 } from '../../core/array.js';
-import { requireSameAxis } from '../../core/axes.js';
+import { joinAxes } from '../../core/axes.js';
+import { pairChannels, pairRows } from '../../core/pair-axes.js';
 import { toArray } from '../../core/convert.js';
 import { brief } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
@@ -85,8 +86,11 @@ function checkTargets(input: ArrayInput, onSpectra: boolean, layout: Layout): Fl
       `targets is ${formatShape(given.shape)}. Give one profile, or ${wanted}.`,
     );
   }
-  if (onSpectra) requireSameAxis(layout.channelAxis, given.axes?.at(-1), ['data', 'targets']);
-  const matrix = { shape, data: given.data.slice() };
+  const names = ['data', 'targets'] as const;
+  const paired = onSpectra
+    ? pairChannels(given, layout.channelAxis, names)
+    : pairRows(given, joinAxes(layout.rowAxes), names);
+  const matrix = { shape, data: paired.data.slice() };
   return rowsOf(onSpectra ? matrix : toFittedRows(matrix, layout.kept));
 }
 

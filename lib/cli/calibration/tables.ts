@@ -9,8 +9,9 @@ import {
   type Axis,
   type NdArray,
 } from '../../core/array.js';
-import { pickAxis, requireSameAxis } from '../../core/axes.js';
+import { pickAxis } from '../../core/axes.js';
 import { CurveresError } from '../../core/errors.js';
+import { inOrderOf, pairChannels } from '../../core/pair-axes.js';
 import { concatenated, range } from '../../core/vectors.js';
 import type { Dataset } from '../../io/dataset.js';
 import { read } from '../../io/read.js';
@@ -57,7 +58,8 @@ function partTable(table: Dataset, wanted: readonly string[]): { x: NdArray; col
 /** Lays arrays of samples end to end. */
 function join(parts: NdArray[], names: string[], files: string[]): NdArray {
   const [first] = parts;
-  parts.forEach(({ shape, axes }, at) => {
+  const paired = parts.map((part, at) => {
+    const { shape } = part;
     if (formatShape(shape.slice(1)) !== formatShape(first.shape.slice(1))) {
       throw new CurveresError(
         'INVALID_SHAPE',
@@ -65,9 +67,11 @@ function join(parts: NdArray[], names: string[], files: string[]): NdArray {
           'Crop them to one size with --rows and --columns, or resolve them and use --method line.',
       );
     }
-    requireSameAxis(first.axes?.at(-1), axes?.at(-1), [files[0], files[at]]);
+    const pair = [files[0], files[at]] as const;
+    const onChannels = pairChannels(part, first.axes?.at(-1), pair);
+    return shape.length === 3 ? inOrderOf(onChannels, 1, first.axes?.[1], pair, 'row') : onChannels;
   });
-  const data = concatenated(parts.map((part) => part.data));
+  const data = concatenated(paired.map((part) => part.data));
   const axes = first.shape.map((_, mode): Axis =>
     mode === 0 ? { labels: names } : { ...first.axes?.[mode] },
   );

@@ -1,4 +1,5 @@
 import type { Axis } from '../../core/array.js';
+import { usualUnit } from '../../core/units.js';
 
 const KNOWN_NAMES: [name: string, pattern: RegExp][] = [
   [
@@ -13,22 +14,16 @@ const KNOWN_NAMES: [name: string, pattern: RegExp][] = [
   ['excitation', /^excitation(?: wavelength)?$/],
 ];
 
-const KNOWN_UNITS: [unit: string, pattern: RegExp, name?: string][] = [
-  ['s', /^(?:s|secs?|seconds?)$/, 'time'],
-  ['min', /^(?:mins?|minutes?)$/, 'time'],
-  ['ms', /^(?:ms|msec|milliseconds?)$/, 'time'],
-  ['h', /^(?:h|hr|hours?)$/, 'time'],
-  ['nm', /^(?:nm|nanomet(?:er|re)s?)$/, 'wavelength'],
-  ['µm', /^(?:[uµμ]m|micromet(?:er|re)s?|microns?)$/],
-  ['cm-1', /^(?:1\/cm|cm\^?-1|cm⁻¹|cm-¹|wavenumbers?)$/, 'wavenumber'],
-  ['cm-1', /^rel\. 1\/cm$/, 'Raman shift'],
-  ['m/z', /^m\/z$/, 'm/z'],
-];
-
-function unitEntry(text: string) {
-  const key = text.trim().toLowerCase();
-  return KNOWN_UNITS.find(([, pattern]) => pattern.test(key));
-}
+/** What an axis is, if only its unit is given. */
+const MEASURED_IN: Record<string, string | undefined> = {
+  ms: 'time',
+  s: 'time',
+  min: 'time',
+  h: 'time',
+  nm: 'wavelength',
+  'cm-1': 'wavenumber',
+  'm/z': 'm/z',
+};
 
 function knownName(text: string): string | undefined {
   const key = text.toLowerCase().replaceAll('_', ' ').trim();
@@ -41,12 +36,12 @@ export function splitUnit(title: string): { name: string; unit?: string } {
   const bracketed = /^(.*?)[([（]([^()[\]（）]+)[)\]）]$/.exec(title);
   if (bracketed) return { name: bracketed[1].trim(), unit: bracketed[2].trim() };
   const suffixed = /^(.+?)(?: in |[ _/,.]+)([^ _,.]+)$/.exec(title);
-  return suffixed && unitEntry(suffixed[2]) ? { name: suffixed[1], unit: suffixed[2] } : { name: title };
+  return suffixed && usualUnit(suffixed[2]) ? { name: suffixed[1], unit: suffixed[2] } : { name: title };
 }
 
 export function isUnit(text: string): boolean {
   return (
-    unitEntry(text) !== undefined ||
+    usualUnit(text) !== undefined ||
     /^[([].*[)\]]$|^(?:[mµun]?(?:au|v|g|m|mol|l)(?:\/\w+³?)?|a\.u\.|abs|%|pp[mbt]c?|counts?|cps|°c|units?)$/i.test(
       text,
     )
@@ -56,12 +51,13 @@ export function isUnit(text: string): boolean {
 /** An axis under the usual spelling of its name and unit, from a file's title for it and its unit, if any. */
 export function namedAxis(title: string, unitText = ''): Axis {
   const parts = splitUnit(title.trim());
-  const bareUnit = !knownName(title) && title.length > 1 && unitEntry(title) !== undefined;
+  const bareUnit = !knownName(title) && title.length > 1 && usualUnit(title) !== undefined;
   const given = bareUnit ? title : (parts.unit ?? unitText.replace(/^[([]|[)\]]$/g, '').trim());
-  const entry = unitEntry(given);
+  const usual = usualUnit(given);
+  const implied = /^rel\./i.test(given) && usual ? 'Raman shift' : MEASURED_IN[usual ?? ''];
   const vague = bareUnit || /^(?:|[txz]|x-axis)$/i.test(parts.name);
-  const name = knownName(parts.name) ?? (vague ? entry?.[2] : undefined) ?? (bareUnit ? '' : parts.name);
-  const unit = entry?.[0] ?? given;
+  const name = knownName(parts.name) ?? (vague ? implied : undefined) ?? (bareUnit ? '' : parts.name);
+  const unit = usual ?? given;
   return { ...(name && { name }), ...(unit && unit !== name && { unit }) };
 }
 

@@ -2,6 +2,8 @@ import { formatShape, type Axis } from '../../core/array.js';
 import { axisTolerance } from '../../core/axes.js';
 import { describeValue, plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
+import { inOrderOf } from '../../core/pair-axes.js';
+import { inUnitOf, inValueUnit, unitFactor, valueUnitOf } from '../../core/units.js';
 import { isMonotonic } from './axis-shape.js';
 import type { Dataset } from '../dataset.js';
 import { allocate } from '../reading/limits.js';
@@ -79,23 +81,64 @@ async function interpolated(
   return { ...run, shape, data, axes, notes: [...run.notes, note] };
 }
 
+/** Runs in the first unit that is stated for the values, for the channels and for the rows. */
+function inOneUnit(runs: Dataset[]): Dataset[] {
+  const valued = runs.find(valueUnitOf) ?? runs[0];
+  const models = runs[0].axes.map((_, at) => runs.find(({ axes }) => axes[at].unit) ?? runs[0]);
+  return runs.map((run) => {
+    const notes = [...run.notes];
+    const tell = (what: string, from?: string, to?: string) => {
+      if (unitFactor(from, to) !== 1) notes.push(`The ${what} were converted from ${from} to ${to}.`);
+    };
+    const { data } = inValueUnit(run, run.unit, valued.unit, [valued.path, run.path]);
+    tell('values', run.unit, valued.unit);
+    const axes = run.axes.map((axis, at) => {
+      const [{ path, axes: wanted }, what] = [models[at], at === models.length - 1 ? 'channels' : 'rows'];
+      // Whether runs may differ in what their rows are is for the method to say.
+      if (what === 'rows' && !(axis.unit && unitFactor(axis.unit, wanted[at].unit))) return axis;
+      const converted = inUnitOf(axis, wanted[at], [path, run.path], what);
+      tell(what, axis.unit, converted.unit);
+      return converted;
+    });
+    return { ...run, data, axes, notes, ...(valueUnitOf(run) && { unit: valued.unit }) };
+  });
+}
+
+/** A run with the model's labelled channels in another order is sorted; any other is left to be compared. */
+function sortedLike(model: Dataset, run: Dataset): Dataset {
+  const [wanted, own] = [channelsOf(model), channelsOf(run)];
+  const labels = new Set(own.labels);
+  const alike =
+    (wanted.values && own.values) ??
+    (labels.size === countOf(run) && wanted.labels?.every((label) => labels.has(label)));
+  if (!alike) return run;
+  const { data, axes = run.axes } = inOrderOf(
+    run,
+    run.shape.length - 1,
+    wanted,
+    [model.path, run.path],
+    'channel',
+  );
+  if (data === run.data) return run;
+  return { ...run, data, axes, notes: [...run.notes, "The channels were put in the first run's order."] };
+}
+
 /** Runs with one channel axis: as they are if theirs agree, else interpolated linearly if that was asked for. */
 export async function matchChannels(
-  runs: Dataset[],
+  given: Dataset[],
   interpolate: boolean,
   reading: Reading,
 ): Promise<Dataset[]> {
-  const [first] = runs;
-  const withUnit = runs.find((run) => channelsOf(run).unit) ?? first;
-  for (const run of runs) {
+  const [first] = given;
+  for (const run of given) {
     if (run.shape.length !== first.shape.length) {
       const shapes = [first, run].map(({ path, shape }) => `${path} is ${formatShape(shape)}`);
       throw new CurveresError('INVALID_SHAPE', `${shapes.join(', but ')}. Read files of one kind together.`);
     }
-    const { unit } = channelsOf(run);
-    if (unit && unit !== channelsOf(withUnit).unit) throw mismatch(withUnit, run, 'Export them in one unit.');
   }
-  const model = runs.find((run) => channelsOf(run).values ?? channelsOf(run).labels) ?? first;
+  const converted = inOneUnit(given);
+  const model = converted.find((run) => channelsOf(run).values ?? channelsOf(run).labels) ?? converted[0];
+  const runs = converted.map((run) => sortedLike(model, run));
   const odd = runs.find((run) => difference(model, run) !== undefined);
   if (!odd) return runs;
   const sources = runs.map((run) => channelsOf(run).values ?? []);

@@ -1,9 +1,8 @@
 import { z } from 'zod';
 import { formatShape, transposed, type NdArray } from '../../core/array.js';
-import { requireSameAxis } from '../../core/axes.js';
 import { toMatrix } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
-import { layOut, type DataInput, type Layout } from '../../core/layout.js';
+import { layOut, pairLayout, type Block, type DataInput, type Layout } from '../../core/layout.js';
 import { count, executionOptions } from '../../core/options.js';
 import type { Factors } from '../../core/resolution.js';
 import { sum } from '../../core/vectors.js';
@@ -56,14 +55,26 @@ export function bilinearOf(fit: Parafac2Fit): Factors {
   );
 }
 
-export function requireChannels(layout: Layout, spectra: NdArray): void {
+/** Data in the units and order of a fit's profiles, each with the axis of its mode. A PARAFAC2 fit shares no rows. */
+export function likeFit<LaidOut extends { layout: Layout; blocks: Block[] }>(
+  laidOut: LaidOut,
+  spectra: NdArray,
+  rows?: NdArray,
+  runs?: NdArray,
+): LaidOut {
+  const { layout } = laidOut;
   if (layout.channels !== spectra.shape[1]) {
     throw new CurveresError(
       'INVALID_SHAPE',
       `The data have ${layout.channels} channels but the fit has ${spectra.shape[1]}. Crop or resample them to its channels.`,
     );
   }
-  requireSameAxis(spectra.axes?.[1], layout.channelAxis, ['the fit', 'the data']);
+  const model = {
+    runAxis: runs?.axes?.[1],
+    rowAxes: layout.runs.map(() => rows?.axes?.[1]),
+    channelAxis: spectra.axes?.[1],
+  };
+  return pairLayout(laidOut, model, ['the fit', 'the data']);
 }
 
 /** The data beside the fit that was made of them. */
@@ -72,11 +83,12 @@ export function pairWithData(method: string, data: DataInput, fit: MultiwayFit) 
   if (!isParafac2(fit)) {
     const [cube, loadings] = [layOutCube(method, data), loadingsOf(fit, 'fit')];
     requireSizes(loadings, cube.sizes, 'fit');
-    requireChannels(cube.layout, loadings[loadings.length - 1]);
-    return { laidOut: cube, model: unfolded(loadings), loadings };
+    const rows = loadings.length === 3 ? loadings[1] : undefined;
+    const laidOut = likeFit(cube, loadings[loadings.length - 1], rows, loadings[0]);
+    return { laidOut, model: unfolded(loadings), loadings };
   }
-  const [laidOut, model] = [layOut(data, { kind: 'chromatography' }), bilinearOf(fit)];
-  requireChannels(laidOut.layout, model.spectra);
+  const model = bilinearOf(fit);
+  const laidOut = likeFit(layOut(data, { kind: 'chromatography' }), model.spectra);
   if (formatShape(laidOut.layout.runs) !== formatShape(fit.runs)) {
     throw new CurveresError(
       'INVALID_SHAPE',

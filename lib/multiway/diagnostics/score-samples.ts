@@ -18,7 +18,7 @@ import {
   bilinearOf,
   isParafac2,
   executionOnly,
-  requireChannels,
+  likeFit,
   type MultiwayFit,
   type Parafac2Fit,
 } from './fit-and-data.js';
@@ -50,12 +50,12 @@ interface Scorer {
 function parafacScorer(fit: FactorsInput, input: DataInput): Scorer {
   refuseTucker(fit);
   const [fitted, ...profiles]: Loadings = loadingsOf(fit, 'fit');
-  const cube = layOutCube('scoreSamples', input, { oneSample: true });
+  const given = layOutCube('scoreSamples', input, { oneSample: true });
   // One sample of a model with more than three modes has one mode fewer.
-  const sizes = cube.sizes.length === profiles.length ? [1, ...cube.sizes] : cube.sizes;
+  const sizes = given.sizes.length === profiles.length ? [1, ...given.sizes] : given.sizes;
   const [components, samples] = [fitted.shape[0], sizes[0]];
   requireSizes(profiles, sizes.slice(1), 'Each sample of the fit');
-  requireChannels(cube.layout, profiles[profiles.length - 1]);
+  const cube = likeFit(given, profiles[profiles.length - 1], profiles.length === 2 ? profiles[0] : undefined);
   const { nonNegativeScores: nonNegative = false } = fit as { nonNegativeScores?: number[] };
   const plan = toNativePlan(compileMode('fit', components, [samples], { nonNegative }));
   const whole = { runs: [cube.layout.rows], rowAxes: [undefined], runAxis: undefined };
@@ -73,11 +73,10 @@ function parafacScorer(fit: FactorsInput, input: DataInput): Scorer {
 
 function parafac2Scorer(fit: Parafac2Fit, input: DataInput): Scorer {
   const { spectra, concentrations } = bilinearOf(fit);
-  const laidOut = layOut(input, { kind: 'chromatography' });
+  const laidOut = likeFit(layOut(input, { kind: 'chromatography' }), spectra);
   const { runs, channels } = laidOut.layout;
   const { settings } = fit;
   const components = spectra.shape[0];
-  requireChannels(laidOut.layout, spectra);
   requireLongRuns(laidOut.layout, components);
   const nonNegative = selectModes('scoreSamples', settings.nonNegative, 3);
   const stop = { maxIterations: settings.maxIterations, tolerance: settings.tolerance };

@@ -1,7 +1,7 @@
 import { formatShape, sizeOf, type ArrayInput, type Axis, type NdArray } from '../../core/array.js';
 import { isList, isShaped, toArray } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
-import { layOut, type Block, type DataInput, type Layout } from '../../core/layout.js';
+import { layOut, pairLayout, type Block, type DataInput, type Layout } from '../../core/layout.js';
 import type { Tensor } from '../../engine/multiway.js';
 import type { Observed } from '../../explore/observed.js';
 import { checkWeighting, type WeightingOptions } from '../../preprocess/uncertainty.js';
@@ -54,9 +54,9 @@ export function layOutCube(method: string, input: DataInput, { oneSample = false
       `${method}: run ${odd} has ${runs[odd]} rows but run 0 has ${runs[0]}. Crop them to one length, or use parafac2.`,
     );
   }
+  const rowAxes = runs.map(() => layout.rowAxes[0]);
   return {
-    layout,
-    blocks,
+    ...pairLayout({ layout, blocks }, { rowAxes }, ['the first run', 'a later one']),
     sizes: higher ? array.shape : [runs.length, runs[0], channels],
     axes: higher ? (array.axes ?? []) : [layout.runAxis, layout.rowAxes[0], layout.channelAxis],
   };

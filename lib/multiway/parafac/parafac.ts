@@ -188,6 +188,7 @@ export async function parafac(input: DataInput, options: ParafacOptions): Promis
     const { figures, q } = await measureFit(data, loadings, outcome.loss);
     const iterations = toIterationReport(outcome, settings);
     const warnings = [
+      ...(cube.layout.warnings ?? []),
       ...plans.flatMap((plan) => plan.warnings),
       ...gapWarnings(counts),
       ...iterations.warnings,

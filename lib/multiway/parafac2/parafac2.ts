@@ -216,6 +216,7 @@ export async function parafac2(input: DataInput, options: Parafac2Options): Prom
     // With values missing, what gets compressed is a smooth stand-in, which any start fits better than the data.
     const comparable = coupling !== undefined && !(data.weights && settings.compression);
     const warnings = [
+      ...(layout.warnings ?? []),
       ...gapWarnings(data.coverage, components),
       ...iterations.warnings,
       ...modelWarnings(factors, runs),

@@ -12,6 +12,8 @@ import {
 import { isList, isShaped, toArray } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
 import type { RunsInput } from '../../core/layout.js';
+import { pairChannels } from '../../core/pair-axes.js';
+import { inUnitOf, valueUnitOf } from '../../core/units.js';
 import { declareMethod } from '../../core/method.js';
 import { arrayOption, executionOptions, functionOption, index, type Progress } from '../../core/options.js';
 import { yieldIfDue } from '../../core/time-slices.js';
@@ -78,21 +80,37 @@ function toRun(given: ArrayInput, channels: number, name: string): NdArray {
 }
 
 /** Each trace becomes a run of one channel. Traces are the rows of one matrix, or a list of vectors or rows. */
-function tracesOrRuns(data: RunsInput): { runs: NdArray[]; runAxis?: Axis; single: boolean } {
+function tracesOrRuns(data: RunsInput): {
+  runs: NdArray[];
+  runAxis?: Axis;
+  single: boolean;
+  warnings: string[];
+} {
   const first: unknown = Array.isArray(data) ? data[0] : undefined;
   if (isShaped(first) && isList(first.shape) && (first.shape.length === 1 || first.shape[0] === 1)) {
-    const traces = (data as ArrayInput[]).map((trace, at) => toRun(trace, 1, `data[${at}]`));
-    return { runs: traces, single: true };
+    const traces = (data as ArrayInput[]).map((trace, at) => ({
+      ...toRun(trace, 1, `data[${at}]`),
+      unit: valueUnitOf(trace),
+    }));
+    return { ...runsOf('align', traces), single: true };
   }
-  const { runs, runAxis } = runsOf('align', data);
+  const { runs, runAxis, warnings } = runsOf('align', data);
   const isMatrix = !runAxis && (isList(first) ? !isList(first[0]) : !first);
-  if (!isMatrix) return { runs, runAxis, single: false };
+  if (!isMatrix) return { runs, runAxis, single: false, warnings };
   const [{ axes }] = runs;
   return {
     runs: rowsOf(runs[0]).map((trace) => asRun({ data: trace }, axes?.[1])),
     runAxis: axes?.[0],
     single: true,
+    warnings,
   };
+}
+
+/** A reference of the caller's own, on the runs' channels and in their unit of time. */
+function toReference(given: ArrayInput, { shape, axes }: NdArray): NdArray {
+  const names = ['the data', 'reference'] as const;
+  const run = pairChannels(toRun(given, shape[1], 'reference'), axes?.[1], names);
+  return withoutGaps(withAxes(run, [inUnitOf(run.axes?.[0] ?? {}, axes?.[0], names, 'rows'), run.axes?.[1]]));
 }
 
 const alignMethod = declareMethod(align, {
@@ -120,14 +138,13 @@ export async function align(data: RunsInput, options?: AlignOptions): Promise<Al
     ...given
   } = alignMethod.check(options);
   checkWarpSettings('align', given);
-  const { runs, runAxis, single } = tracesOrRuns(data);
+  const { runs, runAxis, single, warnings: assumed } = tracesOrRuns(data);
   const complete = await completeRuns(runs, signal);
   const channels = runs[0].shape[1];
   const chosen =
     asked ?? (await chooseReference(complete, given.maxShift ?? defaultReach(runs[0].shape[0]), signal));
   if (typeof chosen === 'number') requireRunIndex('align', chosen, runs.length);
-  const reference =
-    typeof chosen === 'number' ? complete[chosen] : withoutGaps(toRun(chosen, channels, 'reference'));
+  const reference = typeof chosen === 'number' ? complete[chosen] : toReference(chosen, runs[0]);
   const [points] = reference.shape;
   if ([reference, ...runs].some(({ shape }) => shape[0] < 4)) {
     throw new CurveresError(
@@ -167,6 +184,6 @@ export async function align(data: RunsInput, options?: AlignOptions): Promise<Al
     similarity: { before, after },
     areaChange,
     settings,
-    warnings,
+    warnings: [...assumed, ...warnings],
   };
 }

@@ -1,8 +1,9 @@
 import { formatShape, rowOf, type ArrayInput, type NdArray } from '../../core/array.js';
-import { requireSameAxis } from '../../core/axes.js';
 import { toArray } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
 import { declareMethod } from '../../core/method.js';
+import { pairChannels, pairRows } from '../../core/pair-axes.js';
+import { inValueUnit, valueUnitOf } from '../../core/units.js';
 import { addScaled, range } from '../../core/vectors.js';
 import { indexOfValue, orderedPositions, refuseInfinity, toSignals } from '../traces.js';
 
@@ -37,7 +38,8 @@ declareMethod(subtractBlank, {
 
 /**
  * A blank run is interpolated linearly onto the data's times; without times on both, the row counts must agree. A
- * blank of one spectrum is taken from every row. A cube has the blank taken from each run.
+ * blank of one spectrum is taken from every row. A cube has the blank taken from each run. The blank is first brought
+ * to the data's units, and to the order of their labels.
  */
 export function subtractBlank(data: ArrayInput, blank: ArrayInput): NdArray {
   const [array, given] = [
@@ -46,8 +48,8 @@ export function subtractBlank(data: ArrayInput, blank: ArrayInput): NdArray {
   ];
   const [rows = 1, channels] = [array.shape.at(-2), array.shape[array.shape.length - 1]];
   const blankRows = given.shape.at(-2) ?? 1;
-  const [times, blankTimes] = [array.axes?.at(-2)?.values, given.axes?.at(-2)?.values];
-  const alignable = blankRows === 1 || blankRows === rows || (times && blankTimes);
+  const times = array.axes?.at(-2)?.values;
+  const alignable = blankRows === 1 || blankRows === rows || (times && given.axes?.at(-2)?.values);
   if (given.shape.length > 2 || given.shape.at(-1) !== channels || !alignable) {
     throw new CurveresError(
       'INVALID_SHAPE',
@@ -55,13 +57,17 @@ export function subtractBlank(data: ArrayInput, blank: ArrayInput): NdArray {
         'same channels, and either the same rows or a time for each row of both.',
     );
   }
-  requireSameAxis(array.axes?.at(-1), given.axes?.at(-1), ['the data', 'the blank']);
+  const names = ['the data', 'the blank'] as const;
+  const scaled = inValueUnit(given, valueUnitOf(blank), valueUnitOf(data), names);
+  const onChannels = pairChannels(scaled, array.axes?.at(-1), names);
+  const paired = blankRows > 1 ? pairRows(onChannels, array.axes?.at(-2), names) : onChannels;
+  const blankTimes = paired.axes?.at(-2)?.values;
   const places =
     times && blankTimes && blankRows > 1
       ? placesIn(blankTimes, times)
       : range(rows).map((row) => (blankRows === 1 ? 0 : row));
 
-  const spectra = { shape: [blankRows, channels], data: given.data };
+  const spectra = { shape: [blankRows, channels], data: paired.data };
   const result = { shape: [array.data.length / channels, channels], data: array.data.slice() };
   for (let row = 0; row < result.shape[0]; row++) {
     const [scan, share] = [Math.floor(places[row % rows]), places[row % rows] % 1];

@@ -64,6 +64,10 @@ export const libraryOption = z
       name: z.string(),
       /** The mass or wavelength of each value. Without it, `y` has a value for each channel of the data. */
       x: z.array(z.number()).optional(),
+      /** The unit of `x`, which is converted to that of the data's channels. */
+      unit: z.string().optional(),
+      /** The name of each value's channel, by which it is paired with labelled data. */
+      labels: z.array(z.string()).optional(),
       /** The intensities. */
       y: arrayOption,
       /** Whether it is a list of mass peaks, with nothing between them. Default: false, for a curve. */

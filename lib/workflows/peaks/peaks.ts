@@ -54,7 +54,7 @@ function counter({ onProgress }: Settings, stage: PeaksStage, steps: number): ()
 async function checkedRuns(data: RunsInput, settings: Settings) {
   if (settings.align) checkWarpSettings('peaks, align', settings.align);
   if (settings.baseline) checkBaselineMethod('peaks, baseline', settings.baseline);
-  const { runs: given, runAxis } = runsOf('peaks', data);
+  const { runs: given, runAxis, warnings: assumed } = runsOf('peaks', data);
   requireRunIndex('peaks', settings.reference ?? 0, given.length);
   requireMemory(3 * 8 * sum(given.map((run) => run.data.length)), 'Correcting these runs');
   const runs = await completeRuns(given, settings.signal);
@@ -77,7 +77,7 @@ async function checkedRuns(data: RunsInput, settings: Settings) {
   const warnings = runs.some((run, at) => run !== given[at])
     ? ['Missing values were interpolated along time.']
     : [];
-  return { runs, runAxis, times, totals, warnings };
+  return { runs, runAxis, times, totals, warnings: [...assumed, ...warnings] };
 }
 
 function stacked(parts: readonly Float64Array[]): NdArray {

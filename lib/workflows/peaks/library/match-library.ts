@@ -5,6 +5,8 @@ import { describeValue } from '../../../core/describe.js';
 import { CurveresError } from '../../../core/errors.js';
 import { declareMethod } from '../../../core/method.js';
 import { checkOptions, count, signalOption } from '../../../core/options.js';
+import { pairChannels } from '../../../core/pair-axes.js';
+import { inUnitOf } from '../../../core/units.js';
 import { mapYielding, yieldIfDue } from '../../../core/time-slices.js';
 import { minOf, range } from '../../../core/vectors.js';
 import { indexOfValue, orderedPositions, refuseInfinity, valueAt } from '../../../preprocess/traces.js';
@@ -15,6 +17,10 @@ export interface LibrarySpectrum {
   name: string;
   /** The mass or wavelength of each value. Without it, `y` has a value for each channel of the data. */
   x?: number[];
+  /** The unit of `x`, which is converted to that of the data's channels. */
+  unit?: string;
+  /** The name of each value's channel, by which it is paired with labelled data. */
+  labels?: string[];
   /** The intensities. */
   y: ArrayInput;
   /** Whether it is a list of mass peaks, with nothing between them. Default: false, for a curve. */
@@ -66,11 +72,17 @@ function channelOfIon(axis: number[], mass: number): number | undefined {
 }
 
 function place(
-  { name, x, y: given, sticks = false }: LibrarySpectrum,
-  axis: number[] | undefined,
+  { name, x: listed, unit, labels, y: given, sticks = false }: LibrarySpectrum,
+  channelAxis: Axis | undefined,
   length: number,
 ): Placed {
-  const y = refuseInfinity(toArray(given, `the library's ${describeValue(name)}`), 'library').data;
+  const names = ['the data', `the library's ${describeValue(name)}`] as const;
+  const { data, axes } = refuseInfinity(toArray(given, names[1]), 'library');
+  const axis = channelAxis?.values;
+  const x = inUnitOf({ unit, values: listed }, channelAxis, names).values;
+  const own = labels ? { labels } : axes?.find(({ values, labels }) => (values ?? labels)?.length === length);
+  const byPosition = own && !(x && axis) && data.length === length;
+  const y = byPosition ? pairChannels({ shape: [length], data, axes: [own] }, channelAxis, names).data : data;
   if (y.length !== (x && axis ? x.length : length)) {
     const remedy =
       x && !axis ? 'Give the data an axis of masses or wavelengths' : `Give it ${x?.length ?? length}`;
@@ -129,7 +141,7 @@ export async function prepareLibrary(
   { minScore, hits = HITS, signal }: { minScore: number; hits?: number; signal?: AbortSignal },
 ): Promise<(spectra: NdArray) => Promise<LibraryMatch[][]>> {
   if (library.some(({ sticks, x }) => sticks && x)) orderedPositions(axis, length, "The data's channel axis");
-  const placed = await mapYielding(library, signal, (entry) => place(entry, axis?.values, length));
+  const placed = await mapYielding(library, signal, (entry) => place(entry, axis, length));
   const usable = range(placed.length).filter(
     (at) => placed[at].channels.length >= (placed[at].sticks ? 1 : LEAST_COVER * length),
   );

@@ -18,8 +18,14 @@ import { MSP_MAGIC, parseMsp } from './msp.js';
 async function jcampSpectra(lines: Lines, reading: Reading): Promise<LibrarySpectrum[]> {
   const spectra: LibrarySpectrum[] = [];
   for (const block of await readBlocks(lines)) {
-    for await (const { title, x, y, isPeakList } of spectraOf(block, reading)) {
-      spectra.push({ name: title, x: Array.from(x), y: Array.from(y), sticks: isPeakList });
+    for await (const { title, x, y, channels, isPeakList } of spectraOf(block, reading)) {
+      spectra.push({
+        name: title,
+        x: Array.from(x),
+        ...(channels.unit && { unit: channels.unit }),
+        y: Array.from(y),
+        sticks: isPeakList,
+      });
     }
   }
   return spectra;
@@ -39,6 +45,8 @@ function tableSpectra(table: Dataset): LibrarySpectrum[] {
   return rowsOf(spectra).map((y, row) => ({
     name: names?.labels?.[row] ?? `entry ${row + 1}`,
     ...(channels?.values && { x: channels.values }),
+    ...(channels?.values && channels.unit && { unit: channels.unit }),
+    ...(channels?.labels && !channels.values && { labels: channels.labels }),
     y: Array.from(y),
     sticks: /\bm\s*\/?\s*z\b|^mass/i.test(channels?.name ?? ''),
   }));
