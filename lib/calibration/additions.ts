@@ -5,17 +5,21 @@ import { CurveresError } from '../core/errors.js';
 import { toIterationReport, type IterationReport } from '../core/iteration.js';
 import { declareMethod } from '../core/method.js';
 import { iterationOptions } from '../core/options.js';
-import { dot, maxAbs, mean, norm, sum } from '../core/vectors.js';
+import { dot, maxAbs, mean, norm, range } from '../core/vectors.js';
+import { toVerdict, type Findings } from '../core/verdict.js';
 import { reportProgress, type Execution } from '../engine/call.js';
 import { backgroundOptions } from './bilinear/background.js';
 import { cleanSignals, estimateMatrix } from './bilinear/model.js';
-import { estimatorOf } from './direct/model.js';
-import { unitSignals, withConstant } from './direct/standards.js';
+import { collinear, drowned } from './checks.js';
+import { estimatorOf, selectivityOf } from './direct/model.js';
+import { solverFor, standardsNoise } from './direct/propagate.js';
+import { judgeStandards, unitSignals, withConstant } from './direct/standards.js';
 import { requireNonNegative, sampleNoise } from './grey/feasible.js';
 import { noiseOption, requireChannels, toGreyEstimate, toProblem } from './grey/model.js';
 import { ROUNDING } from './limits.js';
+import { spanOf } from './noise-law.js';
 import { intervalOptions, toPrediction, type Estimate, type Prediction } from './prediction.js';
-import { combine, project, quadraticForm, remainder } from './row-products.js';
+import { combine, meanSquare, project, quadraticForm, remainder } from './row-products.js';
 import { toTraining, type SamplesInput } from './samples.js';
 import { iterateUntilSettled } from './iterate.js';
 
@@ -56,8 +60,20 @@ async function fitSeries(
   const undiluted = volumes
     ? fromRows(rowsOf(set.x).map((row, step) => row.map((value) => value * volumes[step])))
     : set.x;
-  const fit = await unitSignals(method, undiluted, withConstant(set.y), settings);
+  const amounts = withConstant(set.y);
+  const fit = await unitSignals(method, undiluted, amounts, settings);
   const slopes = rowsOf(fit.signals).slice(0, -1);
+  const estimator = await estimatorOf(method, slopes, settings);
+  const findings = {
+    ...(await judgeStandards(
+      { ...set, x: undiluted },
+      amounts,
+      fit,
+      (left) => project(estimator, left),
+      settings,
+    )),
+    collinearity: collinear(selectivityOf(slopes, estimator), set.frame.responses),
+  };
   const { responses, sampleShape, channelAxis } = set.frame;
   const spectra = withAxes({ shape: [slopes.length, ...sampleShape], data: fromRows(slopes).data }, [
     { labels: responses },
@@ -69,6 +85,9 @@ async function fitSeries(
     quadraticForm(fit.design, [...Array.from(amounts, (amount) => -amount), 1]);
   return {
     ...fit,
+    undiluted,
+    amounts,
+    estimator,
     slopes,
     spectra,
     responses,
@@ -76,8 +95,13 @@ async function fitSeries(
     sample: rowsOf(fit.signals)[slopes.length],
     varianceAt,
     ownVariance: varianceAt(slopes.map(() => 0)),
-    toResult: (estimate: Estimate, confidence = 0.95): AdditionResult => ({
-      ...toPrediction([estimate], { responses, sampleAxis: {}, confidence }),
+    toResult: (estimate: Estimate, confidence = 0.95, more?: Findings): AdditionResult => ({
+      ...toPrediction([estimate], {
+        responses,
+        sampleAxis: {},
+        confidence,
+        verdict: toVerdict({ ...findings, ...more }),
+      }),
       iterations: estimate.search?.iterations,
       converged: estimate.search?.converged,
       spectra,
@@ -112,30 +136,41 @@ export async function standardAddition(
 ): Promise<AdditionResult> {
   const settings = standardAdditionMethod.check(options);
   const series = await fitSeries('standardAddition', [x, added], 1, settings);
-  const { slopes, sample } = series;
-  const estimator = await estimatorOf('standardAddition', slopes, settings);
-  const values = project(estimator, sample);
-  const left = remainder(sample, values, series.spectra);
-  const leverage = series.varianceAt(values);
-  const [misfit, spare] = [dot(left, left) / leverage, sample.length - slopes.length];
-  const [scatter, repeats] = [sum(series.rss), series.spare * sample.length];
-  const variance = spare + repeats > 0 ? (misfit + scatter) / (spare + repeats) : NaN;
+  const { signals, estimator, sample, sampleShape, amounts, design } = series;
+  const known = {
+    signals,
+    estimator,
+    sampleShape,
+    deviations: Array.from(sample, () => 1),
+    design: { covariance: design, samples: amounts.shape[0], amounts },
+  };
+  const noise = series.spare > 0 ? standardsNoise(known, series.undiluted, amounts, design) : undefined;
+  // The amounts are minus the additions that would leave no signal at all.
+  const plain = project(estimator, sample).map((amount) => -amount);
+  const found = solverFor(known, noise)(new Float64Array(sample.length), plain, 0);
+  const values = found.amounts.map((amount) => -amount);
+  const spreads = values.map((_, analyte) =>
+    found.errorOf(range(values.length).map((at) => Number(at === analyte))),
+  );
+  const [misfit, spare] = [dot(found.left, found.left), sample.length - values.length];
+  // Uneven or shared noise leaves a sum of squares fewer degrees of freedom.
+  const expected = mean(found.variances);
+  const evenness = 1 / meanSquare(found.variances.map((variance) => variance / expected || 1));
   const beyond =
+    noise !== undefined &&
     spare > 0 &&
-    repeats > 0 &&
-    misfit / spare > (scatter / repeats) * fLimit(settings.significance, spare, repeats);
+    misfit / spare >
+      expected *
+        fLimit(settings.significance, (spare * evenness) / spanOf(noise.law), noise.law.degrees * evenness);
   const estimate = {
     values,
-    spread: {
-      errors: rowsOf(estimator).map((row) => norm(row) * Math.sqrt(variance * leverage)),
-      degrees: spare + repeats,
-    },
-    leverage,
+    spread: { errors: spreads.map(({ error }) => error), degrees: spreads.map(({ degrees }) => degrees) },
+    leverage: series.varianceAt(values),
     highLeverage: false,
-    residual: norm(left) / Math.sqrt(left.length),
+    residual: Math.sqrt(misfit / sample.length),
     highResidual: beyond && misfit > ROUNDING * dot(sample, sample),
   };
-  return series.toResult(estimate, settings.confidence);
+  return series.toResult(estimate, settings.confidence, { 'noise in the standards': drowned(found.drowned) });
 }
 
 /** In standard deviations. */
@@ -179,10 +214,9 @@ export async function targetStandardAddition(
   const method = targetStandardAdditionMethod.name;
   const settings = targetStandardAdditionMethod.check(options);
   const series = await fitSeries(method, [x, added], 1, settings);
-  const { slopes, spectra, sample } = series;
+  const { estimator, spectra, sample } = series;
   requireChannels(method, sample.length);
   requireNonNegative(method, spectra, series.responses);
-  const estimator = await estimatorOf(method, slopes, settings);
   const given =
     settings.uncertainty &&
     settings.uncertainty * mean(settings.volumes ?? [1]) * Math.sqrt(series.ownVariance);
@@ -220,7 +254,11 @@ export async function targetStandardAddition(
     reportProgress(settings, history.length, history[history.length - 1]);
   const stopReason = converged ? 'tolerance' : 'max-iterations';
   const report = toIterationReport({ history, stopReason, bestIteration: history.length }, settings);
-  const result = series.toResult(toGreyEstimate(problem, { amounts }));
+  const estimate = toGreyEstimate(problem, { amounts });
+  const result = series.toResult({
+    ...estimate,
+    doubts: { ...estimate.doubts, 'not-converged': !converged },
+  });
   return { ...result, ...report, warnings: [...result.warnings, ...report.warnings] };
 }
 

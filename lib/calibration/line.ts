@@ -6,6 +6,8 @@ import { CurveresError } from '../core/errors.js';
 import { declareMethod } from '../core/method.js';
 import { index } from '../core/options.js';
 import { dot, maxAbs, maxOf, mean, minOf, norm, range, sum } from '../core/vectors.js';
+import { doubtful, toVerdict, type Judged, type Verdict } from '../core/verdict.js';
+import { fewStandards, growsWithAmount, judgeAgreement, type Agreement } from './checks.js';
 import { limitsOf } from './limits.js';
 import { LinearFit } from './linear-fit.js';
 import type { Estimate, FiguresOfMerit } from './prediction.js';
@@ -184,6 +186,32 @@ function componentsFollowing(
   });
 }
 
+/** The chance that even scatter is called uneven. A line has few standards, so the test is lenient. */
+const UNEVEN_RISK = 0.01;
+
+function judgeLines(
+  agreements: Agreement[],
+  { lines, power }: Pick<LineModel, 'lines' | 'power'>,
+  axis: Axis,
+  fit?: Verdict,
+) {
+  const uneven = agreements
+    .filter((agreement) => power < 2 && growsWithAmount(agreement, UNEVEN_RISK))
+    .map(({ name }) =>
+      doubtful(
+        'uneven-scatter',
+        `The areas of ${name} scatter more at high amounts, so the intervals are too narrow there and too wide at low ones.`,
+        `Use weights: ${power === 0 ? "'1/x' or " : ''}'1/x2'.`,
+      ),
+    );
+  const findings = {
+    'number of standards': fewStandards(minOf(lines.map(({ degrees }) => degrees)), 2),
+    ...judgeAgreement(agreements, axis),
+    'evenness of the scatter': uneven,
+  };
+  return toVerdict(findings, fit);
+}
+
 const calibrationLineMethod = declareMethod(calibrationLine, {
   name: 'calibrationLine',
   alias: 'line',
@@ -234,7 +262,27 @@ export function calibrationLine(
     };
   });
   const limits = lines.map((line) => limitsOf([spreadAt(line, 0, power).error], line.degrees));
+  const agreements = lines.map((line, analyte): Agreement => {
+    const { runs, amounts: known } = series[analyte];
+    const shares = known.map((amount) => 1 - spreadAt(line, amount, power).leverage);
+    const free = range(runs.length).filter((at) => shares[at] > 1e-6);
+    const found = (at: number) => (rowOf(areas, runs[at])[line.component] - line.intercept) / line.slope;
+    return {
+      name: names[analyte],
+      places: free.map((at) => runs[at]),
+      known: free.map((at) => known[at]),
+      errors: free.map((at) => (found(at) - known[at]) / shares[at]),
+      inflations: free.map((at) => 1 / shares[at]),
+      deviations: free.map((at) => deviationAt(known[at], line.range[0], power)),
+    };
+  });
   return {
+    verdict: judgeLines(
+      agreements,
+      { lines, power },
+      areas.axes?.[0] ?? {},
+      (fit as Partial<Judged>).verdict,
+    ),
     kind: 'line',
     method: 'calibrationLine',
     responses: names,

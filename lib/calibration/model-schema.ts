@@ -34,7 +34,21 @@ const figures = z.array(z.custom<number>((value) => typeof value === 'number'));
 const positive = z.number().positive();
 const size = z.number().min(0);
 const spread = z.object({ mean: size, degrees: positive, samples: positive });
-const design = z.object({ covariance: matrix, samples: count });
+const design = z.object({ covariance: matrix, samples: count, amounts: matrix.optional() });
+const law = z.object({
+  floor: size,
+  growth: size,
+  power: positive,
+  correlations: z.array(numbers).max(2),
+  degrees: positive,
+});
+const standardsNoise = z.object({ law, excess: numbers, optimism: positive.optional() });
+const level = z.enum(['doubtful', 'unsound']);
+const verdict = z.object({
+  level: level.or(z.literal('sound')),
+  reasons: z.array(z.object({ code: z.string(), level, message: z.string(), remedy: z.string() })),
+  checks: z.array(z.string()),
+});
 const search = { maxIterations: backgroundOptions.maxIterations.unwrap(), tolerance: size };
 const background = z.object({
   shape: z.array(count).length(2),
@@ -44,7 +58,12 @@ const background = z.object({
   interferents: index.optional(),
   ...search,
 });
-const named = { method: z.string(), responses: z.array(z.string()).min(1), warnings: z.array(z.string()) };
+const named = {
+  method: z.string(),
+  responses: z.array(z.string()).min(1),
+  warnings: z.array(z.string()),
+  verdict: verdict.optional(),
+};
 const frame = {
   ...named,
   sampleShape: z.array(count).min(1).max(2),
@@ -93,7 +112,9 @@ const modelSchema = z.discriminatedUnion('kind', [
     offset: numbers.optional(),
     deviations: numbers.refine((values) => values.every((value) => value > 0)),
     estimator: matrix,
-    noise: z.object({ variance: size, degrees: positive, spread }).optional(),
+    noise: z
+      .object({ variance: size, degrees: positive, spread, standards: standardsNoise.optional() })
+      .optional(),
     design: design.optional(),
     reference: z.object({ response: index, amount: z.number().optional() }).optional(),
   }),
@@ -218,6 +239,13 @@ function sizesOf(model: CalibrationModel): Size[] {
         ['deviations', model.deviations, cells],
         ['offset', model.offset, cells],
         ['design.covariance', model.design?.covariance, designed, designed],
+        ['design.amounts', model.design?.amounts, model.design?.samples ?? 0, designed],
+        ['noise.standards.excess', model.noise?.standards?.excess, terms],
+        [
+          'noise.standards.law.correlations',
+          model.noise?.standards?.law.correlations,
+          model.sampleShape.length,
+        ],
       ];
     }
     case 'grey':

@@ -3,6 +3,8 @@ import { fromRows, withAxes, type Axis, type NdArray } from '../core/array.js';
 import { tLimit } from '../core/distributions.js';
 import { executionOptions } from '../core/options.js';
 import { range } from '../core/vectors.js';
+import { doubtful, toVerdict, type Judged, type Reason, type Verdict } from '../core/verdict.js';
+import { listed } from './checks.js';
 
 export const intervalOptions = {
   /**
@@ -35,7 +37,7 @@ export interface FiguresOfMerit<Values = number[]> {
 }
 
 /** The amounts in some samples, and how far each can be trusted. */
-export interface Prediction {
+export interface Prediction extends Judged {
   /** The predicted amounts or properties: samples x responses. */
   values: NdArray;
   /**
@@ -98,25 +100,84 @@ export interface Estimate {
   residual: number;
   highLeverage: boolean;
   highResidual: boolean;
+  /** Whether, among this many samples, chance alone may have raised its flags. */
+  byChance?: boolean;
+  /** What the method's own checks found. */
+  doubts?: Partial<Record<Doubt, boolean>>;
   interferents?: number;
   merit?: FiguresOfMerit;
   innovations?: ArrayLike<number>;
   search?: { iterations: number; converged: boolean };
 }
 
-const MAX_NAMED = 5;
+const marked = (marks: readonly (boolean | undefined)[]) => range(marks.length).filter((at) => marks[at]);
 
 export function warnOf(marks: readonly boolean[], axis: Axis, text: string): string[] {
-  const marked = range(marks.length).filter((sample) => marks[sample]);
-  if (marked.length === 0) return [];
-  const names = marked.slice(0, MAX_NAMED).map((sample) => axis.labels?.[sample] ?? `sample ${sample}`);
-  const more = marked.length > MAX_NAMED ? ` and ${marked.length - MAX_NAMED} more` : '';
-  return [`${names.join(', ')}${more}: ${text}`];
+  return marks.includes(true) ? [`${listed(marked(marks), axis)}: ${text}`] : [];
+}
+
+/** By the code of each reason: its check, what was seen, and what to try. */
+const DOUBTS = {
+  'unexplained-signal': [
+    "samples' residuals",
+    'the signal holds something that the model cannot explain: an unknown compound, a shift, or noise that is filtered or larger than expected. The values may be biased.',
+    'Add standards that are like these samples, or use a method that allows for interferents.',
+  ],
+  extrapolated: [
+    "samples' range",
+    'the values lie far from those of the standards, where the model is untested.',
+    'Dilute the sample, or add standards that bracket it.',
+  ],
+  'not-unique': [
+    'uniqueness',
+    'there is an unknown background, so any amount in the feasible range fits; the value rests on an assumption about that background.',
+    'Report the range, or measure a matrix for each sample and use a method such as rafa.',
+  ],
+  'no-symmetric-maximum': [
+    "background's maxima",
+    "no symmetric maximum of the background was found on an analyte's flank, and the method rests on one.",
+    'Try a narrower window, or adaptiveKalman.',
+  ],
+  'not-converged': ['convergence', 'the estimate was still changing.', 'Raise maxIterations.'],
+  'no-interval': [
+    'intervals',
+    'nothing is left over from which to estimate the error.',
+    'Add standards or channels.',
+  ],
+} as const;
+type Doubt = keyof typeof DOUBTS;
+
+function judgeEstimates(estimates: readonly Estimate[], axis: Axis, model?: Verdict): Verdict {
+  const seen = estimates.map(
+    ({ highResidual, highLeverage, byChance, search, spread, doubts }): Estimate['doubts'] => ({
+      'unexplained-signal': highResidual && !byChance,
+      extrapolated: highLeverage && !byChance,
+      'not-converged': search && !search.converged,
+      'no-interval': 'errors' in spread ? Array.from(spread.errors).some(Number.isNaN) : undefined,
+      ...doubts,
+    }),
+  );
+  const findings = Object.entries(DOUBTS).map(
+    ([code, [check, message, remedy]]): [string, Reason[] | undefined] => {
+      const marks = seen.map((each) => each?.[code as Doubt]);
+      if (marks.every((mark) => mark === undefined)) return [check, undefined];
+      return [
+        check,
+        marks.includes(true) ? [doubtful(code, `In ${listed(marked(marks), axis)}, ${message}`, remedy)] : [],
+      ];
+    },
+  );
+  return toVerdict(Object.fromEntries(findings), model);
 }
 
 export function toPrediction(
   estimates: readonly Estimate[],
-  { responses, sampleAxis, confidence }: { responses: string[]; sampleAxis: Axis; confidence: number },
+  {
+    responses,
+    sampleAxis,
+    confidence,
+    verdict,
+  }: { responses: string[]; sampleAxis: Axis; confidence: number; verdict?: Verdict },
 ): Prediction {
   const [first] = estimates;
   const table = (pick: (estimate: Estimate) => ArrayLike<number> | undefined) =>
@@ -146,6 +207,7 @@ export function toPrediction(
   const unsettled = estimates.map(({ search }) => search?.converged === false);
   const merit = (name: keyof FiguresOfMerit) => table((estimate) => estimate.merit?.[name]);
   return {
+    verdict: judgeEstimates(estimates, sampleAxis, verdict),
     values: table(({ values }) => values),
     lower,
     upper,

@@ -14,6 +14,7 @@ import { CurveresError } from '../core/errors.js';
 import { pairChannels, pairRows, pairSamples } from '../core/pair-axes.js';
 import { inValueUnit, valueUnitOf } from '../core/units.js';
 import { maxAbs, range } from '../core/vectors.js';
+import type { Verdict } from '../core/verdict.js';
 
 /** Samples x channels, samples x rows x channels, or a list of samples. */
 export type SamplesInput = ArrayInput | readonly ArrayInput[];
@@ -35,6 +36,8 @@ export interface ModelBase {
   method: string;
   /** What may be wrong with the model, and what to do about it. */
   warnings: string[];
+  /** Whether to trust the model, and if not, why. Only a model that an early version stored has none. */
+  verdict?: Verdict;
 }
 
 export interface Samples extends Omit<Frame, 'responses'> {

@@ -3,6 +3,7 @@ import { columnOf, rowOf, rowsOf, type NdArray } from '../core/array.js';
 import { maxOf, mean, minOf, range } from '../core/vectors.js';
 import { spectraPlot } from './axes.js';
 import { renderPage, type Blocks, type Plot, type Series } from './kit/index.js';
+import { verdictBlocks } from './verdict.js';
 
 const MAX_ROWS = 500;
 const MAX_PLOTTED = 24;
@@ -254,6 +255,7 @@ export function calibrationReport(outcome: CalibrationOutcome): Promise<string> 
       {
         title: 'Summary',
         blocks: [
+          ...verdictBlocks(prediction?.verdict ?? model?.verdict),
           { type: 'facts', facts },
           {
             type: 'list',

@@ -144,31 +144,39 @@ export async function survey(
   const matrix = folded(model.offset ? addScaled(sample.slice(), model.offset, 1) : sample, shape);
   const { values } = await decompose(matrix, undefined, execution);
   const noise = noiseThreshold(values, shape);
-  const threshold = Math.max(noise, FAINTEST * values[0]);
   // With the known profiles of one side projected out, the other side shows the interferents' own.
   const newRows = await decompose(without(matrix, { channels: spaces.channels }), undefined, execution);
   const newChannels = await decompose(without(matrix, { rows: spaces.rows }), undefined, execution);
-  const withRank = (interferents: number) => {
+  const withRank = (interferents: number, threshold = noise) => {
     const start = {
       rows: firstRows(newRows.rows, interferents),
       channels: firstRows(newChannels.channels, interferents),
     };
     return { interferents, noise, threshold, start };
   };
-  if (model.interferents !== undefined) return withRank(model.interferents);
-  // A shifted analyte is new on one side only, and must not be taken for an interferent.
-  const most = Math.min(
-    countAbove(newRows.values, threshold),
-    countAbove(newChannels.values, threshold),
-    roomForInterferents(model),
-    MOST_COUNTED,
-  );
-  if (most === 0) return withRank(0);
-  // Drift can still pass for one, and would then swallow the analyte: a factor must remove more risk than it adds.
-  const risks = await repeatYielding(most + 1, execution, (rank) =>
-    riskOf(model, sample, withRank(rank), execution),
-  );
-  return withRank(risks.indexOf(minOf(risks)));
+  const countOver = async (threshold: number) => {
+    // A shifted analyte is new on one side only, and must not be taken for an interferent.
+    const most = Math.min(
+      countAbove(newRows.values, threshold),
+      countAbove(newChannels.values, threshold),
+      roomForInterferents(model),
+      MOST_COUNTED,
+    );
+    if (model.interferents !== undefined || most === 0) return withRank(model.interferents ?? 0, threshold);
+    // Drift can still pass for one, and would then swallow the analyte: a factor must remove more risk than it adds.
+    const risks = await repeatYielding(most + 1, execution, (rank) =>
+      riskOf(model, sample, withRank(rank), execution),
+    );
+    return withRank(risks.indexOf(minOf(risks)), threshold);
+  };
+  const coarse = await countOver(Math.max(noise, FAINTEST * values[0]));
+  if (coarse.threshold === noise) return coarse;
+  // What is too faint to matter depends on the weakest analyte, however large the other compounds are.
+  const { amounts } = await fromSurvey(model, sample, coarse, execution);
+  const sizes = model.offset
+    ? [norm(addScaled(combine(amounts, model.signals), model.offset, 1))]
+    : rowsOf(model.signals).map((signal, term) => Math.abs(amounts[term]) * norm(signal));
+  return countOver(Math.max(noise, FAINTEST * Math.min(minOf(sizes), values[0])));
 }
 
 async function misfitAt(
@@ -276,11 +284,14 @@ export async function assess(
   const { background, left, squares } = await misfitAt(model, sample, amounts, interferents, execution);
   const degrees = (rows - interferents) * (channels - interferents) - amounts.length;
   const { values } = await decompose(folded(left, model.shape), 1, execution);
+  const net = await netSignals(model, background, execution);
   return {
     interferents,
     degrees,
     variance: degrees > 0 ? squares / degrees : NaN,
-    covariance: await covarianceOf(await netSignals(model, background, execution), execution),
+    net: fromRows(net),
+    covariance: await covarianceOf(net, execution),
+    left,
     residual: Math.sqrt(squares / left.length),
     largest: values[0],
     unexplained: values[0] > threshold * Math.sqrt(1 + leverage),

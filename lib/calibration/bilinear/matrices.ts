@@ -90,7 +90,8 @@ export async function sharedSpaces(
   const balanced: NdArray[] = [];
   for (const matrix of matrices) {
     const { values } = await decompose(matrix, undefined, execution);
-    const noise = noiseThreshold(values, matrix.shape) || 1;
+    // Each by its own measure, or a strong analyte would hide a weak one.
+    const noise = Math.max(noiseThreshold(values, matrix.shape), FAINTEST * values[0]) || 1;
     balanced.push(
       folded(
         matrix.data.map((value) => value / noise),
@@ -101,10 +102,7 @@ export async function sharedSpaces(
   const spanOf = async (parts: NdArray[]) => {
     const stacked = fromRows(parts.flatMap(rowsOf));
     const { values, channels } = await decompose(stacked, undefined, execution);
-    const found = countAbove(
-      values,
-      Math.max(noiseThreshold(values, stacked.shape), 1, FAINTEST * values[0]),
-    );
+    const found = countAbove(values, Math.max(noiseThreshold(values, stacked.shape), 1));
     return firstRows(channels, Math.min(Math.max(found, least), countAbove(values, 1e-11 * values[0])));
   };
   return { rows: await spanOf(balanced.map(transposed)), channels: await spanOf(balanced) };

@@ -5,13 +5,15 @@ import { declareMethod } from '../../core/method.js';
 import { executionOptions } from '../../core/options.js';
 import { repeatYielding } from '../../core/time-slices.js';
 import { maxAbs, minOf, norm, range } from '../../core/vectors.js';
+import { toVerdict } from '../../core/verdict.js';
 import type { Execution } from '../../engine/call.js';
-import { estimatorOf } from '../direct/model.js';
-import { unitSignals, type StandardsDesign } from '../direct/standards.js';
+import { collinear } from '../checks.js';
+import { estimatorOf, selectivityOf } from '../direct/model.js';
+import { judgeStandards, unitSignals, type StandardsDesign } from '../direct/standards.js';
 import { allowanceFor } from '../grey/feasible.js';
 import { leverageLimit, limitsOf } from '../limits.js';
 import type { Estimate, IntervalSettings } from '../prediction.js';
-import { combine, diagonalOf, quadraticForm } from '../row-products.js';
+import { combine, diagonalOf, project, quadraticForm } from '../row-products.js';
 import { toTraining, type Frame, type ModelBase, type Samples, type SamplesInput } from '../samples.js';
 import { annihilateByGram, annihilateDirectly, annihilateIteratively } from './annihilation.js';
 import {
@@ -87,12 +89,19 @@ async function fitBilinear(
       `${method}: matrices of ${set.sampleShape.join(' x ')} are too small. Give them more rows and channels than there are analytes.`,
     );
   }
-  const { signals, design } = await unitSignals(method, set.x, set.y, settings);
+  const fit = await unitSignals(method, set.x, set.y, settings);
+  const { signals, design } = fit;
   const background = await cleanSignals(
     method,
     { signals: rowsOf(signals), shape: set.sampleShape, rankOne },
     settings,
   );
+  const clean = rowsOf(background.signals);
+  const estimator = await estimatorOf(method, clean, settings);
+  const findings = {
+    ...(await judgeStandards(set, set.y, fit, (left) => project(estimator, left), settings)),
+    collinearity: collinear(selectivityOf(clean, estimator), set.frame.responses),
+  };
   return {
     kind: 'bilinear',
     method,
@@ -101,6 +110,7 @@ async function fitBilinear(
     background,
     design: { covariance: design, samples: set.x.shape[0] },
     warnings: [],
+    verdict: toVerdict(findings),
   };
 }
 

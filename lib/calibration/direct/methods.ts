@@ -6,13 +6,17 @@ import { declareMethod, type Method } from '../../core/method.js';
 import { executionOptions, index } from '../../core/options.js';
 import { repeatYielding } from '../../core/time-slices.js';
 import { dot, maxOf, mean, range, sum } from '../../core/vectors.js';
+import { toVerdict } from '../../core/verdict.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
+import { decompose } from '../bilinear/matrices.js';
+import { collinear, drowned } from '../checks.js';
 import { residualSpread } from '../limits.js';
 import { project, quadraticForm, remainder } from '../row-products.js';
 import { frameOf, namesOf, toSamples, toTraining, type SamplesInput, type Training } from '../samples.js';
-import { toDirectModel, weighted, type DirectModel } from './model.js';
-import { unitSignals, withConstant } from './standards.js';
+import { knownSignals, toDirectModel, type DirectModel } from './model.js';
+import { shrinkageOf, standardsNoise, weighted } from './propagate.js';
+import { judgeStandards, unitSignals, withConstant } from './standards.js';
 
 const deviation = z.number().min(1e-70).max(1e70);
 
@@ -52,7 +56,7 @@ async function fromSpectra(
   );
   const spare = Math.max(cells - compounds - polynomials.length, 1);
   const spread = { mean: spare, degrees: spare, samples: KNOWN_VARIANCE };
-  return toDirectModel(
+  const model = await toDirectModel(
     {
       method,
       ...frameOf(samples, namesOf(samples.sampleAxis, compounds)),
@@ -64,6 +68,10 @@ async function fromSpectra(
     },
     execution,
   );
+  return {
+    ...model,
+    verdict: toVerdict({ collinearity: collinear(model.merit.selectivity, model.responses) }),
+  };
 }
 
 const directLeastSquaresMethod = declareMethod(directLeastSquares, {
@@ -115,12 +123,14 @@ const POOLED_SAMPLES = 0.1;
 
 export async function fitKMatrix(
   method: string,
-  { x, y, frame }: Training,
+  set: Training,
   settings: z.output<typeof kMatrixOptions>,
 ): Promise<DirectModel> {
+  const { x, y, frame } = set;
   const [[samples, channels], compounds] = [x.shape, y.shape[1]];
   const amounts = settings.intercept ? withConstant(y) : y;
-  const { signals, design, rss, spare } = await unitSignals(method, x, amounts, settings);
+  const fit = await unitSignals(method, x, amounts, settings);
+  const { signals, design, rss, spare } = fit;
   if (settings.weighted && spare < 3) {
     throw new CurveresError(
       'RANK_DEFICIENT',
@@ -137,10 +147,20 @@ export async function fitKMatrix(
     spectra: fromRows(rowsOf(signals).slice(0, compounds)),
     ...(settings.intercept && { offset: Array.from(rowOf(signals, compounds)) }),
     deviations,
-    design: { covariance: design, samples },
+    design: { covariance: design, samples, amounts: fromRows(rowsOf(amounts)) },
   };
   const model = await toDirectModel(parts, settings);
-  if (spare === 0 || channels <= compounds) return model;
+  const findings = {
+    ...(await judgeStandards(
+      set,
+      amounts,
+      fit,
+      (left) => project(model.estimator, weighted(left, deviations)),
+      settings,
+    )),
+    collinearity: collinear(model.merit.selectivity, frame.responses),
+  };
+  if (spare === 0) return { ...model, verdict: toVerdict(findings) };
 
   // Each standard's residual, as it would be for a new sample.
   const squares = await repeatYielding(samples, settings, (sample) => {
@@ -153,15 +173,19 @@ export async function fitKMatrix(
     return share > 1e-6 ? [dot(misfit, misfit) / share] : [];
   });
   const variance = mean(rss.map((total, channel) => total / deviations[channel] ** 2)) / spare;
-  const spread = residualSpread(squares.flat(), channels - compounds, spare);
+  const spread = residualSpread(squares.flat(), Math.max(channels - compounds, 1), spare);
   // Weights from the same residuals make those look smaller than a new sample's.
   const optimism = settings.weighted ? spare / (spare - 2) : 1;
+  const standards = { ...standardsNoise(knownSignals(model), x, amounts, design), optimism };
   const noise = {
+    standards,
     variance: variance * optimism ** 2,
     degrees: spare * channels,
     spread: { ...spread, mean: spread.mean * optimism },
   };
-  return toDirectModel({ ...parts, noise }, settings);
+  const noisy = drowned(shrinkageOf(knownSignals(model), standards.law)?.drowned ?? false);
+  const verdict = toVerdict({ ...findings, 'noise in the standards': noisy });
+  return { ...(await toDirectModel({ ...parts, noise }, settings)), verdict };
 }
 
 export const kMatrixMethod = declareMethod(kMatrix, {
@@ -199,7 +223,9 @@ export type InternalReferenceOptions = z.input<typeof referenceOptions>;
 async function gainCorrections(method: string, { x, y }: Training, execution: Execution): Promise<number[]> {
   const samples = x.shape[0];
   const { design } = await unitSignals(method, zeros(samples, 1), y, execution);
-  const [signals, amounts] = [rowsOf(x), rowsOf(y)];
+  // Noise outside the compounds' space would draw the gains together, the more so the more channels there are.
+  const { channels } = await decompose(x, Math.min(y.shape[1], ...x.shape), execution);
+  const [signals, amounts] = [rowsOf(x).map((row) => project(channels, row)), rowsOf(y)];
   const misfit = await repeatYielding(samples, execution, (a) => {
     const influence = project(design, amounts[a]);
     return signals.map(

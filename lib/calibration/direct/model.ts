@@ -2,7 +2,7 @@ import { fromRows, rowOf, rowsOf, transposed, withAxes, type NdArray } from '../
 import { tLimit } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
 import { repeatYielding } from '../../core/time-slices.js';
-import { dot, norm, range } from '../../core/vectors.js';
+import { dot, mean, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
 import type { Validation } from '../folds.js';
@@ -15,9 +15,11 @@ import {
   type ResidualSpread,
 } from '../limits.js';
 import { LinearFit } from '../linear-fit.js';
+import { varianceAlong, whiteNoise } from '../noise-law.js';
 import type { Estimate, FiguresOfMerit, IntervalSettings } from '../prediction.js';
-import { project, quadraticForm, remainder } from '../row-products.js';
+import { project, quadraticForm } from '../row-products.js';
 import type { Frame, ModelBase, Samples } from '../samples.js';
+import { solverFor, weighted, type KnownSignals, type StandardsNoise } from './propagate.js';
 import type { StandardsDesign } from './standards.js';
 
 /** A sample is a sum of known signals. */
@@ -30,7 +32,10 @@ export interface DirectModel extends Frame, ModelBase {
   offset?: number[];
   /** The standard deviation by which each channel is divided in the fit; all 1 without weights. */
   deviations: number[];
-  /** Terms x channels: the amounts are the dot products of these rows with the sample divided by `deviations`. */
+  /**
+   * Terms x channels: the amounts are the dot products of these rows with the sample divided by `deviations`, before
+   * the correction for the standards' noise.
+   */
   estimator: NdArray;
   /** The noise of the weighted signal, if it is known from the standards or from `uncertainty`. */
   noise?: {
@@ -40,6 +45,8 @@ export interface DirectModel extends Frame, ModelBase {
     degrees: number;
     /** How large the residuals of ordinary samples are, which sets the residual limit. */
     spread: ResidualSpread;
+    /** How the noise of the standards grows with their signal and is shared between channels. */
+    standards?: StandardsNoise;
   };
   /** How well the standards determine the spectra, if those come from mixtures. */
   design?: StandardsDesign;
@@ -56,8 +63,9 @@ export interface DirectModel extends Frame, ModelBase {
   validation?: Validation;
 }
 
-export const weighted = (values: Float64Array, deviations: readonly number[]) =>
-  values.map((value, channel) => value / deviations[channel]);
+export function knownSignals({ spectra, offset, ...model }: DirectModel): KnownSignals {
+  return { ...model, signals: offset ? fromRows([...rowsOf(spectra), offset]) : spectra };
+}
 
 /** The rows that take each signal's amount out of a sample. */
 export async function estimatorOf(
@@ -79,6 +87,11 @@ export async function estimatorOf(
   return fromRows(rowsOf(transposed(inverse)).map((row, term) => row.map((value) => value / lengths[term])));
 }
 
+/** Each signal's net part, as a share of the whole. */
+export function selectivityOf(signals: Float64Array[], estimator: NdArray): number[] {
+  return signals.map((signal, term) => 1 / (norm(signal) * norm(rowOf(estimator, term))));
+}
+
 type Parts = Omit<DirectModel, 'kind' | 'estimator' | 'merit' | 'warnings'>;
 
 export async function toDirectModel(parts: Parts, execution: Execution): Promise<DirectModel> {
@@ -87,9 +100,24 @@ export async function toDirectModel(parts: Parts, execution: Execution): Promise
   const estimator = await estimatorOf(method, signals, execution);
   const rows = rowsOf(estimator).slice(0, responses.length);
   const blankLeverage = design && parts.offset ? (design.covariance.data.at(-1) ?? 0) : 0;
-  const blankErrors = rows.map(
-    (row) => norm(row) * Math.sqrt((noise?.variance ?? NaN) * (1 + blankLeverage)),
-  );
+  const blankErrors = rows.map((row, term) => {
+    const {
+      law,
+      excess,
+      optimism = 1,
+    } = noise?.standards ?? { law: whiteNoise(noise?.variance ?? NaN, 1), excess: [] };
+    const variances = Float64Array.from(
+      deviations,
+      (deviation, cell) =>
+        law.floor + (law.growth * Math.abs(parts.offset?.[cell] ?? 0) ** law.power) / deviation ** 2,
+    );
+    return Math.sqrt(
+      varianceAlong(row, variances, law, parts.sampleShape) *
+        (excess[term] ?? 1) *
+        optimism ** 2 *
+        (1 + blankLeverage),
+    );
+  });
   const sensitivity = rows.map((row) => 1 / norm(weighted(row, deviations)));
   return {
     kind: 'direct',
@@ -103,8 +131,8 @@ export async function toDirectModel(parts: Parts, execution: Execution): Promise
     estimator,
     merit: {
       sensitivity,
-      selectivity: rows.map((row, term) => 1 / (norm(row) * norm(signals[term]))),
-      ...limitsOf(blankErrors, noise?.degrees ?? 1),
+      selectivity: selectivityOf(signals.slice(0, responses.length), estimator),
+      ...limitsOf(blankErrors, noise?.standards?.law.degrees ?? noise?.degrees ?? 1),
     },
     warnings: [],
   };
@@ -145,31 +173,39 @@ export function estimateDirect(
   settings: IntervalSettings & { referenceAmount?: number | number[] },
 ): Promise<Estimate[]> {
   const { deviations, offset, noise, design, reference, responses } = model;
-  const spare = x.shape[1] - model.spectra.shape[0];
-  const rows = rowsOf(model.estimator).slice(0, responses.length);
-  const gram = rows.map((a) => rows.map((b) => dot(a, b)));
-  const added = referenceAmounts(model, settings.referenceAmount, x.shape[0]);
-  const mostResidual = noise && residualLimit(noise.spread, settings.significance);
-  const mostStructure = tLimit(settings.significance);
-  // Standards that only just determine the spectra say nothing of the range that is usual.
-  const mostLeverage =
-    design && design.samples > design.covariance.shape[0]
-      ? leverageLimit(design.samples, responses.length, offset !== undefined, settings.significance)
-      : Infinity;
-  return repeatYielding(x.shape[0], settings, (at): Estimate => {
+  const [terms, count] = [model.spectra.shape[0], x.shape[0]];
+  const stored = design && noise && { law: whiteNoise(noise.variance, noise.degrees), excess: [] };
+  const solve = solverFor(
+    knownSignals(model),
+    noise?.standards ?? stored,
+    design ? undefined : noise?.variance,
+  );
+  const added = referenceAmounts(model, settings.referenceAmount, count);
+  const [usual, strict] = [settings.significance, settings.significance / count].map((significance) => ({
+    residual: noise && residualLimit(noise.spread, significance),
+    structure: tLimit(significance),
+    // Standards that only just determine the spectra say nothing of the range that is usual.
+    leverage:
+      design && design.samples > design.covariance.shape[0]
+        ? leverageLimit(design.samples, responses.length, offset !== undefined, significance)
+        : Infinity,
+  }));
+  const leverageOf = (values: number[]) =>
+    design ? quadraticForm(design.covariance, offset ? [...values, 1] : values) : 0;
+  return repeatYielding(count, settings, (at): Estimate => {
     const sample = offset ? rowOf(x, at).map((value, channel) => value - offset[channel]) : rowOf(x, at);
     const signal = weighted(sample, deviations);
     const filtered = model.method === 'kalmanFilter' ? kalmanFilter(model, sample) : undefined;
-    const amounts = filtered?.amounts ?? project(model.estimator, signal);
-    const left = remainder(sample, amounts, model.spectra);
+    const plain = filtered?.amounts ?? project(model.estimator, signal);
+    const { amounts, left, variances, errorOf } = solve(rowOf(x, at), plain, 1);
     const misfit = weighted(left, deviations);
     const squares = dot(misfit, misfit);
-    const leverageOf = (values: number[]) =>
-      design ? quadraticForm(design.covariance, offset ? [...values, 1] : values) : 0;
     let values = amounts.slice(0, responses.length);
-    const inflation = 1 + leverageOf(values);
-    const variance = (noise?.variance ?? (spare > 0 ? squares / spare : NaN)) * inflation;
-    let gains = gram.map((row, term) => row[term]);
+    const inflation = Math.max(
+      1 + leverageOf(values),
+      noise?.standards ? mean(variances) / noise.variance || 0 : 0,
+    );
+    const contrasts = values.map((_, response) => range(terms).map((term) => Number(term === response)));
     if (reference) {
       const [r, seen] = [reference.response, values[reference.response]];
       if (!(seen > 0)) {
@@ -178,26 +214,27 @@ export function estimateDirect(
           `predict: sample ${at} shows no ${responses[r]}, the internal reference. Add it, or remove the sample.`,
         );
       }
-      gains = values.map((value, j) => {
-        const ratio = value / seen;
-        return (
-          (added[at] / seen) ** 2 * Math.max(gram[j][j] - 2 * ratio * gram[j][r] + ratio ** 2 * gram[r][r], 0)
-        );
+      contrasts.forEach((contrast, response) => {
+        contrast[r] -= values[response] / seen;
+        contrasts[response] = contrast.map((weight) => (weight * added[at]) / seen);
       });
-      values = values.map((value) => (value * added[at]) / seen);
+      values = values.map((value, response) => (response === r ? added[at] : (value * added[at]) / seen));
     }
+    const spreads = contrasts.map(errorOf);
     const leverage = leverageOf(values);
-    const beyond =
-      mostResidual === undefined
-        ? serialStructure(misfit) > mostStructure
-        : squares > mostResidual * inflation;
+    const beyond = (most: typeof usual) =>
+      squares > ROUNDING * dot(signal, signal) &&
+      (most.residual === undefined
+        ? serialStructure(misfit) > most.structure
+        : squares > most.residual * inflation);
     return {
       values,
-      spread: { errors: gains.map((gain) => Math.sqrt(gain * variance)), degrees: noise?.degrees ?? spare },
+      spread: { errors: spreads.map(({ error }) => error), degrees: spreads.map(({ degrees }) => degrees) },
       leverage,
-      highLeverage: leverage > mostLeverage,
+      highLeverage: leverage > usual.leverage,
       residual: norm(left) / Math.sqrt(left.length),
-      highResidual: beyond && squares > ROUNDING * dot(signal, signal),
+      highResidual: beyond(usual),
+      byChance: leverage <= strict.leverage && !beyond(strict),
       innovations: filtered?.innovations,
     };
   });

@@ -4,6 +4,7 @@ import { dot, maxAbs, maxOf, range, sum } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { nnls } from '../../engine/linalg.js';
 import { LinearFit } from '../linear-fit.js';
+import type { Estimate } from '../prediction.js';
 import { remainder } from '../row-products.js';
 import { iterateUntilSettled, type SearchSettings } from '../iterate.js';
 import { extremeVertex, movingMean, reachAlong, roomOf } from './feasible.js';
@@ -21,6 +22,7 @@ export interface Problem {
 export interface Guess {
   amounts: number[];
   search?: { iterations: number; converged: boolean };
+  doubts?: Estimate['doubts'];
 }
 
 export function atExtremeVertex({ spectra, sample, noise }: Problem): Guess {

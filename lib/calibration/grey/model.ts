@@ -5,8 +5,11 @@ import { declareMethod } from '../../core/method.js';
 import { executionOptions } from '../../core/options.js';
 import { repeatYielding } from '../../core/time-slices.js';
 import { maxAbs, minOf } from '../../core/vectors.js';
+import { toVerdict } from '../../core/verdict.js';
 import type { Execution } from '../../engine/call.js';
-import { estimatorOf } from '../direct/model.js';
+import { FAINTEST } from '../bilinear/matrices.js';
+import { collinear } from '../checks.js';
+import { estimatorOf, selectivityOf } from '../direct/model.js';
 import type { Estimate } from '../prediction.js';
 import { meanSquare, remainder } from '../row-products.js';
 import {
@@ -124,7 +127,7 @@ async function toGreyModel(
   requireChannels(method, channels, 'window' in plan ? plan.window : 0);
   requireNonNegative(method, samples.x, frame.responses);
   // Refuses spectra that depend on each other.
-  await estimatorOf(method, rowsOf(samples.x), settings);
+  const estimator = await estimatorOf(method, rowsOf(samples.x), settings);
   const { uncertainty } = settings;
   return {
     kind: 'grey',
@@ -134,6 +137,9 @@ async function toGreyModel(
     ...(uncertainty && { uncertainty }),
     plan,
     warnings: [],
+    verdict: toVerdict({
+      collinearity: collinear(selectivityOf(rowsOf(samples.x), estimator), frame.responses),
+    }),
   };
 }
 
@@ -225,18 +231,24 @@ export function toProblem(
   return { spectra, sample, noise, most: mostOfEach(roomOf(spectra, sample, noise)), execution };
 }
 
+/** In standard deviations of the noise: a remainder above this is a background. */
+const PLAIN_BACKGROUND = 2;
+
 /** `residual` is the size of the background. A sample is flagged if it is negative, which voids the range. */
 export function toGreyEstimate(
   { spectra, sample, noise, most }: Problem,
-  { amounts, search }: Guess,
+  { amounts, search, doubts }: Guess,
 ): Estimate {
   const values = amounts.map((amount, analyte) => Math.min(Math.max(amount, 0), most[analyte]));
+  const residual = Math.sqrt(meanSquare(remainder(sample, values, spectra)));
+  const background = residual > Math.max(PLAIN_BACKGROUND * noise, FAINTEST * maxAbs(sample));
   return {
     values,
     spread: { most },
     leverage: 0,
     highLeverage: false,
-    residual: Math.sqrt(meanSquare(remainder(sample, values, spectra))),
+    residual,
+    doubts: { 'not-unique': background, ...(background && doubts) },
     highResidual: minOf(sample) < -Math.max(allowanceFor(sample.length) * noise, 1e-9 * maxAbs(sample)),
     search,
   };

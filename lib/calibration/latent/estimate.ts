@@ -17,15 +17,17 @@ export async function estimateLatent(
 ): Promise<Estimate[]> {
   const { head, background, degrees } = model;
   const x = await applySteps(model.preprocess, samples.x, settings);
-  const mostLeverage = leverageLimit(model.samples, model.components, model.centred, settings.significance);
-  const mostResidual = residualLimit(model.residualSpread, settings.significance);
+  const [usual, strict] = [settings.significance, settings.significance / x.shape[0]].map((significance) => ({
+    leverage: leverageLimit(model.samples, model.components, model.centred, significance),
+    residual: residualLimit(model.residualSpread, significance),
+  }));
   const fromScores = (scores: Float64Array) => {
     const { values, variance } = applyHead(head, scores);
     const leverage = (model.centred ? 1 / model.samples : 0) + dot(scores, scores);
     return {
       values,
       leverage,
-      highLeverage: leverage > mostLeverage,
+      highLeverage: leverage > usual.leverage,
       spread: { errors: standardErrors(model, variance), degrees },
     };
   };
@@ -38,10 +40,13 @@ export async function estimateLatent(
       sample.reduce((total, value, at) => total + (value / model.scale[at]) ** 2, 0),
     ];
     const estimate = fromScores(scores);
+    const beyond = ({ residual }: typeof usual) =>
+      squares > Math.max(residual * (1 + estimate.leverage), ROUNDING * whole);
     return {
       ...estimate,
       residual: Math.sqrt(squares / left.length),
-      highResidual: squares > Math.max(mostResidual * (1 + estimate.leverage), ROUNDING * whole),
+      highResidual: beyond(usual),
+      byChance: estimate.leverage <= strict.leverage && !beyond(strict),
     };
   };
   if (!background || head.form !== 'linear')

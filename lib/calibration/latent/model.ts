@@ -3,10 +3,12 @@ import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { repeatYielding } from '../../core/time-slices.js';
 import { dot, mean, norm, range, sum } from '../../core/vectors.js';
+import { doubtful, toVerdict, type Findings } from '../../core/verdict.js';
 import type { Execution } from '../../engine/call.js';
 import { latentFit, type LatentFit } from '../../engine/latent.js';
 import { Workspace } from '../../engine/workspace.js';
 import type { BackgroundModel } from '../bilinear/background.js';
+import { agreementsOf, fewStandards, judgeAgreement, outlying } from '../checks.js';
 import type { Validation } from '../folds.js';
 import { limitsOf, residualSpread, type ResidualSpread } from '../limits.js';
 import { LinearFit } from '../linear-fit.js';
@@ -148,6 +150,27 @@ function referenceVariances(method: string, given: number | number[], responses:
   );
 }
 
+const NOT_VALIDATED = doubtful(
+  'not-validated',
+  'The model was not cross-validated, so it may be overfitted and its intervals too narrow.',
+  'Leave out validation: false.',
+);
+
+function judgeValidation(
+  { y, frame, sampleAxis }: Training,
+  heldOut: HeldOut,
+  validation: Validation,
+): Findings {
+  const errors = { ...y, data: heldOut.predicted.data.map((value, cell) => value - y.data[cell]) };
+  const inflations = heldOut.variances.map((variance, at) =>
+    validation.outlying.includes(at) ? NaN : 1 + variance,
+  );
+  return {
+    ...judgeAgreement(agreementsOf(frame.responses, y, errors, inflations), sampleAxis),
+    'outlying standards': outlying(validation.outlying, sampleAxis, 'the spectrum is far from the others'),
+  };
+}
+
 export async function fitLatent(
   method: string,
   set: Training,
@@ -228,6 +251,12 @@ export async function fitLatent(
     residualSpread: residualSpread(squares, Math.max(channels - components, 1)),
     ...(checked && { validation: checked.validation }),
     warnings,
+    verdict: toVerdict({
+      'number of standards': fewStandards(spare),
+      ...(checked
+        ? judgeValidation(set, checked.heldOut, checked.validation)
+        : { validation: [NOT_VALIDATED] }),
+    }),
   };
   return head.form === 'linear' ? { ...model, ...describeLine(model, head, y) } : model;
 }
