@@ -1,8 +1,9 @@
 import { realpath } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { Option, type Command } from 'commander';
-import { fromRows, type NdArray } from '../core/array.js';
+import { fromRows, transposed, type NdArray } from '../core/array.js';
 import { CurveresError } from '../core/errors.js';
+import { inOrderOf } from '../core/pair-axes.js';
 import type { Dataset } from '../io/dataset.js';
 import { partnerOf } from '../io/formats/envi/files.js';
 import { FORMATS } from '../io/formats/index.js';
@@ -64,8 +65,57 @@ export interface Inputs {
   record: Record<string, unknown>;
   /** Every file that was read. */
   paths: string[];
-  /** Reads a table that goes with a run, cropped as the run is. One without axes borrows the run's. */
+  /** The first run as it was before it was cropped. */
+  uncropped?: Outline;
+  /** Reads a table that goes with a run, cropped as the run is. */
   loadCompanion: (path: string, run: number) => Promise<NdArray>;
+}
+
+type Outline = Pick<Dataset, 'shape' | 'axes'>;
+
+/**
+ * A table cropped as a run was, in the dimensions that are named. It is first brought to the run's units and order,
+ * and one without axis values borrows the run's.
+ */
+export function croppedLike<Table extends NdArray>(
+  table: Table,
+  run: Outline,
+  kept: Pick<InputFlags, 'rows' | 'columns'>,
+): Table {
+  let paired: NdArray = { ...table, axes: table.shape.map((_, at) => table.axes?.[at] ?? {}) };
+  for (const [key, fromEnd, what] of [
+    ['columns', -1, 'channel'],
+    ['rows', -2, 'row'],
+  ] as const) {
+    const [model, dimension] = [run.axes.at(fromEnd), table.shape.length + fromEnd];
+    if (!kept[key] || !model || dimension < 0) continue;
+    paired = inOrderOf(paired, dimension, model, ['the data', 'this file'], what);
+    const byValue = model.values && paired.axes?.[dimension].values;
+    if (!byValue && run.shape.at(fromEnd) === table.shape[dimension])
+      paired.axes = paired.axes?.with(dimension, model);
+  }
+  return { ...table, ...crop(paired, kept) };
+}
+
+/** A table of spectra, one to a row or one to a column, as rows that are cropped like the data. */
+export function spectraLikeData<Table extends NdArray>(
+  given: Table,
+  { uncropped, arrays, record }: Inputs,
+): Table {
+  const { shape, axes = [] } = given;
+  if (shape.length > 2) return given;
+  const table = shape.length === 1 ? { ...given, shape: [1, shape[0]], axes: [{}, axes[0] ?? {}] } : given;
+  const [whole, left] = [uncropped, arrays.at(0)].map((run) => run?.shape.at(-1));
+  const [down, across] = [0, 1].map(
+    (at) =>
+      2 * Number(table.axes?.[at].values !== undefined) + Number([whole, left].includes(table.shape[at])),
+  );
+  const upright = down > across ? { ...table, axes: undefined, ...transposed(table) } : table;
+  const byValue = upright.axes?.[1].values && uncropped?.axes.at(-1)?.values;
+  const columns = record.columns as Interval | undefined;
+  return uncropped && columns && (byValue ?? upright.shape[1] === whole)
+    ? croppedLike(upright, uncropped, { columns })
+    : upright;
 }
 
 /** Says which file a problem lies in. */
@@ -120,32 +170,28 @@ export async function loadInputs(files: string[], flags: InputFlags): Promise<In
     return loaded[0].shape.at(-1) === 1 ? dataset : asRow(dataset);
   };
   const wholeBlank = blankPath === undefined ? undefined : together ? loaded.pop() : await loadOne(blankPath);
-  const blank = wholeBlank && about(wholeBlank.path, () => crop(wholeBlank, { columns }));
   const runs = stackSpectra(loaded);
+  const outlines = runs.map(({ shape, axes }) => ({ shape, axes }));
+  const blank = wholeBlank && about(wholeBlank.path, () => croppedLike(wholeBlank, outlines[0], { columns }));
   const arrays = runs.map((run) =>
     about(run.path, () => {
-      const cropped = crop(run, { rows, columns });
+      const cropped = { ...run, ...crop(run, { rows, columns }) };
       return { ...run, ...(blank ? subtractBlank(cropped, blank) : cropped) };
     }),
   );
 
-  const wholeAxes = runs.map(({ shape, axes }) => ({ shape, axes }));
   const loadCompanion = async (path: string, run: number): Promise<NdArray> => {
-    const { shape, data, axes: own } = await loadOne(path);
-    const whole = wholeAxes[Math.min(run, wholeAxes.length - 1)];
-    const axes = own.map((axis, dimension) => {
-      const fromEnd = dimension - shape.length;
-      const fits = whole.shape.at(fromEnd) === shape[dimension];
-      return fits && !axis.values && !axis.labels ? { ...whole.axes.at(fromEnd) } : axis;
-    });
-    const oneRow = (shape.at(-2) ?? 1) === 1;
-    return about(path, () => crop({ shape, data, axes }, { rows: oneRow ? undefined : rows, columns }));
+    const { shape, data, axes, unit } = await loadOne(path);
+    const kept = { rows: (shape.at(-2) ?? 1) === 1 ? undefined : rows, columns };
+    const table = { shape, data, axes, ...(unit && { unit }) };
+    return about(path, () => croppedLike(table, outlines[Math.min(run, outlines.length - 1)], kept));
   };
   return {
     arrays,
     labels: labelsOf(runs),
     record: { files, rows, columns, blank: blankPath, read: options },
     paths,
+    uncropped: outlines[0],
     loadCompanion,
   };
 }

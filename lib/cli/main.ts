@@ -1,4 +1,4 @@
-import { Command, CommanderError } from 'commander';
+import { Command, CommanderError, type Option } from 'commander';
 import { CurveresError } from '../core/errors.js';
 import { version } from '../core/version.js';
 import { printable } from './terminal.js';
@@ -32,7 +32,20 @@ function exitStatusOf(error: unknown): number {
   return error.code === 'INVALID_OPTION' ? WRONG_CALL : FAILURE;
 }
 
-async function main([first]: string[]): Promise<void> {
+/** Commander would take the file after a bare `--interpolate` for its value, so the yes is written out. */
+function withAnswers(words: string[], program: Command): string[] {
+  const flagsOf = (command: Command): Option[] => [...command.options, ...command.commands.flatMap(flagsOf)];
+  const questions = flagsOf(program).filter(({ flags }) => flags.endsWith('<yes|no>'));
+  const end = [...words, '--'].indexOf('--');
+  const isBare = (at: number) =>
+    at < end &&
+    questions.some(({ long }) => long === words[at]) &&
+    !/^(yes|true|no|false)$/i.test(words[at + 1] ?? '');
+  return words.map((word, at) => (isBare(at) ? `${word}=yes` : word));
+}
+
+async function main(words: string[]): Promise<void> {
+  const [first] = words;
   const program = new Command('curveres')
     .description('Recovers the pure spectra and the amounts of the compounds in measured mixtures.')
     .version(version)
@@ -41,7 +54,7 @@ async function main([first]: string[]): Promise<void> {
   const asked = VERBS.get(first);
   const needed = asked ? [asked] : ['--version', '-V'].includes(first) ? [] : VERBS.values();
   for (const load of needed) (await load())(program);
-  await program.parseAsync();
+  await program.parseAsync(withAnswers(words, program), { from: 'user' });
 }
 
 // A reader that has seen enough, as head does, is no failure.

@@ -1,12 +1,12 @@
 // Options that take an array get it from a file.
-import { transposed, type NdArray } from '../core/array.js';
+import type { NdArray } from '../core/array.js';
 import { hyphenated } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import { read } from '../io/read.js';
-import { crop, type Interval } from '../preprocess/crop.js';
+import type { Interval } from '../preprocess/crop.js';
 import { collect, parsePresence } from './arguments.js';
 import type { MethodEntry } from './catalogue.js';
-import { requireFile, type Inputs } from './inputs.js';
+import { croppedLike, requireFile, spectraLikeData, type Inputs } from './inputs.js';
 import { takesArray, type FlagSyntax, type LooseOptions } from './option-flags.js';
 
 const EACH_RUN = 'Repeat the flag for several runs.';
@@ -17,7 +17,7 @@ export const ARRAY_FLAGS: Record<string, FlagSyntax> = {
   weights: { placeholder: 'file', hint: EACH_RUN, parse: collect },
 };
 
-type Loader = (paths: string[], inputs: Inputs, name: string) => Promise<unknown>;
+type Loader = (paths: string[], inputs: Inputs, name: string, options: LooseOptions) => Promise<unknown>;
 
 export async function readArray([path]: string[], inputs: Inputs): Promise<NdArray> {
   const { shape, data, axes } = await read(await requireFile(path));
@@ -41,18 +41,28 @@ const likeTheData: Loader = async (paths, inputs, name) => {
 
 /** A table of spectra, cropped like the data: one to a row, or one to a column as in spectra.csv. */
 export async function readSpectra(paths: string[], inputs: Inputs): Promise<NdArray> {
-  const { shape, data, axes = [] } = await readArray(paths, inputs);
-  const table =
-    shape.length === 1 ? { shape: [1, shape[0]], data, axes: [{}, axes[0]] } : { shape, data, axes };
-  const upright = table.axes[0].values && !table.axes[1].values ? transposed(table) : table;
-  const columns = inputs.record.columns as Interval | undefined;
-  return columns && upright.axes?.[1].values ? crop(upright, { columns }) : upright;
+  return spectraLikeData(await readArray(paths, inputs), inputs);
 }
+
+/** Targets are spectra, or else profiles along the rows, one to a column. */
+const readTargets: Loader = async (paths, inputs, _, { on }) => {
+  if (on !== 'concentrations') return readSpectra(paths, inputs);
+  const { uncropped, arrays, record } = inputs;
+  const table = await readArray(paths, inputs);
+  const rows = record.rows as Interval | undefined;
+  if (!rows || arrays.length > 1 || !uncropped || table.shape[0] !== uncropped.shape[0]) return table;
+  const { shape, data, axes } = table;
+  return croppedLike(
+    { shape: [shape[0], shape[1] ?? 1], data, axes: [axes?.[0] ?? {}, axes?.[1] ?? {}] },
+    uncropped,
+    { rows },
+  );
+};
 
 const LOADERS: Record<string, Loader> = {
   uncertainty: likeTheData,
   weights: likeTheData,
-  targets: readSpectra,
+  targets: readTargets,
 };
 
 /** Replaces the names of files by their contents. */
@@ -65,7 +75,7 @@ export async function withOptionFiles(
   for (const { name } of method.options.filter(takesArray)) {
     const paths: unknown[] = [options[name]].flat();
     if (paths.length > 0 && paths.every((path) => typeof path === 'string'))
-      loaded[name] = await (LOADERS[name] ?? readArray)(paths, inputs, name);
+      loaded[name] = await (LOADERS[name] ?? readArray)(paths, inputs, name, options);
   }
   return loaded;
 }

@@ -11,6 +11,7 @@ import { withPathInMessage } from './reading/read-file.js';
 const SLICE_VALUES = 4096;
 const SLICE_BYTES = 1 << 17;
 const ARRAY_START = '"shape":[';
+import { asUtf8 } from './text/decode.js';
 
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null;
@@ -59,7 +60,7 @@ export function toJsonText(record: object): string {
 }
 
 function readBytes(path: string): Promise<Buffer> {
-  return readFile(path).catch((error: unknown) => {
+  return readFile(path).then(asUtf8, (error: unknown) => {
     throw withPathInMessage(path, unreadable(error));
   });
 }
@@ -131,7 +132,7 @@ export async function readJsonFile(path: string): Promise<unknown> {
   const bytes = await readBytes(path);
   try {
     const { text, arrays } = await withoutLargeArrays(bytes);
-    const contents: unknown = JSON.parse(text.replace(/^\uFEFF/, ''));
+    const contents: unknown = JSON.parse(text);
     restoreArrays(contents, arrays);
     return contents;
   } catch (cause) {

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { messageOf } from '../core/errors.js';
 import { systemCode } from '../io/reading/problems.js';
+import { asUtf8 } from '../io/text/decode.js';
 import { checkDefinition, invalid, type Definition, type StudyDefinition } from './definition.js';
 import type { Paper } from './papers/paper.js';
 import { PAPERS } from './papers/index.js';
@@ -15,7 +16,7 @@ export interface Loaded {
 
 async function readDefinition(path: string): Promise<unknown> {
   try {
-    return JSON.parse((await readFile(path, 'utf8')).replace(/^\uFEFF/, ''));
+    return JSON.parse(String(await asUtf8(await readFile(path))));
   } catch (error) {
     throw invalid(
       systemCode(error) === 'ENOENT'

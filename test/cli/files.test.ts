@@ -113,3 +113,49 @@ it('a folder of single spectra is one matrix, in natural order', async () => {
   expect((await less(scratch('spectra'), '--interpolate', 'yes')).stderr).toMatch(/is a folder/);
   expect(JSON.parse((await curveres('info', scratch('spectra'), '--json')).stdout)).toHaveLength(11);
 });
+
+describe('files that go with the data', () => {
+  const save = (name, rows) => {
+    writeFileSync(scratch(name), rows.map((row) => row.join()).join('\n'));
+    return scratch(name);
+  };
+  const SPECTRUM = [0.2, 0.9, 0.4, 0.1, 0.6, 0.3];
+  const rows = range(9).map((row) =>
+    SPECTRUM.map((value, at) => value * (1 + (row % 4)) + 1e-3 * Math.sin(row * at + at)),
+  );
+  const run = () =>
+    save('run.csv', [
+      ['time (min)', ...range(6).map((at) => `${300 + 10 * at} nm`)],
+      ...rows.map((row, at) => [at, ...row]),
+    ]);
+
+  it('crops targets without an axis like the data', async () => {
+    const flags = ['--targets', save('target.csv', [SPECTRUM]), '--components', '1', '--columns', '310:340'];
+    const { status, stderr } = await curveres(
+      'resolve',
+      run(),
+      '--method',
+      'target-test',
+      ...flags,
+      '--out',
+      scratch('tested'),
+    );
+    expect([status, stderr.replace(/^.*note.*\n/gim, '')]).toEqual([0, '']);
+  });
+
+  it('converts a blank before it is cropped, and takes a bare switch before a file', async () => {
+    const header = ['time (s)', ...range(6).map((at) => `${(300 + 10 * at) / 1000} um`)];
+    const blank = save('blank.csv', [
+      header,
+      ...rows.map((row, at) => [60 * at, ...row.map((value) => value / 2)]),
+    ]);
+    const flags = ['-k', '1', '--method', 'pca', '--columns', '310:340', '--no-report', '--out'];
+    await curveres('resolve', run(), ...flags, scratch('whole'));
+    await curveres('resolve', '--transpose', 'no', run(), '--blank', blank, ...flags, scratch('half'));
+    await curveres('resolve', '--interpolate', run(), '--blank', blank, ...flags, scratch('switched'));
+    const [whole, ...halves] = await Promise.all(
+      ['whole', 'half', 'switched'].map((name) => loadResult(scratch(name))),
+    );
+    for (const { areas } of halves) expect(areas.data[0] / whole.areas.data[0]).toBeCloseTo(0.5, 6);
+  });
+});

@@ -118,7 +118,11 @@ export function netcdf(variables) {
         return join(
           name(key),
           words(1, variable.record ? 0 : index + 1, 12, attributes.length),
-          attributes.map(([label, value]) => join(name(label), words(6, 1), pack('f8', [value], false))),
+          attributes.map(([label, value]) =>
+            typeof value === 'string'
+              ? join(name(label), words(2), name(value))
+              : join(name(label), words(6, 1), pack('f8', [value], false)),
+          ),
           words(
             { i2: 3, i4: 4, f4: 5, f8: 6 }[variable.type],
             blocks[place].length,
@@ -253,8 +257,8 @@ export function mzmlArray(kind, encoding, bytes) {
 
 export function mzmlDocument(spectra) {
   const each = spectra.map(
-    ({ length, arrays, level = 1 }, scan) =>
-      `<spectrum id="s${scan}" defaultArrayLength="${length}">${term(1000511, `value="${level}"`)}${term(1000016, `value="${scan}"`)}${arrays.join('')}</spectrum>\n`,
+    ({ length, arrays, level = 1, polarity }, scan) =>
+      `<spectrum id="s${scan}" defaultArrayLength="${length}">${term(1000511, `value="${level}"`)}${term(1000016, `value="${scan}"`)}${polarity ? term(polarity) : ''}${arrays.join('')}</spectrum>\n`,
   );
   return `<?xml version="1.0"?>\n<mzML><run>\n${each.join('')}</run></mzML>`;
 }
@@ -302,7 +306,7 @@ export function zip(files) {
 }
 
 /** Sheets by name, each a list of rows, or its XML. Further parts are given by type. */
-export function xlsx(sheets, parts = {}) {
+export function xlsx(sheets, parts = {}, hidden: string[] = []) {
   const cell = (value, column, row) => {
     const place = `r="${String.fromCharCode(65 + column)}${row + 1}"`;
     if (value === null) return '';
@@ -323,7 +327,7 @@ export function xlsx(sheets, parts = {}) {
   const schema = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
   return zip({
     ...Object.fromEntries(Object.entries(parts).map(([type, xml]) => [`xl/${type}.xml`, xml])),
-    'xl/workbook.xml': `<workbook xmlns:r="${schema}"><sheets>${names.map((name, id) => `<sheet name="${name}" sheetId="${id + 1}" r:id="r${id}"/>`).join('')}</sheets></workbook>`,
+    'xl/workbook.xml': `<workbook xmlns:r="${schema}"><sheets>${names.map((name, id) => `<sheet name="${name}" sheetId="${id + 1}" r:id="r${id}" state="${hidden.includes(name) ? 'hidden' : 'visible'}"/>`).join('')}</sheets></workbook>`,
     'xl/_rels/workbook.xml.rels': `<Relationships>${Object.keys(parts)
       .map((type) => `<Relationship Id="${type}" Type="${schema}/${type}" Target="/xl/${type}.xml"/>`)
       .join(

@@ -11,12 +11,13 @@ import {
 } from '../../core/array.js';
 import { pickAxis } from '../../core/axes.js';
 import { CurveresError } from '../../core/errors.js';
-import { inOrderOf, pairChannels } from '../../core/pair-axes.js';
+import { inOrderOf, looseLabel, orderOf, pairChannels } from '../../core/pair-axes.js';
 import { concatenated, range } from '../../core/vectors.js';
 import type { Dataset } from '../../io/dataset.js';
 import { read } from '../../io/read.js';
 import { crop } from '../../preprocess/crop.js';
 import { loadInputs, requireFile, type InputFlags } from '../inputs.js';
+import { printNotice } from '../terminal.js';
 import { wrongCall } from './flags.js';
 
 /** Columns that describe samples, by name. */
@@ -125,20 +126,24 @@ export async function loadMeasured(
   const shared = [...(parts[0].columns?.keys() ?? [])].filter((name) =>
     parts.every(({ columns }) => columns?.has(name)),
   );
+  const unit = arrays.find((array) => array.unit)?.unit;
   return {
-    x: join(
-      parts.map(({ x }) => x),
-      names,
-      labels,
-    ),
+    x: {
+      ...join(
+        parts.map(({ x }) => x),
+        names,
+        labels,
+      ),
+      ...(unit && { unit }),
+    },
     columns: new Map(shared.map((name) => [name, parts.flatMap(({ columns }) => columns?.get(name) ?? [])])),
     paths,
   };
 }
 
-const stem = (name: string) => basename(name).replace(/(\.[a-z]\w{0,4}){1,2}$/i, '');
+const stem = (name: string) => looseLabel(basename(name));
 
-/** The row of a table for each sample: by name where the names agree, or else by position. */
+/** The row of a table for each sample: by name, or by position if the two share no name. */
 function matchRows(
   path: string,
   { shape: [rows], axes }: Dataset,
@@ -148,18 +153,30 @@ function matchRows(
   const labels = axes[0].labels ?? [];
   for (const key of [String, stem]) {
     const [theirs, ours] = [labels.map(key), names.map(key)];
-    if (new Set(theirs).size < rows || new Set(ours).size < names.length) continue;
+    if (new Set(theirs).size < rows) continue;
     const found = ours.map((name) => theirs.indexOf(name));
-    const missing = found.indexOf(-1);
-    if (missing < 0 || (partial && theirs.every((name) => ours.includes(name)))) return found;
-    if (found.some((row, at) => row >= 0 && row !== at)) {
-      throw new CurveresError(
-        'AXIS_MISMATCH',
-        `${path} has no row named ${names[missing]}, though it names other samples. Add or correct it.`,
-      );
-    }
+    if (!found.includes(-1) || (partial && theirs.every((name) => ours.includes(name)))) return found;
   }
-  if (rows === names.length) return range(rows);
+  const stems = new Set(labels.map(stem));
+  const missing = names.filter((name) => !stems.has(stem(name)));
+  if (missing.length > 0 && missing.length < names.length) {
+    throw new CurveresError(
+      'AXIS_MISMATCH',
+      `${path} has no row named ${missing[0]}, though it names other samples. Add or correct it.`,
+    );
+  }
+  if (rows === names.length && missing.length === 0) {
+    const [own, wanted] = [labels, names].map((list) => ({ labels: list.map(stem) }));
+    return orderOf(own, wanted, ['the samples', path], 'row') ?? range(rows);
+  }
+  if (rows === names.length) {
+    if (labels.length > 0)
+      printNotice(
+        'note',
+        `${basename(path)}: No row has a sample's name, so they were paired in their order.`,
+      );
+    return range(rows);
+  }
   throw new CurveresError(
     'INVALID_SHAPE',
     `${path} has ${rows} rows, but there are ${names.length} samples. Give it a row for each.`,

@@ -77,6 +77,19 @@ export class Bytes {
     throw damaged(`Reading ${what} takes bytes ${at} to ${at + length}, but there are only ${this.length}`);
   }
 
+  /**
+   * Bytes from `end` to `limit` that the header does not account for. A whole number of further `items`, each of
+   * `size` bytes, means that its count is wrong; padding and other trailers are only noted.
+   */
+  requireUsed(end: number, limit: number, size: number, items: string, reading: Reading): void {
+    const rest = this.buffer.subarray(end, limit);
+    if (rest.length === 0) return;
+    const surplus = `The header accounts for ${end} bytes, but ${rest.length} more follow`;
+    if (rest.length % size === 0 && rest.some((byte) => byte !== rest[0]))
+      throw damaged(`${surplus}, as if it promised too few ${items}`);
+    reading.note(`${surplus}, and were skipped.`);
+  }
+
   number(type: NumberType, at: number, what: string): number {
     this.need(at, widthOf(type), what);
     return GETTERS[type](this.#view, at, this.little);

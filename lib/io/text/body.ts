@@ -1,9 +1,9 @@
 import { describeValue, plural } from '../../core/describe.js';
 import { isMonotonic } from '../axes/axis-shape.js';
-import { ambiguous, malformed, optionName } from '../reading/problems.js';
+import { ambiguous, listOf, malformed, optionName } from '../reading/problems.js';
 import type { Reading } from '../reading/reading.js';
 import { COMMENT, filledWidth, splitCells } from './cells.js';
-import { restoreLabel, SUMMARY } from './labels.js';
+import { mayBeSummary, restoreLabel, SUMMARY } from './labels.js';
 import type { Layout } from './layout.js';
 import { detached, type Line } from './lines.js';
 import {
@@ -17,8 +17,10 @@ import {
   type DecimalMark,
   type PlacedCell,
 } from './numbers.js';
+import { RepeatedHeader } from './repeated-header.js';
 import { RowStore } from './row-store.js';
 import { scanRow } from './scan.js';
+import { countSummaryRows } from './summary-rows.js';
 
 const MAX_FOOTER_LINES = 20_000;
 
@@ -26,6 +28,7 @@ const EVENTS = {
   comment: (count: number) => `Skipped ${plural(count, 'comment line')}`,
   empty: (count: number) => `Skipped ${plural(count, 'empty row')} within the table`,
   footer: (count: number) => `Skipped ${plural(count, 'line')} of text or totals below the table`,
+  header: (count: number) => `Skipped ${plural(count, 'repeated header line')}`,
   missing: (count: number) => `Read ${plural(count, 'cell')} as missing`,
   infinite: (count: number) => `Read ${plural(count, 'cell')} as infinite`,
   grouped: (count: number) => `Read ${plural(count, 'number')} with thousands separators`,
@@ -50,6 +53,9 @@ export class Body {
   /** Lines that are a footer if no more data follow. */
   #held: Line[] = [];
   #gap: number[] = [];
+  readonly #header: RepeatedHeader;
+  /** The stored rows that are labelled like summaries. */
+  readonly #suspects: number[] = [];
 
   constructor(
     readonly layout: Layout,
@@ -63,6 +69,7 @@ export class Body {
     const first = roles.indexOf('number');
     const startsWithAxis = columns > 1 && isMonotonic(data.map(({ values }) => values[first]));
     this.store = new RowStore(columns, startsWithAxis ? expectedRows : undefined);
+    this.#header = new RepeatedHeader(layout, delimiter);
     this.labels = roles.filter((role) => role === 'label').map(() => []);
     this.mark = decimal ?? findDecimalMark(numberCells(layout), delimiter);
     this.#missingValues = missing.flatMap((text) => parseEither(text) ?? []);
@@ -71,6 +78,11 @@ export class Body {
   add(line: Line): void {
     const { text, number } = line;
     const { data, names, roles } = this.layout;
+    if (number < data[0].line) this.#header.remember(line);
+    else if (number > data[0].line && !COMMENT.test(text) && this.#header.matches(line)) {
+      this.#count('header', () => `line ${number}`);
+      return;
+    }
     // Only labels can make a comment look like data to the fast path.
     if (number >= data[0].line && !(roles[0] === 'label' && COMMENT.test(text)) && this.#scan(text)) return;
     if (COMMENT.test(text)) {
@@ -94,6 +106,7 @@ export class Body {
 
   /** Reports what was skipped or read in a special way. */
   close(): void {
+    if (this.layout.roles[0] === 'label') this.#dropSummaries();
     for (const { number, text } of this.#held) {
       this.#count('footer', () => `line ${number}: ${describeValue(text)}`);
     }
@@ -103,9 +116,28 @@ export class Body {
     }
   }
 
+  #dropSummaries(): void {
+    const [names] = this.labels;
+    const count = countSummaryRows(this.store, names);
+    this.store.rows -= count;
+    const [dropped] = this.labels.map((cells) => cells.splice(this.store.rows));
+    const quoted = (labels: string[]) => listOf(labels.map((label) => describeValue(label)));
+    if (count > 0) this.reading.note(`Skipped ${quoted(dropped)} at the end: statistics of the rows above.`);
+    const kept = this.#suspects.flatMap((row) => names[row] ?? []);
+    if (kept.length > 0)
+      this.reading.note(
+        `Read ${quoted(kept)} within the table as data. Delete any row that is a summary of others.`,
+      );
+  }
+
   #mayBeFooter(cells: string[], width: number): boolean {
     const { roles } = this.layout;
     if (SUMMARY.test(cells[0])) return true;
+    if (
+      mayBeSummary(cells[0]) &&
+      (this.#held.length > 0 || (roles[0] === 'number' && !isMissingWord(cells[0])))
+    )
+      return true;
     // Below an empty row and a line of words, instruments list their settings, numbers and all.
     const inSettings = this.#held.length > 0 && this.#gap[0] < this.#held[0].number;
     if (cells.length !== roles.length)
@@ -131,6 +163,7 @@ export class Body {
   }
 
   #commit(): void {
+    this.#header.requireContinued(this.store);
     for (let index = 0; index < this.labels.length; index++) {
       this.labels[index].push(detached(restoreLabel(this.#rowLabels[index])));
     }
@@ -139,7 +172,11 @@ export class Body {
 
   /** More data have come, so the lines held back lie within the table. */
   #release(): void {
-    for (const { text, number } of this.#held) this.#addCells(splitCells(text, this.delimiter), number);
+    for (const { text, number } of this.#held) {
+      const cells = splitCells(text, this.delimiter);
+      if (SUMMARY.test(cells[0])) this.#suspects.push(this.store.rows);
+      this.#addCells(cells, number);
+    }
     for (const number of this.#gap) this.#count('empty', () => `line ${number}`);
     this.#held = [];
     this.#gap = [];

@@ -36,6 +36,13 @@ export async function headText({ head }: Source): Promise<string> {
   return wide ? (await decoderFor(wide)).write(head) : head.toString('latin1').replace(/^\xef\xbb\xbf/, '');
 }
 
+/** A whole file's text as UTF-8, by the rules for tables. */
+export async function asUtf8(bytes: Buffer): Promise<Buffer> {
+  const encoding = wideEncoding(bytes.subarray(0, 1024)) ?? (isUtf8(bytes) ? undefined : 'windows-1252');
+  if (encoding) return Buffer.from((await decoderFor(encoding)).write(bytes));
+  return bytes.subarray(bytes.toString('hex', 0, 3) === 'efbbbf' ? 3 : 0);
+}
+
 /** The length up to the last UTF-8 character that may be incomplete. */
 function wholeLength(bytes: Buffer): number {
   for (let back = 1; back <= 3; back++) if (bytes[bytes.length - back] >= 0xc0) return bytes.length - back;

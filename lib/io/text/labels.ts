@@ -6,7 +6,16 @@ const FORMULA = /^\s*[=+\-@＝＋－＠]|^[\t\r]/;
 const NUMBER_OR_DATE = new RegExp(`^(?=.*\\d)(?:[\\d\\s.,:/()%$€£+-]|(?<=\\d)[etz]|[ap]m|${MONTH})+$`, 'i');
 
 /** The label of a summary row, which `read` sets aside when it ends a table. */
-export const SUMMARY = /^(?:(?:grand )?totals?|sum|mean|average):?$/i;
+export const SUMMARY =
+  /^(?:(?:grand )?totals?|sum|mean|average|avg\.?|median|variance|(?:st|std|standard)[. _]*dev(?:iation)?\.?|%? ?rsd ?(?:%|\(%\))?):?$/i;
+
+/** Also true of labels that a sample or an element may have, such as Max or Se. */
+export function mayBeSummary(label: string): boolean {
+  return (
+    SUMMARY.test(label) ||
+    /^(?:s\.?[de]\.?|std\.?|sem|%?cv ?(?:%|\(%\))?|var|n|count|m(?:in|ax)(?:imum|\.)?):?$/i.test(label)
+  );
+}
 
 function wouldBeRetyped(label: string): boolean {
   const text = label.replace(/^'+/, '');

@@ -5,7 +5,7 @@ import type { Reading } from '../reading/reading.js';
 import { isMonotonic } from '../axes/axis-shape.js';
 import { COMMENT, filledWidth, splitCells } from './cells.js';
 import { isAxisRow, isUnitsRow, pickNames, spansTable, takeAxisTitle } from './header.js';
-import { SUMMARY } from './labels.js';
+import { mayBeSummary } from './labels.js';
 import type { Line } from './lines.js';
 import { rowsOf, toRow, type Row } from './sample.js';
 
@@ -197,7 +197,7 @@ function refuseDoubtfulTitles(titles: Row[], { data, names }: Parts, width: numb
 }
 
 function findRoles({ data: all, names }: Parts, width: number, labelColumns: number | undefined): Role[] {
-  const data = all.filter(({ cells }, index) => index === 0 || !SUMMARY.test(cells[0]));
+  const data = all.filter(({ cells }, index) => index === 0 || !mayBeSummary(cells[0]));
   const rows = data.filter(({ numbers }) => numbers > 0);
   let place = 0;
   const roles = Array.from({ length: width }, (_, column): Role => {

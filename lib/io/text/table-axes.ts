@@ -7,7 +7,7 @@ import { listOfDoubles } from '../reading/limits.js';
 import { ambiguous, listOf, optionName } from '../reading/problems.js';
 import type { Reading } from '../reading/reading.js';
 import { isMonotonic, standsOutAsAxis } from '../axes/axis-shape.js';
-import { restoreLabel } from './labels.js';
+import { restoreLabel, SUMMARY } from './labels.js';
 import { foldLongTable } from './long-table.js';
 import { asYX, foldMap, type Coordinate } from '../axes/maps.js';
 import { isMissingWord, parseEither, parseNumber } from './numbers.js';
@@ -122,6 +122,9 @@ export function columnAxis(table: Table, columns: Column[], reading: Reading): A
         `axis, set ${optionName('labelColumns')} to ${columns[named].position}.`,
     );
   }
+  const summaries = columns.flatMap(({ title = '' }) => (SUMMARY.test(title) ? describeValue(title) : []));
+  if (summaries.length > 0 && summaries.length < columns.length)
+    reading.note(`Read ${listOf(summaries)} as data. Delete any column that is a summary of others.`);
   return { labels: columns.map(({ title = '' }) => restoreLabel(title)) };
 }
 

@@ -5,6 +5,7 @@ import { CurveresError, messageOf } from '../../core/errors.js';
 import { yieldIfDue } from '../../core/time-slices.js';
 import { writeFileWhole } from '../../io/writing/atomic.js';
 import { malformed, systemCode, unsupported } from '../../io/reading/problems.js';
+import { asUtf8 } from '../../io/text/decode.js';
 import { identityOf, rowSchema, type StudyRow } from '../row.js';
 import { textOfEach } from './text-of-each.js';
 
@@ -61,7 +62,7 @@ export interface StoredStudy extends Manifest {
 
 async function readIfPresent(path: string): Promise<string | undefined> {
   try {
-    return await readFile(path, 'utf8');
+    return String(await asUtf8(await readFile(path)));
   } catch (error) {
     if (['ENOENT', 'ENOTDIR'].includes(systemCode(error))) return undefined;
     throw new CurveresError('FILE_UNREADABLE', `Cannot read ${path}: ${messageOf(error)}.`, { cause: error });

@@ -117,16 +117,19 @@ export function parseNetCdf(buffer: Buffer, reading: Reading): NetCdf {
     records = step > 0 ? Math.max(0, Math.floor((buffer.length - interleaved[0].at) / step)) : 0;
 
   const variables = new Map<string, Variable>();
+  let end = 0;
   for (const { name, shape, own, type, at, isRecord, size } of declared) {
     const what = `the variable ${name}`;
     const strides = rowMajor(shape, type);
     if (isRecord) [shape[0], strides[0]] = [records, step];
     if (sizeOf(shape) > 0) bytes.need(at, size + (isRecord ? (records - 1) * step : 0), what);
+    end = Math.max(end, at + (isRecord ? (records - 1) * step : 0) + padded(size));
     variables.set(name, {
       attributes: own,
       shape,
       load: () => bytes.array({ type, at, shape, strides }, what, reading),
     });
   }
+  if (end > 0) bytes.requireUsed(end, buffer.length, step, 'records', reading);
   return { attributes, variables };
 }

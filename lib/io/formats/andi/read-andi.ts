@@ -1,4 +1,5 @@
 import { formatShape, type Axis } from '../../../core/array.js';
+import { usualUnit } from '../../../core/units.js';
 import { namedAxis } from '../../axes/axis-names.js';
 import type { Contents } from '../../contents.js';
 import { damaged, listOf, unsupported } from '../../reading/problems.js';
@@ -34,6 +35,13 @@ function isRecorded(value: number): boolean {
   return Number.isFinite(value) && value !== NOT_RECORDED;
 }
 
+/** The first unit of time that a variable, or else the file, states in any wording. ANDI's own is the second. */
+function timeUnit({ variables, attributes }: NetCdf, name: string, fileWide?: string): string {
+  const texts = [variables.get(name)?.attributes.get('units'), fileWide && attributes.get(fileWide)];
+  const units = texts.flatMap((text) => String(text ?? '').split(/[^a-z]+/i)).map(usualUnit);
+  return units.find(Boolean) ?? 's';
+}
+
 function timeAxis(times: Float64Array | undefined, count: number, unit: string, reading: Reading): Axis {
   if (times?.length === count && times.every(isRecorded)) {
     return { ...namedAxis('time', unit), values: Array.from(times) };
@@ -48,10 +56,12 @@ async function readChromatogram(file: NetCdf, data: Float64Array, reading: Readi
   const [interval] = (await valuesOf(file, 'actual_sampling_interval', reading)) ?? [];
   const [delay] = (await valuesOf(file, 'actual_delay_time', reading)) ?? [];
   let times = await valuesOf(file, 'raw_data_retention', reading);
+  let source = 'raw_data_retention';
   if (interval > 0 && !times?.every(isRecorded) && attributes?.get('uniform_sampling_flag') !== 'N') {
     times = data.map((_, point) => (isRecorded(delay) ? delay : 0) + point * interval);
+    source = 'actual_sampling_interval';
   }
-  const time = timeAxis(times, data.length, String(file.attributes.get('retention_unit') || 's'), reading);
+  const time = timeAxis(times, data.length, timeUnit(file, source, 'retention_unit'), reading);
   const unit = String(file.attributes.get('detector_unit') ?? '');
   return { shape: [data.length, 1], data, axes: [time, {}], ...(unit && { unit }) };
 }
@@ -82,7 +92,8 @@ async function readScans(file: NetCdf, intensities: Float64Array, reading: Readi
   if (used < masses.length)
     reading.note(`${masses.length - used} stored points belong to no scan and were left out.`);
   const unit = file.variables.get('intensity_values')?.attributes.get('units');
-  const time = timeAxis(await valuesOf(file, 'scan_acquisition_time', reading), scans, 's', reading);
+  const times = await valuesOf(file, 'scan_acquisition_time', reading);
+  const time = timeAxis(times, scans, timeUnit(file, 'scan_acquisition_time'), reading);
   return { ...(await bins.finish(time)), ...(unit && { unit: String(unit) }) };
 }
 

@@ -1,6 +1,7 @@
 import type { Axis } from '../../../core/array.js';
 import { plural } from '../../../core/describe.js';
 import { CurveresError } from '../../../core/errors.js';
+import { unitFactor } from '../../../core/units.js';
 import type { Contents } from '../../contents.js';
 import { ambiguous, damaged, listOf, optionName, unsupported } from '../../reading/problems.js';
 import type { Reading } from '../../reading/reading.js';
@@ -15,6 +16,10 @@ import { measurementsOf, type Measurement } from './elements.js';
 const [MZ, INTENSITY, TIME, WAVELENGTH] = ['MS:1000514', 'MS:1000515', 'MS:1000595', 'MS:1000617'];
 const [MS_LEVEL, START_TIME] = ['MS:1000511', 'MS:1000016'];
 const [MASS_SPECTRA, UV_SPECTRA] = ['mass spectra', 'uv spectra'];
+const POLARITIES = [
+  ['MS:1000130', 'positive scans'],
+  ['MS:1000129', 'negative scans'],
+];
 
 /** Beyond this, chromatograms with times of their own would make a table that is nearly all missing. */
 const MAX_UNALIGNED = 100;
@@ -23,7 +28,8 @@ type Term = Partial<Record<string, string>> | undefined;
 
 function secondsPer(term: Term): number {
   if (term?.unitAccession === 'UO:0000028') return 0.001;
-  return term?.unitAccession === 'UO:0000031' || term?.unitName?.startsWith('min') ? 60 : 1;
+  if (term?.unitAccession === 'UO:0000032') return 3600;
+  return term?.unitAccession === 'UO:0000031' ? 60 : (unitFactor(term?.unitName, 's') ?? 1);
 }
 
 /** Brings times to the unit of the first one, which is minutes or else seconds. */
@@ -31,7 +37,7 @@ class Clock {
   #seconds: number | undefined;
 
   factor(term: Term): number {
-    this.#seconds ??= Math.max(1, secondsPer(term));
+    this.#seconds ??= secondsPer(term) < 60 ? 1 : 60;
     return secondsPer(term) / this.#seconds;
   }
 
@@ -112,13 +118,27 @@ function reportLevels(levels: Map<number, number>, scans: Scans, reading: Readin
   );
 }
 
-/** mzML: the mass spectra if there are any, else the UV spectra, else the chromatograms. */
+function reportPolarities(counts: Map<string, number>, read: string | undefined, reading: Reading): void {
+  if (counts.size < 2) return;
+  const found = [...counts].map(([name, count]) => `${count} ${name}`).join(' and ');
+  const remedy = `${optionName('variable')} picks "${[...counts.keys()].join('" or "')}"`;
+  reading.note(
+    read
+      ? `The polarity switches (${found}). Only the ${read} were read; ${remedy}.`
+      : `The rows mix both polarities (${found}), which are no one run; ${remedy}.`,
+  );
+}
+
+/** mzML: the mass spectra of the first polarity if there are any, else the UV spectra, else the chromatograms. */
 export async function readMzml(source: Source, reading: Reading): Promise<Contents> {
   const { variable, msLevel } = reading.options;
   const declared = /^<\?xml[^>]*encoding=["']([\w-]+)/.exec(source.head.toString('latin1'))?.[1];
   const bins = new MassBins(reading);
   const [massScans, uvScans] = [new Scans(), new Scans()];
   const levels = new Map<number, number>();
+  const polarities = new Map<string, number>();
+  const isPolarity = POLARITIES.some(([, name]) => name === variable);
+  let kept = isPolarity ? variable : undefined;
   const uvTraces: Trace[] = [];
   const chromatograms: Measurement[] = [];
   for await (const measurement of measurementsOf(decode(source, reading, declared))) {
@@ -129,21 +149,28 @@ export async function readMzml(source: Source, reading: Reading): Promise<Conten
     } else {
       const level = Number(measurement.terms.get(MS_LEVEL)?.value ?? 1);
       levels.set(level, (levels.get(level) ?? 0) + 1);
-      if (level !== (msLevel ?? level) || (variable ?? MASS_SPECTRA) !== MASS_SPECTRA) continue;
+      if (level !== (msLevel ?? level)) continue;
+      const polarity = POLARITIES.find(([term]) => measurement.terms.has(term))?.[1];
+      if (polarity) polarities.set(polarity, (polarities.get(polarity) ?? 0) + 1);
+      if (variable === undefined) kept ??= polarity;
+      else if (!isPolarity && variable !== MASS_SPECTRA) continue;
+      if (kept && polarity && polarity !== kept) continue;
       massScans.add(measurement);
       bins.add(await traceOf(measurement, MZ));
     }
     await reading.yieldIfDue();
   }
   const spectra = [...(levels.size > 0 ? [MASS_SPECTRA] : []), ...(uvTraces.length > 0 ? [UV_SPECTRA] : [])];
-  const variables = [...spectra, ...chromatograms.map(({ id }) => id)];
+  const parts = [...spectra, ...chromatograms.map(({ id }) => id)];
+  const variables = [...parts, ...(polarities.size > 1 || isPolarity ? polarities.keys() : [])];
   if (variables.length === 0)
     throw unsupported('The file holds no spectra and no chromatograms. Convert it again.');
   if (variable !== undefined && !variables.includes(variable)) throw noSuchVariable(variable, variables);
-  const chosen = variable ?? spectra.at(0);
-  if (chosen && !variable && variables.length > 1) reading.note(chosenNote(chosen, variables));
+  const chosen = isPolarity ? MASS_SPECTRA : (variable ?? spectra.at(0));
+  if (chosen && !variable && parts.length > 1) reading.note(chosenNote(chosen, parts));
   if (chosen === MASS_SPECTRA) {
     reportLevels(levels, massScans, reading);
+    reportPolarities(polarities, kept, reading);
     return { ...(await bins.finish(massScans.axis(reading))), variables };
   }
   if (chosen === UV_SPECTRA) {

@@ -134,6 +134,11 @@ async function readSubfiles(bytes: Bytes, header: Header, reading: Reading): Pro
     await reading.yieldIfDue();
   }
   if (count === 0) throw damaged('The SPC header gives no subfiles at byte 24');
+  // A directory may list its subfiles in any order, and stands among them.
+  if (shared || points === 0) {
+    const width = flags & SHORT_Y && header.exponent !== FLOAT_EXPONENT ? 2 : 4;
+    bytes.requireUsed(at, header.log >= at ? header.log : bytes.length, width, 'points', reading);
+  }
   return subfiles;
 }
 

@@ -23,22 +23,28 @@ async function* paddedLines({ rows, width }: Sheet, reading: Reading): Lines {
   }
 }
 
-/** The sheet that was asked for, or the first with numbers, by the same layout rules as a text table. */
+/** The sheet that was asked for, or the first with numbers (a hidden one only if no other has any), by the same layout rules as a text table. */
 export async function parseXlsx(buffer: Buffer, reading: Reading): Promise<Contents> {
   const archive = await Archive.open(buffer, reading);
   const workbook = await readWorkbook(archive);
   const { variable } = reading.options;
   const variables = workbook.sheets.map(({ name }) => name);
-  const candidates = workbook.sheets.filter(({ name }) => name === (variable ?? name));
+  const candidates = workbook.sheets
+    .filter(({ name }) => name === (variable ?? name))
+    .sort((a, b) => Number(a.hidden) - Number(b.hidden));
   if (variable !== undefined && candidates.length === 0) throw noSuchVariable(variable, variables);
-  let chosen: { name: string; sheet: Sheet } | undefined;
+  let chosen: { name: string; hidden: boolean; sheet: Sheet } | undefined;
   for (const entry of candidates) {
     const sheet = await readSheet(archive, workbook, entry);
-    if (!chosen || sheet.hasNumbers) chosen = { name: entry.name, sheet };
+    if (!chosen || sheet.hasNumbers) chosen = { ...entry, sheet };
     if (sheet.hasNumbers) break;
   }
   if (!chosen) throw malformed('The workbook has no worksheet. Save the data in one.');
   if (variable === undefined && variables.length > 1) reading.note(chosenNote(chosen.name, variables));
+  if (variable === undefined && chosen.hidden)
+    reading.note(`The sheet "${chosen.name}" is hidden, but no visible one holds numbers.`);
+  if (chosen.sheet.hidesCells)
+    reading.note('Hidden rows and columns were read like the others. Delete them to leave them out.');
   // True numbers always have a point. Only where they do not show it can numbers typed as text decide.
   const asText = reading.with({ delimiter: '\t', ...(chosen.sheet.hasFractions && { decimal: '.' }) });
   const table = await readTable(paddedLines(chosen.sheet, reading), asText);

@@ -10,6 +10,8 @@ export interface Sheet {
   width: number;
   hasNumbers: boolean;
   hasFractions: boolean;
+  /** Whether rows or columns are hidden or filtered out. */
+  hidesCells: boolean;
 }
 
 const quoted = (text: string): string => `"${text.trim().replaceAll('"', '""')}"`;
@@ -27,7 +29,7 @@ export async function readSheet(
   workbook: Workbook,
   { name, part }: Workbook['sheets'][number],
 ): Promise<Sheet> {
-  const sheet: Sheet = { rows: [], width: 0, hasNumbers: false, hasFractions: false };
+  const sheet: Sheet = { rows: [], width: 0, hasNumbers: false, hasFractions: false, hidesCells: false };
   const content = new RichText();
   let cells: string[] = [];
   let cell: Partial<Record<string, string>> = {};
@@ -54,6 +56,7 @@ export async function readSheet(
     open(tag, attributes) {
       content.open(tag);
       if (tag === 'row') [row, column, cells] = [Number(attributes.r) || row + 1, 0, []];
+      if (tag === 'row' || tag === 'col') sheet.hidesCells ||= /^(?:1|true)$/.test(attributes.hidden);
       if (tag !== 'c') return;
       cell = attributes;
       column = columnNumber(cell.r ?? '') || column + 1;

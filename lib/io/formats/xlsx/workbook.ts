@@ -7,7 +7,7 @@ const DAY_MS = 86_400_000;
 
 /** What the cells of every sheet refer to. */
 export interface Workbook {
-  sheets: { name: string; part: string }[];
+  sheets: { name: string; part: string; hidden: boolean }[];
   strings: string[];
   /** By style: whether a number is shown as a date. */
   dateStyles: boolean[];
@@ -92,7 +92,8 @@ export async function readWorkbook(archive: Archive): Promise<Workbook> {
       if (tag !== 'sheet') return;
       const reference = Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1];
       const sheet = parts.find(({ id, type }) => id === reference && type === 'worksheet');
-      if (sheet) sheets.push({ name: attributes.name, part: sheet.part });
+      if (sheet)
+        sheets.push({ name: attributes.name, part: sheet.part, hidden: /hidden/i.test(attributes.state) });
     },
   });
   const [strings, styles] = ['sharedStrings', 'styles'].map((wanted) =>

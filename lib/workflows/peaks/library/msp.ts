@@ -9,7 +9,8 @@ import type { PeaksResult } from '../result.js';
 
 // NIST's text format for mass spectra: "Name:", other fields, "Num Peaks:", then pairs of mass and intensity.
 
-export const MSP_MAGIC = /^\s*num\s*peaks\s*:|^\s*name\s*:/im;
+export const MSP_MAGIC = /^\s*(?:num[a-z. _]*peaks|name)\s*[:=]/im;
+const COUNT_KEY = /^(?:n|no|num|number)?(?:of)?peaks?(?:count)?$/;
 const BASE_PEAK = 999;
 
 interface Entry {
@@ -17,15 +18,50 @@ interface Entry {
   /** Where its count of peaks was given. */
   line?: number;
   promised: number;
-  numbers: number[];
+  /** The numbers of its peaks, as each of `READINGS` takes them. */
+  numbers: number[][];
 }
 
-function finished({ name, line, promised, numbers }: Entry, position: number): LibrarySpectrum {
+const SEPARATORS = /[\s,:]+/;
+const isNumber = (word: string) => Number.isFinite(Number(word));
+
+/** The pairs among words. A word that follows a whole pair is its annotation; any other is NaN. */
+function pairsAmong(words: string[]): number[] {
+  const numbers: number[] = [];
+  for (const word of words) if (isNumber(word) || numbers.length % 2 > 0) numbers.push(Number(word));
+  return numbers;
+}
+
+const wordsOf = (text: string, separators = SEPARATORS) => text.split(separators).filter(Boolean);
+
+/** Ways to take a stretch of a peak list. The first that gives the promised count is the writer's. */
+const READINGS: ((text: string) => number[])[] = [
+  // An unquoted annotation runs to the end of the stretch, numbers and all.
+  (text) => {
+    const words = wordsOf(text);
+    return pairsAmong(words.length > 2 && !isNumber(words[2]) ? words.slice(0, 2) : words);
+  },
+  (text) => pairsAmong(wordsOf(text)),
+  (text) => pairsAmong(wordsOf(text.replace(/(?<=\d),(?=\d)/g, '.'))),
+];
+
+function addPeaks({ numbers }: Entry, text: string, line: number): void {
+  const unquoted = text.replace(/"[^"]*"/g, ' ');
+  // Brackets that open a line enclose pairs; later ones belong to annotations, such as [M+H]+.
+  const stretches = /^\s*[([{]/.test(unquoted) ? unquoted.split(/[;()[\]{}]/) : unquoted.split(';');
+  const found = READINGS.map((read) => stretches.flatMap(read));
+  if (found[0].some(Number.isNaN) || (found[0].length === 0 && /\w/.test(text)))
+    throw malformed(`Line ${line} is ${describeValue(text)}. Give pairs of mass and intensity.`);
+  found.forEach((values, at) => values.forEach((value) => numbers[at].push(value)));
+}
+
+function finished({ name, line, promised, numbers: readings }: Entry, position: number): LibrarySpectrum {
   if (line === undefined)
     throw malformed(`The entry ${describeValue(name)} has no "Num Peaks:" line. Add it.`);
-  if (numbers.length !== 2 * promised) {
+  const numbers = readings.find((values) => values.length === 2 * promised && !values.some(Number.isNaN));
+  if (!numbers) {
     throw malformed(
-      `Line ${line} promises ${promised} peaks, but ${numbers.length / 2} follow. Export the library again.`,
+      `Line ${line} promises ${promised} peaks, but ${readings[0].length / 2} follow. Export the library again.`,
     );
   }
   const [x, y] = [0, 1].map((offset) => range(promised).map((peak) => numbers[2 * peak + offset]));
@@ -42,28 +78,19 @@ export async function parseMsp(lines: Lines): Promise<LibrarySpectrum[]> {
   };
   for await (const batch of lines) {
     for (const { number, text } of batch) {
-      const field = /^\s*([a-z][^:]*):(.*)$/i.exec(text);
+      const field = /^\s*([a-z][^:=]*)[:=](.*)$/i.exec(text);
       if (field) {
-        const key = field[1].replace(/[\s_]/g, '').toLowerCase();
+        const key = field[1].replace(/[\s_.#-]/g, '').toLowerCase();
         const isName = key === 'name' || key === 'compoundname';
         if (entry?.line !== undefined || (isName && entry?.name !== undefined)) close();
-        entry ??= { promised: 0, numbers: [] };
+        entry ??= { promised: 0, numbers: READINGS.map(() => []) };
         if (isName) entry.name = detached(field[2].trim());
-        if (key === 'numpeaks') Object.assign(entry, { line: number, promised: Number(field[2]) });
-      } else if (entry?.line !== undefined && !/^\s*(#|$)/.test(text)) {
-        const words = text
-          .replace(/"[^"]*"/g, ' ')
-          .split(/[\s,;:()[\]{}]+/)
-          .filter(Boolean);
-        // Some writers put an unquoted annotation after a single pair.
-        const values = (words.length > 2 && Number.isNaN(Number(words[2])) ? words.slice(0, 2) : words).map(
-          Number,
-        );
-        if (!values.every(Number.isFinite)) {
-          throw malformed(`Line ${number} is ${describeValue(text)}. Give pairs of mass and intensity.`);
-        }
-        for (const value of values) entry.numbers.push(value);
-      }
+        if (!COUNT_KEY.test(key)) continue;
+        const [, count, pairs] = /^\s*(\d*)(.*)$/.exec(field[2]) ?? [];
+        if (!count) throw malformed(`Line ${number} is ${describeValue(text)}. Give the number of peaks.`);
+        Object.assign(entry, { line: number, promised: Number(count) });
+        if (/\d/.test(pairs)) addPeaks(entry, pairs, number);
+      } else if (entry?.line !== undefined && !/^\s*(#|$)/.test(text)) addPeaks(entry, text, number);
     }
   }
   close();

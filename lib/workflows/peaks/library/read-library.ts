@@ -10,6 +10,7 @@ import { withPathInMessage, readFile } from '../../../io/reading/read-file.js';
 import { readOptions, type ReadOptions } from '../../../io/reading/options.js';
 import { Reading } from '../../../io/reading/reading.js';
 import { withSource } from '../../../io/reading/source.js';
+import { headText } from '../../../io/text/decode.js';
 import { linesOf, type Lines } from '../../../io/text/lines.js';
 import type { LibrarySpectrum } from './match-library.js';
 import { MSP_MAGIC, parseMsp } from './msp.js';
@@ -67,7 +68,7 @@ export async function readLibrary(file: Path, options?: ReadOptions): Promise<Li
   const [path, checked] = [checkPath(file), readLibraryMethod.check(options)];
   const reading = new Reading(checked);
   const listed = await withSource(path, reading, async (source) => {
-    const head = source.head.toString('utf8').replace(/^\uFEFF/, '');
+    const head = await headText(source);
     if (JCAMP_MAGIC.test(head)) return jcampSpectra(linesOf(source, reading), reading);
     return MSP_MAGIC.test(head) || /\.msp(\.gz)?$/i.test(path)
       ? parseMsp(linesOf(source, reading))
