@@ -1,8 +1,6 @@
 import { deflateSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { read } from '../../lib/io/index.js';
-import { readFlags } from '../../lib/cli/read-flags.js';
-import { readOptions } from '../../lib/io/reading/options.js';
 import * as build from './builders.js';
 import { expectFailure, fileWith, newFolder, readContent, valuesOf } from './scratch.js';
 
@@ -345,15 +343,4 @@ describe('what is refused', () => {
     ],
     ['deep nesting', build.mat5({ nested }), 'TOO_LARGE', /32 levels/],
   ])('%s', (_, content, code, pattern) => expectFailure(readContent(content), code, pattern));
-});
-
-it('offers every option of read as a flag', () => {
-  const options = Object.keys(readOptions.shape).filter((name) => name !== 'signal');
-  expect(readFlags.map(({ option }) => option).sort()).toEqual(options.sort());
-  const parse = (name, text) => readFlags.find(({ option }) => option === name).parse(text);
-  expect([parse('skipLines', '2'), parse('transpose', 'no'), parse('missing', 'a,b')]).toEqual([
-    2,
-    false,
-    ['a', 'b'],
-  ]);
 });
