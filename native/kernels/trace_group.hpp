@@ -26,8 +26,8 @@ struct TraceGroup {
   size_t terms;
   const size_t* first;
 
-  // Of each trace: what was taken off it, its factor on the penalty, and the square of the relative change
-  // that a fit made; NaN where there is nothing to judge by.
+  // Of each trace: what is added to its curve to measure that curve's size, its factor on the penalty, and
+  // the square of the relative change that a fit made; NaN where there is nothing to judge by.
   double *level, *stiffness, *change;
   // Of each point. A missing one is 0, with a prior weight of 0.
   double *y, *prior, *weights, *curve;

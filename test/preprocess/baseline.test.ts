@@ -21,7 +21,11 @@ describeOnEachPath('baseline', () => {
     [{ method: 'asls', differences: 3 }, [4.6270768, 7.28517638, 7.51271596, 7.59084539, 7.47473245]],
     [{ method: 'arpls' }, [5.10920294, 7.11051429, 7.58608025, 7.56790036, 7.80778858]],
     [{ lambda: 100, differences: 1 }, [5.40266645, 7.06246925, 7.56386644, 7.5784461, 7.81847263]],
-    [{ method: 'polynomial', order: 5 }, [4.327249, 7.17418907, 7.52876614, 7.47324021, 7.24418926]],
+    // At the iteration where pybaselines stops, whose rule depends on the offset.
+    [
+      { method: 'polynomial', order: 5, tolerance: 0, maxIterations: 10 },
+      [4.327249, 7.17418907, 7.52876614, 7.47324021, 7.24418926],
+    ],
   ])('agrees with pybaselines 1.2 for %j', async (options, expected) => {
     // In every lane, beside a trace that settles at once.
     const traces = range(9).map((row) => (row === 1 ? t.map(() => 0) : trace));
@@ -71,6 +75,20 @@ describe('baseline', () => {
       expectClose(columnOf({ shape: [200, 2], data: data.subarray(400) }, 1), single.baseline, 1e-9);
     },
   );
+
+  it.each([
+    ...['arpls', 'asls', 'spline', 'polynomial', 'local-polynomial'].map((method) => ({ method })),
+    ...['line', 'background'].map((method) => ({
+      method,
+      regions: [
+        [0, 35],
+        [175, 199],
+      ],
+    })),
+  ])('gives the same by $method under any offset', async (options) => {
+    const raised = { ...run, data: run.data.map((value, cell) => value + 3000 * ((cell % 11) - 2)) };
+    expectClose((await baseline(raised, options)).corrected, (await baseline(run, options)).corrected, 1e-6);
+  });
 
   it('fits a polynomial on a far, descending, uneven axis', async () => {
     const values = t.map((x) => 10_400 - x - x ** 2 / 300);

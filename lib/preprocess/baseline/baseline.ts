@@ -1,18 +1,19 @@
 import { z } from 'zod';
-import { multiply, transposed, zeros, type ArrayInput, type NdArray } from '../../core/array.js';
+import { columnOf, multiply, transposed, zeros, type ArrayInput, type NdArray } from '../../core/array.js';
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import type { IterationReport } from '../../core/iteration.js';
 import { declareMethod } from '../../core/method.js';
 import { arrayOption, count, index, iterationOptions } from '../../core/options.js';
 import { inSlices, repeatYielding } from '../../core/time-slices.js';
-import { maxOf, range, sum } from '../../core/vectors.js';
+import { maxOf, mean, range, sum } from '../../core/vectors.js';
 import { reportProgress, type Execution } from '../../engine/call.js';
 import { svd } from '../../engine/linalg.js';
 import { fitBaselines, SMOOTHING, type BaselinePlan, type Baselines } from '../../engine/signals.js';
 import { polynomialBasis, splineBasis } from './bases.js';
 import { subtractBlank } from './blank.js';
 import { interval, pickPositions, positionsWithin } from '../crop.js';
+import { addLevels, levelled } from '../levels.js';
 import { requireOwnOptions } from '../own-options.js';
 import { Traces, tracesOption, withoutGaps } from '../traces.js';
 
@@ -50,7 +51,7 @@ export const baselineMethodOptions = {
    * @unit axis units
    */
   regions: z.array(interval).min(1).optional(),
-  /** How many spectra span the background, for 'background'. Default: 1. */
+  /** How many spectra span the changes of the background, for 'background'. Default: 1. */
   components: count.optional(),
   /** The run or spectrum that the method 'blank' takes off, as `subtractBlank` does. */
   blank: arrayOption.optional(),
@@ -200,7 +201,7 @@ async function localPolynomials(traces: Traces, settings: Settings, onShare?: On
 /** Smooths the background's amounts over about this many points, and carries them across the peaks. */
 const BACKGROUND_STIFFNESS = 1e4;
 
-/** The leading spectra of the quiet rows, in amounts that are measured there and interpolated between them. */
+/** The quiet rows' mean, and their leading changes in amounts that are measured there and interpolated between them. */
 async function modelledBackground(traces: Traces, settings: Settings): Promise<NdArray> {
   const { array, dimension, points } = traces;
   const { components = 1, threads, signal } = settings;
@@ -219,10 +220,13 @@ async function modelledBackground(traces: Traces, settings: Settings): Promise<N
   }
   const weights = quietWeights(traces, settings, Math.max(components, SMOOTHING.differences));
   const quiet = range(points).filter((point) => weights[point] > 0);
-  const { vt } = await svd(pickPositions(run, 0, quiet), { components, threads, signal });
+  const rows = pickPositions(run, 0, quiet);
+  const levels = range(run.shape[1]).map((channel) => mean(columnOf(rows, channel)));
+  const { vt } = await svd(levelled(rows, levels), { components, threads, signal });
   const plan = { ...SMOOTHING, lambda: BACKGROUND_STIFFNESS, weights };
-  const { values } = await fitBaselines(multiply(run, transposed(vt)), plan, settings);
+  const { values } = await fitBaselines(multiply(levelled(run, levels), transposed(vt)), plan, settings);
   const background = multiply(values, vt);
+  addLevels(background.data, levels, 1);
   return dimension === 0 ? background : transposed(background);
 }
 

@@ -82,7 +82,7 @@ class GroupFit {
         unsettled += settled ? 0 : 1;
         open[lane] = false;
         for (size_t i = 0; i < x.rows(); ++i)
-          out(i, column + lane) = group_.curve[i * kGroupTraces + lane] + group_.level[lane];
+          out(i, column + lane) = group_.curve[i * kGroupTraces + lane] + taken_[lane];
       }
     }
     return unsettled;
@@ -97,17 +97,19 @@ class GroupFit {
       // A first value is taken off, so that an offset costs no precision and a constant is fitted exactly.
       size_t i = 0;
       while (i < points && (std::isnan(x(i, column + lane)) || plan_.weights[i] == 0)) ++i;
-      group_.level[lane] = i < points ? x(i, column + lane) : 0;
+      taken_[lane] = i < points ? x(i, column + lane) : 0;
     }
     std::array<size_t, kGroupTraces> observed{};
     for (size_t i = 0, cell = 0; i < points; ++i) {
       for (size_t lane = 0; lane < kGroupTraces; ++lane, ++cell) {
         const double value = x(i, column + lane), weight = std::isfinite(value) ? plan_.weights[i] : 0;
-        group_.y[cell] = std::isfinite(value) ? value - group_.level[lane] : 0;
+        group_.y[cell] = std::isfinite(value) ? value - taken_[lane] : 0;
         group_.prior[cell] = group_.weights[cell] = weight;
         observed[lane] += weight > 0 ? 1 : 0;
       }
     }
+    for (size_t lane = 0; plan_.rule == PeakRule::kClip && lane < kGroupTraces; ++lane)
+      group_.level[lane] = levelOf(lane, observed[lane]);
     std::fill_n(group_.curve, group_.terms > 0 ? points * kGroupTraces : 0, 0);
     const size_t needed = plan_.lambda > 0 ? plan_.differences : group_.terms;
     Flags open{};
@@ -116,7 +118,22 @@ class GroupFit {
     return open;
   }
 
+  // A curve's size counts from one standard deviation below the trace's lowest value, and not from zero, so
+  // that an offset does not decide when it has settled.
+  double levelOf(size_t lane, size_t observed) const {
+    double lowest = 0, sum = 0, squares = 0;
+    for (size_t i = 0; i < group_.points; ++i) {
+      const double value = group_.y[i * kGroupTraces + lane];
+      lowest = std::min(lowest, value);
+      sum += value;
+      squares += value * value;
+    }
+    const auto count = static_cast<double>(std::max<size_t>(observed, 1));
+    return std::sqrt(std::max(squares - sum * sum / count, 0.0) / count) - lowest;
+  }
+
   const BaselinePlan& plan_;
+  std::array<double, kGroupTraces> taken_{};
   Matrix store_;
   TraceGroup group_{};
 };
