@@ -188,7 +188,7 @@ const SHARP = 2.4;
  * The standard deviation at each height of the signal, which grows for counts, thresholded values and a flickering
  * source. It is measured in the lower half of the points, the next quarter, and so on.
  */
-export function noiseByHeight(trace: Float64Array, { deviation }: Noise): (height: number) => number {
+export function noiseByHeight(trace: Float64Array, { deviation, span }: Noise): (height: number) => number {
   const around = trace.map(
     (_, at) => (trace[at - 2] + trace[at - 1] + trace[at] + trace[at + 1] + trace[at + 2]) / 5,
   );
@@ -197,7 +197,9 @@ export function noiseByHeight(trace: Float64Array, { deviation }: Noise): (heigh
     .sort((a, b) => around[a] - around[b]);
   const spreadIn = (members: number[], lag: number) =>
     spreadOf(Float64Array.from(members, (at) => differenceAt(trace, at, lag)));
-  const [fine, coarse] = [1, 2].map((lag) => spreadIn(points, lag));
+  const [fine, coarse] = [1, 2].map((lag) => spreadAt(trace, lag));
+  // What a filter hides from neighbouring points; for a moving mean or a decay it is under twice the root of the span.
+  const hidden = Math.min(Math.max(deviation / fine, 1), 2 * Math.sqrt(span));
   const [heights, variances]: number[][] = [[], []];
   for (let from = 0; from < points.length && fine > 0;) {
     const left = points.length - from;
@@ -208,7 +210,7 @@ export function noiseByHeight(trace: Float64Array, { deviation }: Noise): (heigh
     const error = 1.2 / Math.sqrt(members.length);
     const grows = own / fine > 1 + 3 * error;
     heights.push(mean(members.map((at) => around[at])));
-    variances.push(grows ? Math.max(((1 + error) * own * Math.max(deviation / fine, 1)) ** 2, last) : last);
+    variances.push(grows ? Math.max(((1 + error) * own * hidden) ** 2, last) : last);
   }
   if (heights.length === 0) return () => deviation;
   return (height) => Math.sqrt(valueAt(variances, indexOfValue(heights, height) || 0));

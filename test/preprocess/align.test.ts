@@ -31,6 +31,47 @@ describe('align', () => {
     },
   );
 
+  const codesOf = ({ verdict }) => verdict.reasons.map(({ code }) => code);
+
+  it.each(['cow', 'shift', 'piecewise', 'dtw', 'ptw', 'stw'])(
+    'undoes a plain shift by %s, between few peaks with other amounts and offsets',
+    async (method) => {
+      const centres = [130, 420, 610];
+      const sparse = (shift, heights, offset) =>
+        range(800).map(
+          (x) => offset + sum(centres.map((at, peak) => heights[peak] * gaussian(x, at + shift, 4))),
+        );
+      const pair = noisy(fromRows([sparse(0, [1, 1, 2], 1e6), sparse(-11, [3, 0.4, 1], 2e6)]), 0.004);
+      const result = await align(pair, { method, reference: 0, conserveArea: true });
+      const flanks = centres.flatMap((centre) => [centre - 4, centre, centre + 4]);
+      expectClose(
+        flanks.map((at) => rowOf(result.warps, 1)[at] - at),
+        flanks.map(() => -11),
+        1.01,
+      );
+      expect(maxAbs(rowOf(result.aligned, 1).map((value) => value - 2e6))).toBeLessThan(4);
+      expect(codesOf(result)).toEqual([]);
+    },
+  );
+
+  it('says when the peaks still differ, the shift is at its limit, or there is only noise', async () => {
+    const drifted = [traceOf(() => 0), traceOf((x) => (x - 300) / 15)];
+    expect(codesOf(await align(drifted, { method: 'shift', reference: 0 }))).toEqual(['runs-do-not-match']);
+    expect(codesOf(await align(drifted, { reference: 0 }))).toEqual([]);
+    expect(codesOf(await align(traces, { maxShift: 3, reference: 0 }))).toContain('shift-at-limit');
+    expect(codesOf(await align(noisy(fromRows(range(2).map(() => range(300).fill(0))), 1)))).toEqual([
+      'no-peak',
+    ]);
+  });
+
+  it('takes no aborted run for the reference, and does not make up its end', async () => {
+    const listed = [traceOf(() => 0, 340), traceOf(() => 3), traceOf(() => -3)];
+    const { aligned, reference } = await align(listed.map((data) => ({ shape: [data.length], data })));
+    expect(reference).not.toBe(0);
+    expect(rowOf(aligned, 0).subarray(0, 320).includes(NaN)).toBe(false);
+    expect(rowOf(aligned, 0).subarray(360).every(Number.isNaN)).toBe(true);
+  });
+
   it('finds a whole shift to a fraction of a point, against a trace of your own', async () => {
     const { warps, reference } = await align([traceOf(() => 6.4)], {
       method: 'shift',

@@ -16,13 +16,16 @@ import { pairChannels } from '../../core/pair-axes.js';
 import { inUnitOf, valueUnitOf } from '../../core/units.js';
 import { declareMethod } from '../../core/method.js';
 import { arrayOption, executionOptions, functionOption, index, type Progress } from '../../core/options.js';
-import { yieldIfDue } from '../../core/time-slices.js';
+import { mapYielding, yieldIfDue } from '../../core/time-slices.js';
 import { range } from '../../core/vectors.js';
+import type { Judged } from '../../core/verdict.js';
 import { reportProgress } from '../../engine/call.js';
 import { requireMemory } from '../../engine/memory.js';
-import { completeRuns, requireRunIndex, runsOf } from '../runs.js';
+import { addLevels, levelled, levelsOf } from '../levels.js';
+import { requireRunIndex, runsOf } from '../runs.js';
 import { refuseInfinity, withoutGaps } from '../traces.js';
 import { chooseReference } from './choose.js';
+import { judgeAlignment, landmarksOf, type Landmark } from './judge.js';
 import { areaChangeOf, similarityOf, warpRun } from './warp.js';
 import { checkWarpSettings, defaultReach, findWarps, warpOptions, type WarpSettings } from './warping.js';
 
@@ -41,8 +44,8 @@ const alignOptions = z.strictObject({
 });
 export type AlignOptions = z.input<typeof alignOptions>;
 
-export interface Alignment {
-  /** The warped data on the reference's points: traces x points, or runs x rows x channels. */
+export interface Alignment extends Judged {
+  /** The warped data on the reference's points: traces x points, or runs x rows x channels. NaN after the end of a run that was cut short. */
   aligned: NdArray;
   /** Runs x points: the position in the run, in points from 0, that each of the reference's points got. */
   warps: NdArray;
@@ -55,7 +58,7 @@ export interface Alignment {
     /** Each run's correlation with the reference after the alignment. */
     after: number[];
   };
-  /** The relative change of each run's total area. */
+  /** The relative change of each run's total area above its offset. */
   areaChange: number[];
   /** The options as they were filled in. */
   settings: WarpSettings;
@@ -139,12 +142,14 @@ export async function align(data: RunsInput, options?: AlignOptions): Promise<Al
   } = alignMethod.check(options);
   checkWarpSettings('align', given);
   const { runs, runAxis, single, warnings: assumed } = tracesOrRuns(data);
-  const complete = await completeRuns(runs, signal);
+  // The search sees each channel without its offset, which would swamp every measure of likeness.
+  const levels = await mapYielding(runs, signal, (run, at) => levelsOf(refuseInfinity(run, `data[${at}]`)));
+  const complete = await mapYielding(runs, signal, (run, at) => withoutGaps(levelled(run, levels[at])));
   const channels = runs[0].shape[1];
   const chosen =
     asked ?? (await chooseReference(complete, given.maxShift ?? defaultReach(runs[0].shape[0]), signal));
   if (typeof chosen === 'number') requireRunIndex('align', chosen, runs.length);
-  const reference = typeof chosen === 'number' ? complete[chosen] : toReference(chosen, runs[0]);
+  const reference = typeof chosen === 'number' ? complete[chosen] : levelled(toReference(chosen, runs[0]));
   const [points] = reference.shape;
   if ([reference, ...runs].some(({ shape }) => shape[0] < 4)) {
     throw new CurveresError(
@@ -153,9 +158,11 @@ export async function align(data: RunsInput, options?: AlignOptions): Promise<Al
     );
   }
 
+  const reach = given.maxShift ?? defaultReach(points);
   requireMemory(8 * runs.length * points * channels, 'The aligned runs');
   const aligned = single ? zeros(runs.length, points) : zeros(runs.length, points, channels);
   const [before, after, areaChange] = range(3).map(() => new Array<number>(runs.length));
+  const found = new Array<Landmark[]>(runs.length);
   let finished = 0;
   const applyWarp = async (warp: Float64Array, at: number) => {
     const run = complete[at];
@@ -163,8 +170,17 @@ export async function align(data: RunsInput, options?: AlignOptions): Promise<Al
     const warped = await warpRun(run, warp, { conserveArea, into, signal });
     after[at] = similarityOf(reference.data, warped.data);
     areaChange[at] = areaChangeOf(run, warped);
-    // The figures are those of the run without its gaps, but the result keeps them.
-    if (run !== runs[at]) await warpRun(runs[at], warp, { conserveArea, into, signal });
+    found[at] = landmarksOf(warped);
+    // The figures are those of the run without its gaps and offset, but the result keeps both.
+    await warpRun(conserveArea ? levelled(runs[at], levels[at]) : runs[at], warp, {
+      conserveArea,
+      into,
+      signal,
+    });
+    if (conserveArea) addLevels(into, levels[at], 1);
+    const [rows] = run.shape;
+    const end = points - rows > reach ? warp.findIndex((place) => place > rows - 1) : -1;
+    if (end >= 0) into.fill(NaN, end * channels);
     await yieldIfDue(signal);
     before[at] = similarityOf(reference.data, run.data);
     reportProgress({ onProgress, maxIterations: runs.length }, ++finished, after[at]);
@@ -185,5 +201,6 @@ export async function align(data: RunsInput, options?: AlignOptions): Promise<Al
     areaChange,
     settings,
     warnings: [...assumed, ...warnings],
+    verdict: judgeAlignment({ wanted: landmarksOf(reference), found, warps, maxShift: settings.maxShift }),
   };
 }

@@ -5,6 +5,7 @@ import type { Execution } from '../../engine/call.js';
 import { correlationWarps, withPairs, type CowSetting } from '../../engine/signals.js';
 import { blurTrace } from '../blur.js';
 import { typicalWidth } from '../summits.js';
+import { medianOf } from '../traces.js';
 import { areaChangeOf, similarityOf, totalOf, warpRun } from './warp.js';
 
 /** The settings are tried on this many runs, and a reference is compared with this many. */
@@ -13,6 +14,9 @@ const SEGMENTS_IN_WIDTHS = [3, 6, 12];
 const SLACK_SHARES = [0.03, 0.07, 0.15];
 /** A setting loses this much similarity for each unit of relative change of the worst area. */
 const AREA_PENALTY = 0.3;
+
+/** A run shorter than this share of the usual length would cut the others short. */
+const ABORTED = 0.95;
 
 /** The run most like the others. Blurring makes the similarity fall with the shift, so it lies among them too. */
 export async function chooseReference(
@@ -25,7 +29,10 @@ export async function chooseReference(
   // Rounded, so that a tie goes to the first run whatever the data's scale.
   const score = (total: Float64Array) =>
     Math.round(1e9 * sum(others.map((other) => similarityOf(total, other))));
-  return argMax(await mapYielding(totals, signal, score));
+  const usual = medianOf(totals.map(({ length }) => length));
+  return argMax(
+    await mapYielding(totals, signal, (total) => (total.length < ABORTED * usual ? -Infinity : score(total))),
+  );
 }
 
 function candidates(reference: NdArray, given: Partial<CowSetting>): CowSetting[] {

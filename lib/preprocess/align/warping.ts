@@ -16,6 +16,7 @@ import {
 } from '../../engine/signals.js';
 import { fullBasis, polynomialBasis, splineBasis } from '../baseline/bases.js';
 import { requireOwnOptions } from '../own-options.js';
+import { whateverTheAmounts } from './amounts.js';
 import { chooseCowSetting } from './choose.js';
 import { bordersAtValleys, piecewiseWarp } from './piecewise.js';
 
@@ -43,7 +44,7 @@ export const warpOptions = {
    */
   maxShift: count.optional(),
   /**
-   * The length of each piece, for 'cow', 'piecewise' and 'stw'. Default: searched for 'cow', else a twentieth of the
+   * The length of each piece, for 'cow' and 'stw', and roughly the least for 'piecewise'. Default: searched for 'cow', else a twentieth of the
    * length and at least 20.
    * @unit points
    */
@@ -79,7 +80,7 @@ export function checkWarpSettings(caller: string, settings: WarpSettings): void 
 /** A method's options as they were filled in, and how it finds one run's warp. */
 interface Search {
   used: Partial<WarpSettings>;
-  find: (pair: WarpPair, execution: Execution) => Promise<Float64Array>;
+  find: (pair: WarpPair, execution: Execution, run: NdArray) => Promise<Float64Array>;
 }
 
 async function prepareSearch(
@@ -91,28 +92,27 @@ async function prepareSearch(
   const { method, order = 2 } = given;
   const segment = given.segment ?? Math.max(Math.round(points / 20), 20);
   const stiffness = given.stiffness ?? (method === 'cow' ? 0.02 : 0.001);
-  const wholeShift = async (pair: WarpPair, each: Execution) =>
-    (await bestShifts(pair, [0, points], each))[0];
-  const smooth =
-    (basis: NdArray, penalty: number): Search['find'] =>
-    async (pair, each) =>
-      smoothWarp(pair, { basis, penalty, start: await wholeShift(pair, each) }, each);
+  const smooth = (basis: NdArray, penalty: number) =>
+    whateverTheAmounts(reference, (pair, start, each) => smoothWarp(pair, { basis, penalty, start }, each));
 
   switch (method) {
     case 'shift':
       return {
         used: {},
         find: async (pair, each) => {
-          const shift = await wholeShift(pair, each);
+          const [shift] = await bestShifts(pair, [0, points], each);
           return Float64Array.from(range(points), (point) => point + shift);
         },
       };
     case 'piecewise': {
       const borders = bordersAtValleys(reference, segment);
-      return { used: { segment }, find: (pair, each) => piecewiseWarp(pair, { borders, segment }, each) };
+      return {
+        used: { segment },
+        find: (pair, each, run) => piecewiseWarp(pair, { reference, run, borders, segment }, each),
+      };
     }
     case 'dtw':
-      return { used: {}, find: dynamicWarp };
+      return { used: {}, find: whateverTheAmounts(reference, (pair, _, each) => dynamicWarp(pair, each)) };
     case 'ptw':
       return { used: { order }, find: smooth(fullBasis(polynomialBasis(range(points), order)), 0) };
     case 'stw': {
@@ -160,7 +160,8 @@ export async function findWarps(
   const batch = { reference, runs, reach };
   const { used, find } = await prepareSearch(batch, given, execution);
   const warps = await withPairs(batch, execution, async (pair, run, each) => {
-    const warp = runs[run] === reference ? Float64Array.from(range(points)) : await find(pair, each);
+    const warp =
+      runs[run] === reference ? Float64Array.from(range(points)) : await find(pair, each, runs[run]);
     await onWarp(warp, run);
     return warp;
   });
