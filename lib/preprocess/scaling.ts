@@ -1,14 +1,14 @@
 import { z } from 'zod';
-import { sizeOf, type ArrayInput, type NdArray } from '../core/array.js';
+import { rowsOf, sizeOf, type ArrayInput, type NdArray } from '../core/array.js';
 import { pointWidths } from '../core/axes.js';
-import { plural } from '../core/describe.js';
+import { percent, plural } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import { declareMethod } from '../core/method.js';
 import { centerAlias } from '../core/spellings.js';
 import { maxOf, mean, minOf, norm, range, sum } from '../core/vectors.js';
 import { interval, positionsWithin } from './crop.js';
 import { NOISE_POINTS, noiseOf } from './noise.js';
-import { observed, refuseInfinity, toSignals, Traces } from './traces.js';
+import { observed, refuseInfinity, toSignals, Traces, withoutGaps } from './traces.js';
 
 const normaliseOptions = z.strictObject({
   /**
@@ -47,7 +47,26 @@ const normaliseMethod = declareMethod(normalise, {
     normalise(data, { to: 'length' });`,
 });
 
-/** A sample is a trace, a row of a matrix, a run of a cube or a pixel of an image. */
+/** Gaps that change the size of the usual sample by more than this hide too much for a guess. */
+const MOST_HIDDEN = 0.05;
+
+/** The mean of the samples that have each cell, with each sample divided by its size. */
+function usualSample(samples: Float64Array[], sizes: number[]): Float64Array {
+  const [totals, counts] = [0, 1].map(() => new Float64Array(samples[0].length));
+  samples.forEach((values, sample) =>
+    values.forEach((value, cell) => {
+      if (Number.isNaN(value) || !(sizes[sample] > 0)) return;
+      totals[cell] += value / sizes[sample];
+      counts[cell]++;
+    }),
+  );
+  return totals.map((total, cell) => total / counts[cell]);
+}
+
+/**
+ * A sample is a trace, a row of a matrix, a run of a cube or a pixel of an image. Its gaps are bridged for measuring
+ * it, and refused if the other samples show that they hide much of it.
+ */
 export function normalise(data: ArrayInput, options?: NormaliseOptions): Normalised {
   const { to, region, channels } = normaliseMethod.check(options);
   const array = refuseInfinity(toSignals(data), 'data');
@@ -65,14 +84,27 @@ export function normalise(data: ArrayInput, options?: NormaliseOptions): Normali
     ? positionsWithin(array.axes?.[along], widths.length, region, 'points')
     : range(widths.length);
   const kept = channels ? positionsWithin(array.axes?.[2], inner, channels, 'channels') : range(inner);
-  const sizeOfSample = (values: Float64Array) => {
-    if (to === 'length') return norm(observed(values));
-    if (to === 'max') return maxOf(observed(values));
-    return sum(points.map((point) => widths[point] * sum(kept.map((at) => values[point * inner + at] || 0))));
+  const sizeOfSample = (data: Float64Array) => {
+    const values = withoutGaps({ shape: [widths.length, inner], data }).data;
+    if (to === 'length') return norm(values);
+    if (to === 'max') return maxOf(values);
+    return sum(points.map((point) => widths[point] * sum(kept.map((at) => values[point * inner + at]))));
   };
-  const divisors = range(array.data.length / size).map((sample) => {
-    const divisor = sizeOfSample(array.data.subarray(sample * size, (sample + 1) * size));
-    if (divisor > 0) return divisor;
+  const samples = rowsOf({ shape: [array.data.length / size, size], data: array.data });
+  const sizes = samples.map(sizeOfSample);
+  const usual = array.data.includes(NaN) ? usualSample(samples, sizes) : undefined;
+  const divisors = samples.map((values, sample) => {
+    const gapped =
+      values.includes(NaN) && usual?.map((value, cell) => (Number.isNaN(values[cell]) ? NaN : value));
+    const seen = usual && gapped ? sizeOfSample(gapped) / sizeOfSample(usual) : 1;
+    if (Math.abs(seen - 1) > MOST_HIDDEN) {
+      throw new CurveresError(
+        'INVALID_DATA',
+        `normalise: the missing values of sample ${sample} would change its ${to} by about ${percent(Math.abs(seen - 1))}, ` +
+          'to judge by the others. Crop all the samples to what was measured, or remove that one.',
+      );
+    }
+    if (sizes[sample] / seen > 0) return sizes[sample] / seen;
     throw new CurveresError(
       'INVALID_DATA',
       `normalise: the ${to} of sample ${sample} is not above zero. Remove that sample, or correct its baseline.`,

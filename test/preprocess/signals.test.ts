@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { Random } from '../../lib/core/random.js';
 import { mean, norm, range, sum } from '../../lib/core/vectors.js';
 import {
   baseline,
@@ -14,6 +15,7 @@ import {
   subtractBlank,
 } from '../../lib/index.js';
 import { gaussian } from '../../lib/simulate/shapes.js';
+import { counted, movingMean } from '../support/noises.js';
 import { expectClose, expectError, noisy, randomMatrix } from '../support/numbers.js';
 
 const on = (values, curve) => ({
@@ -63,7 +65,7 @@ it('noiseLevel sees through peaks and drift', () => {
 it('normalise divides each sample by its area, length, maximum or standard', async () => {
   const data = [
     [0, 3, 4, 0],
-    [0, 6, NaN, 2],
+    [0, 6, 0, 2],
   ];
   expect(normalise(data).divisors).toEqual([7, 8]);
   expect(normalise(data, { to: 'length' }).divisors[0]).toBe(5);
@@ -73,6 +75,20 @@ it('normalise divides each sample by its area, length, maximum or standard', asy
     2, 2,
   ]);
   await expectError(() => normalise([0, 0]), 'INVALID_DATA', /not above zero/);
+});
+
+it('normalise bridges short gaps, and refuses one that hides much of a sample', async () => {
+  const band = x.map((v) => gaussian(v, 12, 1) + gaussian(v, 30, 2));
+  const without = (isMissing) => [band, band.map((value, at) => (isMissing(at) ? NaN : 3 * value))];
+  for (const to of ['area', 'length', 'max']) {
+    const { divisors, normalised } = normalise(
+      without((at) => at % 3 === 0),
+      { to },
+    );
+    expect(divisors[1] / divisors[0]).toBeCloseTo(3, 2);
+    expect(normalised.data[403]).toBeNaN();
+  }
+  await expectError(() => normalise(without((at) => at > 220)), 'INVALID_DATA', /missing values of sample 1/);
 });
 
 it('standardise centres and scales columns, and leaves a constant one finite', async () => {
@@ -194,6 +210,60 @@ describe('single-channel peaks', () => {
       for (const [name, value] of Object.entries({ ...truth, width: 1.5, ...extra }))
         expect(peaks[at][name]).toBeCloseTo(value, 3);
     });
+  });
+
+  it('have no area where a long gap hides them', async () => {
+    const without = (from, to) => on(x, (v, at) => (v > from && v < to ? NaN : two.data[at]));
+    expect(integrate(without(24.95, 25.25), { regions: [[20, 30]] })[0]).toBeCloseTo(2 * ROOT_TWO_PI, 1);
+    await expectError(() => integrate(without(21, 29), { regions: [[20, 30]] }), 'INVALID_DATA', /gap/);
+    expect(findPeaks(without(24, 26)).map(({ area }) => Number.isNaN(area))).toEqual([false, true]);
+  });
+
+  it.each([
+    ['zero', 0],
+    ['constant', 500],
+    ['line', -1e5],
+  ])(
+    'keep their own widths when one is forty times as broad, on a baseline of %s',
+    async (baseline, offset) => {
+      const curve = (v) => offset + gaussian(v, 3, 0.1) + gaussian(v, 22, 0.1) + 0.2 * gaussian(v, 24, 4);
+      const { peaks, rss, verdict } = await fitPeaks(noisy(on(x, curve), 0.002), {
+        positions: [3, 22, 25],
+        baseline,
+      });
+      expectClose(
+        peaks.map(({ area }, at) => area / ROOT_TWO_PI / [0.1, 0.1, 0.8][at]),
+        [1, 1, 1],
+        0.02,
+      );
+      expect(Math.sqrt(rss / x.length)).toBeLessThan(0.003);
+      expect(verdict).toMatchObject({ level: 'sound', reasons: [] });
+    },
+  );
+
+  it.each([
+    ['filtered', movingMean(6)],
+    ['counted', counted(0.01)],
+  ])('get standard errors that hold in %s noise', async (_, measure) => {
+    const signal = range(600).map((point) => 150 * gaussian(point, 300, 7));
+    const fits = await Promise.all(range(50).map((seed) => fitPeaks(measure(signal, new Random(seed)))));
+    const scores = fits.map(
+      ({ peaks: [peak] }) => (peak.area - 1050 * ROOT_TWO_PI) / peak.standardErrors.area,
+    );
+    expect(Math.abs(norm(scores) / Math.sqrt(50) - 1)).toBeLessThan(0.25);
+    expect(fits.filter(({ verdict }) => verdict.level === 'sound').length).toBeGreaterThan(45);
+  });
+
+  it.each([
+    ['peak-misfit', (v) => gaussian(v, 20, 1) + 0.2 * gaussian(v, 21.8, 0.8), {}],
+    ['peak-misfit', (v) => 0.3 + gaussian(v, 20, 1), {}],
+    ['twin-peaks', (v) => gaussian(v, 20, 1), { positions: [20, 20] }],
+    ['peak-in-noise', (v) => gaussian(v, 20, 1), { positions: [8, 20] }],
+    ['not-converged', (v) => gaussian(v, 20, 1), { maxIterations: 1 }],
+    ['no-peak', () => 0, {}],
+  ])('come with the reason %s', async (code, curve, options) => {
+    const { verdict } = await fitPeaks(noisy(on(x, curve), 0.005), options);
+    expect(verdict.reasons.map((reason) => reason.code)).toContain(code);
   });
 
   it('get standard errors that match the scatter of repeats', async () => {

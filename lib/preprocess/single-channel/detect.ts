@@ -6,7 +6,7 @@ import { declareMethod } from '../../core/method.js';
 import { argMax, maxAbs } from '../../core/vectors.js';
 import { blurTrace } from '../blur.js';
 import { interval, positionsWithin } from '../crop.js';
-import { blurredShareOf, noiseByHeight, noiseModelOf } from '../noise.js';
+import { blurredShareOf, noiseByHeight, noiseModelOf, type Noise } from '../noise.js';
 import { clearSummits, crossing, noiseUnder, refinedApex, summitsOf, widthAmong } from '../summits.js';
 import { bridgeGaps, orderedPositions, refuseInfinity, valueAt } from '../traces.js';
 
@@ -48,6 +48,7 @@ export const detectionOptions = {
   minWidth: z.number().min(0).default(0),
 };
 const findPeaksOptions = z.strictObject(detectionOptions);
+export type Detection = z.output<typeof findPeaksOptions>;
 export type FindPeaksOptions = z.input<typeof findPeaksOptions>;
 
 /** Positions and widths are in axis units, or in points without an axis. */
@@ -64,7 +65,7 @@ export interface FoundPeak {
   start: number;
   /** Where it meets the baseline, or the valley before the next peak. */
   end: number;
-  /** The area above zero from `start` to `end`, by trapezoids. */
+  /** The area above zero from `start` to `end`, by trapezoids. NaN if a long gap hides part of the peak. */
   area: number;
   /** Its prominence over the standard deviation of the noise. */
   signalToNoise: number;
@@ -80,18 +81,35 @@ function trapezoids({ x, y }: SingleTrace, from: number, to: number): number {
 /** A peak ends where it has fallen to this share of its height, or at this many widths. */
 const FOOT = { share: 2e-4, widths: 6 };
 
-export function detect(trace: SingleTrace, settings: z.output<typeof findPeaksOptions>): FoundPeak[] {
+export interface TraceNoise extends Noise {
+  /** The standard deviation at a height of the signal. */
+  at: (height: number) => number;
+}
+
+/** A trace without noise still has its rounding. */
+export function noiseIn({ raw, y }: SingleTrace): TraceNoise {
+  const { deviation, span } = noiseModelOf(raw);
+  const noise = { deviation: Math.max(deviation || 0, 1e-12 * maxAbs(y)), span };
+  return { ...noise, at: noiseByHeight(raw, noise) };
+}
+
+/** A line across a gap of a third of a Gaussian's width loses under 2 % of its area. Two points are always bridged. */
+function hasLongGap({ raw }: SingleTrace, from: number, to: number, width: number): boolean {
+  let length = 0;
+  return raw
+    .subarray(from, to + 1)
+    .some((value) => (length = Number.isNaN(value) ? length + 1 : 0) > Math.max(width / 3, 2));
+}
+
+export function detect(trace: SingleTrace, settings: Detection, noise = noiseIn(trace)): FoundPeak[] {
   const { x, y } = trace;
-  const model = noiseModelOf(trace.raw);
-  const noise = Math.max(model.deviation || 0, 1e-12 * maxAbs(y));
-  const noiseAt = noiseByHeight(trace.raw, { ...model, deviation: noise });
   const blur = (widthAmong([clearSummits(y, trace.raw)]) ?? 8) / 6;
   const level = blurTrace(y, blur);
-  const least = Math.max(settings.signalToNoise * noise, settings.minProminence);
+  const least = Math.max(settings.signalToNoise * noise.deviation, settings.minProminence);
   // Found on the smoothed trace, where noise makes no summits; measured on the trace itself.
-  const ripple = 1.5 * settings.signalToNoise * blurredShareOf(model, y.length, blur);
+  const ripple = 1.5 * settings.signalToNoise * blurredShareOf(noise, y.length, blur);
   const summits = summitsOf(level, least / 2).filter(
-    ({ apex, prominence }) => prominence >= ripple * noiseUnder(noiseAt, level[apex], prominence),
+    ({ apex, prominence }) => prominence >= ripple * noiseUnder(noise.at, level[apex], prominence),
   );
   const valley = (from: number, to: number) =>
     from + argMax(level.subarray(from, to + 1).map((value) => -value));
@@ -112,8 +130,15 @@ export function detect(trace: SingleTrace, settings: z.output<typeof findPeaksOp
       width: half(after) - half(before),
       start: x[from],
       end: x[to],
-      area: trapezoids(trace, from, to),
-      signalToNoise: prominence / noise,
+      area: hasLongGap(
+        trace,
+        Math.max(from, Math.floor(apex - width)),
+        Math.min(to, Math.ceil(apex + width)),
+        width,
+      )
+        ? NaN
+        : trapezoids(trace, from, to),
+      signalToNoise: prominence / noise.deviation,
     };
     return prominence >= least && peak.width > settings.minWidth ? peak : [];
   });
@@ -158,14 +183,22 @@ const integrateMethod = declareMethod(integrate, {
     integrate(columnOf(run, 0), { regions: [[5, 40]] });`,
 });
 
-/** An area is the sum of the trapezoids between the points within its region. */
+/** An area is the sum of the trapezoids between the points within its region. Short gaps are bridged. */
 export function integrate(data: ArrayInput, options: IntegrateOptions): number[] {
   const { regions, baseline } = integrateMethod.check(options);
   const trace = singleTrace('integrate', data);
   const { x, y } = trace;
+  const width = trace.raw.includes(NaN) ? widthAmong([clearSummits(y, trace.raw)]) : undefined;
   return regions.map((region) => {
     const points = positionsWithin({ values: x }, x.length, region, 'points');
     const [from, to] = [points[0], points[points.length - 1]];
+    if (hasLongGap(trace, from, to, Math.min(width ?? Infinity, (to - from) / 3))) {
+      throw new CurveresError(
+        'INVALID_DATA',
+        `integrate: between ${x[from]} and ${x[to]} the missing values leave a gap that could hide part of a peak. ` +
+          'Choose regions beside the gap, or use fitPeaks.',
+      );
+    }
     return (
       trapezoids(trace, from, to) - (baseline === 'line' ? ((y[from] + y[to]) / 2) * (x[to] - x[from]) : 0)
     );

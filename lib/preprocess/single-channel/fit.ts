@@ -6,11 +6,20 @@ import { toIterationReport, type IterationReport } from '../../core/iteration.js
 import { declareMethod } from '../../core/method.js';
 import { iterationOptions } from '../../core/options.js';
 import { yieldIfDue } from '../../core/time-slices.js';
-import { dot, maxAbs, maxOf, minOf, range, sum } from '../../core/vectors.js';
+import { dot, maxAbs, maxOf, minOf, norm, range, sum } from '../../core/vectors.js';
+import type { Judged } from '../../core/verdict.js';
 import { reportProgress } from '../../engine/call.js';
-import { typicalWidth } from '../summits.js';
-import { indexOfValue, observed, valueAt } from '../traces.js';
-import { detect, detectionOptions, singleTrace, type FindPeaksOptions, type SingleTrace } from './detect.js';
+import { bridgeGaps, indexOfValue, observed, valueAt } from '../traces.js';
+import {
+  detectionOptions,
+  noiseIn,
+  singleTrace,
+  type FindPeaksOptions,
+  type SingleTrace,
+  type TraceNoise,
+} from './detect.js';
+import { groupsOf, guessesFor, type Group, type Guess } from './guesses.js';
+import { judgePeaks } from './judge.js';
 import { Marquardt, type Term } from './marquardt.js';
 import { PEAK_SHAPES, type PeakShape } from './shapes.js';
 
@@ -50,12 +59,12 @@ export interface FittedPeak extends PeakParameters {
   /** The height of the fitted peak above its baseline. */
   height: number;
   /**
-   * The standard error of each parameter, if the noise is white. NaN for one that is at its bound or undetermined.
+   * The standard error of each parameter, for the noise that the trace shows. NaN for one that is at its bound or undetermined.
    */
   standardErrors: PeakParameters;
 }
 
-export interface PeakFit extends IterationReport {
+export interface PeakFit extends IterationReport, Judged {
   /** The parameters of each peak. */
   peaks: FittedPeak[];
   /** The sum of the peaks and their baselines, in the data's shape. */
@@ -66,55 +75,11 @@ export interface PeakFit extends IterationReport {
   lackOfFit: number;
 }
 
-type Guess = Pick<FittedPeak, 'position' | 'width' | 'height'>;
-
 const MAX_GROUP = 60;
-
-function guessesFor(trace: SingleTrace, settings: Settings): Guess[] {
-  const { x, y } = trace;
-  const [first, last] = [x[0], x[x.length - 1]];
-  if (!settings.positions)
-    return detect(trace, settings).map((peak) => ({
-      ...peak,
-      height: peak.prominence / 2 + Math.max(peak.height, 0) / 2,
-    }));
-  const positions = settings.positions.toSorted((a, b) => a - b);
-  if (positions[0] < first || positions[positions.length - 1] > last) {
-    throw new CurveresError(
-      'INVALID_OPTION',
-      `fitPeaks: positions must lie on the trace, from ${first} to ${last}.`,
-    );
-  }
-  const width = ((typicalWidth([y]) ?? x.length / 10) * (last - first)) / (x.length - 1);
-  return positions.map((position, at) => {
-    const gaps = [position - positions[at - 1], positions[at + 1] - position].filter((gap) => gap > 0);
-    const height = Math.max(valueAt(y, indexOfValue(x, position)), 1e-3 * maxAbs(y));
-    return { position, height, width: Math.min(width, 1.5 * minOf(gaps)) };
-  });
-}
-
-/** Peaks that reach each other, with the stretch that they cover. */
-function groupsOf(guesses: Guess[], reach: number) {
-  const groups: { from: number; to: number; members: Guess[] }[] = [];
-  for (const guess of guesses) {
-    const group = {
-      from: guess.position - reach * guess.width,
-      to: guess.position + reach * guess.width,
-      members: [guess],
-    };
-    for (let last = groups.at(-1); last && last.to >= group.from; last = groups.at(-1)) {
-      Object.assign(group, { from: Math.min(last.from, group.from), to: Math.max(last.to, group.to) });
-      group.members.unshift(...last.members);
-      groups.pop();
-    }
-    groups.push(group);
-  }
-  if (groups.every(({ members }) => members.length <= MAX_GROUP)) return groups;
-  throw new CurveresError(
-    'TOO_LARGE',
-    `fitPeaks: more than ${MAX_GROUP} peaks overlap in one chain. Crop the trace, or raise minProminence.`,
-  );
-}
+/** How often the stretches are widened, and how small a step's gain must be before that is considered. */
+const REGROUP = { times: 4, gain: 1e-4 };
+/** A peak has outgrown its stretch if that cuts it within this share of its reach, and it is this far above the noise. */
+const OUTGROWN = { share: 0.6, deviations: 5 };
 
 function peakCurve({ density }: PeakShape, x: readonly number[], [area, position, width, extra]: number[]) {
   const curve = new Float64Array(x.length);
@@ -123,7 +88,7 @@ function peakCurve({ density }: PeakShape, x: readonly number[], [area, position
   return curve;
 }
 
-function peakTerm(shape: PeakShape, x: number[], { position, width, height }: Guess): Term {
+function peakTerm(shape: PeakShape, x: number[], { position, width }: Guess, height: number): Term {
   const extra = shape.extra?.range(width);
   const area = height / shape.density(0, width, extra?.start ?? 0);
   return {
@@ -137,14 +102,63 @@ function peakTerm(shape: PeakShape, x: number[], { position, width, height }: Gu
   };
 }
 
-function baselineCurve(
-  x: readonly number[],
-  { from, to }: { from: number; to: number },
-  [level = 0, slope = 0]: number[],
-) {
-  return Float64Array.from(x, (value) =>
-    value < from || value > to ? 0 : level + slope * ((value - from) / (to - from) - 0.5),
+function baselineCurve(x: readonly number[], { from, to }: Group, [level = 0, slope = 0]: number[]) {
+  return Float64Array.from(x, (value) => level + slope * ((value - from) / (to - from) - 0.5));
+}
+
+/** A baseline is fitted as a change from the stretch's lowest value, so that an offset changes no step. */
+function startGroup(trace: SingleTrace, group: Group, { baseline, shape, signal }: Settings) {
+  const points = range(trace.x.length).filter(
+    (at) => trace.x[at] >= group.from && trace.x[at] <= group.to && !Number.isNaN(trace.raw[at]),
   );
+  const level = baseline === 'zero' || points.length === 0 ? 0 : minOf(points.map((at) => trace.raw[at]));
+  const [x, y] = [points.map((at) => trace.x[at]), Float64Array.from(points, (at) => trace.raw[at] - level)];
+  const free = { start: 0, lower: -Infinity, upper: Infinity, unit: maxAbs(y) || 1 };
+  const floor: Term = {
+    parameters: [free, free].slice(0, ['zero', 'constant', 'line'].indexOf(baseline)),
+    curve: (values) => baselineCurve(x, group, values),
+  };
+  const peaks = group.members.map((guess) => {
+    const height = valueAt(trace.y, indexOfValue(trace.x, guess.position)) - level;
+    return peakTerm(PEAK_SHAPES[shape], x, guess, Math.max(height, 1e-3 * free.unit));
+  });
+  return { ...group, points, x, level, solver: new Marquardt([floor, ...peaks], y, signal) };
+}
+type GroupFit = ReturnType<typeof startGroup>;
+
+/** The groups' baselines, joined by straight lines. */
+function floorOf({ x }: SingleTrace, groups: GroupFit[]): Float64Array {
+  const floor = new Float64Array(x.length).fill(NaN);
+  for (const group of groups) {
+    const curve = baselineCurve(group.x, group, group.solver.values[0]);
+    group.points.forEach((point, at) => (floor[point] = group.level + curve[at]));
+  }
+  return bridgeGaps(floor);
+}
+
+/** New groups, if a peak has proved too wide for the stretch on which it is fitted. */
+function widened(
+  groups: GroupFit[],
+  { x }: SingleTrace,
+  shape: PeakShape,
+  noise: TraceNoise,
+): Group[] | undefined {
+  const guesses = groups.flatMap((group) =>
+    group.solver.values.slice(1).map((values, at) => {
+      const [position, width] = [values[1], values[2] + (shape.extra?.name === 'tail' ? values[3] : 0)];
+      const reach = OUTGROWN.share * shape.reach * width;
+      const isCut =
+        Math.max(position - reach, x[0]) < group.from ||
+        Math.min(position + reach, x[x.length - 1]) > group.to;
+      const least = OUTGROWN.deviations * noise.deviation * Math.sqrt(noise.span);
+      const guess = group.members[at];
+      return isCut && norm(peakCurve(shape, group.x, values)) > least ? { position, width } : guess;
+    }),
+  );
+  const before = groups.flatMap(({ members }) => members);
+  if (guesses.every((guess, at) => guess === before[at])) return undefined;
+  const wider = groupsOf(guesses, shape.reach);
+  return wider.every(({ members }) => members.length <= MAX_GROUP) ? wider : undefined;
 }
 
 const fitPeaksMethod = declareMethod(fitPeaks, {
@@ -157,7 +171,7 @@ const fitPeaksMethod = declareMethod(fitPeaks, {
     await fitPeaks(columnOf(run, 0), { shape: 'emg' });`,
 });
 
-/** The fit is by least squares, and its standard errors assume white noise. */
+/** The fit is by least squares, and its standard errors allow for noise that is filtered or grows with the signal. */
 export async function fitPeaks(data: ArrayInput, options?: FitPeaksOptions): Promise<PeakFit> {
   const settings = fitPeaksMethod.check(options);
   const { maxIterations, tolerance, signal } = settings;
@@ -172,30 +186,39 @@ export async function fitPeaks(data: ArrayInput, options?: FitPeaksOptions): Pro
   }
   const trace = singleTrace('fitPeaks', data);
   const shape: PeakShape = PEAK_SHAPES[settings.shape];
-  const groups = groupsOf(guessesFor(trace, settings), shape.reach).map((group) => {
-    const points = range(trace.x.length).filter(
-      (at) => trace.x[at] >= group.from && trace.x[at] <= group.to && !Number.isNaN(trace.raw[at]),
+  const noise = noiseIn(trace);
+  const first = groupsOf(guessesFor(trace, noise, settings), shape.reach);
+  if (first.some(({ members }) => members.length > MAX_GROUP)) {
+    throw new CurveresError(
+      'TOO_LARGE',
+      `fitPeaks: more than ${MAX_GROUP} peaks overlap in one chain. Crop the trace, or raise minProminence.`,
     );
-    const [x, y] = [points.map((at) => trace.x[at]), Float64Array.from(points, (at) => trace.raw[at])];
-    const free = { start: 0, lower: -Infinity, upper: Infinity, unit: maxAbs(y) || 1 };
-    const floor: Term = {
-      parameters: [free, free].slice(0, ['zero', 'constant', 'line'].indexOf(settings.baseline)),
-      curve: (values) => baselineCurve(x, group, values),
-    };
-    const terms = [floor, ...group.members.map((guess) => peakTerm(shape, x, guess))];
-    return { ...group, x, covered: dot(y, y), solver: new Marquardt(terms, y, signal) };
-  });
-
+  }
+  let groups = first.map((group) => startGroup(trace, group, settings));
+  let [open, regrouped] = [new Set(groups), 0];
   const total = dot(observed(trace.raw), observed(trace.raw));
-  const outside = Math.max(total - sum(groups.map(({ covered }) => covered)), 0);
   const history: number[] = [];
-  const open = new Set(groups);
   do {
     await nextTurn();
     throwIfAborted(signal);
-    for (const group of open) if ((await group.solver.step()) < tolerance) open.delete(group);
-    history.push(Math.sqrt((outside + sum(groups.map(({ solver }) => solver.rss))) / total) || 0);
+    let gain = 0;
+    for (const group of open) {
+      const own = await group.solver.step();
+      if (own < tolerance) open.delete(group);
+      gain = Math.max(gain, own);
+    }
+    const outside = floorOf(trace, groups).map((level, point) => trace.raw[point] - level || 0);
+    for (const { points } of groups) for (const point of points) outside[point] = 0;
+    history.push(
+      Math.sqrt((dot(outside, outside) + sum(groups.map(({ solver }) => solver.rss))) / total) || 0,
+    );
     reportProgress(settings, history.length, history[history.length - 1]);
+    const isDue = (open.size === 0 || gain < REGROUP.gain) && regrouped < REGROUP.times;
+    const wider = isDue && history.length < maxIterations && widened(groups, trace, shape, noise);
+    if (wider) {
+      groups = wider.map((group) => startGroup(trace, group, settings));
+      [open, regrouped] = [new Set(groups), regrouped + 1];
+    }
   } while (open.size > 0 && history.length < maxIterations);
 
   const named = ([area, position, width, extra]: number[]) => ({
@@ -205,11 +228,11 @@ export async function fitPeaks(data: ArrayInput, options?: FitPeaksOptions): Pro
     ...(shape.extra && { [shape.extra.name]: extra }),
   });
   const peaks: FittedPeak[] = [];
-  const fitted = new Float64Array(trace.x.length);
+  const fitted = floorOf(trace, groups);
   for (const group of groups) {
-    const [floor, ...values] = group.solver.values;
-    const [, ...errors] = await group.solver.standardErrors();
-    baselineCurve(trace.x, group, floor).forEach((value, point) => (fitted[point] += value));
+    const [, ...values] = group.solver.values;
+    const uneven = noise.at(maxOf(group.points.map((point) => trace.y[point]))) > noise.deviation;
+    const [, ...errors] = await group.solver.standardErrors({ span: noise.span, uneven });
     for (const [at, own] of values.entries()) {
       peakCurve(shape, trace.x, own).forEach((value, point) => (fitted[point] += value));
       const nearApex = range(401).map((step) => own[1] + (step / 200) * own[2]);
@@ -231,11 +254,13 @@ export async function fitPeaks(data: ArrayInput, options?: FitPeaksOptions): Pro
       'The data do not determine every peak: some standard errors are NaN. Fit fewer peaks.',
     );
   }
+  const verdict = judgePeaks({ trace, noise, fitted, peaks }, report.converged);
   return {
     peaks,
     fitted: { ...trace.array, data: trace.falling ? fitted.reverse() : fitted },
     rss,
     lackOfFit: Math.sqrt(rss / total) || 0,
     ...report,
+    verdict,
   };
 }

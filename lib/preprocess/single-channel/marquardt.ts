@@ -1,5 +1,6 @@
 import { yieldIfDue } from '../../core/time-slices.js';
 import { addScaled, dot, range } from '../../core/vectors.js';
+import { blurTrace } from '../blur.js';
 import { choleskySolver } from '../cholesky.js';
 
 export interface Parameter {
@@ -93,15 +94,31 @@ export class Marquardt {
     return 0;
   }
 
-  /** From the covariance at the optimum. NaN for a parameter at a bound, or where the data cannot tell. */
-  async standardErrors(): Promise<number[][]> {
+  /**
+   * From the residuals at the optimum, for noise that is correlated over `span` points and, if `uneven`, differs in
+   * size from place to place. NaN for a parameter at a bound, or where the data cannot tell.
+   */
+  async standardErrors({ span, uneven }: { span: number; uneven: boolean }): Promise<number[][]> {
     const { free, normal } = await this.linearise();
     const errors = this.values.map((own) => own.map(() => NaN));
     const solve = this.y.length > free.length ? choleskySolver(normal) : undefined;
-    const variance = this.rss / (this.y.length - free.length);
-    for (const [i, { term, at }] of free.entries()) {
-      const share = solve?.(free.map((_, j) => Number(i === j)))[i] ?? NaN;
-      errors[term][at] = Math.sqrt(variance * share) * this.terms[term].parameters[at].unit;
+    const [points, run] = [this.y.length, Math.round(span)];
+    // Each parameter takes up one independent reading.
+    const spare = Math.max(points - free.length * run, (points - free.length) / run);
+    const squares = this.residuals.map((value) => (uneven ? value ** 2 * points : this.rss) / spare);
+    const deviations = blurTrace(squares, run).map((square) => Math.sqrt(Math.max(square, 0)));
+    for (const [i, { term, at }] of solve ? free.entries() : []) {
+      const influence = new Float64Array(points);
+      solve?.(free.map((_, j) => Number(i === j))).forEach((share, j) =>
+        addScaled(influence, free[j].slope, share),
+      );
+      let [moving, variance] = [0, 0];
+      for (let point = 0; point < points + run; point++) {
+        if (point < points) moving += influence[point] * deviations[point];
+        if (point >= run) moving -= influence[point - run] * deviations[point - run];
+        variance += moving ** 2 / run;
+      }
+      errors[term][at] = Math.sqrt(variance) * this.terms[term].parameters[at].unit;
       await yieldIfDue(this.signal);
     }
     return errors;
