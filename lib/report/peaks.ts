@@ -3,11 +3,13 @@ import { rowOf } from '../core/array.js';
 import { percent, plural } from '../core/describe.js';
 import { declareMethod } from '../core/method.js';
 import { argMax, bordersOf, mean, range, spreadOver, sum } from '../core/vectors.js';
+import { describeReason } from '../core/verdict.js';
 import { pickPositions } from '../preprocess/crop.js';
 import { mapYielding } from '../core/time-slices.js';
-import { valueAt } from '../preprocess/traces.js';
+import { observed, valueAt } from '../preprocess/traces.js';
 import { COMPOUND_FLAGS, type PeakInterval, type PeaksResult } from '../workflows/peaks/result.js';
 import { checkRunLabels, runNames } from '../workflows/result-files.js';
+import { verdictBlocks } from './verdict.js';
 import { scaleOf, spectraPlot } from './axes.js';
 import {
   formatNumber,
@@ -56,7 +58,7 @@ class View {
   /** A compound's share of the total signal. */
   signal(compound: number, run: number, [start, end]: [number, number]): number[] {
     const { concentrations, spectra } = this.result;
-    const total = sum(rowOf(spectra, compound));
+    const total = sum(observed(rowOf(spectra, compound)));
     return range(end - start).map(
       (row) => total * rowOf(concentrations, this.borders[run] + start + row)[compound],
     );
@@ -81,29 +83,65 @@ function compoundTable({ result }: View, compounds: readonly number[]): Table {
       'ambiguity',
       'interval',
       'flags',
+      'verdict',
       ...(matched ? ['best match', 'score'] : []),
     ],
     rows: compounds.map((at) => {
-      const { retentionTime, width, areas, signalToNoise, lackOfFit, ambiguity, intervals, flags, matches } =
-        result.compounds[at];
+      const {
+        retentionTime,
+        width,
+        areas,
+        signalToNoise,
+        lackOfFit,
+        ambiguity,
+        intervals,
+        flags,
+        matches,
+        verdict,
+      } = result.compounds[at];
       return [
         { text: `component ${at + 1}`, colour: at },
-        ...[retentionTime, width, mean(areas), Math.round(signalToNoise), percent(lackOfFit), ambiguity],
+        ...[
+          retentionTime,
+          width,
+          mean(observed(Float64Array.from(areas))),
+          Math.round(signalToNoise),
+          percent(lackOfFit),
+          ambiguity,
+        ],
         intervals.map((interval) => interval + 1).join(', '),
-        { text: flags.join(', '), alert: flags.some((flag) => flag !== 'overlapped' && flag !== 'merged') },
+        flags.join(', '),
+        verdict && {
+          text: [verdict.level, verdict.reasons.map(({ code }) => code).join(', ')]
+            .filter(Boolean)
+            .join(': '),
+          alert: verdict.level !== 'sound',
+        },
         ...(matched ? [matches?.[0]?.name, matches?.[0]?.score] : []),
       ];
     }),
   };
 }
 
+function doubts({ result }: View, compounds: readonly number[]): Blocks[number] {
+  const items = compounds.flatMap(
+    (at) =>
+      result.compounds[at].verdict?.reasons.map(
+        (reason) => `Component ${at + 1}: ${describeReason(reason)}`,
+      ) ?? [],
+  );
+  return { type: 'list', title: 'Reasons for doubt', items };
+}
+
 function wholeRuns(view: View): Blocks {
   const { result, shown, names } = view;
-  const clock = view.times(result.settings.reference);
+  const clock = result.warps.axes?.[1].values ?? view.times(result.settings.reference);
   const perRun = (make: (run: number) => Pick<Series, 'x' | 'y'>) =>
     shown.map((run): Series => ({ label: names[run], style: 'thin', ...make(run) }));
   const alongWarp = (run: number, values: ArrayLike<number>) =>
-    rowOf(result.warps, run).map((place) => valueAt(values, place));
+    rowOf(result.warps, run).map((place) =>
+      place > -1 && place < values.length ? valueAt(values, place) : NaN,
+    );
   const marks = result.intervals.flatMap(({ from, to, status }, at) =>
     status === 'empty'
       ? []
@@ -198,6 +236,7 @@ function intervalFold(view: View, interval: PeakInterval, index: number): Fold {
         text: `${plural(baselineComponents, 'component')} left out as baseline or as a neighbour's flank.`,
       },
       any && compoundTable(view, compounds),
+      doubts(view, compounds),
       {
         type: 'grid',
         columns: 3,
@@ -264,6 +303,7 @@ export async function peaksReport(
   const flags = Object.entries(COMPOUND_FLAGS).filter(([flag]) =>
     compounds.some((compound) => (compound.flags as string[]).includes(flag)),
   );
+  const said = result.verdict?.reasons.map(describeReason) ?? [];
   const facts = [
     { label: 'compounds', value: compounds.length },
     { label: 'runs', value: result.runs.length },
@@ -277,8 +317,13 @@ export async function peaksReport(
       {
         title: 'Summary',
         blocks: [
+          ...verdictBlocks(result.verdict),
           { type: 'facts', facts },
-          { type: 'list', items: result.warnings, tone: 'warning' },
+          {
+            type: 'list',
+            items: result.warnings.filter((warning) => !said.includes(warning)),
+            tone: 'warning',
+          },
           { type: 'list', title: 'Choices', items: result.decisions },
         ],
       },
@@ -287,6 +332,7 @@ export async function peaksReport(
         title: 'Compounds',
         blocks: [
           compounds.length > 0 && compoundTable(view, range(compounds.length)),
+          doubts(view, range(compounds.length)),
           { type: 'list', title: 'Flags', items: flags.map(([flag, meaning]) => `${flag}: ${meaning}`) },
         ],
       },

@@ -91,7 +91,7 @@ function summarise({ compounds, intervals, runs }: PeaksResult): string[] {
     .map(({ retentionTime, areas, lackOfFit, flags, matches }, at) => [
       String(at + 1),
       brief(retentionTime, 5),
-      brief(mean(areas)),
+      brief(mean(areas.filter(Number.isFinite))),
       percent(lackOfFit),
       [...flags, ...(matches?.length ? [`matches ${matches[0].name}`] : [])].join(', '),
     ]);

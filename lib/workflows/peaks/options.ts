@@ -97,7 +97,8 @@ export const peaksOptions = z.strictObject({
    */
   align: z.union([z.literal(false), z.strictObject(warpOptions)]).optional(),
   /**
-   * The run whose times the others are matched to, counted from 0. Default: the one most like them.
+   * The run whose times the others are matched to, counted from 0. Default: the one most like them, among those that
+   * are whole and hold peaks.
    * @placeholder run
    */
   reference: index.optional(),

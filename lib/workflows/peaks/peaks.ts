@@ -1,39 +1,36 @@
-import { fromRows, type NdArray } from '../../core/array.js';
-import { plural } from '../../core/describe.js';
-import { CurveresError } from '../../core/errors.js';
+import { fromRows, gapsToZero, withAxes, type NdArray } from '../../core/array.js';
+import { brief, plural } from '../../core/describe.js';
 import type { RunsInput } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
 import { mapYielding, yieldIfDue } from '../../core/time-slices.js';
-import { addScaled, concatenated, maxOf, range, spreadOver, sum } from '../../core/vectors.js';
+import { addScaled, range, spreadOver, sum } from '../../core/vectors.js';
+import { describeReason } from '../../core/verdict.js';
 import { runBatch } from '../../engine/batch.js';
 import { reportProgress } from '../../engine/call.js';
 import { requireMemory } from '../../engine/memory.js';
-import { chooseReference } from '../../preprocess/align/choose.js';
 import { totalOf } from '../../preprocess/align/warp.js';
-import { checkWarpSettings, defaultReach } from '../../preprocess/align/warping.js';
+import { checkWarpSettings } from '../../preprocess/align/warping.js';
 import { checkBaselineMethod } from '../../preprocess/baseline/baseline.js';
 import { completeRuns, requireRunIndex, runsOf } from '../../preprocess/runs.js';
 import { typicalWidth } from '../../preprocess/summits.js';
-import { orderedPositions } from '../../preprocess/traces.js';
-import { activityOf, channelNoise } from './prepare/activity.js';
+import { valueAt } from '../../preprocess/traces.js';
+import { activityOf, channelNoise, type ChannelNoise } from './prepare/activity.js';
+import { clockOf, referenceAmong } from './prepare/choose-clock.js';
+import { Coverage } from './prepare/coverage.js';
 import { baselineRemover } from './prepare/remove-baseline.js';
-import {
-  busySpans,
-  cutAtValleys,
-  givenSpans,
-  rowsIn,
-  sharedEnergy,
-  withChoices,
-} from './prepare/cut-intervals.js';
+import { busySpans, cutAtValleys, givenSpans, withChoices } from './prepare/cut-intervals.js';
 import { fitInterval } from './fit/fit-interval.js';
 import { prepareLibrary } from './library/match-library.js';
 import { matchTimes } from './prepare/match-times.js';
-import { mergeAcross, mergeStrays, separatePeaks } from './table/merge.js';
+import { rateGroups, scanStep, withTimes } from './prepare/run-times.js';
+import { Selection } from './prepare/selection.js';
+import { MISSING, SATURATED, unknownCells } from './prepare/unknown-cells.js';
+import { droppedIntervals, mergeAcross, mergeStrays, separatePeaks } from './table/merge.js';
 import { peaksOptions, type PeaksOptions, type PeaksStage, type Settings } from './options.js';
 import type { PeakInterval, PeaksResult } from './result.js';
+import { tableVerdict } from './table/table-verdict.js';
 import { tabulate } from './table/tabulate.js';
 
-const LEAST_ROWS = 8;
 const WIDTH_RUNS = 8;
 const LONGEST_IN_WIDTHS = 12;
 /** The share of the work done when each stage begins and ends. */
@@ -57,53 +54,37 @@ async function checkedRuns(data: RunsInput, settings: Settings) {
   const { runs: given, runAxis, warnings: assumed } = runsOf('peaks', data);
   requireRunIndex('peaks', settings.reference ?? 0, given.length);
   requireMemory(3 * 8 * sum(given.map((run) => run.data.length)), 'Correcting these runs');
-  const runs = await completeRuns(given, settings.signal);
-  const timed = runs.every(({ axes }) => axes?.[0].values);
-  const times = runs.map(({ shape, axes }, run) => {
-    const positions = orderedPositions(timed ? axes?.[0] : undefined, shape[0]);
-    if (shape[0] >= LEAST_ROWS && positions[1] > positions[0]) return positions;
-    throw new CurveresError(
-      'INVALID_SHAPE',
-      `peaks: run ${run} (${shape[0]} x ${shape[1]}) is no chromatogram. Give at least ${LEAST_ROWS} scans as its rows, in rising order of time.`,
-    );
+  const { runs, borrowers } = withTimes(given);
+  return { selection: await Selection.of(runs, settings.signal), runAxis, borrowers, assumed };
+}
+
+/** Takes off the baselines, and finds what stands above the noise. Each scan rate has its own peak width in rows. */
+async function correctRuns(raw: NdArray[], times: number[][], noise: ChannelNoise, settings: Settings) {
+  const { signal } = settings;
+  const totals = await mapYielding(raw, signal, (run) => totalOf(run));
+  const steps = times.map(scanStep);
+  const groups = rateGroups(steps);
+  const widthIn = (group: number[]) =>
+    (typicalWidth(spreadOver(group, WIDTH_RUNS).map((run) => totals[run])) ?? NaN) * steps[group[0]];
+  const peakWidth = settings.peakWidth ?? groups.map(widthIn).find(Number.isFinite);
+  const [runs, widths] = [[...raw], raw.map(() => 0)];
+  const removers: Awaited<ReturnType<typeof baselineRemover>>[] = [];
+  for (const group of groups) {
+    const [rows] = raw[group[0]].shape;
+    const width = Math.min(Math.max(peakWidth ? peakWidth / steps[group[0]] : rows / 100, 2), rows / 2);
+    const remover = await baselineRemover({ runs: group.map((run) => raw[run]), ...noise, width }, settings);
+    for (const run of group) [widths[run], removers[run]] = [width, remover];
+  }
+  const corrected = counter(settings, 'baseline', raw.length);
+  const activities = await runBatch(raw.length, settings, async (run, each) => {
+    runs[run] = await removers[run](raw[run], each);
+    const activity = await activityOf(runs[run], noise, widths[run], signal);
+    corrected();
+    return activity;
   });
-  const totals = await mapYielding(runs, settings.signal, (run) => totalOf(run));
-  if (runs.every((run) => run.data.every((value) => value === 0))) {
-    throw new CurveresError(
-      'INVALID_DATA',
-      'The data are zero throughout, or missing. Check the range and the blank.',
-    );
-  }
-  const warnings = runs.some((run, at) => run !== given[at])
-    ? ['Missing values were interpolated along time.']
-    : [];
-  return { runs, runAxis, times, totals, warnings: [...assumed, ...warnings] };
-}
-
-function stacked(parts: readonly Float64Array[]): NdArray {
-  const data = concatenated(parts);
-  return { shape: [data.length], data };
-}
-
-const short = (value: number) => Number(value.toPrecision(4));
-
-function intervalWarnings(intervals: readonly PeakInterval[], runs: number): string[] {
-  const warnings = intervals
-    .filter(({ status }) => status === 'failed')
-    .map(
-      ({ from, to, reason }) =>
-        `The interval from ${short(from)} to ${short(to)} failed, and its compounds are missing: ${reason}`,
-    );
-  const unmeasured = range(runs).filter((run) =>
-    intervals.some(({ compounds, rows }) => compounds.length > 0 && rows[run][0] === rows[run][1]),
-  );
-  if (unmeasured.length > 0) {
-    warnings.push(
-      `Some compounds elute outside the times of run ${unmeasured.join(', ')} (from 0), so their areas of 0 there mean nothing. ` +
-        'Give all runs the same range and unit of time.',
-    );
-  }
-  return warnings;
+  const patterns = activities.map(({ pattern }) => pattern);
+  const energies = activities.map(({ energy }) => energy);
+  return { runs, totals, patterns, energies, groups, widths, steps, guessedWidth: !peakWidth };
 }
 
 const peaksMethod = declareMethod(peaks, {
@@ -124,54 +105,44 @@ const peaksMethod = declareMethod(peaks, {
 export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<PeaksResult> {
   const settings = peaksMethod.check(options);
   const { signal } = settings;
-  const { runs: raw, runAxis, times, totals, warnings } = await checkedRuns(data, settings);
+  const { selection, runAxis, borrowers, assumed } = await checkedRuns(data, settings);
+  const { times, places } = selection;
+  const named = settings.reference === undefined ? undefined : selection.reference(settings.reference);
+  const raw = await completeRuns(selection.runs, signal);
   const match =
     settings.library && (await prepareLibrary(settings.library, raw[0].axes?.[1], raw[0].shape[1], settings));
-  const step = (maxOf(times[0]) - times[0][0]) / (times[0].length - 1);
-  const measured = settings.peakWidth
-    ? settings.peakWidth / step
-    : typicalWidth(spreadOver(totals, WIDTH_RUNS));
-  const width = Math.min(Math.max(measured ?? times[0].length / 100, 2), times[0].length / 2);
-  if (measured === undefined) warnings.push('No clear peak shows how wide the peaks are. Give peakWidth.');
+  const noise = await channelNoise(selection.runs, signal);
+  const unknown = await unknownCells(selection.runs, noise.noise, signal);
+  const { runs, totals, patterns, energies, groups, widths, steps, guessedWidth } = await correctRuns(
+    raw,
+    times,
+    noise,
+    settings,
+  );
+
+  const reference = named ?? (await referenceAmong({ patterns, times, groups }, signal));
+  const [width, step] = [widths[reference], steps[reference]];
   const longest = settings.maxIntervalWidth ? settings.maxIntervalWidth / step : LONGEST_IN_WIDTHS * width;
-
-  const noise = await channelNoise(raw, signal);
-  const correct = await baselineRemover({ runs: raw, noise, width }, settings);
-  const corrected = counter(settings, 'baseline', raw.length);
-  const runs = [...raw];
-  const activities = await runBatch(raw.length, settings, async (run, each) => {
-    runs[run] = await correct(raw[run], each);
-    const activity = await activityOf(runs[run], noise, width, signal);
-    corrected();
-    return activity;
-  });
-
-  const patterns = activities.map(({ pattern }) => pattern);
-  const reference =
-    settings.reference ?? (await chooseReference(patterns, defaultReach(times[0].length), signal));
-  const clock = times[reference];
-  const { warps, used, strain } = await matchTimes(
-    { patterns, times, reference, width },
+  const clock = clockOf(times, reference, width * step);
+  const { warps, used, strained } = await matchTimes(
+    { patterns, times, clock, reference, width },
     settings,
     counter(settings, 'alignment', raw.length),
   );
-  warnings.push(...strain);
-  const energy = await sharedEnergy(
-    activities.map((activity) => activity.energy),
-    warps,
-    signal,
-  );
+  const coverage = new Coverage(selection.runs, times, warps, width * step);
+  await yieldIfDue(signal);
+  const energy = coverage.meanOverRuns((run, place) => valueAt(energies[run], place));
 
   const found = settings.intervals
     ? givenSpans(settings.intervals, clock)
     : cutAtValleys(busySpans(energy, raw.length, width, longest), energy, width, longest);
   const spans = withChoices(found, clock, settings);
 
-  const batch = { runs, noise, width };
+  const batch = { runs, ...noise, width, unknown };
   const requests = spans.map((span, index) => ({
     ...span,
     index,
-    rows: warps.map((warp, run) => rowsIn(span, warp, times[run].length)),
+    rows: energies.map((own, run) => coverage.claimRows(run, span, own)),
   }));
   const fitted = counter(settings, 'intervals', spans.length);
   const fits = await runBatch(spans.length, settings, async (index, each) => {
@@ -190,45 +161,70 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
   );
   const { residual, compounds, ...resolution } = await tabulate(
     settings.merge ? mergeStrays(sorted.peaks, longest / 2) : sorted.peaks,
-    { ...batch, times, runAxis },
+    { ...batch, selection, step, runAxis, runsWith: (piece) => coverage.runsWith(piece, spans) },
     signal,
   );
   if (match)
-    for (const [at, matches] of (await match(resolution.spectra)).entries()) compounds[at].matches = matches;
+    for (const [at, matches] of (await match(gapsToZero(resolution.spectra))).entries())
+      compounds[at].matches = matches;
 
   const intervals = fits.map(
     ({ status, reason, components, model, lackOfFit, trials }, at): PeakInterval => ({
       from: clock[spans[at].start],
       to: clock[spans[at].end - 1],
-      rows: requests[at].rows,
+      rows: selection.byRun<[number, number]>(
+        requests[at].rows.map(([start, end], run) => [places[run].start + start, places[run].start + end]),
+        [0, 0],
+      ),
       ...{ status, reason, components, ...(model && { model }), lackOfFit, trials },
       compounds: range(compounds.length).filter((compound) => compounds[compound].intervals.includes(at)),
       baselineComponents: sorted.baselines.filter((piece) => piece.intervals.includes(at)).length,
     }),
   );
-  warnings.push(...intervalWarnings(intervals, raw.length));
-  if (compounds.length === 0)
-    warnings.push('No compound was found. Check the range, or lower signalToNoise.');
-  const signals = stacked(await mapYielding(runs, signal, (run) => totalOf(run)));
-  const baselines = stacked(totals);
+  const marked = (mark: number) =>
+    places.flatMap(({ run }, at) => (unknown[at]?.includes(mark) ? run : [])).sort((a, b) => a - b);
+  const verdict = tableVerdict({
+    compounds,
+    intervals,
+    dropped: droppedIntervals(sorted, fits),
+    runs: { untimed: borrowers, saturated: marked(SATURATED) },
+    strained,
+  });
+  const warnings = [
+...assumed,
+    ...(marked(MISSING).length > 0
+      ? [
+          'Missing values were left out of the fit. Single scans that are missing whole were interpolated along time.',
+        ]
+      : []),
+    ...(guessedWidth ? ['No clear peak shows how wide the peaks are. Give peakWidth.'] : []),
+    ...verdict.reasons.filter(({ code }) => code !== 'doubtful-compounds').map(describeReason),
+  ];
+  const signals = selection.byRow(await mapYielding(runs, signal, (run) => totalOf(run)));
+  const baselines = selection.byRow(totals);
+  const ownRows = warps.map((warp, run) => warp.map((place) => places[run].start + place));
   addScaled(baselines.data, signals.data, -1);
   const baselineMethod = settings.baseline
     ? settings.baseline.method
     : 'a smooth curve through its stretches without peaks';
   return {
+    verdict,
     ...resolution,
     compounds,
     intervals,
-    traces: { corrected: signals, baseline: baselines, residual: stacked(residual) },
-    warps: fromRows(warps),
-    settings: { peakWidth: width * step, reference, maxIntervalWidth: longest * step },
+    traces: { corrected: signals, baseline: baselines, residual: selection.byRow(residual) },
+    warps: withAxes(fromRows(selection.byRun(ownRows, new Float64Array(clock.length).fill(NaN))), [
+      runAxis,
+      { values: clock },
+    ]),
+    settings: { peakWidth: width * step, reference: places[reference].run, maxIntervalWidth: longest * step },
     decisions: [
-      `A peak is about ${short(width * step)} wide at half height (${plural(Math.round(width), 'scan')}).`,
+      `A peak is about ${brief(width * step)} wide at half height (${plural(Math.round(width), 'scan')}).`,
       settings.baseline === false
         ? 'No baseline was taken off.'
         : `The baseline of each channel was found by ${baselineMethod}.`,
       used
-        ? `The runs were matched to run ${reference} (from 0) by ${used.method}, searching ${used.maxShift} scans either way.`
+        ? `The runs were matched to run ${places[reference].run} (from 0) by ${used.method}, searching ${used.maxShift} scans either way.`
         : 'No run was aligned.',
       `${plural(spans.length, 'interval')} ${settings.intervals ? 'given' : 'cut at quiet points'}; ${fits.filter(({ status }) => status === 'fitted').length} fitted.`,
     ],

@@ -1,5 +1,6 @@
 import type { NdArray } from '../../core/array.js';
 import type { Resolution } from '../../core/resolution.js';
+import type { Verdict } from '../../core/verdict.js';
 import type { LibraryMatch } from './library/match-library.js';
 import type { IntervalModel } from './options.js';
 
@@ -23,7 +24,7 @@ export interface Compound {
   retentionTimes: number[];
   /** Its width at half height, in axis units: the median over the runs that hold it. */
   width: number;
-  /** Its area in each run. Times the sum of its spectrum, that is its area in the total signal. */
+  /** Its area in each run; NaN where the run has not measured it. Times the sum of its spectrum, that is its area in the total signal. */
   areas: number[];
   /** Its height in its best run, over the noise. */
   signalToNoise: number;
@@ -31,8 +32,10 @@ export interface Compound {
   lackOfFit: number;
   /** How far the data leave it open: 0 if it is unique, up to 1; NaN if not measured. */
   ambiguity: number;
-  /** The reasons to doubt it, if there are any. */
+  /** Short notes on how it was found. */
   flags: CompoundFlag[];
+  /** Whether to trust it, and if not, why. Only a result that an earlier version stored has none. */
+  verdict?: Verdict;
   /** The intervals in which it was found, counted from 0. */
   intervals: number[];
   /** Its matches in the library, best first, if one was given. */
@@ -77,6 +80,8 @@ export interface PeakInterval {
 
 /** The fitted data are the runs less their baselines, on their own times. */
 export interface PeaksResult extends Resolution {
+  /** Sums up the runs, intervals and compounds. Only a result that an earlier version stored has none. */
+  verdict?: Verdict;
   /** The peak table, in order of elution. Each compound is the component of the same index. */
   compounds: Compound[];
   /** The stretches into which the runs were cut, and how each was fitted. */
@@ -90,7 +95,7 @@ export interface PeaksResult extends Resolution {
     /** The root of each row's sum of squared residuals. */
     residual: NdArray;
   };
-  /** Runs x the reference's rows: the row of each run that belongs there. */
+  /** Runs x the reference's times, continued where other runs last longer: the row of each run that belongs there. */
   warps: NdArray;
   /** The choices that were made from the data. As options, they repeat them. */
   settings: {

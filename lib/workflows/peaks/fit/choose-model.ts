@@ -17,12 +17,12 @@ export function constraintsOf(name: IntervalModel): McrAlsOptions['constraints']
   return { concentrations: { ...FREE_PROFILES.concentrations, trilinear: true, trilinearShift: true } };
 }
 
-function refit(job: Job, name: IntervalModel, { spectra }: Model): Promise<Model> {
+async function refit(job: Job, name: IntervalModel, { spectra }: Model): Promise<Model> {
   if (name !== 'parafac2')
     return fitIntervalData(job, { start: { spectra }, constraints: constraintsOf(name) });
   const { maxIterations, tolerance, seed } = job.settings;
   const shapes = { nonNegative: true, unimodal: true };
-  return parafac2(job.window.data, {
+  const fit = await parafac2(job.window.withGaps(), {
     start: { spectra },
     ...shapes,
     maxIterations,
@@ -30,6 +30,7 @@ function refit(job: Job, name: IntervalModel, { spectra }: Model): Promise<Model
     seed,
     ...job.execution,
   });
+  return job.window.scored(fit, job.execution.signal);
 }
 
 async function purified(job: Job, name: IntervalModel, model: Model): Promise<Model> {

@@ -30,12 +30,13 @@ export interface Candidate {
 const PATIENCE = 2;
 export const FREE_PROFILES = { concentrations: { unimodal: true } };
 
-export function fitIntervalData(
+export async function fitIntervalData(
   { window, settings, execution }: Job,
   options: McrAlsOptions,
 ): Promise<Model> {
   const { maxIterations, tolerance, seed } = settings;
-  return mcrAls(window.data, {
+  const fit = await mcrAls(window.data, {
+    weights: window.weights,
     constraints: FREE_PROFILES,
     maxIterations,
     tolerance,
@@ -43,6 +44,7 @@ export function fitIntervalData(
     ...execution,
     ...options,
   });
+  return window.scored(fit, execution.signal);
 }
 
 /** Undefined where the data cannot carry the fit; a cancellation is passed on. */

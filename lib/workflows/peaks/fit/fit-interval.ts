@@ -8,6 +8,9 @@ import type { Execution } from '../../../engine/call.js';
 import { chooseModel, constraintsOf } from './choose-model.js';
 import { chooseRank, evaluateModel, unlessRefused, type Job } from './choose-rank.js';
 import { cosine } from './components.js';
+import { evidenceOf, type Evidence } from './evidence.js';
+import type { ChannelNoise } from '../prepare/activity.js';
+import type { UnknownCells } from '../prepare/unknown-cells.js';
 import type { Choices, IntervalModel, Settings } from '../options.js';
 import type { CompoundFlag, PeakInterval } from '../result.js';
 import { IntervalData, type Model } from './interval-data.js';
@@ -23,6 +26,7 @@ export interface Piece {
   /** Its height over that of the tallest in its interval. */
   stature: number;
   ambiguity: number;
+  evidence: Evidence;
   flags: CompoundFlag[];
   /** The user set the rank, so it stays in the table unless it is baseline. */
   imposed: boolean;
@@ -36,9 +40,8 @@ export interface IntervalFit extends Pick<
 }
 
 /** The corrected runs, the noise of their channels, and a peak's width in rows. */
-export interface Batch {
+export interface Batch extends ChannelNoise {
   runs: NdArray[];
-  noise: Float64Array;
   width: number;
 }
 
@@ -92,7 +95,8 @@ async function fitWindowOf(job: Job, request: IntervalRequest): Promise<Interval
   const { components } = evaluateModel(job, model, best, imposed);
   const { clean } = best.left;
   const [figures, lackOfFit] = [await ambiguities(job, name, model), await unweightedLackOfFit(job, model)];
-  const pieces = components.map(({ members, profile, ...component }): Piece => {
+  const evidence = evidenceOf(components, window, await window.residuals(model, job.execution.signal));
+  const pieces = components.map(({ members, profile, ...component }, at): Piece => {
     const parts = window.split(profile);
     const overlap = sum(
       components.map((other) => (other.profile === profile ? 0 : cosine(profile, other.profile))),
@@ -112,6 +116,7 @@ async function fitWindowOf(job: Job, request: IntervalRequest): Promise<Interval
       })),
       stature: maxOf(profile) / maxOf(components.map((other) => maxOf(other.profile))),
       ambiguity: maxOf(members.map((member) => figures[member])),
+      evidence: evidence[at],
       flags: (Object.keys(flags) as (keyof typeof flags)[]).filter((flag) => flags[flag]),
       imposed,
     };
@@ -134,14 +139,14 @@ async function fitWindowOf(job: Job, request: IntervalRequest): Promise<Interval
 
 /** Chooses the rank and the model of one interval. A failure is reported, not thrown. */
 export async function fitInterval(
-  batch: Batch,
+  batch: Batch & { unknown: UnknownCells[] },
   request: IntervalRequest,
   settings: Settings,
   execution: Execution,
 ): Promise<IntervalFit> {
   if (request.components === 0) return unfitted('empty', 'It was left out on request.');
   try {
-    const window = await IntervalData.cut(batch.runs, request.rows, batch.noise, execution.signal);
+    const window = await IntervalData.cut(batch, request.rows, execution.signal);
     if (!window?.sumOfSquares) return unfitted('empty', 'It holds no signal.');
     return await fitWindowOf({ window, width: batch.width, settings, execution }, request);
   } catch (error) {

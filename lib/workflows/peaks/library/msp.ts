@@ -104,7 +104,7 @@ export function formatMsp(result: Pick<PeaksResult, 'spectra' | 'compounds'>): s
   const { spectra, compounds } = result;
   const masses = spectra.axes?.[1].values ?? range(spectra.shape[1]);
   const entries = rowsOf(spectra).map((spectrum, at) => {
-    const top = maxOf(spectrum);
+    const top = maxOf(spectrum.map((value) => value || 0));
     const pairs = masses
       .map((mass, channel) => [mass, Math.round((BASE_PEAK * spectrum[channel]) / top)])
       .filter(([, intensity]) => intensity > 0);

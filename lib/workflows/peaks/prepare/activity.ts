@@ -1,9 +1,9 @@
 import { columnOf, type NdArray } from '../../../core/array.js';
 import { inSlices, mapYielding } from '../../../core/time-slices.js';
 import { maxAbs, range, spreadOver } from '../../../core/vectors.js';
-import { blurRun, noiseShareOf } from '../../../preprocess/blur.js';
-import { noiseOf } from '../../../preprocess/noise.js';
-import { medianOf, quantileOf } from '../../../preprocess/traces.js';
+import { blurRun } from '../../../preprocess/blur.js';
+import { blurredShareOf, noiseModelOf } from '../../../preprocess/noise.js';
+import { medianOf, observed, quantileOf } from '../../../preprocess/traces.js';
 
 const NOISE_RUNS = 5;
 const NOISE_SAMPLE = 1000;
@@ -14,13 +14,21 @@ const GATE = 3;
 /** The channels are pooled into this many bands for the alignment. */
 const BANDS = 128;
 
-/** The noise of each channel. One that is nearly always empty is given that of the others. */
-export async function channelNoise(runs: readonly NdArray[], signal?: AbortSignal): Promise<Float64Array> {
+export interface ChannelNoise {
+  /** The standard deviation in each channel. */
+  noise: Float64Array;
+  /** How many neighbouring scans count as one reading: 1 unless the detector filters. */
+  span: number;
+}
+
+/** The noise of each channel. One that is nearly always empty, or missing, is given that of the others. */
+export async function channelNoise(runs: readonly NdArray[], signal?: AbortSignal): Promise<ChannelNoise> {
   const sample = spreadOver(runs, NOISE_RUNS);
-  const levels = await mapYielding(range(runs[0].shape[1]), signal, (channel) =>
-    medianOf(sample.map((run) => noiseOf(columnOf(run, channel), NOISE_SAMPLE))),
+  const models = await mapYielding(range(runs[0].shape[1]), signal, (channel) =>
+    sample.map((run) => noiseModelOf(columnOf(run, channel), NOISE_SAMPLE)),
   );
-  const largest = maxAbs(await mapYielding(runs, signal, ({ data }) => maxAbs(data)));
+  const levels = models.map((own) => medianOf(own.map(({ deviation }) => deviation)));
+  const largest = maxAbs(await mapYielding(runs, signal, ({ data }) => maxAbs(observed(data))));
   const floor = Math.max(
     quantileOf(
       levels.filter((level) => level > 0),
@@ -28,7 +36,7 @@ export async function channelNoise(runs: readonly NdArray[], signal?: AbortSigna
     ) || 0,
     LEAST_NOISE * largest,
   );
-  return Float64Array.from(levels, (level) => Math.max(level, floor));
+  return { noise: Float64Array.from(levels, (level) => Math.max(level || 0, floor)), span: medianOf(models.flat().map(({ span }) => span)) };
 }
 
 export interface Activity {
@@ -40,7 +48,7 @@ export interface Activity {
 
 export async function activityOf(
   run: NdArray,
-  noise: Float64Array,
+  { noise, span }: ChannelNoise,
   width: number,
   signal?: AbortSignal,
 ): Promise<Activity> {
@@ -48,7 +56,8 @@ export async function activityOf(
   const values = await blurRun(run, width / 4, signal);
   const bands = Math.min(BANDS, channels);
   const [energy, pattern] = [new Float64Array(rows), new Float64Array(rows * bands)];
-  const weights = noise.map((level) => 1 / (level * noiseShareOf(rows, width / 4)));
+  const share = blurredShareOf({ span }, rows, width / 4);
+  const weights = noise.map((level) => 1 / (level * share));
   await inSlices(rows, channels, signal, (start, end) => {
     for (let row = start; row < end; row++) {
       for (let channel = 0; channel < channels; channel++) {

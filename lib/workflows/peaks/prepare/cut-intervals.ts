@@ -1,11 +1,10 @@
 import { CurveresError } from '../../../core/errors.js';
-import { mapYielding } from '../../../core/time-slices.js';
 import { argMax, maxOf } from '../../../core/vectors.js';
 import { positionsWithin } from '../../../preprocess/crop.js';
-import { quantileOf, valueAt } from '../../../preprocess/traces.js';
+import { quantileOf } from '../../../preprocess/traces.js';
 import type { Choices, Settings } from '../options.js';
 
-/** Rows of the reference run, from `start` up to but not including `end`. */
+/** Rows of the common clock, from `start` up to but not including `end`. */
 export interface Span extends Choices {
   start: number;
   end: number;
@@ -19,19 +18,6 @@ const SHORTEST_IN_WIDTHS = 1.5;
 const DEEP_VALLEY = 0.01;
 /** A stretch without a valley is cut only at this multiple of the longest interval. */
 const HUMP_ALLOWANCE = 3;
-
-/** The mean energy of the runs, on the reference's rows. */
-export async function sharedEnergy(
-  energies: readonly Float64Array[],
-  warps: readonly Float64Array[],
-  signal?: AbortSignal,
-): Promise<Float64Array> {
-  const shared = new Float64Array(warps[0].length);
-  await mapYielding(warps, signal, (warp, run) =>
-    warp.forEach((place, row) => (shared[row] += valueAt(energies[run], place) / warps.length)),
-  );
-  return shared;
-}
 
 /** The stretches with signal, each with a margin for its tails. Those that then touch are one. */
 export function busySpans(energy: Float64Array, runs: number, width: number, longest: number): Span[] {

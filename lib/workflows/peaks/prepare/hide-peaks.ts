@@ -1,7 +1,8 @@
 import type { NdArray } from '../../../core/array.js';
 import { inSlices, repeatYielding } from '../../../core/time-slices.js';
 import { argMax, maxOf, minOf, norm, range, spreadOver } from '../../../core/vectors.js';
-import { blurRun, noiseShareOf } from '../../../preprocess/blur.js';
+import { blurRun } from '../../../preprocess/blur.js';
+import { blurredShareOf } from '../../../preprocess/noise.js';
 import { quantileOf } from '../../../preprocess/traces.js';
 import type { Batch } from '../fit/fit-interval.js';
 
@@ -146,7 +147,7 @@ export async function withoutPeaks(
 export async function withoutHumps(
   points: NdArray,
   curves: Float64Array,
-  { noise, width }: Batch,
+  { noise, span, width }: Batch,
   signal?: AbortSignal,
 ): Promise<NdArray> {
   const { shape, data } = points;
@@ -157,7 +158,7 @@ export async function withoutHumps(
   });
   const [blurred, noiseShare] = [
     await blurRun({ shape, data: excess }, width / 2, signal),
-    noiseShareOf(rows, width / 2),
+    blurredShareOf({ span }, rows, width / 2),
   ];
   const margin = Math.ceil(width);
   const tether = SURROUNDINGS * margin;

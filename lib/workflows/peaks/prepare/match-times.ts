@@ -1,4 +1,4 @@
-import type { NdArray } from '../../../core/array.js';
+import { rowOf, type NdArray } from '../../../core/array.js';
 import { mapYielding, repeatYielding } from '../../../core/time-slices.js';
 import { warpRun } from '../../../preprocess/align/warp.js';
 import { defaultReach, findWarps, type WarpSettings } from '../../../preprocess/align/warping.js';
@@ -28,23 +28,32 @@ function warpSettings(given: WarpSettings | undefined, width: number, rows: numb
 }
 
 /**
- * For each run, the row that belongs to each row of the reference: first by the clock, then by the peaks. The
+ * For each run, the row that belongs to each row of the clock: first by its times, then by the peaks. The
  * warps only place the intervals. No run is interpolated, so no area changes.
  */
 export async function matchTimes(
-  batch: { patterns: NdArray[]; times: number[][]; reference: number; width: number },
+  batch: { patterns: NdArray[]; times: number[][]; clock: number[]; reference: number; width: number },
   settings: Settings,
   onRun: () => void,
-): Promise<{ warps: Float64Array[]; used?: WarpSettings & { maxShift: number }; strain: string[] }> {
-  const { patterns, times, reference, width } = batch;
+): Promise<{ warps: Float64Array[]; used?: WarpSettings & { maxShift: number }; strained: boolean }> {
+  const { patterns, times, clock, reference, width } = batch;
   const byClock = await mapYielding(times, settings.signal, (own) =>
-    Float64Array.from(times[reference], (time) => indexOfValue(own, time)),
+    Float64Array.from(clock, (time) => indexOfValue(own, time)),
   );
-  if (settings.align === false || patterns.length === 1) return { warps: byClock, strain: [] };
-  const timed = await repeatYielding(patterns.length, settings, (run) => {
-    const onTime =
-      byClock[run].length === times[run].length && byClock[run].every((place, row) => place === row);
-    return onTime ? patterns[run] : warpRun(patterns[run], byClock[run], settings);
+  if (settings.align === false || patterns.length === 1) return { warps: byClock, strained: false };
+  const covers = (run: number, row: number) =>
+    byClock[run][row] > -1 && byClock[run][row] < times[run].length;
+  const timed = await repeatYielding(patterns.length, settings, async (run) => {
+    if (clock.length === times[run].length && byClock[run].every((place, row) => place === row))
+      return patterns[run];
+    const pattern = await warpRun(patterns[run], byClock[run], settings);
+    clock.forEach((_, row) => covers(run, row) || rowOf(pattern, row).fill(0));
+    return pattern;
+  });
+  // Beyond the reference's own times, another run stands in for it.
+  clock.forEach((_, row) => {
+    const other = covers(reference, row) ? undefined : timed.find((_, run) => covers(run, row));
+    if (other) rowOf(timed[reference], row).set(rowOf(other, row));
   });
   const {
     warps,
@@ -52,10 +61,13 @@ export async function matchTimes(
     warnings,
   } = await findWarps(
     { reference: timed[reference], runs: timed },
-    warpSettings(settings.align, width, times[reference].length),
+    warpSettings(settings.align, width, clock.length),
     settings,
     onRun,
   );
-  const inOwnRows = (warp: Float64Array, run: number) => warp.map((place) => valueAt(byClock[run], place));
-  return { warps: await mapYielding(warps, settings.signal, inOwnRows), used, strain: warnings };
+  const inOwnRows = (warp: Float64Array, run: number) =>
+    warp.map(
+      (place) => valueAt(byClock[run], place) + Math.min(place, 0) + Math.max(place - clock.length + 1, 0),
+    );
+  return { warps: await mapYielding(warps, settings.signal, inOwnRows), used, strained: warnings.length > 0 };
 }

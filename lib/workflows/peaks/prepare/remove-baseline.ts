@@ -69,7 +69,7 @@ async function chooseStiffness(
   );
 }
 
-/** Returns the function that takes the baseline off one run. */
+/** Returns the function that takes the baseline off one run. The runs share a scan rate. */
 export async function baselineRemover(
   batch: Batch,
   settings: Settings,

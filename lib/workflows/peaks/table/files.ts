@@ -1,3 +1,4 @@
+import { describeReason } from '../../../core/verdict.js';
 import type { Content } from '../../../io/writing/atomic.js';
 import { formatCsv } from '../../../io/writing/csv-writer.js';
 import { resultFiles, runNames } from '../../result-files.js';
@@ -18,6 +19,8 @@ export function peaksFiles(result: PeaksResult, provenance: Provenance = {}): Re
     'flags',
     'match',
     'score',
+    'verdict',
+    'reasons',
   ];
   return {
     ...resultFiles(result, provenance),
@@ -34,6 +37,8 @@ export function peaksFiles(result: PeaksResult, provenance: Provenance = {}): Re
         compound.flags.join(' '),
         compound.matches?.[0]?.name ?? '',
         compound.matches?.[0]?.score ?? NaN,
+        compound.verdict?.level ?? '',
+        compound.verdict?.reasons.map(describeReason).join(' ') ?? '',
         ...compound.areas,
       ]),
     ),

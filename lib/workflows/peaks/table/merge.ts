@@ -1,8 +1,8 @@
 import { yieldIfDue } from '../../../core/time-slices.js';
-import { dot, maxOf, minOf, sum } from '../../../core/vectors.js';
+import { dot, maxOf, minOf, range, sum } from '../../../core/vectors.js';
 import { LEAST_RELIEF, reliefOf } from '../../../preprocess/baseline/separate-baseline.js';
 import { cosine, spectralSimilarity, pooledSpectrum } from '../fit/components.js';
-import type { Piece } from '../fit/fit-interval.js';
+import type { IntervalFit, Piece } from '../fit/fit-interval.js';
 
 const SAME_SPECTRUM = 0.85;
 /** A piece's height at a boundary, as a share of its apex: from here on it is cut off, or but a flank. */
@@ -116,4 +116,25 @@ export async function separatePeaks(
     else peaks.push(edge > EDGE.cutOff ? { ...piece, flags: [...piece.flags, 'cut-off'] } : piece);
   }
   return { peaks, baselines };
+}
+
+/** Far above what the baseline correction leaves, in deviations of the noise. */
+const STRONG = 30;
+
+/** The intervals whose tallest signal is strong and shaped like a peak, but in no row of the table. */
+export function droppedIntervals(
+  { baselines }: { baselines: Piece[] },
+  fits: readonly IntervalFit[],
+): number[] {
+  const lost = baselines.filter(
+    ({ stature, signalToNoise, profiles }) =>
+      stature >= MINOR &&
+      signalToNoise >= STRONG &&
+      reliefOf(profiles.map(({ values }) => values)) >= LEAST_RELIEF,
+  );
+  return range(fits.length).filter(
+    (at) =>
+      lost.some(({ intervals }) => intervals.includes(at)) ||
+      (fits[at].status === 'empty' && fits[at].trials.at(-1)?.clean === false),
+  );
 }

@@ -1,0 +1,87 @@
+import type { NdArray } from '../../../core/array.js';
+import { CurveresError } from '../../../core/errors.js';
+import { dot, maxAbs, maxOf, mean, range } from '../../../core/vectors.js';
+import { indexOfValue, medianOf, orderedPositions, valueAt } from '../../../preprocess/traces.js';
+
+/** A step this many times the usual one is a pause, not the scan rate. */
+export const PAUSE = 2.5;
+/** A run without times takes those of a run whose number of scans is within this share of its own. */
+const SAME_LENGTH = 0.01;
+/** Scan rates within this factor need no peak width of their own. */
+const SAME_RATE = 1.25;
+
+const stepsOf = (times: readonly number[]) => times.slice(1).map((time, row) => time - times[row]);
+
+/** The time from one scan to the next. */
+export function scanStep(times: readonly number[]): number {
+  const steps = stepsOf(times);
+  const longest = PAUSE * medianOf(steps);
+  return mean(steps.filter((step) => step <= longest));
+}
+
+/** The runs of each scan rate, the fastest first. */
+export function rateGroups(steps: readonly number[]): number[][] {
+  const groups: number[][] = [];
+  for (const run of range(steps.length).sort((a, b) => steps[a] - steps[b])) {
+    const last = groups.at(-1);
+    if (last && steps[run] <= SAME_RATE * steps[last[0]]) last.push(run);
+    else groups.push([run]);
+  }
+  return groups.map((group) => group.sort((a, b) => a - b));
+}
+
+/** Gives scans that share a time their own: on a line if rounding explains all, else between their neighbours. */
+function withoutRepeats(times: number[]): number[] {
+  const firsts = range(times.length).filter((row) => times[row] !== times[row - 1]);
+  const distinct = firsts.map((row) => times[row]);
+  if (firsts.length === times.length || firsts.length < 2 || !stepsOf(distinct).every((step) => step > 0))
+    return times;
+  const ramp = times.map((_, row) => row - (times.length - 1) / 2);
+  const [centre, slope] = [mean(times), dot(ramp, times) / dot(ramp, ramp)];
+  const line = ramp.map((place) => centre + slope * place);
+  const miss = maxAbs(line.map((time, row) => time - times[row]));
+  // Rounding moves a time by half a unit at most. One or two repeats fit that too, but may be scans written twice.
+  if (times.length - firsts.length > 2 && miss < 0.6 * medianOf(stepsOf(distinct))) return line;
+  const middles = firsts.map((row, at) => (row + (firsts[at + 1] ?? times.length) - 1) / 2);
+  return times.map((_, row) => {
+    const place = indexOfValue(middles, row);
+    return valueAt(distinct, place) + slope * (place - Math.min(Math.max(place, 0), distinct.length - 1));
+  });
+}
+
+/** The runs, each with distinct times if any has times, and which of them had to borrow theirs. */
+export function withTimes(runs: readonly NdArray[]): { runs: NdArray[]; borrowers: number[] } {
+  const own = runs.map(({ axes }, run) => {
+    if (!axes?.[0].values) return undefined;
+    const axis = { ...axes[0], values: withoutRepeats(axes[0].values) };
+    orderedPositions(axis, axis.values.length, `peaks: the time of run ${run}`);
+    return axis;
+  });
+  const lenders = own.flatMap((axis) => axis ?? []);
+  if (lenders.length === 0) return { runs: [...runs], borrowers: [] };
+  const borrowed = (rows: number, run: number) => {
+    const alike = lenders.filter(({ values }) => Math.abs(values.length - rows) <= SAME_LENGTH * rows);
+    const steps = alike.map(({ values }) => scanStep(values));
+    const step = medianOf(steps);
+    if (!(maxOf(steps.map((other) => Math.abs(other / step - 1))) <= SAME_LENGTH)) {
+      throw new CurveresError(
+        'AXIS_MISMATCH',
+        `peaks: run ${run} has no times, and its ${rows} scans do not tell which times of the other runs it shares. Give it a time axis.`,
+      );
+    }
+    const start = medianOf(alike.map(({ values }) => values[0]));
+    const { name, unit } = alike[0];
+    return {
+      ...(name && { name }),
+      ...(unit && { unit }),
+      values: range(rows).map((row) => start + row * step),
+    };
+  };
+  return {
+    runs: runs.map((run, at) => ({
+      ...run,
+      axes: [own[at] ?? borrowed(run.shape[0], at), run.axes?.[1] ?? {}],
+    })),
+    borrowers: range(runs.length).filter((run) => !own[run]),
+  };
+}

@@ -1,0 +1,82 @@
+import { columnOf, type NdArray } from '../../../core/array.js';
+import { mapYielding } from '../../../core/time-slices.js';
+import { minOf } from '../../../core/vectors.js';
+import { observed } from '../../../preprocess/traces.js';
+
+/** Why a cell does not tell its true value; 0 if it does. */
+export const [MISSING, SATURATED] = [1, 2];
+/** A mark for each cell of a run, or undefined if all are known. */
+export type UnknownCells = Uint8Array | undefined;
+
+/**
+ * A ceiling is exact, or has noise added after it, as by a blank: its depth in deviations, and the fewest scans that
+ * show it. Two equal scans are just a symmetric top, and counting noise can level three or four.
+ */
+const CEILINGS = [
+  { depth: 0, scans: 3 },
+  { depth: 6, scans: 5 },
+];
+/** Beside an exact ceiling the trace falls by this many deviations, or steps of its rounding. */
+const SHOULDER = 10;
+
+/** The lowest value on a trace's flat top, if its shoulders are steeper than any smooth peak's. */
+function ceilingOf(trace: Float64Array, top: number, noise: number): number {
+  for (const { depth, scans } of CEILINGS) {
+    const level = top - depth * noise;
+    for (let start = 0, end = 0; start < trace.length; start = end + 1) {
+      for (end = start; trace[end] >= level;) end++;
+      if (end - start < scans) continue;
+      const fall = top - Math.max(trace[start - 2] ?? -Infinity, trace[end + 1] ?? -Infinity);
+      if (!(fall > SHOULDER * noise) || end - start > trace.length / 2) continue;
+      const steps = trace.subarray(1).map((value, row) => Math.abs(value - trace[row]) || NaN);
+      // The flattest smooth top, that of two merged peaks, falls with the fourth power of the distance.
+      const smooth = 2 * depth * noise * ((end - start + 3) / (end - start - 1)) ** 4;
+      if (fall > Math.max(smooth, SHOULDER * minOf(observed(steps)))) return level;
+    }
+  }
+  return Infinity;
+}
+
+/** The level from which each channel of a run is saturated; Infinity where no flat top shows one. */
+function ceilingsOf(run: NdArray, noise: Float64Array): Float64Array {
+  const { data } = run;
+  const channels = noise.length;
+  const [tops, nearTop] = [new Float64Array(channels).fill(-Infinity), new Int32Array(channels)];
+  for (let first = 0; first < data.length; first += channels) {
+    for (let channel = 0; channel < channels; channel++)
+      if (data[first + channel] > tops[channel]) tops[channel] = data[first + channel];
+  }
+  const near = tops.map((top, channel) => top - CEILINGS[1].depth * noise[channel]);
+  for (let first = 0; first < data.length; first += channels) {
+    for (let channel = 0; channel < channels; channel++)
+      if (data[first + channel] >= near[channel]) nearTop[channel]++;
+  }
+  return tops.map((top, channel) =>
+    nearTop[channel] < CEILINGS[0].scans || nearTop[channel] > run.shape[0] / 2
+      ? Infinity
+      : ceilingOf(columnOf(run, channel), top, noise[channel]),
+  );
+}
+
+/** Marks the cells that are missing, and those at a level at which the detector cut a peak flat. */
+export async function unknownCells(
+  runs: readonly NdArray[],
+  noise: Float64Array,
+  signal?: AbortSignal,
+): Promise<UnknownCells[]> {
+  const ceilings = await mapYielding(runs, signal, (run) => ceilingsOf(run, noise));
+  // A peak that only touches the ceiling shows no flat top, but has the very value of one in another run or channel.
+  const levels = new Set(ceilings.flatMap((own) => [...own.filter(Number.isFinite)]));
+  const lowest = minOf([...levels]);
+  return mapYielding(runs, signal, ({ data }, run) => {
+    if (levels.size === 0 && !data.includes(NaN)) return undefined;
+    const marks = new Uint8Array(data.length);
+    for (let cell = 0; cell < data.length; cell++) {
+      const value = data[cell];
+      if (Number.isNaN(value)) marks[cell] = MISSING;
+      else if (value >= lowest && (value >= ceilings[run][cell % noise.length] || levels.has(value)))
+        marks[cell] = SATURATED;
+    }
+    return marks.some(Boolean) ? marks : undefined;
+  });
+}
