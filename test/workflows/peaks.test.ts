@@ -109,7 +109,7 @@ describe('peaks', () => {
     const data = runsWith([0, peakAt(60)], [1, peakAt(180)]);
     const short = { shape: [120, 40], data: data[2].data.subarray(0, 120 * 40) };
     const { compounds, warnings } = await peaks(data.with(2, short), { reference: 0 });
-    expect(compounds.map(({ areas }) => areas[2] > 0)).toEqual([true, false]);
+    expect(compounds.map(({ areas }) => areas[2])).toEqual([expect.toSatisfy((area) => area > 0), NaN]);
     expect(warnings.join()).toMatch(/outside the times of run 2 /);
   });
 

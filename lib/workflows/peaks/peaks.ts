@@ -22,9 +22,9 @@ import { busySpans, cutAtValleys, givenSpans, withChoices } from './prepare/cut-
 import { fitInterval } from './fit/fit-interval.js';
 import { prepareLibrary } from './library/match-library.js';
 import { matchTimes } from './prepare/match-times.js';
-import { rateGroups, scanStep, withTimes } from './prepare/run-times.js';
+import { rateGroups, scanStep, withDistinctTimes } from './prepare/run-times.js';
 import { Selection } from './prepare/selection.js';
-import { MISSING, SATURATED, unknownCells } from './prepare/unknown-cells.js';
+import { BRIDGED, MISSING, SATURATED, unknownCells } from './prepare/unknown-cells.js';
 import { droppedIntervals, mergeAcross, mergeStrays, separatePeaks } from './table/merge.js';
 import { peaksOptions, type PeaksOptions, type PeaksStage, type Settings } from './options.js';
 import type { PeakInterval, PeaksResult } from './result.js';
@@ -54,15 +54,18 @@ async function checkedRuns(data: RunsInput, settings: Settings) {
   const { runs: given, runAxis, warnings: assumed } = runsOf('peaks', data);
   requireRunIndex('peaks', settings.reference ?? 0, given.length);
   requireMemory(3 * 8 * sum(given.map((run) => run.data.length)), 'Correcting these runs');
-  const { runs, borrowers } = withTimes(given);
-  return { selection: await Selection.of(runs, settings.signal), runAxis, borrowers, assumed };
+  return {
+    selection: await Selection.of(await withDistinctTimes(given, settings.signal), settings.signal),
+    runAxis,
+    assumed,
+  };
 }
 
 /** Takes off the baselines, and finds what stands above the noise. Each scan rate has its own peak width in rows. */
 async function correctRuns(raw: NdArray[], times: number[][], noise: ChannelNoise, settings: Settings) {
   const { signal } = settings;
   const totals = await mapYielding(raw, signal, (run) => totalOf(run));
-  const steps = times.map(scanStep);
+  const steps = await mapYielding(times, signal, scanStep);
   const groups = rateGroups(steps);
   const widthIn = (group: number[]) =>
     (typicalWidth(spreadOver(group, WIDTH_RUNS).map((run) => totals[run])) ?? NaN) * steps[group[0]];
@@ -105,7 +108,7 @@ const peaksMethod = declareMethod(peaks, {
 export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<PeaksResult> {
   const settings = peaksMethod.check(options);
   const { signal } = settings;
-  const { selection, runAxis, borrowers, assumed } = await checkedRuns(data, settings);
+  const { selection, runAxis, assumed } = await checkedRuns(data, settings);
   const { times, places } = selection;
   const named = settings.reference === undefined ? undefined : selection.reference(settings.reference);
   const raw = await completeRuns(selection.runs, signal);
@@ -125,11 +128,11 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
   const longest = settings.maxIntervalWidth ? settings.maxIntervalWidth / step : LONGEST_IN_WIDTHS * width;
   const clock = clockOf(times, reference, width * step);
   const { warps, used, strained } = await matchTimes(
-    { patterns, times, clock, reference, width },
+    { patterns, energies, times, clock, reference, width },
     settings,
     counter(settings, 'alignment', raw.length),
   );
-  const coverage = new Coverage(selection.runs, times, warps, width * step);
+  const coverage = new Coverage(selection.runs, times, steps, warps, width * step);
   await yieldIfDue(signal);
   const energy = coverage.meanOverRuns((run, place) => valueAt(energies[run], place));
 
@@ -187,14 +190,14 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
     compounds,
     intervals,
     dropped: droppedIntervals(sorted, fits),
-    runs: { untimed: borrowers, saturated: marked(SATURATED) },
+    saturated: marked(SATURATED),
+    assumed,
     strained,
   });
   const warnings = [
-...assumed,
-    ...(marked(MISSING).length > 0
+    ...(marked(MISSING).length + marked(BRIDGED).length > 0
       ? [
-          'Missing values were left out of the fit. Single scans that are missing whole were interpolated along time.',
+          'Missing values were left out of the fit. Gaps of a scan or two that no other channel fills were interpolated along time.',
         ]
       : []),
     ...(guessedWidth ? ['No clear peak shows how wide the peaks are. Give peakWidth.'] : []),

@@ -3,7 +3,7 @@ import { mapYielding } from '../../../core/time-slices.js';
 import type { Resolution } from '../../../core/resolution.js';
 import { addScaled, bordersOf, dot, maxOf, range, sum } from '../../../core/vectors.js';
 import type { ChannelNoise } from '../prepare/activity.js';
-import type { UnknownCells } from '../prepare/unknown-cells.js';
+import { BRIDGED, type UnknownCells } from '../prepare/unknown-cells.js';
 import { medianOf } from '../../../preprocess/traces.js';
 
 export type Model = Pick<Resolution, 'concentrations' | 'spectra' | 'rss' | 'lackOfFit'> & {
@@ -16,7 +16,10 @@ const WEIGHT_RANGE = 20;
  * The weight of a missing or saturated cell. Its stand-in value then decides only what no known cell does, such as
  * the amounts in a scan that is missing whole.
  */
-const STAND_IN = 1e-7;
+const STAND_IN = 1e-10;
+/** A line across a scan or two is good to a few per cent, and so beats channels with less of the signal than that. */
+const BRIDGE = 1e-3;
+const weightOf = (mark = 0) => (mark === BRIDGED ? BRIDGE : mark ? STAND_IN : 1);
 
 /** The noise of each channel here, which under a peak may be far above that of the empty trace. */
 async function localNoise(
@@ -67,7 +70,7 @@ export class IntervalData {
     if (!unknown.some((marks) => marks?.some(Boolean))) return;
     this.weights = data.map(({ shape, data: values }, part) => ({
       shape,
-      data: values.map((_, cell) => (unknown[part]?.[cell] ? STAND_IN : 1)),
+      data: values.map((_, cell) => weightOf(unknown[part]?.[cell])),
     }));
     this.knownShare = sum(this.weights.map((part) => sum(part.data))) / (this.rows * this.channels);
   }
@@ -119,7 +122,7 @@ export class IntervalData {
       }
       const first = this.borders[part] * this.channels;
       if (model)
-        this.weights?.[part].data.forEach((weight, cell) => (rest.data[first + cell] *= Math.sqrt(weight)));
+        this.weights?.[part].data.forEach((weight, cell) => weight < 1 && (rest.data[first + cell] = 0));
     });
     return rest;
   }

@@ -3,7 +3,7 @@ import { dot, maxOf, range, sum } from '../../../core/vectors.js';
 import { quantileOf, valueAt } from '../../../preprocess/traces.js';
 import type { Piece } from '../fit/fit-interval.js';
 import { rowsIn, type Span } from './cut-intervals.js';
-import { PAUSE, scanStep } from './run-times.js';
+import { PAUSE } from './run-times.js';
 import { isUnmeasured } from './selection.js';
 
 /** An area is unknown from this missing share of its peak on. A line across half a peak's width loses about as much. */
@@ -19,13 +19,14 @@ export class Coverage {
   /** `runs` still have their missing values, and `peakWidth` is a time. */
   constructor(
     runs: readonly NdArray[],
-    private readonly times: readonly number[][],
+    times: readonly number[][],
+    private readonly steps: readonly number[],
     private readonly warps: readonly Float64Array[],
     private readonly peakWidth: number,
   ) {
     this.blind = runs.map((values, run) => {
       const [own, blind] = [times[run], new Uint8Array(values.shape[0])];
-      const longest = Math.max(peakWidth / 2, PAUSE * scanStep(own));
+      const longest = Math.max(peakWidth / 2, PAUSE * steps[run]);
       const rows = range(own.length).filter((row) => !isUnmeasured(values, row));
       rows.forEach((row, at) => own[rows[at + 1]] - own[row] > longest && blind.fill(1, row, rows[at + 1]));
       return blind;
@@ -58,7 +59,7 @@ export class Coverage {
     const [warp, rows] = [this.warps[run], energy.length];
     const [first, last] = rowsIn(span, warp, rows);
     const [lacksStart, lacksEnd] = [-warp[span.start], warp[span.end - 1] - rows].map(
-      (lacking) => lacking > 0 && lacking * scanStep(this.times[run]) > this.peakWidth,
+      (lacking) => lacking > 0 && lacking * this.steps[run] > this.peakWidth,
     );
     if (first >= last || !(lacksStart || lacksEnd)) return [first, last];
     const quiet = Math.max(AMID ** 2 * maxOf(energy.subarray(first, last)), quantileOf(energy, 0.5), 1);

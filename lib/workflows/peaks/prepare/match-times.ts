@@ -1,11 +1,14 @@
 import { rowOf, type NdArray } from '../../../core/array.js';
 import { mapYielding, repeatYielding } from '../../../core/time-slices.js';
+import { maxOf } from '../../../core/vectors.js';
 import { warpRun } from '../../../preprocess/align/warp.js';
 import { defaultReach, findWarps, type WarpSettings } from '../../../preprocess/align/warping.js';
 import { indexOfValue, valueAt } from '../../../preprocess/traces.js';
 import type { Settings } from '../options.js';
 
 const SEGMENT_IN_WIDTHS = 6;
+/** The energy of one value six deviations high. A run without as much has nothing to align by. */
+const FAINTEST_PEAK = 9;
 const SLACK_SHARE = 0.12;
 /** Keeps the warp straight where there are no peaks to follow. Peaks of few scans mislead it more easily. */
 const STIFFNESS = { least: 0.15, perScan: 0.8 };
@@ -32,11 +35,18 @@ function warpSettings(given: WarpSettings | undefined, width: number, rows: numb
  * warps only place the intervals. No run is interpolated, so no area changes.
  */
 export async function matchTimes(
-  batch: { patterns: NdArray[]; times: number[][]; clock: number[]; reference: number; width: number },
+  batch: {
+    patterns: NdArray[];
+    energies: Float64Array[];
+    times: number[][];
+    clock: number[];
+    reference: number;
+    width: number;
+  },
   settings: Settings,
   onRun: () => void,
 ): Promise<{ warps: Float64Array[]; used?: WarpSettings & { maxShift: number }; strained: boolean }> {
-  const { patterns, times, clock, reference, width } = batch;
+  const { patterns, energies, times, clock, reference, width } = batch;
   const byClock = await mapYielding(times, settings.signal, (own) =>
     Float64Array.from(clock, (time) => indexOfValue(own, time)),
   );
@@ -60,7 +70,10 @@ export async function matchTimes(
     settings: used,
     warnings,
   } = await findWarps(
-    { reference: timed[reference], runs: timed },
+    {
+      reference: timed[reference],
+      runs: timed.map((own, run) => (maxOf(energies[run]) < FAINTEST_PEAK ? timed[reference] : own)),
+    },
     warpSettings(settings.align, width, clock.length),
     settings,
     onRun,

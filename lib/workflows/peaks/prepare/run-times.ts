@@ -1,12 +1,10 @@
 import type { NdArray } from '../../../core/array.js';
-import { CurveresError } from '../../../core/errors.js';
-import { dot, maxAbs, maxOf, mean, range } from '../../../core/vectors.js';
+import { mapYielding } from '../../../core/time-slices.js';
+import { dot, maxAbs, mean, range } from '../../../core/vectors.js';
 import { indexOfValue, medianOf, orderedPositions, valueAt } from '../../../preprocess/traces.js';
 
 /** A step this many times the usual one is a pause, not the scan rate. */
 export const PAUSE = 2.5;
-/** A run without times takes those of a run whose number of scans is within this share of its own. */
-const SAME_LENGTH = 0.01;
 /** Scan rates within this factor need no peak width of their own. */
 const SAME_RATE = 1.25;
 
@@ -49,39 +47,13 @@ function withoutRepeats(times: number[]): number[] {
   });
 }
 
-/** The runs, each with distinct times if any has times, and which of them had to borrow theirs. */
-export function withTimes(runs: readonly NdArray[]): { runs: NdArray[]; borrowers: number[] } {
-  const own = runs.map(({ axes }, run) => {
-    if (!axes?.[0].values) return undefined;
-    const axis = { ...axes[0], values: withoutRepeats(axes[0].values) };
-    orderedPositions(axis, axis.values.length, `peaks: the time of run ${run}`);
-    return axis;
+/** The runs with distinct times, if all have times; else none keeps them, and scans are counted. */
+export function withDistinctTimes(runs: readonly NdArray[], signal?: AbortSignal): Promise<NdArray[]> {
+  const timed = runs.every(({ axes }) => axes?.[0].values);
+  return mapYielding(runs, signal, (run, at) => {
+    const { values, ...axis } = run.axes?.[0] ?? {};
+    const distinct = timed && values && { values: withoutRepeats(values) };
+    if (distinct) orderedPositions(distinct, run.shape[0], `peaks: the time of run ${at}`);
+    return { ...run, axes: [{ ...axis, ...distinct }, run.axes?.[1] ?? {}] };
   });
-  const lenders = own.flatMap((axis) => axis ?? []);
-  if (lenders.length === 0) return { runs: [...runs], borrowers: [] };
-  const borrowed = (rows: number, run: number) => {
-    const alike = lenders.filter(({ values }) => Math.abs(values.length - rows) <= SAME_LENGTH * rows);
-    const steps = alike.map(({ values }) => scanStep(values));
-    const step = medianOf(steps);
-    if (!(maxOf(steps.map((other) => Math.abs(other / step - 1))) <= SAME_LENGTH)) {
-      throw new CurveresError(
-        'AXIS_MISMATCH',
-        `peaks: run ${run} has no times, and its ${rows} scans do not tell which times of the other runs it shares. Give it a time axis.`,
-      );
-    }
-    const start = medianOf(alike.map(({ values }) => values[0]));
-    const { name, unit } = alike[0];
-    return {
-      ...(name && { name }),
-      ...(unit && { unit }),
-      values: range(rows).map((row) => start + row * step),
-    };
-  };
-  return {
-    runs: runs.map((run, at) => ({
-      ...run,
-      axes: [own[at] ?? borrowed(run.shape[0], at), run.axes?.[1] ?? {}],
-    })),
-    borrowers: range(runs.length).filter((run) => !own[run]),
-  };
 }

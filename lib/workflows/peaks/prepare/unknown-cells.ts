@@ -4,7 +4,9 @@ import { minOf } from '../../../core/vectors.js';
 import { observed } from '../../../preprocess/traces.js';
 
 /** Why a cell does not tell its true value; 0 if it does. */
-export const [MISSING, SATURATED] = [1, 2];
+export const [MISSING, BRIDGED, SATURATED] = [1, 2, 3];
+/** A missing cell is bridged if it lies between known ones that are at most this many scans apart. */
+const BRIDGE = 3;
 /** A mark for each cell of a run, or undefined if all are known. */
 export type UnknownCells = Uint8Array | undefined;
 
@@ -19,26 +21,29 @@ const CEILINGS = [
 /** Beside an exact ceiling the trace falls by this many deviations, or steps of its rounding. */
 const SHOULDER = 10;
 
-/** The lowest value on a trace's flat top, if its shoulders are steeper than any smooth peak's. */
-function ceilingOf(trace: Float64Array, top: number, noise: number): number {
+/** The lowest and highest value of a flat top. */
+type Ceiling = [number, number];
+
+/** A trace's flat top, if its shoulders are steeper than any smooth peak's. */
+function ceilingOf(trace: Float64Array, top: number, noise: number): Ceiling | undefined {
   for (const { depth, scans } of CEILINGS) {
     const level = top - depth * noise;
     for (let start = 0, end = 0; start < trace.length; start = end + 1) {
       for (end = start; trace[end] >= level;) end++;
       if (end - start < scans) continue;
       const fall = top - Math.max(trace[start - 2] ?? -Infinity, trace[end + 1] ?? -Infinity);
-      if (!(fall > SHOULDER * noise) || end - start > trace.length / 2) continue;
+      if (!(fall > SHOULDER * noise)) continue;
       const steps = trace.subarray(1).map((value, row) => Math.abs(value - trace[row]) || NaN);
       // The flattest smooth top, that of two merged peaks, falls with the fourth power of the distance.
       const smooth = 2 * depth * noise * ((end - start + 3) / (end - start - 1)) ** 4;
-      if (fall > Math.max(smooth, SHOULDER * minOf(observed(steps)))) return level;
+      if (fall > Math.max(smooth, SHOULDER * minOf(observed(steps)))) return [level, top];
     }
   }
-  return Infinity;
+  return undefined;
 }
 
-/** The level from which each channel of a run is saturated; Infinity where no flat top shows one. */
-function ceilingsOf(run: NdArray, noise: Float64Array): Float64Array {
+/** The highest value of each channel of a run, and its ceiling if it shows one. */
+function topsOf(run: NdArray, noise: Float64Array): { top: number; ceiling?: Ceiling }[] {
   const { data } = run;
   const channels = noise.length;
   const [tops, nearTop] = [new Float64Array(channels).fill(-Infinity), new Int32Array(channels)];
@@ -51,10 +56,10 @@ function ceilingsOf(run: NdArray, noise: Float64Array): Float64Array {
     for (let channel = 0; channel < channels; channel++)
       if (data[first + channel] >= near[channel]) nearTop[channel]++;
   }
-  return tops.map((top, channel) =>
+  return Array.from(tops, (top, channel) =>
     nearTop[channel] < CEILINGS[0].scans || nearTop[channel] > run.shape[0] / 2
-      ? Infinity
-      : ceilingOf(columnOf(run, channel), top, noise[channel]),
+      ? { top }
+      : { top, ceiling: ceilingOf(columnOf(run, channel), top, noise[channel]) },
   );
 }
 
@@ -64,19 +69,26 @@ export async function unknownCells(
   noise: Float64Array,
   signal?: AbortSignal,
 ): Promise<UnknownCells[]> {
-  const ceilings = await mapYielding(runs, signal, (run) => ceilingsOf(run, noise));
-  // A peak that only touches the ceiling shows no flat top, but has the very value of one in another run or channel.
-  const levels = new Set(ceilings.flatMap((own) => [...own.filter(Number.isFinite)]));
-  const lowest = minOf([...levels]);
+  const tops = await mapYielding(runs, signal, (run) => topsOf(run, noise));
+  const seen = [...new Map(tops.flat().flatMap(({ ceiling }) => (ceiling ? [ceiling] : [])))];
   return mapYielding(runs, signal, ({ data }, run) => {
-    if (levels.size === 0 && !data.includes(NaN)) return undefined;
+    // A peak that only touches the ceiling shows no flat top, but ends where one does in another run or channel.
+    const levels = tops[run].map(
+      ({ top, ceiling }) =>
+        (ceiling ?? seen.find(([low, high]) => top >= low && top <= high))?.[0] ?? Infinity,
+    );
+    if (minOf(levels) === Infinity && !data.includes(NaN)) return undefined;
+    const toKnown = (cell: number, direction: number) => {
+      for (let scans = 1; scans < BRIDGE; scans++)
+        if (Number.isFinite(data[cell + direction * scans * levels.length])) return scans;
+      return BRIDGE;
+    };
     const marks = new Uint8Array(data.length);
     for (let cell = 0; cell < data.length; cell++) {
-      const value = data[cell];
-      if (Number.isNaN(value)) marks[cell] = MISSING;
-      else if (value >= lowest && (value >= ceilings[run][cell % noise.length] || levels.has(value)))
-        marks[cell] = SATURATED;
+      if (Number.isNaN(data[cell]))
+        marks[cell] = toKnown(cell, -1) + toKnown(cell, 1) <= BRIDGE ? BRIDGED : MISSING;
+      else if (data[cell] >= levels[cell % levels.length]) marks[cell] = SATURATED;
     }
-    return marks.some(Boolean) ? marks : undefined;
+    return marks;
   });
 }

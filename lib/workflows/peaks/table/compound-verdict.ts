@@ -121,6 +121,14 @@ function shape({ piece: { evidence, spectrum }, compound }: Entry, width: Width)
       ),
     ),
     ...when(
+      evidence.spike > NOISY_SPECTRUM / 2,
+      doubtful(
+        'spike',
+        'A spike lies under it, and has gone into its spectrum and areas.',
+        'Look at the raw data there, and set bad cells to NaN.',
+      ),
+    ),
+    ...when(
       compound.width > BROAD * width.time,
       doubtful(
         'background',

@@ -9,16 +9,20 @@ interface Outcome {
   intervals: PeakInterval[];
   /** The intervals with a strong peak that is in no row of the table. */
   dropped: number[];
-  /** The runs that had no times, and those with saturated cells. */
-  runs: Record<'untimed' | 'saturated', number[]>;
+  /** The runs with saturated cells. */
+  saturated: number[];
+  /** What had to be assumed about the runs' times. */
+  assumed: string[];
   /** The alignment reached its limit. */
   strained: boolean;
 }
 
+const MOST_LISTED = 5;
+
 const aboutRuns = (runs: number[], reason: (named: string) => Reason) =>
   runs.length > 0 ? [reason(`run ${runs.join(', ')} (from 0)`)] : [];
 
-function runReasons({ compounds, runs }: Outcome): Reason[] {
+function runReasons({ compounds, saturated, assumed }: Outcome): Reason[] {
   const lacking = range(compounds[0]?.areas.length ?? 0).filter((run) =>
     compounds.some(({ areas }) => Number.isNaN(areas[run])),
   );
@@ -26,18 +30,14 @@ function runReasons({ compounds, runs }: Outcome): Reason[] {
     ...aboutRuns(lacking, (named) =>
       doubtful(
         'incomplete-run',
-        `Some compounds elute outside the times of ${named}, so their areas there are missing. A run may have been aborted.`,
+        `Some compounds lie outside the times of ${named} or in its gaps, so their areas there are missing. A run may have been aborted.`,
         'Repeat it, or give all runs the same range and unit of time.',
       ),
     ),
-    ...aboutRuns(runs.untimed, (named) =>
-      doubtful(
-        'assumed-times',
-        `There are no times for ${named}, so those of the runs with as many scans were assumed.`,
-        'Give every run its time axis.',
-      ),
+    ...assumed.map((message) =>
+      doubtful('assumed-times', message, 'Give every run its time axis, with a unit.'),
     ),
-    ...aboutRuns(runs.saturated, (named) =>
+    ...aboutRuns(saturated, (named) =>
       doubtful(
         'saturated',
         `The detector is saturated in ${named}. The flat tops were left out of the fit.`,
@@ -60,11 +60,15 @@ function intervalReasons({ intervals, dropped }: Outcome): Reason[] {
       ),
     );
   if (dropped.length === 0) return failures;
+  const listed = dropped
+    .slice(0, MOST_LISTED)
+    .map((at) => named(intervals[at]))
+    .join(', ');
   return [
     ...failures,
     doubtful(
       'dropped-signal',
-      `Strong signal from ${dropped.map((at) => named(intervals[at])).join(', ')} is in no row of the table. It may be background, or peaks that are crowded or cut off.`,
+      `Strong signal from ${listed}${dropped.length > MOST_LISTED ? ` and ${dropped.length - MOST_LISTED} more intervals` : ''} is in no row of the table. It may be background, or peaks that are crowded or cut off.`,
       'Look at it in the report, and give intervals there.',
     ),
   ];

@@ -20,6 +20,8 @@ const AMBIGUOUS = 0.2;
 
 /** A compound elutes in the rows where it has this share of its height in that run. */
 const ELUTING = 0.1;
+/** With less of a spectrum's squares in the known channels, its own errors would decide the amount. */
+const LEAST_KNOWN = 0.02;
 
 interface FittedBatch extends Batch {
   selection: Selection;
@@ -76,13 +78,33 @@ function unknownUnder({ profiles, spectrum }: Piece, { unknown, selection }: Fit
   };
 }
 
+/** Whether a run lacks the channels that hold a compound. Scans that are missing whole are a matter of coverage. */
+function lacksChannels({ profiles, spectrum }: Piece, run: number, marks: UnknownCells): boolean {
+  const { start, values } = profiles[run];
+  return (
+    marks !== undefined &&
+    range(values.length).some((row) => {
+      const known = spectrum.map((_, channel) =>
+        Number(marks[(start + row) * spectrum.length + channel] !== MISSING),
+      );
+      return (
+        known.includes(1) &&
+        dot(
+          known,
+          spectrum.map((value) => value ** 2),
+        ) < LEAST_KNOWN
+      );
+    })
+  );
+}
+
 function describe(
   piece: Piece,
-  { width, selection, runsWith }: FittedBatch,
+  { width, selection, unknown, runsWith }: FittedBatch,
   runs: (RowSquares & { times: number[]; steps: number[] })[],
 ): Compound {
   const { profiles, signalToNoise, ambiguity, intervals } = piece;
-  const whole = runsWith(piece);
+  const whole = runsWith(piece).map((covers, run) => covers && !lacksChannels(piece, run, unknown[run]));
   const heights = profiles.map(({ values }) => smoothHeight(values, width));
   const least = Math.min(Math.max(SEEN.noise * piece.noise, SEEN.share * maxOf(heights)), maxOf(heights));
   const shapes = profiles.map(({ start, values }, run) => {
