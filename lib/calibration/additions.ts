@@ -300,10 +300,11 @@ export async function secondOrderStandardAddition(
   );
   const leverageOf = (amounts: ArrayLike<number>) =>
     Math.max(series.varianceAt(amounts) / series.ownVariance - 1, 0);
+  const shared = rowsOf(series.design).map((row, analyte) => row[row.length - 1] / row[analyte]);
   const estimate = await estimateMatrix(
     model,
     series.sample,
-    { solver: 'bilinearise', leverageOf },
+    { solver: 'bilinearise', leverageOf, shared },
     settings,
   );
   return series.toResult(estimate, settings.confidence);

@@ -69,6 +69,8 @@ export interface Agreement {
   inflations: number[];
   /** The size of each standard's own noise, up to a common factor. Default: all alike. */
   deviations?: number[];
+  /** Whether the errors come from new fits, and not from the leverages of least squares. */
+  refitted?: boolean;
 }
 
 export function agreementsOf(names: string[], known: NdArray, errors: NdArray, inflations: number[]) {
@@ -146,14 +148,16 @@ function wrongStandard(agreement: Agreement, axis: Axis): Reason[] {
   const { name, known, errors, inflations, places } = agreement;
   const sizes = scoresOf(agreement).map(Math.abs);
   const worst = argMax(sizes);
-  // The residual sum of squares of a linear model, without this standard.
-  const rest = sum(sizes.map((size, at) => size ** 2 / inflations[at])) - sizes[worst] ** 2;
-  const spare = Math.round(sum(inflations.map((inflation) => 1 / inflation))) - 1;
+  // This standard distorts the others' errors too. In plain least squares that can be taken out exactly.
+  const shares = inflations.map((inflation) => (agreement.refitted ? 1 : 1 / inflation));
+  const rest = sum(sizes.map((size, at) => size ** 2 * shares[at])) - sizes[worst] ** 2;
+  const spare = Math.round(sum(shares)) - 1;
   const neighbours = range(sizes.length)
     .filter((at) => at !== worst)
     .sort((a, b) => Math.abs(known[a] - known[worst]) - Math.abs(known[b] - known[worst]))
     .slice(0, 5);
   const found =
+    spare > 1 &&
     Math.abs(errors[worst]) > 5 * SLIGHT * spreadOf(known) &&
     sizes[worst] > tLimit(RISK / sizes.length, spare) * Math.sqrt(Math.max(rest, 0) / spare) &&
     sizes[worst] > 2 * Math.sqrt(meanSquare(neighbours.map((at) => sizes[at])));

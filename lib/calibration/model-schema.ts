@@ -35,10 +35,8 @@ const positive = z.number().positive();
 const size = z.number().min(0);
 const spread = z.object({ mean: size, degrees: positive, samples: positive });
 const design = z.object({ covariance: matrix, samples: count, amounts: matrix.optional() });
-const law = z.object({
-  floor: size,
-  growth: size,
-  power: positive,
+const varianceLaw = z.object({ floor: size, growth: size, power: positive });
+const law = varianceLaw.extend({
   correlations: z.array(numbers).max(2),
   degrees: positive,
 });
@@ -56,6 +54,7 @@ const background = z.object({
   offset: numbers.optional(),
   spaces: z.object({ rows: matrix, channels: matrix }),
   interferents: index.optional(),
+  noise: matrix.optional(),
   ...search,
 });
 const named = {
@@ -99,6 +98,7 @@ const modelSchema = z.discriminatedUnion('kind', [
       z.object({ form: z.literal('ratio'), coefficients: matrix, divisor: numbers }),
     ]),
     errorVariances: numbers,
+    errorLaws: z.array(varianceLaw).optional(),
     referenceVariances: numbers,
     degrees: index,
     residualSpread: spread,
@@ -116,7 +116,9 @@ const modelSchema = z.discriminatedUnion('kind', [
       .object({ variance: size, degrees: positive, spread, standards: standardsNoise.optional() })
       .optional(),
     design: design.optional(),
-    reference: z.object({ response: index, amount: z.number().optional() }).optional(),
+    reference: z
+      .object({ response: index, amount: z.number().optional(), mixing: matrix.optional() })
+      .optional(),
   }),
   z.object({
     kind: z.literal('grey'),
@@ -181,13 +183,14 @@ function sizesOfHead(head: Head, components: number, responses: number): Size[] 
 }
 
 function sizesOfBackground(
-  { shape, signals, offset, spaces }: BackgroundModel,
+  { shape, signals, offset, spaces, noise }: BackgroundModel,
   sampleShape: number[],
   terms: number,
 ): Size[] {
   return [
     ['background.shape', { shape, data: new Float64Array() }, ...sampleShape],
     ['background.signals', signals, terms, sizeOf(shape)],
+    ['background.noise', noise, terms, terms],
     ['background.offset', offset, sizeOf(shape)],
     ['background.spaces.rows', spaces.rows, spaces.rows.shape[0], shape[0]],
     ['background.spaces.channels', spaces.channels, spaces.channels.shape[0], shape[1]],
@@ -224,6 +227,7 @@ function sizesOf(model: CalibrationModel): Size[] {
         ['rotations', model.rotations, components, width],
         ['loadings', model.loadings, components, width],
         ['errorVariances', model.errorVariances, responses],
+        ['errorLaws', model.errorLaws, responses],
         ['referenceVariances', model.referenceVariances, responses],
         ...sizesOfHead(model.head, components, responses),
         ...(model.background ? sizesOfBackground(model.background, model.sampleShape, components) : []),
@@ -238,6 +242,7 @@ function sizesOf(model: CalibrationModel): Size[] {
         ['estimator', model.estimator, terms, cells],
         ['deviations', model.deviations, cells],
         ['offset', model.offset, cells],
+        ['reference.mixing', model.reference?.mixing, responses ** 2, responses ** 2],
         ['design.covariance', model.design?.covariance, designed, designed],
         ['design.amounts', model.design?.amounts, model.design?.samples ?? 0, designed],
         ['noise.standards.excess', model.noise?.standards?.excess, terms],

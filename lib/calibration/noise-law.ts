@@ -1,13 +1,17 @@
 import { dot, maxOf, range, sum } from '../core/vectors.js';
 
-/** How large the noise is, how it grows with the signal, and how far it is shared between neighbours. */
-export interface NoiseLaw {
+/** How large the noise is, and how it grows with the signal. */
+export interface VarianceLaw {
   /** The variance where there is no signal. */
   floor: number;
   /** The variance is `floor` plus this times the signal raised to `power`. */
   growth: number;
   /** 1 for counted noise, and 2 for noise in proportion to the signal. */
   power: number;
+}
+
+/** The same, and how far the noise is shared between neighbours. */
+export interface NoiseLaw extends VarianceLaw {
   /** For each axis of a sample, the correlation at distances of 1, 2, 3... points. Empty for white noise. */
   correlations: number[][];
   /** The degrees of freedom of a variance that follows from this law. */
@@ -33,6 +37,10 @@ export function whiteNoise(floor: number, degrees: number): NoiseLaw {
   return { floor, growth: 0, power: 1, correlations: [], degrees };
 }
 
+export function varianceAt({ floor, growth, power }: VarianceLaw, signal: number): number {
+  return floor + growth * Math.abs(signal) ** power;
+}
+
 export function variancesOf(law: NoiseLaw, { weight, levels }: Exposure, cells: number): Float64Array {
   const floor = law.floor * weight;
   if (law.growth === 0) return new Float64Array(cells).fill(floor);
@@ -45,7 +53,7 @@ const BINS = 32;
 const PRICE = 2;
 
 /** The likeliest variance of the form floor + growth x level. `blocks` is the number of cells that move together. */
-function varianceLaw(scatters: readonly Scatter[], blocks: number) {
+export function varianceLaw(scatters: readonly Scatter[], blocks = 1): VarianceLaw {
   let best = { floor: NaN, growth: 0, power: 1, cost: Infinity };
   for (const power of [1, 2]) {
     const levels = scatters.map((each) => each.levels(power).map((level) => level / each.weight));
@@ -103,11 +111,18 @@ function correlationsAlong(scores: Float64Array[], shape: readonly number[], axi
 /** However smooth a residual is, an interval rests on this many degrees of freedom; the verdict tells the rest. */
 const FEWEST_DEGREES = 2;
 
-/** The law of some residuals, from each of which `terms` signals were fitted away. */
-export function learnNoise(scatters: readonly Scatter[], shape: readonly number[], terms = 0): NoiseLaw {
+/** The law of some residuals, from each of which `terms` signals were fitted away, and a matrix of this `rank`. */
+export function learnNoise(
+  scatters: readonly Scatter[],
+  shape: readonly number[],
+  terms = 0,
+  rank = 0,
+): NoiseLaw {
+  const spareOf = (sizes: readonly number[]) =>
+    sizes.reduce((total, size) => total * Math.max(size - rank, 0), 1) - terms;
   const cells = scatters[0].residual.length;
-  const repeats = terms > 0 ? 1 : sum(scatters.map(({ weight }) => weight));
-  const spare = repeats * (cells - terms);
+  const repeats = terms + rank > 0 ? 1 : sum(scatters.map(({ weight }) => weight));
+  const spare = repeats * spareOf(shape);
   if (!(spare > 0)) return whiteNoise(NaN, 0);
   if (scatters.every(({ residual }) => dot(residual, residual) === 0))
     return { ...whiteNoise(0, spare), correlations: shape.map(() => []) };
@@ -115,16 +130,22 @@ export function learnNoise(scatters: readonly Scatter[], shape: readonly number[
     const scores = scatters.map((each) =>
       variancesOf(law, each, cells).map((variance, cell) => each.residual[cell] / Math.sqrt(variance)),
     );
-    return shape.map((_, axis) => correlationsAlong(scores, shape, axis, terms / cells));
+    return shape.map((size, axis) => correlationsAlong(scores, shape, axis, terms / cells + rank / size));
   };
-  let law = { ...whiteNoise(0, spare), ...varianceLaw(scatters, 1) };
+  let law = { ...whiteNoise(0, spare), ...varianceLaw(scatters) };
   law.correlations = correlationsUnder(law);
   // Cells that move together are weaker evidence of growth.
   if (law.growth > 0 && spanOf(law) > 1) law = { ...law, ...varianceLaw(scatters, spanOf(law)) };
   // A fit takes a whole stretch of shared noise away with each term.
-  const stretches = cells / law.correlations.reduce((size, { length }) => size * (2 * length + 1), 1);
-  const degrees = Math.max(repeats * (Math.max(stretches, 1) - terms), Math.min(FEWEST_DEGREES, spare));
-  const hidden = terms > 0 ? ((degrees + terms) / degrees) * (spare / cells) : 1;
+  const stretches = shape.map((size, axis) =>
+    Math.max(size / (2 * law.correlations[axis].length + 1), rank + 1),
+  );
+  const degrees = Math.max(repeats * spareOf(stretches), Math.min(FEWEST_DEGREES, spare));
+  const whole = Math.max(
+    stretches.reduce((total, size) => total * size),
+    degrees + terms,
+  );
+  const hidden = terms + rank > 0 ? (whole / degrees) * (spare / cells) : 1;
   return {
     ...law,
     floor: law.floor * hidden,

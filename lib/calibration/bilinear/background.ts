@@ -7,6 +7,7 @@ import { repeatYielding } from '../../core/time-slices.js';
 import { addScaled, dot, maxOf, minOf, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
+import { varianceAlong } from '../noise-law.js';
 import { combine, diagonalOf, project, remainder } from '../row-products.js';
 import { iterateUntilSettled, searchOptions, type SearchSettings } from '../iterate.js';
 import {
@@ -16,11 +17,11 @@ import {
   firstRows,
   folded,
   noiseThreshold,
-  sharedSpaces,
   within,
   without,
   type Spaces,
 } from './matrices.js';
+import { noiseLeft, sharedSpaces, standsOut } from './noise.js';
 
 const MOST_COUNTED = 10;
 
@@ -43,11 +44,13 @@ export interface BackgroundModel extends SearchSettings {
   spaces: Spaces;
   /** How many unknown compounds each sample holds. Absent if they are counted in each sample. */
   interferents?: number;
+  /** The covariance, for one cell, of the noise that the known matrices had: terms x terms. */
+  noise?: NdArray;
 }
 
 export function toBackground(
   method: string,
-  parts: Pick<BackgroundModel, 'shape' | 'signals' | 'offset' | 'spaces'>,
+  parts: Pick<BackgroundModel, 'shape' | 'signals' | 'offset' | 'spaces' | 'noise'>,
   { interferents, maxIterations, tolerance }: BackgroundSettings,
 ): BackgroundModel {
   const most = roomForInterferents(parts);
@@ -124,7 +127,7 @@ export function deviationOf(singularValue: number, [rows, channels]: readonly nu
 /** The error that what a fit leaves could cause in the amount that is determined worst, in units of signal. */
 async function riskOf(model: BackgroundModel, sample: Float64Array, found: Survey, execution: Execution) {
   const { amounts } = await fromSurvey(model, sample, found, execution);
-  const { largest, covariance } = await assess(model, sample, { ...found, amounts, leverage: 0 }, execution);
+  const { largest, covariance } = await assess(model, sample, amounts, found.interferents, execution);
   const gains = diagonalOf(covariance).map(
     (gain, term) => Math.sqrt(gain) * norm(rowOf(model.signals, term)),
   );
@@ -167,7 +170,13 @@ export async function survey(
     const risks = await repeatYielding(most + 1, execution, (rank) =>
       riskOf(model, sample, withRank(rank), execution),
     );
-    return withRank(risks.indexOf(minOf(risks)), threshold);
+    let rank = risks.indexOf(minOf(risks));
+    // Counted or filtered noise has factors of its own, above those of white noise.
+    for (; rank > 0; rank--) {
+      const { amounts } = await fromSurvey(model, sample, withRank(rank), execution);
+      if (standsOut(model, sample, await misfitAt(model, sample, amounts, rank, execution))) break;
+    }
+    return withRank(rank, threshold);
   };
   const coarse = await countOver(Math.max(noise, FAINTEST * values[0]));
   if (coarse.threshold === noise) return coarse;
@@ -273,28 +282,42 @@ export async function fromSurvey(
   );
 }
 
-/** How well a set of amounts is determined in this sample, and whether the model explains it. */
-export async function assess(
+/** How well a set of amounts is determined beside a background of this rank. */
+async function assess(
+  model: BackgroundModel,
+  sample: Float64Array,
+  amounts: ArrayLike<number>,
+  rank: number,
+  execution: Execution,
+) {
+  const misfit = await misfitAt(model, sample, amounts, rank, execution);
+  const { values } = await decompose(folded(misfit.left, model.shape), 1, execution);
+  const net = await netSignals(model, misfit.background, execution);
+  return { misfit, net: fromRows(net), covariance: await covarianceOf(net, execution), largest: values[0] };
+}
+
+/** A set of amounts with its errors, and whether the model explains the sample at those amounts. */
+export async function conclude(
   model: BackgroundModel,
   sample: Float64Array,
   { amounts, leverage, interferents, threshold }: { amounts: ArrayLike<number>; leverage: number } & Survey,
   execution: Execution,
 ) {
-  const [rows, channels] = model.shape;
-  const { background, left, squares } = await misfitAt(model, sample, amounts, interferents, execution);
-  const degrees = (rows - interferents) * (channels - interferents) - amounts.length;
-  const { values } = await decompose(folded(left, model.shape), 1, execution);
-  const net = await netSignals(model, background, execution);
+  const { misfit, net, covariance, largest } = await assess(model, sample, amounts, interferents, execution);
+  const { law, variances } = noiseLeft(model, sample, misfit);
+  const unexplained =
+    largest > threshold * Math.sqrt(1 + leverage) &&
+    standsOut(model, sample, await misfitAt(model, sample, amounts, interferents + 1, execution));
   return {
     interferents,
-    degrees,
-    variance: degrees > 0 ? squares / degrees : NaN,
-    net: fromRows(net),
-    covariance: await covarianceOf(net, execution),
-    left,
-    residual: Math.sqrt(squares / left.length),
-    largest: values[0],
-    unexplained: values[0] > threshold * Math.sqrt(1 + leverage),
+    background: misfit.background,
+    covariance,
+    residual: Math.sqrt(misfit.squares / sample.length),
+    unexplained,
+    degrees: law.degrees,
+    /** The variance that the sample's own noise gives a weighted sum of the amounts. */
+    varianceOf: (contrast: ArrayLike<number>) =>
+      varianceAlong(combine(combine(contrast, covariance), net), variances, law, model.shape),
   };
 }
 
@@ -303,8 +326,5 @@ export async function separate(model: BackgroundModel, measured: Float64Array, e
   const sample = model.offset ? addScaled(measured.slice(), model.offset, -1) : measured;
   const found = await survey(model, sample, execution);
   const fit = await fromSurvey(model, sample, found, execution);
-  return {
-    ...fit,
-    ...(await assess(model, sample, { ...found, ...fit, leverage: 0 }, execution)),
-  };
+  return { ...fit, ...(await conclude(model, sample, { ...found, ...fit, leverage: 0 }, execution)) };
 }

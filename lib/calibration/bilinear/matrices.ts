@@ -1,4 +1,4 @@
-import { fromRows, multiply, rowOf, rowsOf, transposed, type NdArray } from '../../core/array.js';
+import { multiply, rowOf, rowsOf, transposed, type NdArray } from '../../core/array.js';
 import { addScaled, dot, quantile } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { svd } from '../../engine/linalg.js';
@@ -79,31 +79,4 @@ export function coreOf(matrix: NdArray, { rows, channels }: Spaces): NdArray {
 /** The part of a matrix that lies within the profiles of both sides. */
 export function within(matrix: NdArray, spaces: Spaces): NdArray {
   return multiply(transposed(spaces.rows), multiply(coreOf(matrix, spaces), spaces.channels));
-}
-
-/** The profiles that stand above the noise in any of these matrices, and at least `least` of them. */
-export async function sharedSpaces(
-  matrices: NdArray[],
-  least: number,
-  execution: Execution,
-): Promise<Spaces> {
-  const balanced: NdArray[] = [];
-  for (const matrix of matrices) {
-    const { values } = await decompose(matrix, undefined, execution);
-    // Each by its own measure, or a strong analyte would hide a weak one.
-    const noise = Math.max(noiseThreshold(values, matrix.shape), FAINTEST * values[0]) || 1;
-    balanced.push(
-      folded(
-        matrix.data.map((value) => value / noise),
-        matrix.shape,
-      ),
-    );
-  }
-  const spanOf = async (parts: NdArray[]) => {
-    const stacked = fromRows(parts.flatMap(rowsOf));
-    const { values, channels } = await decompose(stacked, undefined, execution);
-    const found = countAbove(values, Math.max(noiseThreshold(values, stacked.shape), 1));
-    return firstRows(channels, Math.min(Math.max(found, least), countAbove(values, 1e-11 * values[0])));
-  };
-  return { rows: await spanOf(balanced.map(transposed)), channels: await spanOf(balanced) };
 }

@@ -4,7 +4,7 @@ import { CurveresError } from '../../core/errors.js';
 import { declareMethod } from '../../core/method.js';
 import { executionOptions } from '../../core/options.js';
 import { repeatYielding } from '../../core/time-slices.js';
-import { maxAbs, minOf, norm, range } from '../../core/vectors.js';
+import { dot, maxAbs, minOf, norm, range } from '../../core/vectors.js';
 import { toVerdict } from '../../core/verdict.js';
 import type { Execution } from '../../engine/call.js';
 import { collinear } from '../checks.js';
@@ -17,8 +17,8 @@ import { combine, diagonalOf, project, quadraticForm } from '../row-products.js'
 import { toTraining, type Frame, type ModelBase, type Samples, type SamplesInput } from '../samples.js';
 import { annihilateByGram, annihilateDirectly, annihilateIteratively } from './annihilation.js';
 import {
-  assess,
   backgroundOptions,
+  conclude,
   deviationOf,
   fromSurvey,
   survey,
@@ -27,7 +27,8 @@ import {
   type BackgroundSettings,
   type Survey,
 } from './background.js';
-import { decompose, folded, sharedSpaces, within } from './matrices.js';
+import { decompose, folded, within } from './matrices.js';
+import { noiseInProfiles, sharedSpaces } from './noise.js';
 
 export const SOLVERS = ['bilinearise', 'constrained', 'iterative', 'direct', 'gram'] as const;
 type Solver = (typeof SOLVERS)[number];
@@ -73,7 +74,13 @@ export async function cleanSignals(
   }
   const spaces = await sharedSpaces(matrices, rankOne ? matrices.length : 1, settings);
   const clean = rankOne ? matrices : matrices.map((matrix) => within(matrix, spaces));
-  return toBackground(method, { shape, signals: fromRows(clean.map(({ data }) => data)), spaces }, settings);
+  const removed = signals.map((signal, term) => signal.map((value, cell) => value - clean[term].data[cell]));
+  const noise = fromRows(removed.map((a) => removed.map((b) => dot(a, b) / a.length)));
+  return toBackground(
+    method,
+    { shape, signals: fromRows(clean.map(({ data }) => data)), spaces, noise },
+    settings,
+  );
 }
 
 async function fitBilinear(
@@ -268,27 +275,60 @@ const SOLVE: Record<Solver, Solve> = {
   iterative: annihilateIteratively,
 };
 
-/** `leverageOf` gives the variance that the standards add at some amounts, as a share of the sample's own. */
+/**
+ * `leverageOf` gives the variance that the standards add at some amounts, as a share of the sample's own.
+ * `shared` is the regression of the sample's noise on that of each known matrix, if they come from the same runs.
+ */
 export async function estimateMatrix(
   model: BackgroundModel,
   sample: Float64Array,
-  { solver, leverageOf }: { solver: Solver; leverageOf: (amounts: ArrayLike<number>) => number },
+  {
+    solver,
+    leverageOf,
+    shared,
+  }: { solver: Solver; leverageOf: (amounts: ArrayLike<number>) => number; shared?: number[] },
   execution: Execution,
 ): Promise<Estimate> {
   const found = await survey(model, sample, execution);
-  const { amounts, search } = await SOLVE[solver](model, sample, found, execution);
-  const leverage = leverageOf(amounts);
-  const { covariance, variance, degrees, residual, unexplained } = await assess(
+  const solved = await SOLVE[solver](model, sample, found, execution);
+  const leverage = leverageOf(solved.amounts);
+  const { background, covariance, residual, unexplained, varianceOf, degrees } = await conclude(
     model,
     sample,
-    { ...found, amounts, leverage },
+    { ...found, amounts: solved.amounts, leverage },
     execution,
   );
+  const analytes = range(solved.amounts.length);
+  const variances = analytes.map((analyte) => varianceOf(analytes.map((at) => Number(at === analyte))));
+  let [amounts, best] = [solved.amounts, solved.amounts];
+  if (model.noise) {
+    const closedForm = solver === 'direct' || solver === 'gram';
+    const plain = closedForm ? (await fromSurvey(model, sample, found, execution)).amounts : amounts;
+    const added = await noiseInProfiles(model, background, execution);
+    const lift = rowsOf(model.noise).map(
+      (row, a) =>
+        dot(
+          row.map((value, b) => value * added[a][b]),
+          plain,
+        ) -
+        row[a] * added[a][a] * (shared?.[a] ?? 0),
+    );
+    best = project(covariance, lift).map((step, analyte) => plain[analyte] + step);
+    // A closed form has a bias of its own, which shows as its distance from least squares.
+    if (!closedForm)
+      amounts =
+        solver === 'constrained'
+          ? Array.from(best, (value, at) => (plain[at] > 0 ? Math.max(value, 0) : 0))
+          : best;
+  }
   const sensitivity = diagonalOf(covariance).map((gain) => 1 / Math.sqrt(gain));
-  const errorsAt = (h: number) => sensitivity.map((net) => Math.sqrt(variance * (1 + h)) / net);
+  const errorsAt = (h: number) => variances.map((variance) => Math.sqrt(variance * (1 + h)));
   return {
     values: amounts,
-    spread: { errors: errorsAt(leverage), degrees },
+    spread: {
+      errors: errorsAt(leverage).map((error, at) => Math.hypot(error, amounts[at] - best[at])),
+      degrees,
+    },
     leverage,
     highLeverage: false,
     residual,
@@ -301,7 +341,7 @@ export async function estimateMatrix(
       ),
       ...limitsOf(errorsAt(0), degrees),
     },
-    search,
+    search: solved.search,
   };
 }
 
@@ -311,13 +351,18 @@ export function estimateBilinear(
   settings: IntervalSettings,
 ): Promise<Estimate[]> {
   const { solver, design, responses } = model;
-  const most =
+  const [usual, strict] = [settings.significance, settings.significance / x.shape[0]].map((significance) =>
     design.samples > responses.length
-      ? leverageLimit(design.samples, responses.length, false, settings.significance)
-      : Infinity;
+      ? leverageLimit(design.samples, responses.length, false, significance)
+      : Infinity,
+  );
   const leverageOf = (amounts: ArrayLike<number>) => quadraticForm(design.covariance, amounts);
   return repeatYielding(x.shape[0], settings, async (at) => {
     const estimate = await estimateMatrix(model.background, rowOf(x, at), { solver, leverageOf }, settings);
-    return { ...estimate, highLeverage: estimate.leverage > most };
+    return {
+      ...estimate,
+      highLeverage: estimate.leverage > usual,
+      byChance: !estimate.highResidual && estimate.leverage <= strict,
+    };
   });
 }

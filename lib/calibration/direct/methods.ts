@@ -1,18 +1,28 @@
 import { z } from 'zod';
-import { columnOf, fromRows, rowOf, rowsOf, zeros, type ArrayInput, type NdArray } from '../../core/array.js';
+import {
+  columnOf,
+  fromRows,
+  multiply,
+  rowOf,
+  rowsOf,
+  transposed,
+  zeros,
+  type ArrayInput,
+  type NdArray,
+} from '../../core/array.js';
 import { KNOWN_VARIANCE } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
 import { declareMethod, type Method } from '../../core/method.js';
 import { executionOptions, index } from '../../core/options.js';
 import { repeatYielding } from '../../core/time-slices.js';
-import { dot, maxOf, mean, range, sum } from '../../core/vectors.js';
+import { addScaled, dot, maxOf, mean, range, sum } from '../../core/vectors.js';
 import { toVerdict } from '../../core/verdict.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
 import { decompose } from '../bilinear/matrices.js';
-import { collinear, drowned } from '../checks.js';
+import { collinear, drowned, fewStandards } from '../checks.js';
 import { residualSpread } from '../limits.js';
-import { project, quadraticForm, remainder } from '../row-products.js';
+import { diagonalOf, project, quadraticForm, remainder } from '../row-products.js';
 import { frameOf, namesOf, toSamples, toTraining, type SamplesInput, type Training } from '../samples.js';
 import { knownSignals, toDirectModel, type DirectModel } from './model.js';
 import { shrinkageOf, standardsNoise, weighted } from './propagate.js';
@@ -246,6 +256,41 @@ async function gainCorrections(method: string, { x, y }: Training, execution: Ex
     .map((change) => 1 + change);
 }
 
+/**
+ * A standard whose gain is unknown says nothing along its own signal. This is the covariance that the rest leaves of
+ * the share of compound b in the spectrum of a, at row a x compounds + b, for noise of variance 1.
+ */
+async function mixingCovariance(
+  { spectra }: DirectModel,
+  y: NdArray,
+  execution: Execution,
+): Promise<NdArray> {
+  const gram = multiply(spectra, transposed(spectra));
+  const compounds = y.shape[1];
+  const information = zeros(compounds ** 2, compounds ** 2);
+  await repeatYielding(y.shape[0], execution, (sample) => {
+    const amounts = rowOf(y, sample);
+    const along = project(gram, amounts);
+    const length = dot(along, amounts) || Infinity;
+    const across = rowsOf(gram).map((row, b) =>
+      row.map((value, d) => value - (along[b] * along[d]) / length),
+    );
+    rowsOf(information).forEach((row, at) => {
+      const [a, b] = [Math.floor(at / compounds), at % compounds];
+      amounts.forEach((amount, c) =>
+        addScaled(row.subarray(c * compounds, (c + 1) * compounds), across[b], amounts[a] * amount),
+      );
+    });
+  });
+  const units = diagonalOf(information).map((value) => (value > 0 ? Math.sqrt(value) : Infinity));
+  const rescaled = (matrix: NdArray) =>
+    fromRows(rowsOf(matrix).map((row, i) => row.map((value, j) => value / (units[i] * units[j]))));
+  // The faint ridge stands in for the overall scale, which no ratio depends on.
+  const system = rescaled(information);
+  rowsOf(system).forEach((row, at) => (row[at] += 1e-10));
+  return rescaled((await pseudoInverse(system, execution)).inverse);
+}
+
 const internalReferenceMethod = declareMethod(internalReference, {
   name: 'internalReference',
   summary: 'Calibrates with an internal standard, which corrects the overall intensity of each spectrum',
@@ -294,5 +339,16 @@ export async function internalReference(
     set.x.shape[0] > responses.length
       ? []
       : ['With no more standards than compounds, their gains are taken to be equal. Add standards.'];
-  return { ...model, reference: { response, ...(shared && { amount: amounts[0] }) }, warnings };
+  const spare = set.x.shape[0] - responses.length;
+  return {
+    ...model,
+    reference: {
+      response,
+      ...(shared && { amount: amounts[0] }),
+      ...(spare > 0 && { mixing: await mixingCovariance(model, set.y, execution) }),
+    },
+    warnings,
+    // The gains use up one standard more than the spectra do.
+    verdict: toVerdict({ 'number of standards': spare === 1 ? fewStandards(0) : [] }, model.verdict),
+  };
 }

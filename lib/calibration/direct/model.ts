@@ -17,7 +17,7 @@ import {
 import { LinearFit } from '../linear-fit.js';
 import { varianceAlong, whiteNoise } from '../noise-law.js';
 import type { Estimate, FiguresOfMerit, IntervalSettings } from '../prediction.js';
-import { project, quadraticForm } from '../row-products.js';
+import { combine, project, quadraticForm } from '../row-products.js';
 import type { Frame, ModelBase, Samples } from '../samples.js';
 import { solverFor, weighted, type KnownSignals, type StandardsNoise } from './propagate.js';
 import type { StandardsDesign } from './standards.js';
@@ -56,6 +56,8 @@ export interface DirectModel extends Frame, ModelBase {
     response: number;
     /** The amount of the internal standard, if all standards hold the same. */
     amount?: number;
+    /** How far the standards' unknown gains leave each spectrum mixed with the others: a covariance matrix. */
+    mixing?: NdArray;
   };
   /** The figures of merit of each compound. The limits are NaN while the noise is unknown. */
   merit: FiguresOfMerit;
@@ -220,7 +222,19 @@ export function estimateDirect(
       });
       values = values.map((value, response) => (response === r ? added[at] : (value * added[at]) / seen));
     }
-    const spreads = contrasts.map(errorOf);
+    const spreads = contrasts.map((contrast) => {
+      const { error, degrees } = errorOf(contrast);
+      if (!reference?.mixing) return { error, degrees };
+      const shared = quadraticForm(
+        reference.mixing,
+        amounts.flatMap((amount) => contrast.map((weight) => amount * weight)),
+      );
+      const own = norm(combine(contrast, model.estimator)) ** 2 || Infinity;
+      return {
+        error: error * Math.sqrt(Math.max((1 + shared / own) / (1 + leverageOf(amounts)), 1)),
+        degrees,
+      };
+    });
     const leverage = leverageOf(values);
     const beyond = (most: typeof usual) =>
       squares > ROUNDING * dot(signal, signal) &&

@@ -95,38 +95,45 @@ function maximaOf(background: Float64Array, reach: number, noise: number): numbe
     .sort((a, b) => smooth[b] - smooth[a]);
 }
 
-/** Of the distance from a maximum. */
-const EVEN_POWERS = [0, 2, 4, 6, 8];
+/** The powers 0, 2, 4, 6 and 8 of the distance from a maximum. */
+const EVEN_TERMS = 5;
 const MAX_BANDS = 4;
 /** No band is symmetric to better than this share of the sample's height. */
 const FINEST_SYMMETRY = 1e-3;
 const SCAN_STEPS = 12;
 
-/** Near each of its maxima the background is a symmetric curve, so what is lopsided there is analyte. */
-export async function byLocalCurves(
-  problem: Problem,
-  settings: SearchSettings & { window: number },
-): Promise<Guess> {
-  const { spectra, sample, most, execution } = problem;
-  const noise = Math.max(problem.noise, FINEST_SYMMETRY * maxAbs(sample));
-  const reach = Math.floor(settings.window / 2);
+/** The shares of the extreme vertex that are taken away in turn, to see where the background has its maxima. */
+const TRIED_SHARES = [1, 0.75, 0.5, 0.25, 0];
+/** In variances: other maxima replace those found first if they leave this much less, beside what noise may. */
+const CLEARLY_BETTER = 2;
+
+/** Fits the analytes, and an even polynomial about a top near each of these channels. */
+async function fitAround(
+  middles: number[],
+  { spectra, sample, most, execution }: Problem,
+  { start, noise, reach }: { start: number[]; noise: number; reach: number },
+  settings: SearchSettings,
+) {
   const channels = rowsOf(transposed(spectra));
-  const start = atExtremeVertex(problem).amounts;
-  const middles = maximaOf(remainder(sample, start, spectra), reach, noise).slice(0, MAX_BANDS);
-  const width = middles.length * EVEN_POWERS.length;
+  const width = middles.length * EVEN_TERMS;
+  const windows = middles.map((middle) => [
+    Math.max(middle - reach, 0),
+    Math.min(middle + reach + 1, sample.length),
+  ]);
+  const terms = new Float64Array(width + start.length);
   const fitAt = (tops: number[]) => {
-    const fit = new LinearFit(width + start.length);
-    middles.forEach((middle, band) => {
-      for (let at = Math.max(middle - reach, 0); at <= Math.min(middle + reach, sample.length - 1); at++) {
-        const terms = new Float64Array(fit.terms);
-        terms.set(
-          EVEN_POWERS.map((power) => ((at - tops[band]) / reach) ** power),
-          band * EVEN_POWERS.length,
-        );
+    const fit = new LinearFit(terms.length);
+    windows.forEach(([from, to], band) => {
+      terms.fill(0);
+      for (let at = from; at < to; at++) {
+        const square = ((at - tops[band]) / reach) ** 2;
+        for (let term = 0, value = 1; term < EVEN_TERMS; term++, value *= square)
+          terms[band * EVEN_TERMS + term] = value;
         terms.set(channels[at], width);
         fit.add(terms, [sample[at]], noise);
       }
     });
+    const lopsided = fit.rss[0];
     // Where the bands say little of an analyte, positivity has the last word.
     start.forEach((amount, j) => {
       fit.add(
@@ -139,12 +146,17 @@ export async function byLocalCurves(
     const outside = amounts.map(
       (amount, j) => Math.max(-amount, amount - most[j], 0) / (0.02 * most[j] || Infinity),
     );
-    return { tops, amounts, misfit: fit.rss[0] + dot(outside, outside) };
+    return {
+      tops,
+      amounts,
+      lopsided: lopsided + dot(outside, outside),
+      misfit: fit.rss[0] + dot(outside, outside),
+    };
   };
   // The analytes shift each apparent maximum, so the true ones are sought: by a scan, then in ever finer steps.
   let best = fitAt(middles);
   let step = reach / (2 * SCAN_STEPS);
-  const outcome = await iterateUntilSettled(settings, execution, async (iteration) => {
+  const search = await iterateUntilSettled(settings, execution, async (iteration) => {
     const before = best;
     const offsets = iteration === 1 ? range(2 * SCAN_STEPS + 1).map((at) => at - SCAN_STEPS) : [-1, 1];
     for (const band of middles.keys()) {
@@ -155,7 +167,52 @@ export async function byLocalCurves(
       });
     }
     if (best === before) step /= 2;
-    return middles.length > 0 ? step / reach : 0;
+    return step / reach;
   });
-  return { amounts: best.amounts, search: outcome };
+  const spare = sum(windows.map(([from, to]) => to - from - EVEN_TERMS - 1)) - start.length;
+  // The method stands on a zero slope of the background at each top, so the tops must be its maxima.
+  const maxima = maximaOf(remainder(sample, best.amounts, spectra), reach, noise);
+  const onMaxima = best.tops.every((top) => maxima.some((at) => Math.abs(at - top) <= reach / 2));
+  return { ...best, search, spare, onMaxima, variance: best.lopsided / Math.max(spare, 1) };
+}
+
+/**
+ * At a maximum of the background its slope is zero, so the sample's slope is the analytes' (Liang et al., Eq. 8). Any
+ * amount gives the background some maximum; the true one is told by its symmetry.
+ */
+export async function byLocalCurves(
+  problem: Problem,
+  settings: SearchSettings & { window: number },
+): Promise<Guess> {
+  const { spectra, sample } = problem;
+  const noise = Math.max(problem.noise, FINEST_SYMMETRY * maxAbs(sample));
+  const reach = Math.floor(settings.window / 2);
+  const start = atExtremeVertex(problem).amounts;
+  const tried = new Set<string>();
+  const fits: Awaited<ReturnType<typeof fitAround>>[] = [];
+  for (const share of TRIED_SHARES) {
+    const background = remainder(
+      sample,
+      start.map((amount) => share * amount),
+      spectra,
+    );
+    const middles = maximaOf(background, reach, noise).slice(0, MAX_BANDS);
+    // Without a background at the vertex, the only maxima are the analytes' own.
+    if (middles.length === 0 && share === 1 && maxOf(background) < 10 * noise) break;
+    if (middles.length === 0 || tried.has(middles.join())) continue;
+    tried.add(middles.join());
+    fits.push(await fitAround(middles, problem, { start, noise, reach }, settings));
+  }
+  if (fits.length === 0)
+    return {
+      amounts: start,
+      search: { iterations: 1, converged: true },
+      doubts: { 'no-symmetric-maximum': true },
+    };
+  const floor = (problem.noise / noise) ** 2;
+  const cost = ({ variance, onMaxima }: (typeof fits)[number]) =>
+    Math.max(variance, floor) * (onMaxima ? 1 : 100);
+  const best = fits.reduce((kept, fit) => (CLEARLY_BETTER * cost(fit) < cost(kept) ? fit : kept));
+  const doubts = { 'no-symmetric-maximum': !best.onMaxima || best.variance > CLEARLY_BETTER ** 2 };
+  return { amounts: best.amounts, search: best.search, doubts };
 }

@@ -28,7 +28,7 @@ export async function estimateLatent(
       values,
       leverage,
       highLeverage: leverage > usual.leverage,
-      spread: { errors: standardErrors(model, variance), degrees },
+      spread: { errors: standardErrors(model, variance, values), degrees },
     };
   };
   const plain = (sample: Float64Array): Estimate => {
@@ -64,13 +64,14 @@ export async function estimateLatent(
         : { ...fromScores(found.amounts), residual: found.residual, highResidual: found.unexplained };
     // The interferents take away some of the net signal, which adds to the calibration's own error.
     const gains = weights.map((weight) => quadraticForm(found.covariance, weight));
+    const variances = weights.map((weight, at) => found.varianceOf(weight) / (gains[at] || 1));
     const widen = (errors: number[], leverage: number) =>
       errors.map((error, response) => {
         const lost = gains[response] - clearGains[response];
-        return Math.sqrt(error ** 2 + Math.max(lost, 0) * found.variance * (1 + leverage));
+        return Math.sqrt(error ** 2 + Math.max(lost, 0) * variances[response] * (1 + leverage));
       });
     const sensitivity = gains.map((gain) => 1 / Math.sqrt(gain || Infinity));
-    const own = standardErrors(model, estimate.leverage);
+    const own = standardErrors(model, estimate.leverage, estimate.values);
     const errors = widen(own, estimate.leverage);
     // Satterthwaite's rule: the added part rests on every cell of the sample, and not on a few standards.
     const pooled = errors.map((error, at) => {

@@ -2,7 +2,7 @@ import { columnOf, fromRows, rowOf, rowsOf, withAxes, type NdArray } from '../..
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { repeatYielding } from '../../core/time-slices.js';
-import { dot, mean, norm, range, sum } from '../../core/vectors.js';
+import { dot, norm, range, sum } from '../../core/vectors.js';
 import { doubtful, toVerdict, type Findings } from '../../core/verdict.js';
 import type { Execution } from '../../engine/call.js';
 import { latentFit, type LatentFit } from '../../engine/latent.js';
@@ -12,8 +12,9 @@ import { agreementsOf, fewStandards, judgeAgreement, outlying } from '../checks.
 import type { Validation } from '../folds.js';
 import { limitsOf, residualSpread, type ResidualSpread } from '../limits.js';
 import { LinearFit } from '../linear-fit.js';
+import { varianceAt, varianceLaw, type VarianceLaw } from '../noise-law.js';
 import { warnOf, type FiguresOfMerit } from '../prediction.js';
-import { combine } from '../row-products.js';
+import { combine, meanSquare } from '../row-products.js';
 import type { Frame, ModelBase, Training } from '../samples.js';
 import { requireCapacity, validateLatent, withComponents, type LatentSettings } from './choose.js';
 import { applyHead, fitHead, termCount, type Head } from './heads.js';
@@ -55,6 +56,8 @@ export interface LatentModel extends Frame, ModelBase {
   merit?: FiguresOfMerit;
   /** For each response, the variance of one sample's error, without the part that its leverage adds. */
   errorVariances: number[];
+  /** For each response, how that variance grows with the predicted value. It widens intervals, and narrows none. */
+  errorLaws?: VarianceLaw[];
   /** For each response, the variance of the known values: `referenceError` squared. */
   referenceVariances: number[];
   /** The degrees of freedom of the intervals: the standards less the fitted coefficients. */
@@ -68,14 +71,19 @@ export interface LatentModel extends Frame, ModelBase {
 }
 
 /** Errors of samples that were left out are honest, however many degrees of freedom PLS really spends. */
-function heldOutVariances({ predicted, variances }: HeldOut, y: NdArray, samples: number[]): number[] {
-  return range(y.shape[1]).map((response) =>
-    mean(
-      samples.map(
-        (at) => (rowOf(predicted, at)[response] - rowOf(y, at)[response]) ** 2 / (1 + variances[at]),
-      ),
-    ),
-  );
+function heldOutErrors({ predicted, variances }: HeldOut, y: NdArray, samples: number[]) {
+  const scatters = range(y.shape[1]).map((response) => {
+    const known = Float64Array.from(samples, (at) => rowOf(y, at)[response]);
+    const residual = known.map(
+      (value, place) =>
+        (rowOf(predicted, samples[place])[response] - value) / Math.sqrt(1 + variances[samples[place]]),
+    );
+    return { residual, weight: 1, levels: (power: number) => known.map((value) => Math.abs(value) ** power) };
+  });
+  return {
+    errorVariances: scatters.map(({ residual }) => meanSquare(residual)),
+    errorLaws: scatters.map((scatter) => varianceLaw([scatter])),
+  };
 }
 
 async function trainingVariances(
@@ -96,13 +104,15 @@ async function trainingVariances(
   });
 }
 
-/** The standard error at a given variance of the fitted value. */
-export function standardErrors(model: LatentModel, variance: number): number[] {
-  return model.errorVariances.map((total, response) =>
-    model.degrees > 0
+/** The standard error at a given variance of the fitted value, for these values or for a blank. */
+export function standardErrors(model: LatentModel, variance: number, values?: ArrayLike<number>): number[] {
+  return model.errorVariances.map((pooled, response) => {
+    const law = model.errorLaws?.[response];
+    const total = law && values ? Math.max(pooled, varianceAt(law, values[response])) : pooled;
+    return model.degrees > 0
       ? Math.sqrt(total * variance + Math.max(total - model.referenceVariances[response], 0))
-      : NaN,
-  );
+      : NaN;
+  });
 }
 
 /** The regression vector is the net analyte signal over its squared length (Lorber, Faber and Kowalski, 1997). */
@@ -166,7 +176,10 @@ function judgeValidation(
     validation.outlying.includes(at) ? NaN : 1 + variance,
   );
   return {
-    ...judgeAgreement(agreementsOf(frame.responses, y, errors, inflations), sampleAxis),
+    ...judgeAgreement(
+      agreementsOf(frame.responses, y, errors, inflations).map((each) => ({ ...each, refitted: true })),
+      sampleAxis,
+    ),
     'outlying standards': outlying(validation.outlying, sampleAxis, 'the spectrum is far from the others'),
   };
 }
@@ -243,9 +256,9 @@ export async function fitLatent(
     loadings: fit.loadings,
     scores: withAxes(fit.scores, [set.sampleAxis, {}]),
     head,
-    errorVariances: checked
-      ? heldOutVariances(checked.heldOut, y, checked.ordinary)
-      : await trainingVariances(head, fit.scores, y, spare, settings),
+    ...(checked
+      ? heldOutErrors(checked.heldOut, y, checked.ordinary)
+      : { errorVariances: await trainingVariances(head, fit.scores, y, spare, settings) }),
     referenceVariances: reference,
     degrees: spare,
     residualSpread: residualSpread(squares, Math.max(channels - components, 1)),
