@@ -128,6 +128,11 @@ const DOUBTS = {
     'the values lie far from those of the standards, where the model is untested.',
     'Dilute the sample, or add standards that bracket it.',
   ],
+  'noisy-spectra': [
+    'noise in the pure spectra',
+    'the noise of the pure spectra shrinks the amounts by more than their standard error.',
+    'Give those spectra to kMatrix as standards, which corrects for it.',
+  ],
   'not-unique': [
     'uniqueness',
     'there is an unknown background, so any amount in the feasible range fits; the value rests on an assumption about that background.',

@@ -70,6 +70,31 @@ describe('matrices with an interferent that is in no standard', () => {
     },
   );
 
+  it.each(MATRIX_METHODS)('%s finds a small interferent beside one 1000 times larger', async (_, method) => {
+    const system = elutionSystem(5, { centres: [18, 27, 14], rows: 40, channels: 24, noise: 1e-4 });
+    const prediction = await predict(
+      await method(system.standards(LEVELS), LEVELS),
+      system.run([0.8, 400, 0.4], 1),
+    );
+    expect(prediction.interferents).toEqual([2]);
+    expect(relativeError(prediction, 0.8)).toBeLessThan(0.01);
+  });
+
+  it('a strong analyte does not hide one that gives 2000 times less signal', async () => {
+    const system = elutionSystem(5, { centres: [18, 24], rows: 40, channels: 24, noise: 1e-6 });
+    const run = ([strong, weak], stream) => system.run([strong, weak / 2000], stream);
+    const table = [
+      [1, 0],
+      [0, 1],
+      [1, 1],
+    ];
+    const prediction = await predict(
+      await residualBilinearisation(table.map(run), table),
+      run([0.7, 0.4], 9),
+    );
+    expect(relativeError(prediction, 0.4, 1)).toBeLessThan(0.01);
+  });
+
   it('direct least squares is biased there, and flags the sample', async () => {
     for (const seed of range(6)) {
       const system = elutionSystem(seed);
@@ -237,6 +262,17 @@ describe('single spectra', () => {
     expect(relativeError(await METHODS['extreme vertex'](analyte, raised, 0.002, 1), 0.6)).toBeGreaterThan(
       0.3,
     );
+  });
+
+  it.each([
+    [38, 22],
+    [50, 18],
+    [55, 28],
+  ])('and with a broad band at %d, of width %d, that covers the analyte', async (centre, width) => {
+    const broad = band(100, centre, width).map((value) => 0.8 * value);
+    const prediction = await METHODS.localCurveFit(band(100, 45, 6), broad, 2e-4, 2);
+    expect(relativeError(prediction, 0.6)).toBeLessThan(0.02);
+    expect(prediction.feasible.upper.data[0]).toBeGreaterThan(1.2);
   });
 
   it('the adaptive filter separates two analytes, and the perpendicular keeps their ratio under a distant band', async () => {

@@ -60,3 +60,18 @@ export function rmse(estimates, truth) {
 export const covered = ({ lower, upper }, truth) =>
   Array.from(truth.data ?? truth).filter((value, at) => lower.data[at] <= value && value <= upper.data[at])
     .length;
+
+export const mixed = (spectra, amounts) => multiply(fromRows([amounts]), fromRows(spectra)).data;
+
+/** For each kind, noise of about unit variance at a signal of 1. */
+export const NOISES = {
+  white: (signal, random) => signal.map(() => random.normal()),
+  counted: (signal, random) => signal.map((value) => Math.sqrt(value + 0.002) * random.normal()),
+  filtered: (signal, random) => {
+    let last = random.normal();
+    return signal.map(() => (last = 0.7 * last + Math.sqrt(0.51) * random.normal()));
+  },
+};
+
+export const measured = (signal, kind, size, random) =>
+  Array.from(NOISES[kind](signal, random), (noise, at) => signal[at] + size * noise);

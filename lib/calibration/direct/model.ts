@@ -1,10 +1,11 @@
-import { fromRows, rowOf, rowsOf, transposed, withAxes, type NdArray } from '../../core/array.js';
+import { fromRows, multiply, rowOf, rowsOf, transposed, withAxes, type NdArray } from '../../core/array.js';
 import { tLimit } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
 import { repeatYielding } from '../../core/time-slices.js';
 import { dot, mean, norm, range } from '../../core/vectors.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
+import { noiseOf } from '../../preprocess/noise.js';
 import type { Validation } from '../folds.js';
 import {
   leverageLimit,
@@ -169,6 +170,21 @@ function referenceAmounts(
   );
 }
 
+/** With fewer channels, roughness is no measure of noise, and noise shrinks little. */
+const ROUGHNESS_CHANNELS = 64;
+
+/** Pure spectra are taken to be exact. This gives the bias of each amount if their roughness is noise. */
+function biasFromRoughness({ spectra, deviations, estimator, design }: DirectModel) {
+  if (design || deviations.length < ROUGHNESS_CHANNELS) return undefined;
+  const totals = rowsOf(spectra).map((row) => row.length * noiseOf(weighted(row, deviations)) ** 2);
+  const gram = multiply(estimator, transposed(estimator));
+  return (amounts: number[], squares: number) => {
+    const pulls = amounts.map((amount, term) => amount * totals[term]);
+    // Noise would show in the residual. Roughness that does not is the spectra's own, as in mass spectra.
+    return dot(pulls, amounts) < 2 * squares ? project(gram, pulls) : amounts.map(() => 0);
+  };
+}
+
 export function estimateDirect(
   model: DirectModel,
   { x }: Samples,
@@ -182,6 +198,7 @@ export function estimateDirect(
     noise?.standards ?? stored,
     design ? undefined : noise?.variance,
   );
+  const biasAt = biasFromRoughness(model);
   const added = referenceAmounts(model, settings.referenceAmount, count);
   const [usual, strict] = [settings.significance, settings.significance / count].map((significance) => ({
     residual: noise && residualLimit(noise.spread, significance),
@@ -249,6 +266,11 @@ export function estimateDirect(
       residual: norm(left) / Math.sqrt(left.length),
       highResidual: beyond(usual),
       byChance: leverage <= strict.leverage && !beyond(strict),
+      doubts: {
+        'noisy-spectra': biasAt?.(amounts, squares).some(
+          (bias, term) => Math.abs(bias) > spreads[term]?.error,
+        ),
+      },
       innovations: filtered?.innovations,
     };
   });

@@ -2,7 +2,8 @@ import { rowsOf, type NdArray } from '../../core/array.js';
 import { tLimit } from '../../core/distributions.js';
 import { CurveresError } from '../../core/errors.js';
 import { addScaled, maxAbs, minOf, range, scale } from '../../core/vectors.js';
-import { noiseOf } from '../../preprocess/noise.js';
+import { noiseByHeight, noiseModelOf } from '../../preprocess/noise.js';
+import { medianOf } from '../../preprocess/traces.js';
 
 /** How often noise alone may push the truth out of a feasible range. */
 const RISK = 1e-3;
@@ -28,6 +29,21 @@ export function allowanceFor(channels: number): number {
   const allowance = allowances.get(channels) ?? tLimit(RISK / channels, channels / 4);
   allowances.set(channels, allowance);
   return allowance;
+}
+
+/** The median size of the fourth difference of white noise. */
+const MEDIAN_DIFFERENCE = 0.67449 * Math.sqrt(70);
+
+/** Noise that is not filtered is measured by the median fourth difference, on which stored models' ranges rest. */
+function noiseOf(values: Float64Array): number {
+  const { deviation, span } = noiseModelOf(values);
+  if (span > 1) return deviation;
+  const sizes = values
+    .subarray(4)
+    .map((last, at) =>
+      Math.abs(values[at] + last - 4 * (values[at + 1] + values[at + 3]) + 6 * values[at + 2]),
+    );
+  return medianOf(sizes) / MEDIAN_DIFFERENCE || deviation;
 }
 
 /** Noise-free curves still carry rounding. */
@@ -64,6 +80,10 @@ export function roomOf(spectra: NdArray, sample: Float64Array, noise: number, sm
     deviations / Math.sqrt(Math.min(at, reach) + Math.min(last - at, reach) + 1);
   // In an analyte's faint tails, one unlucky channel would halve the estimate.
   const faint = Math.min((FAINT * noise) / (maxAbs(sample) || Infinity), 0.5);
+  const baseline = noiseModelOf(sample);
+  const byHeight = noiseByHeight(sample, baseline);
+  const grown = (height: number) =>
+    byHeight(height) > 1.001 * baseline.deviation ? Math.max(byHeight(height), noise) : noise;
   return {
     floors: rowsOf(spectra).map((spectrum) => {
       const [own, least] = [noiseOf(spectrum), faint * maxAbs(spectrum)];
@@ -71,7 +91,7 @@ export function roomOf(spectra: NdArray, sample: Float64Array, noise: number, sm
         value > least ? Math.max(value - allowance(at) * own, 0) : 0,
       );
     }),
-    ceiling: movingMean(sample, reach).map((value, at) => Math.max(value, 0) + allowance(at) * noise),
+    ceiling: movingMean(sample, reach).map((value, at) => Math.max(value, 0) + allowance(at) * grown(value)),
   };
 }
 

@@ -2,7 +2,7 @@ import { columnOf, fromRows, rowOf, rowsOf, withAxes, type NdArray } from '../..
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { repeatYielding } from '../../core/time-slices.js';
-import { dot, norm, range, sum } from '../../core/vectors.js';
+import { dot, mean, norm, range, sum } from '../../core/vectors.js';
 import { doubtful, toVerdict, type Findings } from '../../core/verdict.js';
 import type { Execution } from '../../engine/call.js';
 import { latentFit, type LatentFit } from '../../engine/latent.js';
@@ -14,7 +14,7 @@ import { limitsOf, residualSpread, type ResidualSpread } from '../limits.js';
 import { LinearFit } from '../linear-fit.js';
 import { varianceAt, varianceLaw, type VarianceLaw } from '../noise-law.js';
 import { warnOf, type FiguresOfMerit } from '../prediction.js';
-import { combine, meanSquare } from '../row-products.js';
+import { combine } from '../row-products.js';
 import type { Frame, ModelBase, Training } from '../samples.js';
 import { requireCapacity, validateLatent, withComponents, type LatentSettings } from './choose.js';
 import { applyHead, fitHead, termCount, type Head } from './heads.js';
@@ -74,14 +74,14 @@ export interface LatentModel extends Frame, ModelBase {
 function heldOutErrors({ predicted, variances }: HeldOut, y: NdArray, samples: number[]) {
   const scatters = range(y.shape[1]).map((response) => {
     const known = Float64Array.from(samples, (at) => rowOf(y, at)[response]);
-    const residual = known.map(
-      (value, place) =>
-        (rowOf(predicted, samples[place])[response] - value) / Math.sqrt(1 + variances[samples[place]]),
-    );
+    const residual = known.map((value, place) => rowOf(predicted, samples[place])[response] - value);
     return { residual, weight: 1, levels: (power: number) => known.map((value) => Math.abs(value) ** power) };
   });
   return {
-    errorVariances: scatters.map(({ residual }) => meanSquare(residual)),
+    errorVariances: scatters.map(({ residual }) =>
+      mean(samples.map((at, place) => residual[place] ** 2 / (1 + variances[at]))),
+    ),
+    // Where noise grows, a strong standard's error is nearly all its own, so its leverage is not taken out.
     errorLaws: scatters.map((scatter) => varianceLaw([scatter])),
   };
 }
@@ -108,7 +108,7 @@ async function trainingVariances(
 export function standardErrors(model: LatentModel, variance: number, values?: ArrayLike<number>): number[] {
   return model.errorVariances.map((pooled, response) => {
     const law = model.errorLaws?.[response];
-    const total = law && values ? Math.max(pooled, varianceAt(law, values[response])) : pooled;
+    const total = law?.growth && values ? Math.max(pooled, varianceAt(law, values[response])) : pooled;
     return model.degrees > 0
       ? Math.sqrt(total * variance + Math.max(total - model.referenceVariances[response], 0))
       : NaN;
