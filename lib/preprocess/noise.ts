@@ -184,34 +184,56 @@ const LEAST_CLASS = 16;
 /** Differences that rise this much faster with the lag than the baseline's are those of a sharp peak. */
 const SHARP = 2.4;
 
+/** So are differences above this share of the height, which the noise of four counts reaches. */
+const MOST_OF_HEIGHT = 0.5;
+/** Heights are medians of this many points, which a narrow line does not raise. */
+const AROUND = 9;
+/** The fewest stray points that are taken for noise, and not for lines, if nothing wider is there. */
+const LEAST_STRAYS = 3;
+
+/** The noise as it is around a stray count, where most points rest on one value. Else it is the usual noise. */
+function strayNoiseOf(trace: Float64Array): number {
+  const sizes = withoutLongDepartures(differencesOf(trace, 1, MAX_SAMPLE), NOISE_POINTS);
+  const strays = sizes.filter((size) => size > 0);
+  return strays.length >= LEAST_STRAYS * NOISE_POINTS || sizes.includes(NaN) ? spreadOf(strays) || 0 : 0;
+}
+
 /**
- * The standard deviation at each height of the signal, which grows for counts, thresholded values and a flickering
- * source. It is measured in the lower half of the points, the next quarter, and so on.
+ * The standard deviation against which to judge something at a height of the signal. It grows for counts, thresholded
+ * values and a flickering source. It is measured in the lower half of the points, the next quarter, and so on.
  */
 export function noiseByHeight(trace: Float64Array, { deviation, span }: Noise): (height: number) => number {
-  const around = trace.map(
-    (_, at) => (trace[at - 2] + trace[at - 1] + trace[at] + trace[at + 1] + trace[at + 2]) / 5,
-  );
+  const window = new Float64Array(AROUND);
+  const around = trace.map((_, at) => {
+    for (let n = 0; n < AROUND; n++) window[n] = trace[at + n - (AROUND >> 1)];
+    return window.sort()[AROUND >> 1];
+  });
   const points = range(trace.length)
     .filter((at) => !Number.isNaN(around[at]))
     .sort((a, b) => around[a] - around[b]);
   const spreadIn = (members: number[], lag: number) =>
     spreadOf(Float64Array.from(members, (at) => differenceAt(trace, at, lag)));
-  const [fine, coarse] = [1, 2].map((lag) => spreadAt(trace, lag));
+  const fine = spreadAt(trace, 1);
+  const rise = span > 1 ? spreadAt(trace, 2) / fine : 1;
   // What a filter hides from neighbouring points; for a moving mean or a decay it is under twice the root of the span.
-  const hidden = Math.min(Math.max(deviation / fine, 1), 2 * Math.sqrt(span));
-  const [heights, variances]: number[][] = [[], []];
-  for (let from = 0; from < points.length && fine > 0;) {
+  const hidden = Math.min(Math.max(deviation / fine || 1, 1), 2 * Math.sqrt(span), span);
+  const least = Math.max(deviation, strayNoiseOf(trace));
+  const [heights, deviations]: number[][] = [[], []];
+  for (let from = 0; from < points.length;) {
     const left = points.length - from;
     const members = points.slice(from, (from += left < 2 * LEAST_CLASS ? left : Math.ceil(left / 2)));
-    const [own, last] = [spreadIn(members, 1), variances.at(-1) ?? deviation ** 2];
-    if (spreadIn(members, 2) / own > SHARP * Math.max(coarse / fine, 1)) continue;
+    const [height, own] = [mean(members.map((at) => around[at])), spreadIn(members, 1)];
     // It must grow by three standard errors, and is then taken at one above its estimate.
     const error = 1.2 / Math.sqrt(members.length);
-    const grows = own / fine > 1 + 3 * error;
-    heights.push(mean(members.map((at) => around[at])));
-    variances.push(grows ? Math.max(((1 + error) * own * hidden) ** 2, last) : last);
+    const grows = own > (1 + 3 * error) * fine && heights.length > 0;
+    const isPeak = spreadIn(members, 2) / own > SHARP * rise;
+    if (grows && (isPeak || own > MOST_OF_HEIGHT * (height - heights[0]))) continue;
+    heights.push(height);
+    deviations.push(Math.max(grows ? (1 + error) * own * hidden : 0, deviations.at(-1) ?? least));
   }
-  if (heights.length === 0) return () => deviation;
-  return (height) => Math.sqrt(valueAt(variances, indexOfValue(heights, height) || 0));
+  if (heights.length === 0) return () => least;
+  // A threshold that hides all the noise of the baseline does not hide it on the feet of a peak.
+  const floor = fine === 0 ? (deviations.find((size) => size > least) ?? least) : least;
+  const variances = deviations.map((size) => (Math.max(size, floor) / least) ** 2);
+  return (height) => least * Math.sqrt(valueAt(variances, indexOfValue(heights, height) || 0) || 1);
 }

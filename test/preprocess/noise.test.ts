@@ -67,6 +67,11 @@ it.each([0, 0.3])(
   },
 );
 
+it('does not take lines one point wide, far above the noise, for counts', () => {
+  const lines = range(600).map((x) => (x % 30 === 11 ? 100 + x : 0));
+  expect(findPeaks(movingMean(1)(lines, new Random(2)))).toHaveLength(20);
+});
+
 it('measures the noise between frequent gaps', () => {
   const gapped = movingMean(1)(peaks, new Random(1)).map((value, at) => (at % 4 === 0 ? NaN : value));
   expect(noiseLevel(gapped).data[0]).toBeCloseTo(1, 0.5);

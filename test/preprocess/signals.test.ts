@@ -257,7 +257,7 @@ describe('single-channel peaks', () => {
   it.each([
     ['peak-misfit', (v) => gaussian(v, 20, 1) + 0.2 * gaussian(v, 21.8, 0.8), {}],
     ['peak-misfit', (v) => 0.3 + gaussian(v, 20, 1), {}],
-    ['twin-peaks', (v) => gaussian(v, 20, 1), { positions: [20, 20] }],
+    ['twin-peaks', (v) => gaussian(v, 19.5, 1) + gaussian(v, 20.5, 1), { positions: [19.5, 20.5] }],
     ['peak-in-noise', (v) => gaussian(v, 20, 1), { positions: [8, 20] }],
     ['not-converged', (v) => gaussian(v, 20, 1), { maxIterations: 1 }],
     ['no-peak', () => 0, {}],

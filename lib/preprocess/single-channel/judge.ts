@@ -18,8 +18,8 @@ const UNEVEN_MARGIN = 1.5;
 const WRECKED = 0.3;
 /** An area must be this many standard errors. */
 const LEAST_AREA = 3;
-/** Peaks this near, in widths, and this alike in width, have one shape. */
-const TWINS = { distance: 0.2, ratio: 1.3 };
+/** Peaks this near, in widths, and this alike in width, may be one. A vague area widens both limits. */
+const TWINS = { sharp: { distance: 0.2, ratio: 1.3 }, vague: { distance: 0.6, ratio: 3 } };
 
 interface Evidence {
   trace: SingleTrace;
@@ -80,10 +80,8 @@ function peakReasons(peaks: FittedPeak[]): Reason[] {
   const isVague = ({ area, standardErrors }: FittedPeak) => !(area > LEAST_AREA * standardErrors.area);
   const areTwins = (a: FittedPeak, b: FittedPeak) => {
     const [narrow, wide] = [Math.min(a.width, b.width), Math.max(a.width, b.width)];
-    const distance = Math.abs(a.position - b.position) / narrow;
-    return (
-      (distance < TWINS.distance && wide < TWINS.ratio * narrow) || (distance < 1 && isVague(a) && isVague(b))
-    );
+    const limits = isVague(a) || isVague(b) ? TWINS.vague : TWINS.sharp;
+    return Math.abs(a.position - b.position) < limits.distance * wide && wide < limits.ratio * narrow;
   };
   const twins = peaks.filter((peak) => peaks.some((other) => other !== peak && areTwins(peak, other)));
   const lost = peaks.filter((peak) => isVague(peak) && !twins.includes(peak));
