@@ -2,6 +2,7 @@ import type { Prediction } from '../../calibration/index.js';
 import { rowsOf, type ArrayInput, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { argMax, maxOf, range, sum } from '../../core/vectors.js';
+import type { Verdict } from '../../core/verdict.js';
 import { estimateRank } from '../../explore/rank/estimate-rank.js';
 import { invalid, type MethodSpec } from '../definition.js';
 import type { Data, Problem } from './problem.js';
@@ -20,12 +21,18 @@ export interface StudyFit {
   lackOfFit?: number;
   /** How many the method took. */
   iterations?: number;
+  /** Whether the method trusts its own answer. */
+  verdict?: Verdict;
   /** In place of all the rest, for a method of the library that finds no spectra: what it returned. */
   result?: unknown;
 }
 
 /** A calibration is scored by its prediction of the true amounts, samples x scored components. */
-export type Scorable = Partial<StudyFit> & { prediction?: Prediction; amounts?: NdArray };
+export type Scorable = Partial<StudyFit> & {
+  prediction?: Prediction;
+  amounts?: NdArray;
+  bootstrap?: { lower: NdArray; upper: NdArray };
+};
 
 export type Options = Record<string, unknown>;
 

@@ -10,7 +10,7 @@ import {
 import { toMatrix } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
 import { bestPartners } from '../../core/pairing.js';
-import { addScaled, argMax, dot, maxOf, mean, norm, range, sum } from '../../core/vectors.js';
+import { addScaled, argMax, dot, maxOf, mean, norm, range, scale, sum } from '../../core/vectors.js';
 import { lackOfFit } from '../../metrics/fit.js';
 import { correlation, dissimilarity } from '../../metrics/similarity.js';
 import {
@@ -30,6 +30,8 @@ interface Component {
   /** The profile summed over the runs, if they have one length. */
   elution?: Float64Array;
   areas?: Float64Array;
+  /** The ends of the intervals of its spectrum. */
+  interval?: Float64Array[];
 }
 
 interface Trial {
@@ -55,7 +57,7 @@ const observed = (values: Float64Array) => values.map((value) => (Number.isNaN(v
 
 /** Compares one part of both components. One that was not found at all scores `absent`. */
 function comparing(
-  part: keyof Component,
+  part: Exclude<keyof Component, 'interval'>,
   absent: number,
   compare: (a: Float64Array, b: Float64Array) => number,
 ) {
@@ -103,6 +105,9 @@ function rmsep(mode: number, what: string): Metric {
         : NaN,
   };
 }
+
+const shareWithin = (truths: Float64Array, [lower, upper]: Float64Array[]) =>
+  mean(truths.map((truth, at) => Number(lower[at] <= truth && truth <= upper[at])));
 
 const spectrumDissimilarity = comparing('spectrum', 1, dissimilarity);
 
@@ -154,16 +159,27 @@ export const METRICS: Record<string, Metric> = {
         : NaN,
   },
   coverage: {
-    meaning: 'share of the true amounts within their intervals',
+    meaning: 'share of the true amounts, or of the values of the true spectra, within their intervals',
     loss: false,
-    whole: (_, { fit: { prediction: found, amounts } }) =>
-      found && amounts
-        ? mean(
-            amounts.data.map((truth, at) =>
-              Number(found.lower.data[at] <= truth && truth <= found.upper.data[at]),
-            ),
-          )
-        : NaN,
+    each: ({ spectrum }, partner) => {
+      if (!partner?.interval) return NaN;
+      return shareWithin(
+        scale(spectrum.slice(), norm(observed(partner.spectrum)) / norm(spectrum)),
+        partner.interval,
+      );
+    },
+    whole: (values, { fit: { prediction, amounts } }) =>
+      prediction && amounts
+        ? shareWithin(amounts.data, [prediction.lower.data, prediction.upper.data])
+        : mean(values),
+  },
+  doubt: {
+    meaning: 'the verdict: 0 for sound, 1 for doubtful, 2 for unsound',
+    loss: false,
+    whole: (_, { fit }) => {
+      const { verdict } = fit.prediction ?? fit;
+      return verdict ? ['sound', 'doubtful', 'unsound'].indexOf(verdict.level) : NaN;
+    },
   },
   iterations: { meaning: 'iterations', loss: false, whole: (_, { fit }) => fit.iterations ?? NaN },
   apexError: {
@@ -233,6 +249,8 @@ function componentsOf(fit: Scorable, { data, spectra: truth }: Problem): Compone
     return {
       spectrum,
       profile,
+      interval:
+        fit.bootstrap && [fit.bootstrap.lower, fit.bootstrap.upper].map((end) => rowOf(end, component)),
       elution: aligned ? Float64Array.from(rowsOf(transposed(fromRows(parts))), sum) : undefined,
       areas: stated ?? Float64Array.from(parts, sum),
     };

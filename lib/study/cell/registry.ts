@@ -7,6 +7,7 @@ import { invalid } from '../definition.js';
 import { digestOf } from '../digest.js';
 import { pesticides } from '../papers/pesticides.js';
 import type { Cell } from '../plan.js';
+import { varied } from '../sweep/varied.js';
 import { libraryMethods, preparation } from './library-methods.js';
 import { ownMethod, type StudyFit, type StudyMethod } from './methods.js';
 import { METRICS, type Metric, type StudyMetric } from './metrics.js';
@@ -35,6 +36,7 @@ const GENERATORS: Record<string, StudyGenerator> = {
     DESIGN_NAMES.map((name): [string, StudyGenerator] => [name, (options) => simulate(name, options)]),
   ),
   pesticides,
+  varied,
 };
 
 /** Columns of the tables, which a metric must not be called. */
