@@ -7,6 +7,7 @@ const layers = [
   ['core'],
   ['engine'],
   ['metrics', 'constraints', 'preprocess', 'io'],
+  ['verdict'],
   ['explore'],
   ['bilinear'],
   ['multiway'],

@@ -4,13 +4,15 @@ import type { DataInput } from '../core/layout.js';
 import { declareMethod } from '../core/method.js';
 import { iterationOptions } from '../core/options.js';
 import { Random } from '../core/random.js';
-import type { Resolution } from '../core/resolution.js';
+import type { JudgedResolution } from '../core/resolution.js';
+import { verdictOption } from '../core/verdict.js';
 import { Workspace } from '../engine/workspace.js';
 import { observe } from '../explore/observed.js';
 import { fittedRuns } from '../explore/windows.js';
 import { weightingOptions } from '../preprocess/uncertainty.js';
 import { adaptStart } from './adapt-start.js';
 import { checkRequest } from './check-request.js';
+import { judgeAls } from './judge-als.js';
 import { normaliseAndOrder, toAlsResult } from './result.js';
 import { alsOptions, compresses, fitFrom, usedSettings, type UsedSettings } from './fit.js';
 import { findStart } from './start.js';
@@ -25,6 +27,7 @@ export const fitOptions = {
    * constraints that correct a step afterwards. Default: on from 4.2 million values, with acceleration.
    */
   compression: z.boolean().optional(),
+  ...verdictOption,
   ...iterationOptions({ maxIterations: 2000, tolerance: 1e-6 }),
 };
 export type FitSettings = z.output<z.ZodObject<typeof fitOptions>>;
@@ -40,7 +43,7 @@ const mcrAlsOptions = z.strictObject({
 });
 export type McrAlsOptions = z.input<typeof mcrAlsOptions>;
 
-export interface McrAlsResult extends Resolution, IterationReport {
+export interface McrAlsResult extends JudgedResolution, IterationReport {
   /** The settings that were used, with the defaults filled in. Pass them with your options to repeat the fit. */
   settings: UsedSettings & {
     /** Whether most iterations ran on compressed data. */
@@ -76,9 +79,7 @@ export async function mcrAls(input: DataInput, options: McrAlsOptions): Promise<
     );
     const outcome = await fitFrom(await adaptStart(start, plan, rough), problem, settings);
     const result = await toAlsResult(normaliseAndOrder(outcome, problem, start.given), problem, settings);
-    return {
-      ...result,
-      settings: { ...usedSettings(plan, asked, settings), compression: compresses(problem, settings) },
-    };
+    const used = { ...usedSettings(plan, asked, settings), compression: compresses(problem, settings) };
+    return judgeAls({ ...result, settings: used }, problem, settings);
   });
 }

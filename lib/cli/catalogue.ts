@@ -44,6 +44,8 @@ export interface MethodEntry extends Pick<Method, 'name' | 'alias' | 'summary' |
   input: readonly InputKind[];
   returns: ResultKind;
   options: OptionEntry[];
+  /** Whether its result has a verdict. */
+  judged: boolean;
   /** The file of the build that holds it. */
   file: string;
 }

@@ -3,6 +3,7 @@ import { componentAxis, isTimeAxis, joinAxes, pickAxis, pointWidths } from './ax
 import { fold, restoreRows } from './image.js';
 import type { Layout } from './layout.js';
 import { bordersOf, range, sum } from './vectors.js';
+import type { Judged, Verdict } from './verdict.js';
 
 /** The result of every curve-resolution method: concentrations times spectra is the fitted data. */
 export interface Resolution {
@@ -31,7 +32,12 @@ export interface Resolution {
   explainedVariance: number;
   /** What deserves a second look, in plain words. Components are counted from 1 here, as in the tables. */
   warnings: string[];
+  /** Whether to trust the answer, and if not, why. Every fit has one; a result stored by an early release has none. */
+  verdict?: Verdict;
 }
+
+/** A resolution as a method returns it. */
+export type JudgedResolution = Resolution & Judged;
 
 /** Both sides of a bilinear model with one profile to a row, as the solvers hold them. */
 export interface Factors {

@@ -44,6 +44,11 @@ export const verdictOption = {
    */
   verdict: z.union([z.boolean(), z.literal('thorough')]).default(true),
 };
+/** For a method that has no costly checks. */
+export const verdictSwitch = {
+  /** Judges the fit. False makes no checks, and the verdict says so. */
+  verdict: z.boolean().default(true),
+};
 export type VerdictSetting = z.output<typeof verdictOption.verdict>;
 
 export const doubtful = (code: string, message: string, remedy: string): Reason => ({

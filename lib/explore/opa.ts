@@ -3,8 +3,9 @@ import type { NdArray } from '../core/array.js';
 import { layoutOptions, type DataInput } from '../core/layout.js';
 import { declareMethod } from '../core/method.js';
 import { count, executionOptions } from '../core/options.js';
-import type { Resolution } from '../core/resolution.js';
+import type { JudgedResolution } from '../core/resolution.js';
 import { maxOf, scale } from '../core/vectors.js';
+import { verdictSwitch } from '../core/verdict.js';
 import type { Lines, ResidentMatrix } from '../engine/resident.js';
 import { withData } from './with-data.js';
 import { resolveSelection, Picker, type Selection } from './selection.js';
@@ -18,11 +19,12 @@ const opaOptions = z.strictObject({
    */
   on: z.enum(['spectra', 'variables']).default('spectra'),
   ...layoutOptions,
+  ...verdictSwitch,
   ...executionOptions,
 });
 export type OpaOptions = z.input<typeof opaOptions>;
 
-export interface OpaResult extends Resolution {
+export interface OpaResult extends JudgedResolution {
   /** The rows or channels picked, in order, counted from 0. */
   selected: number[];
   /**
@@ -79,7 +81,7 @@ export async function opa(data: DataInput, options: OpaOptions): Promise<OpaResu
       settings.on === 'spectra' ? 'rows' : 'columns',
       settings.components,
     );
-    const { resolution, selected, curves } = await resolveSelection(matrix, layout, selection);
+    const { resolution, selected, curves } = await resolveSelection(matrix, layout, selection, settings);
     return { ...resolution, selected, dissimilarities: curves };
   });
 }

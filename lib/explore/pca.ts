@@ -4,16 +4,24 @@ import { CurveresError } from '../core/errors.js';
 import { layoutOptions, type DataInput } from '../core/layout.js';
 import { declareMethod } from '../core/method.js';
 import { count, executionOptions } from '../core/options.js';
-import { toResolution, type Factors, type Resolution } from '../core/resolution.js';
+import { toResolution, type Factors, type JudgedResolution } from '../core/resolution.js';
 import { centerAlias } from '../core/spellings.js';
 import { scale } from '../core/vectors.js';
+import { doubtful, toVerdict } from '../core/verdict.js';
 import { residentSvd } from '../engine/linalg.js';
 import type { ResidentMatrix } from '../engine/resident.js';
 import type { Workspace } from '../engine/workspace.js';
+import { judge } from '../verdict/judge.js';
 import { withData } from './with-data.js';
 
 /** A singular value below this share of the first is rounding. */
 const ROUNDING = 1e-13;
+
+const ABSTRACT = doubtful(
+  'abstract',
+  'Principal components describe the data, but each is a mixture of compounds.',
+  'For pure spectra and amounts, use resolve.',
+);
 
 const pcaOptions = z.strictObject({
   /** How many principal components to find. Default: all that the data's size allows. */
@@ -26,7 +34,7 @@ const pcaOptions = z.strictObject({
 });
 export type PcaOptions = z.input<typeof pcaOptions>;
 
-export interface PcaResult extends Resolution {
+export interface PcaResult extends JudgedResolution {
   /** The singular value of each component, descending. */
   singularValues: number[];
   /** Each component's share of the sum of squares. */
@@ -84,7 +92,7 @@ export async function pca(data: DataInput, options?: PcaOptions): Promise<PcaRes
     const rank = singularValues.filter((value) => value > ROUNDING * singularValues[0]).length;
     const warnings =
       rank < (settings.components ?? 0) ? [`The data have rank ${rank}; later components are rounding.`] : [];
-    return {
+    const result = {
       ...toResolution(layout, factors, {
         rss: await matrix.rss(factors),
         sumOfSquares: matrix.sumOfSquares,
@@ -94,5 +102,8 @@ export async function pca(data: DataInput, options?: PcaOptions): Promise<PcaRes
       explained: singularValues.map((value) => value ** 2 / matrix.sumOfSquares),
       ...(mean && { mean: withAxes({ shape: [mean.length], data: mean }, [layout.channelAxis]) }),
     };
+    if (singularValues.length > 1 || mean)
+      return { ...result, verdict: toVerdict({ 'pure profiles': [ABSTRACT] }) };
+    return judge(result, { verdict: true }, () => ({ data: { matrix }, layout, factors, rotation: 'model' }));
   });
 }

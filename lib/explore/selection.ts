@@ -4,9 +4,10 @@ import { joinAxes } from '../core/axes.js';
 import { CurveresError } from '../core/errors.js';
 import { restoreRows } from '../core/image.js';
 import type { Layout } from '../core/layout.js';
-import { toResolution, type Resolution, type Side } from '../core/resolution.js';
+import { toResolution, type JudgedResolution, type Side } from '../core/resolution.js';
 import { addScaled, argMax, dot, norm, range, scale, sum } from '../core/vectors.js';
 import type { Lines, ResidentMatrix } from '../engine/resident.js';
+import { judge } from '../verdict/judge.js';
 
 /** Distances come from a difference of squares, so below this share of a line's own square they are rounding. */
 const ROUNDING = 1e-13;
@@ -85,7 +86,8 @@ export async function resolveSelection(
   matrix: ResidentMatrix,
   layout: Layout,
   { lines, indices, profiles, curves }: Selection,
-): Promise<{ resolution: Resolution; selected: number[]; curves: NdArray }> {
+  settings: { verdict: boolean },
+): Promise<{ resolution: JudgedResolution; selected: number[]; curves: NdArray }> {
   const factors = await matrix.complete(sideOf(lines), profiles);
   normalise(factors, {
     side: 'spectra',
@@ -101,7 +103,12 @@ export async function resolveSelection(
     ? transposed(restoreRows(transposed(fromRows(curves)), kept, sum(layout.runs)))
     : fromRows(curves);
   return {
-    resolution,
+    resolution: await judge(resolution, settings, () => ({
+      data: { matrix },
+      layout,
+      factors,
+      rotation: 'selection',
+    })),
     selected: indices.map((index) => kept?.[index] ?? index),
     curves: withAxes(table, [
       { name: 'step' },

@@ -3,8 +3,9 @@ import type { NdArray } from '../core/array.js';
 import { layoutOptions, type DataInput } from '../core/layout.js';
 import { declareMethod } from '../core/method.js';
 import { count, executionOptions } from '../core/options.js';
-import type { Resolution } from '../core/resolution.js';
+import type { JudgedResolution } from '../core/resolution.js';
 import { maxAbs, maxOf } from '../core/vectors.js';
+import { verdictSwitch } from '../core/verdict.js';
 import type { Lines, ResidentMatrix } from '../engine/resident.js';
 import { withData } from './with-data.js';
 import { resolveSelection, Picker, type Selection } from './selection.js';
@@ -26,11 +27,12 @@ const simplismaOptions = z.strictObject({
    */
   offset: z.number().min(0).max(1).default(DEFAULT_OFFSET),
   ...layoutOptions,
+  ...verdictSwitch,
   ...executionOptions,
 });
 export type SimplismaOptions = z.input<typeof simplismaOptions>;
 
-export interface SimplismaResult extends Resolution {
+export interface SimplismaResult extends JudgedResolution {
   /** The channels or rows picked, in order, counted from 0. */
   selected: number[];
   /**
@@ -92,7 +94,7 @@ export async function simplisma(data: DataInput, options: SimplismaOptions): Pro
   return withData(data, settings, async (matrix, layout) => {
     const lines = settings.on === 'spectra' ? 'rows' : 'columns';
     const selection = await selectBySimplisma(matrix, lines, settings.components, settings.offset);
-    const { resolution, selected, curves } = await resolveSelection(matrix, layout, selection);
+    const { resolution, selected, curves } = await resolveSelection(matrix, layout, selection, settings);
     return { ...resolution, selected, purities: curves };
   });
 }

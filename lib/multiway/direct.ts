@@ -8,15 +8,18 @@ import { declareMethod } from '../core/method.js';
 import { count, executionOptions } from '../core/options.js';
 import { fitFigures } from '../core/resolution.js';
 import { range } from '../core/vectors.js';
+import { doubtful, verdictSwitch } from '../core/verdict.js';
 import type { Execution } from '../engine/call.js';
 import { runDirect, solveFirstMode } from '../engine/multiway.js';
 import type { Compressed, DirectOutcome } from '../engine/multiway.js';
 import { Workspace } from '../engine/workspace.js';
+import { judge, NOT_TRILINEAR } from '../verdict/judge.js';
+import { degeneracyReasons, uniquenessReasons } from './model/judge-multiway.js';
 import { normaliseAndOrder } from './model/signs-and-order.js';
 import { compressCube, expand } from './model/compress.js';
 import { layOutCube, tensorOf, type Cube } from './model/cube.js';
 import { descendingOrder, unfolded } from './model/loadings.js';
-import { toFactors, type MultilinearFit } from './model/factors.js';
+import { toFactors, type JudgedMultilinearFit } from './model/factors.js';
 import { compileModes } from './model/mode-constraints.js';
 import { componentWarnings } from './model/warnings.js';
 
@@ -75,6 +78,12 @@ export async function decompose(
   return { ...outcome, loadings: expand(outcome.loadings, compressed), support };
 }
 
+const COMPLEX = doubtful(
+  'not-trilinear',
+  'Some components came out complex: the data are too noisy, not trilinear, or hold fewer compounds.',
+  'Use parafac, or try fewer components.',
+);
+
 function eigenvalueWarnings({ complex, separation }: DirectOutcome): string[] {
   if (complex > 0) {
     return [
@@ -91,6 +100,7 @@ function eigenvalueWarnings({ complex, separation }: DirectOutcome): string[] {
 const directOptions = z.strictObject({
   /** How many compounds to find. */
   components: count,
+  ...verdictSwitch,
   ...executionOptions,
 });
 export type DirectTrilinearOptions = z.input<typeof directOptions>;
@@ -104,9 +114,9 @@ export type DtldOptions = z.input<typeof dtldOptions>;
 async function fitDirectly(
   method: string,
   cube: Cube,
-  { components, ...execution }: z.output<typeof directOptions>,
+  { components, verdict, ...execution }: z.output<typeof directOptions>,
   variant: Variant,
-): Promise<MultilinearFit> {
+): Promise<JudgedMultilinearFit> {
   const { sizes } = cube;
   const refuse = (reason: string) =>
     new CurveresError('RANK_DEFICIENT', `${method}: ${reason}. Ask for fewer components, or use parafac.`);
@@ -138,11 +148,23 @@ async function fitDirectly(
       compileModes(sizes, components, {}),
     );
     const doubts = eigenvalueWarnings(outcome);
-    return {
+    const result = {
       factors: toFactors(loadings, cube.axes),
       ...fitFigures(await matrix.rss(unfolded(loadings)), matrix.sumOfSquares),
       warnings: doubts.length > 0 ? doubts : componentWarnings(loadings),
     };
+    return judge(result, { verdict }, () => ({
+      data: { matrix },
+      layout: cube.layout,
+      factors: unfolded(loadings),
+      rotation: 'model',
+      misfit: NOT_TRILINEAR,
+      own: {
+        degeneracy: degeneracyReasons(loadings),
+        uniqueness: uniquenessReasons(loadings),
+        eigenvalues: outcome.complex > 0 ? [COMPLEX] : [],
+      },
+    }));
   });
 }
 
@@ -161,7 +183,7 @@ const dtldMethod = declareMethod(dtld, {
  * Solves an eigenproblem on two combinations of the slabs. Exact on trilinear data, but not least squares on noisy
  * ones. No value may be missing.
  */
-export async function dtld(data: DataInput, options: DtldOptions): Promise<MultilinearFit> {
+export async function dtld(data: DataInput, options: DtldOptions): Promise<JudgedMultilinearFit> {
   const { refine, ...settings } = dtldMethod.check(options);
   return fitDirectly('dtld', layOutCube('dtld', data), settings, { refine });
 }
@@ -182,7 +204,10 @@ const projectiveRotationMethod = declareMethod(projectiveRotation, {
  * All samples are projected on common row and column bases, which are turned by the eigenvectors of the summed
  * squares of their ratios to the strongest combination of the samples. No value may be missing.
  */
-export async function projectiveRotation(data: DataInput, options: DtldOptions): Promise<MultilinearFit> {
+export async function projectiveRotation(
+  data: DataInput,
+  options: DtldOptions,
+): Promise<JudgedMultilinearFit> {
   const { name, check } = projectiveRotationMethod;
   const { refine, ...settings } = check(options);
   return fitDirectly(name, layOutCube(name, data), settings, {
@@ -192,7 +217,7 @@ export async function projectiveRotation(data: DataInput, options: DtldOptions):
   });
 }
 
-export interface GramResult extends MultilinearFit {
+export interface GramResult extends JudgedMultilinearFit {
   /** For each component, its amount in the first matrix over that in the second: near 0 if the first lacks it. */
   ratios: number[];
 }

@@ -6,18 +6,22 @@ import type { DataInput } from '../core/layout.js';
 import { declareMethod } from '../core/method.js';
 import { count, iterationOptions } from '../core/options.js';
 import { fitFigures } from '../core/resolution.js';
+import { verdictSwitch, type Judged } from '../core/verdict.js';
 import { runTucker } from '../engine/multiway.js';
 import { Workspace } from '../engine/workspace.js';
+import { convergenceReasons } from '../verdict/iteration.js';
+import { judge } from '../verdict/judge.js';
 import { layOutCube, tensorOf } from './model/cube.js';
 
 const tucker3Options = z.strictObject({
   /** How many directions to keep: one number for all modes, or one for each. */
   components: z.union([count, z.array(count)], { error: 'a whole number, or a list with one for each mode' }),
+  ...verdictSwitch,
   ...iterationOptions({ maxIterations: 500, tolerance: 1e-8 }),
 });
 export type Tucker3Options = z.input<typeof tucker3Options>;
 
-export interface Tucker3Result extends IterationReport {
+export interface Tucker3Result extends IterationReport, Judged {
   /** A matrix for each mode, size x components, with orthonormal columns in order of their weight in the core. */
   factors: NdArray[];
   /**
@@ -77,11 +81,19 @@ export async function tucker3(input: DataInput, options: Tucker3Options): Promis
     const outcome = await runTucker(tensorOf({ matrix }, cube.sizes), request, settings);
     const bestIteration = outcome.history.length;
     const rss = outcome.history[bestIteration - 1] ** 2 * matrix.sumOfSquares;
-    return {
+    const result = {
       factors: outcome.bases.map((basis, mode) => withAxes(transposed(basis), [cube.axes[mode], {}])),
       core: { shape: [...ranks], data: outcome.core.x.data },
       ...fitFigures(rss, matrix.sumOfSquares),
       ...toIterationReport({ ...outcome, bestIteration }, settings),
     };
+    // The last basis stands for the spectra, and the data's own scores on it fit at least as well as the core does.
+    return judge(result, settings, async () => ({
+      data: { matrix },
+      layout: cube.layout,
+      factors: await matrix.complete('spectra', outcome.bases[ranks.length - 1]),
+      rotation: 'nothing',
+      own: { convergence: convergenceReasons(result, settings) },
+    }));
   });
 }

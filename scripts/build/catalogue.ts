@@ -82,6 +82,9 @@ function entryOf(method: Method, { symbol, module, signature }: Export, { checke
     example: example.trim().replace(/\n\s+/g, '\n'),
     options:
       options && parameter ? optionsOf(schemaOf(options), [checker.getTypeOfSymbol(parameter)], checker) : [],
+    judged:
+      signature !== undefined &&
+      checker.getAwaitedType(signature.getReturnType())?.getProperty('verdict') !== undefined,
     file: `./dist/${chunkOf(module)}`,
   };
 }

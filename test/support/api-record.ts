@@ -63,7 +63,8 @@ function describer(checker, lines) {
         `${field.name}${optional}: ${describe(checker.getTypeOfSymbol(field), `${path}.${field.name}`, depth + 1)}`,
       );
     }
-    const shape = own.join('; ');
+    // A fit that is passed in need not have the verdict that one returned has.
+    const shape = own.join('; ').replace('verdict?:', 'verdict:');
     const recorded = recordedInline(path, own);
     if (recorded) {
       lines.push(...own.filter((field) => !recorded.includes(field)).map((field) => `${path}.${field}`));

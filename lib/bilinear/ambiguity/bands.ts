@@ -11,6 +11,7 @@ import { BAND_METHODS, findBands, restoreFeasibility, type NativeBands } from '.
 import { normalise } from '../../constraints/normalise.js';
 import { boundsTable } from '../bounds-table.js';
 import { checkRequest, type CheckedRequest } from '../check-request.js';
+import { judgeAfterwards } from '../judge-als.js';
 import { fitOptions, mcrAls, onlyFitOptions, type McrAlsResult } from '../mcr-als.js';
 import { describeSet, requireAllLive } from './feasible-set.js';
 import { describeAmbiguity, slackOptions, toFigures, underPlan, type ComponentAmbiguity } from './figures.js';
@@ -174,7 +175,7 @@ export async function feasibleBands(input: DataInput, options: BandOptions): Pro
   const { points = POINTS } = settings;
   const request = checkRequest('feasibleBands', input, settings);
   const method = chooseMethod(request.plan, settings);
-  const rough = await mcrAls(input, onlyFitOptions(settings));
+  const rough = await mcrAls(input, { ...onlyFitOptions(settings), verdict: false });
   requireAllLive('feasibleBands', underPlan(rough, settings).factors);
   const fit = await madeExact(request, settings, rough);
   const set = await describeSet(underPlan(fit, settings), settings);
@@ -184,7 +185,7 @@ export async function feasibleBands(input: DataInput, options: BandOptions): Pro
     spectra: make(1, 'spectra'),
   });
   return {
-    ...fit,
+    ...(await judgeAfterwards(input, fit, settings)),
     bands: { method, ...bySide((index, side) => toBand(found.bands[index], side, fit)) },
     ambiguity: toFigures(found),
     ...(method === 'borgen' && { borgen: bySide((index) => toPlot(found.plots[index])) }),

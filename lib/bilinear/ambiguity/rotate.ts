@@ -10,6 +10,7 @@ import { SIDES, type Side } from '../../core/resolution.js';
 import { sum } from '../../core/vectors.js';
 import { CRITERIA, findRotation } from '../../engine/ambiguity.js';
 import { checkRequest, type CheckedRequest } from '../check-request.js';
+import { judgeAfterwards } from '../judge-als.js';
 import { fitOptions, mcrAls, onlyFitOptions, type McrAlsResult } from '../mcr-als.js';
 import { describeSet, requireAllLive } from './feasible-set.js';
 import { slackOptions } from './figures.js';
@@ -90,7 +91,7 @@ function checkRotation(
   return { settings, request };
 }
 
-/** What `chooseRotation` returns, given the fit that `mcrAls` made of the same data with the same options. */
+/** What `chooseRotation` returns but for its verdict, given the fit that `mcrAls` made of the same data with the same options. */
 export async function rotateFit(
   input: DataInput,
   options: RotationOptions,
@@ -125,6 +126,7 @@ export async function rotateFit(
     ...FINISH,
     start,
     onProgress: undefined,
+    verdict: false,
   });
   const { iterations, stopReason, history, settings: used } = fit;
   const warnings = [...fit.warnings, ...finished.warnings];
@@ -167,5 +169,6 @@ const chooseRotationMethod = declareMethod(chooseRotation, {
  */
 export async function chooseRotation(input: DataInput, options: RotationOptions): Promise<RotationResult> {
   const { settings } = checkRotation(input, options);
-  return rotateFit(input, settings, await mcrAls(input, onlyFitOptions(settings)));
+  const fit = await mcrAls(input, { ...onlyFitOptions(settings), verdict: false });
+  return judgeAfterwards(input, await rotateFit(input, settings, fit), settings);
 }

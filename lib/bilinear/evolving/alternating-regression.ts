@@ -5,15 +5,18 @@ import { layOut, layoutOptions, type DataInput } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
 import { count, iterationOptions } from '../../core/options.js';
 import { Random } from '../../core/random.js';
-import type { Resolution } from '../../core/resolution.js';
+import type { JudgedResolution } from '../../core/resolution.js';
 import { minOf } from '../../core/vectors.js';
+import { verdictSwitch } from '../../core/verdict.js';
 import type { AlsOutcome } from '../../engine/als.js';
 import { runBatch } from '../../engine/batch.js';
 import { reportProgress } from '../../engine/call.js';
 import { Workspace } from '../../engine/workspace.js';
 import { observe } from '../../explore/observed.js';
 import { estimateRank } from '../../explore/rank/estimate-rank.js';
+import { startReasons } from '../../verdict/iteration.js';
 import { checkRequest } from '../check-request.js';
+import { judgeAls } from '../judge-als.js';
 import { normaliseAndOrder, toAlsResult } from '../result.js';
 import { fitFrom } from '../fit.js';
 
@@ -25,11 +28,12 @@ const alternatingRegressionOptions = z.strictObject({
   /** Cuts each concentration profile to one peak in each run. Default: on, except for an image or mixtures. */
   unimodal: z.boolean().optional(),
   ...layoutOptions,
+  ...verdictSwitch,
   ...iterationOptions({ maxIterations: 1000, tolerance: 1e-6 }),
 });
 export type AlternatingRegressionOptions = z.input<typeof alternatingRegressionOptions>;
 
-export interface AlternatingRegressionResult extends Resolution, IterationReport {
+export interface AlternatingRegressionResult extends JudgedResolution, IterationReport {
   /** The lack of fit that each start reached. */
   starts: number[];
 }
@@ -101,6 +105,7 @@ export async function alternatingRegression(
     const lonely = alone
       ? ['Only one start reached the best fit, so a better one may exist. Raise starts.']
       : [];
-    return { ...result, starts: fits, warnings: [...result.warnings, ...lonely] };
+    const whole = { ...result, starts: fits, warnings: [...result.warnings, ...lonely] };
+    return judgeAls(whole, problem, settings, { 'agreement of the starts': startReasons(starts, !alone) });
   });
 }

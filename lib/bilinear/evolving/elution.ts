@@ -4,6 +4,7 @@ import { CurveresError } from '../../core/errors.js';
 import type { Layout } from '../../core/layout.js';
 import { count, index } from '../../core/options.js';
 import { addScaled, argMax, range } from '../../core/vectors.js';
+import { verdictSwitch } from '../../core/verdict.js';
 import { symmetricEigen } from '../../engine/decompositions.js';
 import { windowEigenvalues } from '../../engine/rank.js';
 import { spaceOptions, type FactorSpace } from '../../explore/factor-space.js';
@@ -21,6 +22,7 @@ export const elutionOptions = {
    */
   run: index.optional(),
   ...spaceOptions,
+  ...verdictSwitch,
 };
 
 const windowsOption = z

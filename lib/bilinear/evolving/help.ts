@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { fromRows, multiply, rowOf, rowsOf, transposed, type NdArray } from '../../core/array.js';
 import type { DataInput } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
-import type { Resolution } from '../../core/resolution.js';
+import type { JudgedResolution } from '../../core/resolution.js';
 import { addScaled, argMax, dot, range } from '../../core/vectors.js';
 import { pseudoInverse, symmetricEigen } from '../../engine/decompositions.js';
 import { withFactorSpace, type FactorSpace } from '../../explore/factor-space.js';
@@ -30,7 +30,7 @@ import { gramOf, rotate, scoresIn, toRotated } from './rotation.js';
 
 export type HelpOptions = z.input<typeof windowMethodOptions>;
 
-export interface HelpResult extends Resolution {
+export interface HelpResult extends JudgedResolution {
   /** The window of each component that was used. */
   windows: ConcentrationWindow[];
   /** The selective regions, in order of stripping: where each component was alone. */
@@ -155,6 +155,7 @@ export async function help(data: DataInput, options?: HelpOptions): Promise<Help
     return {
       ...(await toRotated(space, layout, await rotate(space, fromRows(directions)), {
         cause: WRONG_WINDOWS,
+        verdict: settings.verdict,
         warnings,
       })),
       windows: toConcentrationWindows(layout, windows),

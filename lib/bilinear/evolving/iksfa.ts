@@ -6,12 +6,14 @@ import type { DataInput } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
 import { iterationOptions } from '../../core/options.js';
 import { yieldIfDue } from '../../core/time-slices.js';
-import type { Resolution } from '../../core/resolution.js';
+import type { JudgedResolution } from '../../core/resolution.js';
 import { normalizeAlias } from '../../core/spellings.js';
 import { maxOf, sum } from '../../core/vectors.js';
+import { verdictSwitch } from '../../core/verdict.js';
 import { reportProgress } from '../../engine/call.js';
 import { qr } from '../../engine/decompositions.js';
 import { spaceOptions, withFactorSpace, type FactorSpace } from '../../explore/factor-space.js';
+import { convergenceReasons } from '../../verdict/iteration.js';
 import { growKeySet, improveKeySet, pointsAt, scalePoints, squaredLengths, unitProfiles } from './key-set.js';
 import { partnerOf, rotate, toRotated } from './rotation.js';
 
@@ -35,12 +37,13 @@ const iksfaOptions = z.strictObject({
    */
   signalToNoise: z.number().min(0).default(20),
   ...spaceOptions,
+  ...verdictSwitch,
   ...iterationOptions({ maxIterations: 100, tolerance: 1e-9 }),
 });
 type Normalise = z.output<typeof iksfaOptions>['normalise'];
 export type IksfaOptions = z.input<typeof iksfaOptions>;
 
-export interface IksfaResult extends Resolution, IterationReport {
+export interface IksfaResult extends JudgedResolution, IterationReport {
   /** The key rows or channels, in rising order, counted from 0. */
   selected: number[];
   /** The determinant of the normalised keys. At unit length it is 1 if they are orthogonal. */
@@ -114,6 +117,8 @@ export async function iksfa(data: DataInput, options?: IksfaOptions): Promise<Ik
       ...(await toRotated(space, layout, await rotate(space, rotation), {
         cause,
         warnings: report.warnings,
+        verdict: settings.verdict,
+        trial: { own: { convergence: convergenceReasons(report, settings) } },
       })),
       selected: keys.map((key) => (onRows ? (layout.kept?.[key] ?? key) : key)),
       determinant: history[history.length - 1],

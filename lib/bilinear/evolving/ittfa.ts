@@ -4,12 +4,13 @@ import { toIterationReport, type IterationReport } from '../../core/iteration.js
 import type { DataInput } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
 import { iterationOptions } from '../../core/options.js';
-import type { Resolution } from '../../core/resolution.js';
+import type { JudgedResolution } from '../../core/resolution.js';
 import { argMax, maxOf, minOf, range, scale } from '../../core/vectors.js';
 import { qr } from '../../engine/decompositions.js';
 import { refineTargets } from '../../engine/rank.js';
 import { withFactorSpace } from '../../explore/factor-space.js';
 import { toStretch } from '../../explore/local/rows.js';
+import { convergenceReasons } from '../../verdict/iteration.js';
 import { chooseRun, elutionOptions } from './elution.js';
 import { growKeySet, pointsAt, squaredLengths } from './key-set.js';
 import { partnerOf, rotate, scoresIn, toRotated } from './rotation.js';
@@ -28,7 +29,7 @@ const ittfaOptions = z.strictObject({
 });
 export type IttfaOptions = z.input<typeof ittfaOptions>;
 
-export interface IttfaResult extends Resolution, IterationReport {
+export interface IttfaResult extends JudgedResolution, IterationReport {
   /** The run that was resolved, from 0. */
   run: number;
   /** For each component, the row of that run at which its first target peaked. */
@@ -103,7 +104,12 @@ export async function ittfa(data: DataInput, options?: IttfaOptions): Promise<It
     const rowAt = (row: number) => toStretch(layout, { start: span.start + row, end: span.start + row + 1 });
     return {
       ...report,
-      ...(await toRotated(space, layout, factors, { cause, warnings: report.warnings })),
+      ...(await toRotated(space, layout, factors, {
+        cause,
+        warnings: report.warnings,
+        verdict: settings.verdict,
+        trial: { own: { convergence: convergenceReasons(report, settings) } },
+      })),
       run: rowAt(0).run,
       needles: order.map((component) => rowAt(needles[component]).start),
     };

@@ -3,11 +3,12 @@ import { positivity } from '../../constraints/start-adaptation.js';
 import { multiply, rowOf, rowsOf, transposed, zeros, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import type { Layout } from '../../core/layout.js';
-import { toResolution, type Factors, type Resolution } from '../../core/resolution.js';
+import { toResolution, type Factors, type JudgedResolution } from '../../core/resolution.js';
 import { dot, range } from '../../core/vectors.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
 import type { FactorSpace } from '../../explore/factor-space.js';
 import type { Span } from '../../explore/local/rows.js';
+import { judge, type Trial } from '../../verdict/judge.js';
 
 // Each of these methods finds a rotation of the leading factors, as one row for each component.
 
@@ -69,8 +70,13 @@ export async function toRotated(
   space: FactorSpace,
   layout: Layout,
   factors: Factors,
-  { cause, warnings = [] }: { cause: string; warnings?: string[] },
-): Promise<Resolution> {
+  {
+    cause,
+    warnings = [],
+    verdict,
+    trial,
+  }: { cause: string; warnings?: string[]; verdict: boolean; trial?: Partial<Trial> },
+): Promise<JudgedResolution> {
   const negative = range(space.components).filter((component) =>
     [factors.concentrations, factors.spectra].some(
       (side) => negativeShare(rowOf(side, component)) > NOTICEABLY_NEGATIVE,
@@ -78,9 +84,16 @@ export async function toRotated(
   );
   const named = negative.map((component) => component + 1).join(', ');
   const unphysical = `Profiles are clearly negative (component ${named}): ${cause}. Refine the result with mcrAls.`;
-  return toResolution(layout, factors, {
+  const result = toResolution(layout, factors, {
     rss: await space.matrix.rss(factors),
     sumOfSquares: space.matrix.sumOfSquares,
     warnings: [...space.warnings, ...warnings, ...(negative.length > 0 ? [unphysical] : [])],
   });
+  return judge(result, { verdict }, () => ({
+    data: space,
+    layout,
+    factors,
+    rotation: 'selection',
+    ...trial,
+  }));
 }

@@ -18,8 +18,9 @@ import { CurveresError } from '../../core/errors.js';
 import type { DataInput, Layout } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
 import { arrayOption } from '../../core/options.js';
-import type { Resolution } from '../../core/resolution.js';
+import type { JudgedResolution } from '../../core/resolution.js';
 import { addScaled, dot, norm, range, scale, sum } from '../../core/vectors.js';
+import { verdictSwitch } from '../../core/verdict.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
 import { spaceOptions, withFactorSpace, type FactorSpace } from '../../explore/factor-space.js';
 import { onDataRows } from '../../explore/local/rows.js';
@@ -39,6 +40,7 @@ const targetTestOptions = z.strictObject({
    */
   on: z.enum(['spectra', 'concentrations']).default('spectra'),
   ...spaceOptions,
+  ...verdictSwitch,
 });
 export type TargetTestOptions = z.input<typeof targetTestOptions>;
 
@@ -63,7 +65,7 @@ export interface TargetVerdict {
   component: number | null;
 }
 
-export interface TargetTestResult extends Resolution {
+export interface TargetTestResult extends JudgedResolution {
   /** The outcome for each target, in their order. */
   tests: TargetVerdict[];
   /** The targets as the factors reproduce them, in the same shape. */
@@ -191,9 +193,16 @@ export async function targetTest(data: DataInput, options: TargetTestOptions): P
             `The targets account for ${chosen.length} of ${components} components. The purest lines of the data stand in for the rest, so the amounts are uncertain.`,
           ]
         : [];
+    // Targets for all the components leave no rotation open.
+    const trial = chosen.length === components ? ({ rotation: 'model' } as const) : {};
     const cause = 'a target or a stand-in is not a pure compound';
     return {
-      ...(await toRotated(space, layout, await rotate(space, rotation), { cause, warnings })),
+      ...(await toRotated(space, layout, await rotate(space, rotation), {
+        cause,
+        warnings,
+        verdict: settings.verdict,
+        trial,
+      })),
       tests: tested.map(({ figures }, target) => ({
         ...figures,
         component: chosen.includes(target) ? chosen.indexOf(target) : null,

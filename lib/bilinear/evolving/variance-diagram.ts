@@ -3,8 +3,9 @@ import { fromRows, rowsOf, transposed, withAxes, zeros, type NdArray } from '../
 import type { DataInput } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
 import { yieldIfDue } from '../../core/time-slices.js';
-import type { Resolution } from '../../core/resolution.js';
+import type { JudgedResolution } from '../../core/resolution.js';
 import { addScaled, dot, norm, range, scale } from '../../core/vectors.js';
+import { verdictSwitch } from '../../core/verdict.js';
 import { spaceOptions, withFactorSpace } from '../../explore/factor-space.js';
 import { formatCsv } from '../../io/writing/csv-writer.js';
 import { growKeySet, improveKeySet } from './key-set.js';
@@ -22,10 +23,11 @@ const varianceDiagramOptions = z.strictObject({
    */
   step: z.number().min(0.5).max(90).default(10),
   ...spaceOptions,
+  ...verdictSwitch,
 });
 export type VarianceDiagramOptions = z.input<typeof varianceDiagramOptions>;
 
-export interface VarianceDiagramResult extends Resolution {
+export interface VarianceDiagramResult extends JudgedResolution {
   /** Planes x angles: the variance of the channels that point each way, in the plane of each two factors. */
   diagram: NdArray;
   /** The two factors of each plane, from 0. Angles run from the first towards the second. */
@@ -120,7 +122,10 @@ export async function varianceDiagram(
     }
     const cause = 'some compounds have no channel of their own';
     return {
-      ...(await toRotated(space, layout, await rotate(space, directions), { cause })),
+      ...(await toRotated(space, layout, await rotate(space, directions), {
+        cause,
+        verdict: settings.verdict,
+      })),
       diagram: withAxes(diagram, [{ name: 'plane' }, { name: 'angle', unit: 'degree', values: angles }]),
       planes,
       directions,

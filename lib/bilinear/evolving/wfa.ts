@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { fromRows, multiply, rowOf, rowsOf, transposed, zeros } from '../../core/array.js';
 import type { DataInput, Layout } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
-import { toResolution, type Factors, type Resolution } from '../../core/resolution.js';
+import { toResolution, type Factors, type Resolution, type JudgedResolution } from '../../core/resolution.js';
 import { addScaled, dot, norm, range } from '../../core/vectors.js';
 import { withFactorSpace, type FactorSpace } from '../../explore/factor-space.js';
 import { toConcentrationWindows, type ConcentrationWindow } from '../../explore/local/efa.js';
@@ -15,7 +15,7 @@ export type WfaOptions = z.input<typeof windowMethodOptions>;
 
 type Profiles = Pick<Resolution, 'spectra' | 'concentrations'>;
 
-export interface WfaResult extends Resolution {
+export interface WfaResult extends JudgedResolution {
   /** The window of each component that was used. */
   windows: ConcentrationWindow[];
   /** What the profiles could be, given the noise and the tails that it may hide outside the windows. */
@@ -124,7 +124,7 @@ export async function wfa(data: DataInput, options?: WfaOptions): Promise<WfaRes
     );
     const by = await margins(space, factors, outside, span.end - span.start);
     return {
-      ...(await toRotated(space, layout, factors, { cause: WRONG_WINDOWS })),
+      ...(await toRotated(space, layout, factors, { cause: WRONG_WINDOWS, verdict: settings.verdict })),
       windows: toConcentrationWindows(layout, windows),
       bounds: { lower: shifted(layout, factors, by, -1), upper: shifted(layout, factors, by, 1) },
     };

@@ -4,11 +4,14 @@ import { CurveresError } from '../../core/errors.js';
 import type { DataInput } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
 import { count, iterationOptions } from '../../core/options.js';
+import { verdictOption } from '../../core/verdict.js';
 import { reportProgress } from '../../engine/call.js';
 import { Workspace } from '../../engine/workspace.js';
 import type { WeightedData } from '../../explore/observed.js';
 import { uncertaintyOption } from '../../preprocess/uncertainty.js';
+import { startReasons } from '../../verdict/iteration.js';
 import { checkRequest } from '../check-request.js';
+import { judgeAls } from '../judge-als.js';
 import { normaliseAndOrder, toAlsResult } from '../result.js';
 import { alsOptions, usedSettings } from '../fit.js';
 import type { Start, StartName } from '../start.js';
@@ -69,6 +72,7 @@ export const pmfOptions = z.strictObject({
    * show rotation, trust the uncertainties, and cost about twenty refits a value.
    */
   displacement: displacementOption.optional(),
+  ...verdictOption,
   ...iterationOptions({ maxIterations: 5000, tolerance: 1e-7 }),
 });
 export type PmfOptions = z.input<typeof pmfOptions>;
@@ -172,7 +176,7 @@ export async function pmf(input: DataInput, options: PmfOptions): Promise<PmfRes
     const estimateNote =
       'No uncertainty was given, so one for each channel was estimated from the residuals. Q therefore says ' +
       'nothing about how well the model fits.';
-    return {
+    const whole = {
       ...result,
       ...statistics,
       history: result.history.map((lackOfFit) => lackOfFit ** 2 * outcome.sumOfSquares),
@@ -201,5 +205,6 @@ export async function pmf(input: DataInput, options: PmfOptions): Promise<PmfRes
         robust,
       },
     };
+    return judgeAls(whole, run, given, { 'agreement of the starts': startReasons(startCount, !unconfirmed) });
   });
 }

@@ -1,5 +1,5 @@
 import type { IterationReport } from '../../core/iteration.js';
-import type { Resolution } from '../../core/resolution.js';
+import type { JudgedResolution } from '../../core/resolution.js';
 import type { UsedSettings } from '../fit.js';
 import type { Bootstrap } from './bootstrap.js';
 import type { ChannelCategory } from './channels.js';
@@ -7,7 +7,7 @@ import type { Displacement } from './displacement.js';
 import type { StartSummary } from './starts.js';
 import type { QStatistics } from './statistics.js';
 
-export interface PmfResult extends Resolution, IterationReport, QStatistics {
+export interface PmfResult extends JudgedResolution, IterationReport, QStatistics {
   /** The minimised Q after each iteration of the best start. */
   history: number[];
   /** What each start came to. */

@@ -6,7 +6,7 @@ import { reportProgress } from '../../engine/call.js';
 import { pmf, pmfOptions } from './pmf.js';
 
 const scanOptions = pmfOptions
-  .omit({ start: true, presence: true, fpeak: true, bootstrap: true, displacement: true })
+  .omit({ start: true, presence: true, fpeak: true, bootstrap: true, displacement: true, verdict: true })
   .extend({
     /** The numbers of factors to try. */
     components: z.array(count).min(1),
@@ -50,7 +50,7 @@ export async function scanPmf(data: DataInput, options: PmfScanOptions): Promise
   const rows: PmfScanRow[] = [];
   let { uncertainty } = settings;
   for (const components of counts) {
-    const fit = await pmf(data, { ...settings, uncertainty, components });
+    const fit = await pmf(data, { ...settings, uncertainty, components, verdict: false });
     // All rows must share one scale, so an estimate is made once, with the most factors.
     uncertainty ??= fit.estimatedUncertainty;
     const { qTrue, qRobust, qExpected, foundBest, converged, warnings } = fit;

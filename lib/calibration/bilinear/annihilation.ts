@@ -54,7 +54,7 @@ export async function annihilateByGram(
       rowOf(model.signals, analyte).map((value) => value * spikes[analyte]),
       model.shape,
     );
-    const { ratios } = await gram([standard, spiked], options);
+    const { ratios } = await gram([standard, spiked], { ...options, verdict: false });
     return spikes[analyte] / ratios[argMax(ratios.map(Math.abs))] - spikes[analyte];
   });
   return { amounts };

@@ -51,6 +51,7 @@ export interface CalibrateFlags extends InputFlags, LooseOptions {
   options?: string;
   out: string;
   json?: boolean;
+  strict?: boolean;
 }
 
 /** What `predict` takes of the flags. */

@@ -32,6 +32,7 @@ export function layOutResult(result: unknown, arraysToFiles: boolean) {
 
   function visit(value: unknown, path: string[]): unknown {
     const name = path.join('.') || 'result';
+    if (name === 'verdict' || name === 'warnings') return value;
     const file = hyphenated(name).replaceAll('.', '-');
     if (isShaped(value)) {
       const array = value as NdArray & { kind?: string };
@@ -59,7 +60,7 @@ export function layOutResult(result: unknown, arraysToFiles: boolean) {
       return Object.fromEntries(
         Object.entries(value).map(([key, field]) => [key, visit(field, [...path, key])]),
       );
-    } else if (value !== undefined && name !== 'warnings') facts.push([name, shown(value) || 'none']);
+    } else if (value !== undefined) facts.push([name, shown(value) || 'none']);
     return value;
   }
 

@@ -20,6 +20,7 @@ import { chooseMethod, commandNameOf, methodEntry, methodsOf } from '../catalogu
 import { addInputFlags, protectInputs } from '../inputs.js';
 import { addOptionFlags } from '../option-flags.js';
 import { print, printNotice } from '../terminal.js';
+import { exitIfUnsound, strictFlag, verdictLines } from '../verdict.js';
 
 const PREDICT = methodEntry('predict');
 const METHODS = methodsOf('calibrate', 'pls').filter((method) => method !== PREDICT);
@@ -62,11 +63,14 @@ async function calibrate(files: string[], flags: CalibrateFlags, optionNames: st
   const warnings = [...(outcome.model?.warnings ?? []), ...(outcome.prediction?.warnings ?? [])];
   for (const warning of warnings) printNotice('warning', warning);
   const { json, lines } = summarise(outcome);
-  print(flags.json, { ...json, warnings, out: flags.out, files: written }, [
+  const verdict = outcome.prediction?.verdict ?? outcome.model?.verdict;
+  print(flags.json, { verdict, ...json, warnings, out: flags.out, files: written }, [
+    ...verdictLines(verdict),
     ...lines,
     '',
     `wrote ${written.join(', ')} to ${flags.out}`,
   ]);
+  exitIfUnsound(verdict, flags);
 }
 
 export function addCalibrate(program: Command): void {
@@ -93,6 +97,7 @@ export function addCalibrate(program: Command): void {
     .option('--predict-known <file>', 'their true values, to compare with')
     .option('--model <file>', 'a model.json to use instead of fitting one')
     .option('--options <file>', "any of the method's options, as JSON")
+    .addOption(strictFlag())
     .option('--json', 'print a summary as JSON');
   addOptionFlags(addInputFlags(command).optionsGroup('Predicting:'), [PREDICT]);
   addOptionFlags(command.optionsGroup('Cross-validation:'), [foldsEntry()], FLAG_SYNTAX);

@@ -16,6 +16,7 @@ import { addInputFlags, loadInputs, protectInputs, type InputFlags } from '../in
 import { addOptionFlags, optionsFromFlags } from '../option-flags.js';
 import { readOptionsFile } from '../options-file.js';
 import { columns, print, printNotice, withProgress } from '../terminal.js';
+import { exitIfUnsound, strictFlag, verdictLines } from '../verdict.js';
 
 const MAX_LISTED = 100;
 const BASELINES = ['arpls', 'asls', 'polynomial', 'local-polynomial', 'spline'];
@@ -56,6 +57,7 @@ interface PeaksFlags extends InputFlags {
   options?: string;
   report: boolean;
   json?: boolean;
+  strict?: boolean;
 }
 
 /** The flags, laid over a file of options. `peaks` checks them. */
@@ -135,6 +137,7 @@ async function findCompounds(files: string[], flags: PeaksFlags, optionNames: st
   print(
     flags.json,
     {
+      verdict: result.verdict,
       method: 'peaks',
       components: compounds.length,
       intervals: intervals.length,
@@ -145,8 +148,14 @@ async function findCompounds(files: string[], flags: PeaksFlags, optionNames: st
       out: flags.out,
       files: written,
     },
-    [...summarise(result), '', `wrote ${written.join(', ')} to ${flags.out}`],
+    [
+      ...verdictLines(result.verdict),
+      ...summarise(result),
+      '',
+      `wrote ${written.join(', ')} to ${flags.out}`,
+    ],
   );
+  exitIfUnsound(result.verdict, flags);
 }
 
 export function addPeaks(program: Command): void {
@@ -175,6 +184,7 @@ export function addPeaks(program: Command): void {
       "any of the library's options as JSON, or a result.json whose options to reuse",
     )
     .option('--no-report', 'do not write report.html')
+    .addOption(strictFlag())
     .option('--json', 'print the table as JSON');
   const optionNames = addOptionFlags(addInputFlags(command), [methodEntry('peaks')]);
   command.action((files: string[], flags: PeaksFlags) => findCompounds(files, flags, optionNames));

@@ -22,6 +22,7 @@ import { readOptionsFile } from '../options-file.js';
 import { listMatches, loadReferences, type ReferenceFlags } from '../references.js';
 import { columns, print, printNotice } from '../terminal.js';
 import { withUnimodality } from '../unimodal.js';
+import { exitIfUnsound, strictFlag, verdictLines } from '../verdict.js';
 
 const MAX_LISTED_RUNS = 20;
 const REPORT_FILE = 'report.html';
@@ -35,6 +36,7 @@ interface ResolveFlags extends ReferenceFlags, LooseOptions {
   report: boolean;
   out: string;
   json?: boolean;
+  strict?: boolean;
 }
 
 /** A table for each mode, with a line for each of its positions. */
@@ -120,6 +122,7 @@ async function resolveFiles(files: string[], flags: ResolveFlags, optionNames: s
   print(
     flags.json,
     {
+      verdict: result.verdict,
       method,
       components,
       lackOfFit,
@@ -134,12 +137,14 @@ async function resolveFiles(files: string[], flags: ResolveFlags, optionNames: s
       files: written,
     },
     [
+      ...verdictLines(result.verdict),
       ...summarise(result, lines, method, runLabels),
       ...listMatches(matches),
       '',
       `wrote ${written.join(', ')} to ${flags.out}`,
     ],
   );
+  exitIfUnsound(result.verdict, flags);
 }
 
 export function addResolve(program: Command): void {
@@ -160,6 +165,7 @@ export function addResolve(program: Command): void {
     )
     .option('--reference-variable <name>', 'which array or sheet of that file holds them')
     .option('--no-report', `do not write ${REPORT_FILE}`)
+    .addOption(strictFlag())
     .option('--json', 'print a summary as JSON');
   addInputFlags(command)
     .optionsGroup("The methods' options (curveres methods NAME describes those of one):")

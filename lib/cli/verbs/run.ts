@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { INPUT_KINDS } from '../../core/method-kinds.js';
+import type { Judged } from '../../core/verdict.js';
 import { version } from '../../core/version.js';
 import { jsonPieces } from '../../io/json.js';
 import { writeFolderWhole } from '../../io/writing/atomic.js';
@@ -12,6 +13,7 @@ import { readOptionsFile } from '../options-file.js';
 import { loadArguments, takesMeasurements } from '../run/arguments.js';
 import { layOutResult } from '../run/outputs.js';
 import { print, printNotice } from '../terminal.js';
+import { exitIfUnsound, strictFlag, verdictLines } from '../verdict.js';
 
 const FIGURES_FILE = 'figures.json';
 
@@ -19,6 +21,7 @@ interface RunFlags extends InputFlags, LooseOptions {
   out?: string;
   options?: string;
   json?: boolean;
+  strict?: boolean;
 }
 
 async function run(entry: MethodEntry, optionNames: string[], files: string[], flags: RunFlags) {
@@ -33,6 +36,7 @@ async function run(entry: MethodEntry, optionNames: string[], files: string[], f
   const result = await callMethod(method, values, await withOptionFiles(given, entry, inputs));
 
   const { out } = flags;
+  const { verdict } = result as Partial<Judged>;
   const { figures, lines, tables, warnings } = layOutResult(result, out !== undefined);
   const record = { method: entry.name, version, options: given, inputs: inputs.record, result: figures };
   if (out !== undefined) {
@@ -43,7 +47,8 @@ async function run(entry: MethodEntry, optionNames: string[], files: string[], f
   } else if (Object.keys(tables).length > 0) lines.push('', 'Add --out DIR to write the tables.');
   for (const warning of warnings) printNotice('warning', warning);
   if (flags.json) for (const piece of jsonPieces(record)) process.stdout.write(piece);
-  else print(false, record, lines);
+  else print(false, record, [...verdictLines(verdict), ...lines]);
+  exitIfUnsound(verdict, flags);
 }
 
 function describeMethod(command: Command, entry: MethodEntry): void {
@@ -52,6 +57,7 @@ function describeMethod(command: Command, entry: MethodEntry): void {
     .option('--out <folder>', `where to write ${FIGURES_FILE} and a table for each array`)
     .option('--options <file>', "any of the method's options, as JSON")
     .option('--json', 'print the result as JSON');
+  if (entry.judged) command.addOption(strictFlag());
   const optionNames = addOptionFlags(command, [entry], ARRAY_FLAGS);
   if (takesMeasurements(entry)) addInputFlags(command);
   command.action((files: string[], flags: RunFlags) => run(entry, optionNames, files, flags));

@@ -6,6 +6,7 @@ import type { DataInput, Layout } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
 import { count, index } from '../../core/options.js';
 import { argMax, bordersOf, minOf, sum } from '../../core/vectors.js';
+import { samplesOf } from '../model/samples-of.js';
 import { coreConsistency } from './core-consistency.js';
 import { mostComponents } from '../model/cube.js';
 import { bilinearOf, isParafac2 } from './fit-and-data.js';
@@ -14,7 +15,7 @@ import { componentSizes, lengthsInRuns } from '../model/loadings.js';
 import { loadingsOf } from '../model/factors.js';
 import type { ParafacResult } from '../parafac/parafac.js';
 import type { Parafac2Result } from '../parafac2/parafac2.js';
-import { refit, refitOptions, samplesOf } from './refit.js';
+import { refit, refitOptions } from './refit.js';
 import { LEAST_SAMPLES_TO_SPLIT, splitHalf } from './split-half.js';
 import { degeneracyWarnings, negligibleWarnings } from '../model/warnings.js';
 

@@ -1,8 +1,6 @@
 import { z } from 'zod';
-import { sizeOf, type NdArray } from '../../core/array.js';
-import { layOut, type DataInput } from '../../core/layout.js';
+import type { DataInput } from '../../core/layout.js';
 import { count, executionOptions, seedOption } from '../../core/options.js';
-import { layOutCube } from '../model/cube.js';
 import { modeSelection } from '../model/mode-constraints.js';
 import { parafac } from '../parafac/parafac.js';
 import { parafac2 } from '../parafac2/parafac2.js';
@@ -31,29 +29,8 @@ export const refitOptions = {
   seed: seedOption,
   ...executionOptions,
 };
-type RefitSettings = z.output<z.ZodObject<typeof refitOptions>> & { components: number };
+type RefitSettings = z.output<z.ZodObject<typeof refitOptions>> & { components: number; verdict?: boolean };
 
 export function refit(data: DataInput, { model, ...options }: RefitSettings) {
   return model === 'parafac' ? parafac(data, options) : parafac2(data, options);
-}
-
-/** Checked data, and a way to pick some of their samples. */
-export function samplesOf(method: string, data: DataInput, model: RefitSettings['model']) {
-  const cube = model === 'parafac' ? layOutCube(method, data) : undefined;
-  const { layout, blocks } = cube ?? layOut(data, { kind: 'chromatography' });
-  const { runs, detectors } = layout;
-  const runOf = (detector: number, run: number): NdArray => ({
-    shape: [runs[run], detectors[detector]],
-    data: blocks[detector * runs.length + run].values,
-  });
-  const pick = (samples: number[]): DataInput => {
-    if (!cube || cube.sizes.length === 3) {
-      return { detectors: detectors.map((_, detector) => samples.map((run) => runOf(detector, run))) };
-    }
-    const shape = [samples.length, ...cube.sizes.slice(1)];
-    const values = new Float64Array(sizeOf(shape));
-    samples.forEach((run, at) => values.set(blocks[run].values, at * blocks[run].values.length));
-    return { shape, data: values };
-  };
-  return { layout, sizes: cube?.sizes, pick };
 }

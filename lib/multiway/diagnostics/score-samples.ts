@@ -6,13 +6,15 @@ import { CurveresError } from '../../core/errors.js';
 import { toIterationReport } from '../../core/iteration.js';
 import { layOut, type Block, type DataInput, type Layout } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
-import { toResolution, type Factors, type Resolution } from '../../core/resolution.js';
+import { toResolution, type Factors, type JudgedResolution } from '../../core/resolution.js';
 import { bordersOf, scale, sum } from '../../core/vectors.js';
+import { verdictSwitch } from '../../core/verdict.js';
 import { symmetricEigen } from '../../engine/decompositions.js';
 import { runParafac2, solveFirstMode, type Loadings } from '../../engine/multiway.js';
 import { Workspace } from '../../engine/workspace.js';
 import { observe, type Observed } from '../../explore/observed.js';
 import { weightingOptions } from '../../preprocess/uncertainty.js';
+import { judge, NOT_TRILINEAR } from '../../verdict/judge.js';
 import { checkCubeWeighting, layOutCube, tensorOf } from '../model/cube.js';
 import {
   bilinearOf,
@@ -29,7 +31,7 @@ import { requestFor } from '../parafac2/search.js';
 import { requireLongRuns } from '../parafac2/parafac2.js';
 import { leveragesAmong, residualsOfRuns, type SampleFigures } from './samples.js';
 
-export interface ScoredSamples extends Resolution, SampleFigures {
+export interface ScoredSamples extends JudgedResolution, SampleFigures {
   /**
    * Samples x components: the amounts, on the scale of `factors[0]` or, for PARAFAC2, as the length of each elution
    * profile.
@@ -119,7 +121,7 @@ function requireObserved({ coverage }: Observed, runs: number[]): void {
   );
 }
 
-const scoreOptions = executionOnly.extend(weightingOptions);
+const scoreOptions = executionOnly.extend({ ...weightingOptions, ...verdictSwitch });
 export type ScoreSamplesOptions = z.input<typeof scoreOptions>;
 
 const scoreSamplesMethod = declareMethod(scoreSamples, {
@@ -158,11 +160,18 @@ export async function scoreSamples(
     requireObserved(data, layout.runs);
     const { model, scores, warnings } = await score(data);
     const { sumOfSquares, ...figures } = await residualsOfRuns(data, model, layout.runs);
-    return {
+    const result = {
       ...toResolution(layout, model, { rss: sum(figures.residuals), sumOfSquares, warnings }),
       scores: withAxes(transposed(scores), [layout.runAxis, componentAxis(scores.shape[0])]),
       ...figures,
       leverages: await leveragesAmong(fitted, scores, workspace.execution),
     };
+    return judge(result, settings, () => ({
+      data,
+      layout,
+      factors: model,
+      rotation: 'nothing',
+      misfit: NOT_TRILINEAR,
+    }));
   });
 }

@@ -7,11 +7,12 @@ import { Random } from '../../core/random.js';
 import { minOf, range } from '../../core/vectors.js';
 import { runBatch } from '../../engine/batch.js';
 import { medianOf } from '../../preprocess/traces.js';
+import { samplesOf } from '../model/samples-of.js';
 import { matchLoadings } from './congruence.js';
 import { bilinearOf, isParafac2 } from './fit-and-data.js';
 import { descendingOrder } from '../model/loadings.js';
 import { loadingsOf } from '../model/factors.js';
-import { refit, refitOptions, samplesOf } from './refit.js';
+import { refit, refitOptions } from './refit.js';
 
 const splitHalfOptions = z.strictObject({
   /** How many components to fit to each half. */
@@ -66,7 +67,7 @@ export async function splitHalf(data: DataInput, options: SplitHalfOptions): Pro
     return [0, 1].map((half) => order.filter((_, at) => at % 2 === half).sort((a, b) => a - b));
   });
   const shared = await runBatch(halves.length, settings, async (half, execution) => {
-    const fit = await refit(pick(halves[half]), { ...settings, ...execution });
+    const fit = await refit(pick(halves[half]), { ...settings, ...execution, verdict: false });
     return isParafac2(fit) ? [bilinearOf(fit).spectra] : loadingsOf(fit, 'fit').slice(1);
   });
   const splits = range(wanted).map((split) => ({

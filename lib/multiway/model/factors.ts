@@ -6,6 +6,7 @@ import { describeValue } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { toResolution, type Resolution } from '../../core/resolution.js';
 import { range } from '../../core/vectors.js';
+import type { Judged, Verdict } from '../../core/verdict.js';
 import type { Loadings } from '../../engine/multiway.js';
 import { sizesOf, unfolded } from './loadings.js';
 
@@ -24,7 +25,12 @@ export interface MultilinearFit {
   explainedVariance: number;
   /** What deserves a second look, in plain words. */
   warnings: string[];
+  /** Whether to trust the answer, and if not, why. Every fit has one; a result stored by an early release has none. */
+  verdict?: Verdict;
 }
+
+/** Such a fit as a method returns it. */
+export type JudgedMultilinearFit = MultilinearFit & Judged;
 
 /** A fit, or a list of factors of size x components. */
 export type FactorsInput =

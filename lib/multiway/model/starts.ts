@@ -4,6 +4,7 @@ import { minOf } from '../../core/vectors.js';
 import { runBatch } from '../../engine/batch.js';
 import type { Execution } from '../../engine/call.js';
 import type { MultiwayOutcome } from '../../engine/multiway.js';
+import { startReasons } from '../../verdict/iteration.js';
 
 /** Fits this close, relatively or at the level of rounding, ended in the same minimum. */
 const SAME_FIT = 1e-5;
@@ -33,6 +34,11 @@ export function startOutputs({ foundBest, starts }: StartReport): MethodOutputs 
     lines: [`${foundBest} of ${plural(starts.length, 'start')} found the best fit`],
     figures: { foundBest },
   };
+}
+
+/** An exact fit needs no second start to confirm it. */
+export function startReasonsOf({ foundBest, starts }: StartReport) {
+  return startReasons(starts.length, foundBest > 1 || starts.some(({ lackOfFit }) => lackOfFit <= ROUNDING));
 }
 
 const lackOf = ({ loss, sumOfSquares }: Tried) => Math.sqrt(loss / sumOfSquares);

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { fillUnobserved } from '../../bilinear/gaps.js';
 import { isCorrective } from '../../constraints/side.js';
-import { formatShape } from '../../core/array.js';
+import { transposed, formatShape } from '../../core/array.js';
 import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { toIterationReport, type IterationReport } from '../../core/iteration.js';
@@ -10,18 +10,22 @@ import { declareMethod } from '../../core/method.js';
 import { arrayOption, count, iterationOptions } from '../../core/options.js';
 import { fitFigures } from '../../core/resolution.js';
 import { range, sum } from '../../core/vectors.js';
+import { verdictOption } from '../../core/verdict.js';
 import type { Loadings } from '../../engine/multiway.js';
 import { Workspace } from '../../engine/workspace.js';
 import { observe, type Observed } from '../../explore/observed.js';
 import { weightingOptions } from '../../preprocess/uncertainty.js';
+import { convergenceReasons } from '../../verdict/iteration.js';
+import { judge, NOT_TRILINEAR } from '../../verdict/judge.js';
+import { degeneracyReasons, halvesReasons, uniquenessReasons } from '../model/judge-multiway.js';
 import { normaliseAndOrder } from '../model/signs-and-order.js';
 import { checkCubeWeighting, layOutCube, mostComponents, observedCounts } from '../model/cube.js';
 import { allowsDirect } from '../direct.js';
 import { unfolded } from '../model/loadings.js';
-import { loadingsOf, requireSizes, toFactors, type MultilinearFit } from '../model/factors.js';
+import { loadingsOf, requireSizes, toFactors, type JudgedMultilinearFit } from '../model/factors.js';
 import { compileModes, modeConstraints, modeSelection } from '../model/mode-constraints.js';
 import { searchParafac, type StartKind } from './search.js';
-import { MOST_STARTS, startOutputs, type StartReport } from '../model/starts.js';
+import { startReasonsOf, MOST_STARTS, startOutputs, type StartReport } from '../model/starts.js';
 import { componentWarnings } from '../model/warnings.js';
 
 /** Above this share of the data's sum of squares, the solver's own loss has some ten digits. */
@@ -67,12 +71,13 @@ const parafacOptions = z.strictObject({
   ...weightingOptions,
   /** Lowers the weight of residuals beyond four uncertainties. It needs `uncertainty` or `weights`. */
   robust: z.boolean().default(false),
+  ...verdictOption,
   ...iterationOptions({ maxIterations: 5000, tolerance: 1e-8 }),
 });
 export type ParafacOptions = z.input<typeof parafacOptions>;
 type Settings = z.output<typeof parafacOptions>;
 
-export interface ParafacResult extends MultilinearFit, IterationReport, StartReport {
+export interface ParafacResult extends JudgedMultilinearFit, IterationReport, StartReport {
   /** With uncertainties or weights: Q, the weighted sum of squared residuals. */
   qTrue?: number;
   /**
@@ -194,9 +199,15 @@ export async function parafac(input: DataInput, options: ParafacOptions): Promis
       ...iterations.warnings,
       ...componentWarnings(loadings),
     ];
+    const own = {
+      degeneracy: degeneracyReasons(loadings),
+      uniqueness: uniquenessReasons(loadings),
+      convergence: convergenceReasons(iterations, settings),
+      'agreement of the starts': startReasonsOf(report),
+    };
     fillGaps(loadings, NaN);
     const parameters = components * (sum(sizes) - sizes.length + 1);
-    return {
+    const result = {
       factors: toFactors(loadings, cube.axes),
       ...figures,
       ...(weighting && { qTrue: q, qExpected: sum(counts[0]) - parameters }),
@@ -215,5 +226,28 @@ export async function parafac(input: DataInput, options: ParafacOptions): Promis
         seed,
       },
     };
+    const spectraOf = async (half: DataInput) => {
+      const { factors } = await parafac(half, {
+        components,
+        nonNegative,
+        seed,
+        ...workspace.execution,
+        verdict: false,
+      });
+      return transposed(factors[factors.length - 1]);
+    };
+    return judge(result, settings, async () => ({
+      data,
+      layout: cube.layout,
+      factors: unfolded(loadings),
+      rotation: 'model',
+      misfit: NOT_TRILINEAR,
+      statedNoise: settings.uncertainty !== undefined,
+      own: {
+        ...own,
+        'agreement of halves':
+          settings.verdict === 'thorough' ? await halvesReasons(input, 'parafac', spectraOf) : undefined,
+      },
+    }));
   });
 }

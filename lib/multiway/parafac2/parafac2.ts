@@ -10,15 +10,25 @@ import { toIterationReport, type IterationReport } from '../../core/iteration.js
 import { layOut, requireComponentsFit, type DataInput, type Layout } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
 import { arrayOption, count, iterationOptions } from '../../core/options.js';
-import { reorderComponents, toResolution, type Factors, type Resolution } from '../../core/resolution.js';
+import {
+  reorderComponents,
+  toResolution,
+  type Factors,
+  type JudgedResolution,
+} from '../../core/resolution.js';
 import { bordersOf, dot, minOf, range, sum } from '../../core/vectors.js';
+import { verdictOption } from '../../core/verdict.js';
 import type { Parafac2Model } from '../../engine/multiway.js';
 import { Workspace } from '../../engine/workspace.js';
 import { observe } from '../../explore/observed.js';
+import { convergenceReasons } from '../../verdict/iteration.js';
+import { judge } from '../../verdict/judge.js';
+import type { Misfit } from '../../verdict/residuals.js';
+import { halvesReasons } from '../model/judge-multiway.js';
 import { componentSizes, cosines } from '../model/loadings.js';
 import { modeSelection, selectModes } from '../model/mode-constraints.js';
 import { searchParafac2, makeSpectraPositive, type Parafac2Start } from './search.js';
-import { MOST_STARTS, startOutputs, type StartReport } from '../model/starts.js';
+import { startReasonsOf, MOST_STARTS, startOutputs, type StartReport } from '../model/starts.js';
 import { degeneracyWarnings, negligibleWarnings } from '../model/warnings.js';
 
 const DEFAULT_COUPLING = 0.1;
@@ -65,16 +75,17 @@ const parafac2Options = z.strictObject({
   compression: z.boolean().default(true),
   /** Speeds the fit up by extrapolating between iterations. */
   acceleration: z.boolean().default(true),
+  ...verdictOption,
   ...iterationOptions({ maxIterations: 5000, tolerance: 1e-7 }),
 });
 export type Parafac2Options = z.input<typeof parafac2Options>;
 type Settings = z.output<typeof parafac2Options>;
 
-export interface Parafac2Result extends Resolution, IterationReport, StartReport {
+export interface Parafac2Result extends JudgedResolution, IterationReport, StartReport {
   /** Components x components: the cosines between the elution profiles, which all runs share. */
   overlap: NdArray;
   /** The defaults as they were filled in. With the options given, they repeat the fit if a default changes. */
-  settings: Omit<Settings, 'start' | 'threads' | 'signal' | 'onProgress'>;
+  settings: Omit<Settings, 'verdict' | 'start' | 'threads' | 'signal' | 'onProgress'>;
 }
 
 export function requireLongRuns({ runs }: Layout, components: number): void {
@@ -152,6 +163,12 @@ function strainWarnings(lackOfFit: number, { starts }: StartReport): string[] {
   ];
 }
 
+const SHAPES_CHANGE: Misfit = [
+  'not-trilinear',
+  'that peaks change their shape or their distance from run to run',
+  'Use resolve, which lets each run have profiles of its own.',
+];
+
 const parafac2Method = declareMethod(parafac2, {
   name: 'parafac2',
   summary: 'Resolves runs whose peaks shift or whose lengths differ, by parallel factor analysis 2',
@@ -170,7 +187,7 @@ const parafac2Method = declareMethod(parafac2, {
  */
 export async function parafac2(input: DataInput, options: Parafac2Options): Promise<Parafac2Result> {
   const checked = parafac2Method.check(options);
-  const { start, threads, signal, onProgress, ...settings } = checked;
+  const { start, threads, signal, onProgress, verdict, ...settings } = checked;
   const laidOut = layOut(input, { kind: 'chromatography' });
   const { layout } = laidOut;
   const { runs, channels } = layout;
@@ -223,7 +240,7 @@ export async function parafac2(input: DataInput, options: Parafac2Options): Prom
       ...(comparable ? strainWarnings(Math.sqrt(rss / outcome.sumOfSquares), report) : []),
     ];
     fillGaps(factors, data.coverage, NaN);
-    return {
+    const result = {
       ...toResolution(layout, factors, { rss, sumOfSquares: outcome.sumOfSquares }),
       overlap: withAxes(overlap, [componentAxis(components), componentAxis(components)]),
       ...iterations,
@@ -231,5 +248,21 @@ export async function parafac2(input: DataInput, options: Parafac2Options): Prom
       warnings,
       settings: { ...settings, components, starts: report.starts.length, ...(coupling && { coupling }) },
     };
+    const spectraOf = async (half: DataInput) =>
+      (await parafac2(half, { ...settings, components, threads, signal, verdict: false })).spectra;
+    return judge(result, { verdict }, async () => ({
+      data,
+      layout,
+      factors,
+      // Few runs, or like amounts in all, leave this model open, so its profiles are examined like any others.
+      rotation: 'selection',
+      misfit: SHAPES_CHANGE,
+      own: {
+        convergence: convergenceReasons(iterations, settings),
+        'agreement of the starts': startReasonsOf(report),
+        'agreement of halves':
+          verdict === 'thorough' ? await halvesReasons(input, 'parafac2', spectraOf) : undefined,
+      },
+    }));
   });
 }

@@ -28,7 +28,7 @@ import { residualBlocks, scaledResidualBlocks } from './residuals.js';
 import { spectraBlocks } from './spectra.js';
 import { DOUBTFUL, MOST_COMPONENTS, UNLIKE, type Fit, type Part, type Subject } from './subject.js';
 import { toFit } from './to-fit.js';
-import { verdictBlocks } from './verdict.js';
+import { summaryBlocks } from './summary.js';
 
 const anyObject = <Value>(expected: string) =>
   z.custom<Value>((value) => typeof value === 'object' && value !== null, { error: expected });
@@ -140,7 +140,7 @@ async function resultPage(result: ReportedResult, options?: ReportOptions): Prom
     signal,
   });
   const sections = Object.entries<() => Blocks>({
-    Verdict: () => verdictBlocks(subject, assessment),
+    Verdict: () => summaryBlocks(subject, assessment),
     Data: () => (measured ? dataBlocks(subject, measured) : []),
     Profiles: () => profileBlocks(subject),
     Spectra: () => spectraBlocks(subject),

@@ -1,6 +1,7 @@
 import { ambiguityOf, describeAmbiguity, type ComponentAmbiguity } from '../../bilinear/ambiguity/figures.js';
 import type { RotationResult } from '../../bilinear/ambiguity/rotate.js';
 import { checkRequest } from '../../bilinear/check-request.js';
+import { judgeAfterwards } from '../../bilinear/judge-als.js';
 import type { McrAlsOptions, McrAlsResult } from '../../bilinear/mcr-als.js';
 import { componentCount } from '../../bilinear/start.js';
 import { CurveresError } from '../../core/errors.js';
@@ -145,7 +146,7 @@ const resolveMethod = declareMethod(resolve, {
  */
 export async function resolve(data: DataInput, options?: ResolveOptions): Promise<ResolveResult> {
   const settings = resolveMethod.check(options);
-  const { threads, signal, onProgress, model, rotate, ...given } = settings;
+  const { threads, signal, onProgress, model, rotate, verdict, ...given } = settings;
   const { layout } = layOut(data, settings);
   requireRuns(model, layout.runs);
   const rank = await chooseRank(data, settings);
@@ -165,7 +166,7 @@ export async function resolve(data: DataInput, options?: ResolveOptions): Promis
       : await attempt(ambiguityOf(fit, { kind, constraints, presence, threads, signal }));
   const estimate = 'estimate' in rank ? rank.estimate : undefined;
   const call = formatCall(steps);
-  return {
+  const result = {
     ...fit,
     kind,
     decisions: [
@@ -187,4 +188,14 @@ export async function resolve(data: DataInput, options?: ResolveOptions): Promis
       ...ambiguityWarnings(ambiguity, 'rotation' in fit),
     ],
   };
+  return judgeAfterwards(data, result, {
+    ...given,
+    ...fit.settings,
+    kind,
+    constraints,
+    presence,
+    verdict,
+    threads,
+    signal,
+  });
 }

@@ -45,7 +45,7 @@ function requireSpectra({ fit }: Lead): void {
 
 /** Makes the calls of one `resolve`, and keeps track of them. */
 export class Fitter {
-  private readonly watch: Pick<Settings, 'threads' | 'signal' | 'onProgress'>;
+  private readonly watch: Pick<Settings, 'threads' | 'signal' | 'onProgress' | 'verdict'>;
 
   /** `shared` goes into every bilinear fit. */
   constructor(
@@ -53,7 +53,8 @@ export class Fitter {
     readonly shared: McrAlsOptions & { components: number },
     { threads, signal, onProgress }: Pick<Settings, 'threads' | 'signal' | 'onProgress'>,
   ) {
-    this.watch = { threads, signal, onProgress };
+    // Only the fit that is chosen is judged.
+    this.watch = { threads, signal, onProgress, verdict: false };
   }
 
   with(changes: McrAlsOptions): Fitter {

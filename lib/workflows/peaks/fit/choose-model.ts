@@ -28,6 +28,7 @@ async function refit(job: Job, name: IntervalModel, { spectra }: Model): Promise
     maxIterations,
     tolerance,
     seed,
+    verdict: false,
     ...job.execution,
   });
   return job.window.scored(fit, job.execution.signal);

@@ -41,6 +41,7 @@ export async function fitIntervalData(
     maxIterations,
     tolerance,
     seed,
+    verdict: false,
     ...execution,
     ...options,
   });

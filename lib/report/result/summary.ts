@@ -5,8 +5,10 @@ import { percent } from '../../core/describe.js';
 import type { StopReason } from '../../core/iteration.js';
 import { locate } from '../../core/layout.js';
 import { argMax, norm, range, sum } from '../../core/vectors.js';
+import { describeReason } from '../../core/verdict.js';
 import { unitOf } from '../axes.js';
 import { formatNumber, type Block, type Blocks, type Cell, type Facts } from '../kit/index.js';
+import { verdictBlocks } from '../verdict.js';
 import type { Assessment } from './rank-and-ambiguity.js';
 import { areSpecies, channelShares, referenceTable } from './spectra.js';
 import { componentCell, type Fit, type Part, type Subject } from './subject.js';
@@ -127,12 +129,13 @@ function settingsFold({ options, settings, inputs }: Fit): Block {
   };
 }
 
-export function verdictBlocks(subject: Subject, assessment: Assessment): Blocks {
+export function summaryBlocks(subject: Subject, assessment: Assessment): Blocks {
   const { fit } = subject;
   return [
+    ...verdictBlocks(fit.verdict),
     facts(fit, assessment),
-    { type: 'list', title: 'Warnings', tone: 'warning', items: fit.warnings },
-    fit.warnings.length === 0 && { type: 'text', tone: 'muted', text: 'The fit raised no warnings.' },
+    { type: 'list', title: 'Warnings', tone: 'warning', items: fit.warnings.filter((text) => !fit.verdict?.reasons.map(describeReason).includes(text)) },
+    !fit.verdict && fit.warnings.length === 0 && { type: 'text', tone: 'muted', text: 'The fit raised no warnings.' },
     { type: 'list', title: 'Decisions', items: [...(fit.decisions ?? []), ...(fit.notes ?? [])] },
     componentTable(subject),
     referenceTable(subject),

@@ -1,0 +1,23 @@
+/**
+ * The limits of the checks. Most are dissimilarities by which one spectrum may be off. All were chosen on seeds of the
+ * sweep's problems that `npm run sweep` does not use, to flag every answer beyond 0.2 and few of those within 0.05.
+ */
+export const LIMITS = {
+  /** From noise, in a spectrum and in a concentration profile. */
+  scatter: 0.1,
+  profileScatter: 0.3,
+  /** From structure in the residuals. The part that a fit has absorbed is unseen, so this is the strictest. */
+  bias: 0.07,
+  /** From mixing with other spectra; and from tails, where those at least double it. */
+  mixing: 0.13,
+  tailing: 0.05,
+  /** The cosine between twins. */
+  twins: 0.997,
+  /** How far a factor of the residuals stands above the noise behind it, and how much of it the fit cannot imitate. */
+  prominence: 4,
+  foreign: 0.7,
+  /** The share of the signal left as a pattern that makes a fit unsound; the same if the spectra can survive it. */
+  gross: 0.25,
+  hopeless: 0.5,
+  overStatedNoise: 2,
+};

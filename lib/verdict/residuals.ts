@@ -1,0 +1,131 @@
+// What the fit leaves of the data, beside the noise and beside the components that it could distort.
+import { rowOf } from '../core/array.js';
+import { percent } from '../core/describe.js';
+import { describeCell } from '../core/layout.js';
+import { argMax, dot, mean, range, sum } from '../core/vectors.js';
+import { doubtful, unsound, type Reason } from '../core/verdict.js';
+import { shareOutside, smoothnessOf, spreadOf, type Evidence } from './evidence.js';
+import { LIMITS } from './limits.js';
+
+/** The factors after these show how high the noise reaches, even if it is filtered or uneven. */
+const EXAMINED = 3;
+/** A share of the signal below which a residual is rounding, or what an iteration leaves. */
+const NEGLIGIBLE = 1e-6;
+const [SMOOTH, FEW_POINTS, ONE_POINT, FLAT] = [0.6, 3, 1.5, 0.8];
+
+/** One of the leading factors of the residuals. */
+export interface Leftover {
+  rows: Float64Array;
+  channels: Float64Array;
+  /** The part of its length that white noise does not explain. */
+  excess: number;
+  /** Its length over that of the noise behind it. */
+  prominence: number;
+}
+
+export function leftoversOf({ residual, rss, free }: Evidence): Leftover[] {
+  const values = residual.singularValues;
+  return range(Math.min(EXAMINED, values.length)).map((at) => {
+    const rest = Math.max(rss - sum(values.subarray(0, at + 1).map((value) => value * value)), 0);
+    // The largest singular value of white noise with that sum of squares.
+    const edge = Math.sqrt(rest / free.rows) + Math.sqrt(rest / free.columns);
+    return {
+      rows: rowOf(residual.concentrations, at),
+      channels: rowOf(residual.spectra, at),
+      excess: Math.sqrt(Math.max(values[at] ** 2 - edge ** 2, 0)),
+      prominence: values[at] / Math.max(edge, values[at + EXAMINED] ?? 0),
+    };
+  });
+}
+
+/** A noisy channel or row makes a factor too, but a rough one. */
+function isSignal({ rows, channels }: Leftover): boolean {
+  const both = [rows, channels];
+  return (
+    both.some((side) => smoothnessOf(side) > SMOOTH) || both.every((side) => spreadOf(side) > FEW_POINTS)
+  );
+}
+
+export function describeSpike({ layout }: Evidence, rows: Float64Array, channels: Float64Array): string {
+  const [row, channel] = [rows, channels].map((side) => argMax(side.map(Math.abs)));
+  return describeCell(layout, row * layout.channels + channel);
+}
+
+export const isSpike = (...sides: Float64Array[]) => sides.every((side) => spreadOf(side) < ONE_POINT);
+export const SPIKE_REMEDY = 'Remove it, or make that value missing (NaN).';
+
+/** What a method says when its own model, not a further compound, is what the data depart from. */
+export type Misfit = [code: string, cause: string, remedy: string];
+
+function causeOf(evidence: Evidence, { rows, channels }: Leftover, misfit: Misfit): Misfit {
+  if (isSpike(rows, channels))
+    return [
+      'spike',
+      `a spike, such as a cosmic ray, at ${describeSpike(evidence, rows, channels)}`,
+      SPIKE_REMEDY,
+    ];
+  const foreign = shareOutside(evidence.spectra, channels) * shareOutside(evidence.concentrations, rows);
+  if (foreign < LIMITS.foreign) return misfit;
+  if ([rows, channels].some((side) => side.length * mean(side) ** 2 > FLAT))
+    return [
+      'background',
+      'an offset or a baseline',
+      'Subtract a blank or the baseline, or add a component for it.',
+    ];
+  return [
+    'missing-compound',
+    'a further compound, a background, scattered light, or bands that shift',
+    'Try one more component. If that does not help, correct the data or narrow the range.',
+  ];
+}
+
+/** `bias` is how far the structure in the residuals could move each spectrum. */
+export function residualReasons(
+  evidence: Evidence,
+  leftovers: Leftover[],
+  bias: number[],
+  misfit: Misfit,
+): Reason[] {
+  const { residual, signal, rss } = evidence;
+  // Noise that a detector has filtered is smooth one way only.
+  const structured = Math.max(
+    Math.min(residual.lagInRows, residual.lagInColumns),
+    sum(leftovers.map(({ excess }) => excess ** 2)),
+  );
+  const share = Math.sqrt(structured) / signal;
+  const distinct = leftovers.find(
+    (each) => each.prominence > LIMITS.prominence && each.excess > NEGLIGIBLE * signal && isSignal(each),
+  );
+  const matters = share > LIMITS.gross || bias.some((move) => move > LIMITS.bias);
+  const [code, cause, remedy] = causeOf(evidence, (!matters && distinct) || leftovers[0], misfit);
+  // A slight departure from the method's own model leaves the spectra as they are.
+  if (!matters && (!distinct || code === misfit[0])) return [];
+
+  const noise = percent(Math.sqrt(Math.max(rss - structured, 0)) / signal);
+  const message = `The fit leaves a pattern of ${percent(share)} of the signal, beside noise of ${noise}. The likely cause is ${cause}.`;
+  const spectraSurvive =
+    code === 'spike' || shareOutside(evidence.spectra, leftovers[0].channels) < LIMITS.foreign / 2;
+  const isGross = share > (spectraSurvive ? LIMITS.hopeless : LIMITS.gross) && code !== 'spike';
+  return [(isGross ? unsound : doubtful)(code, message, remedy)];
+}
+
+/** For data whose weights come from uncertainties that the caller stated. */
+export function statedNoiseReasons({ rss, free, residual }: Evidence, observed?: number): Reason[] {
+  const all = residual.squaresOfRows.length * residual.squaresOfColumns.length;
+  const ratio = Math.sqrt(rss / (free.rows * free.columns * ((observed ?? all) / all)));
+  if (ratio < LIMITS.overStatedNoise) return [];
+  return [
+    doubtful(
+      'above-noise',
+      `The residuals are ${ratio.toPrecision(2)} times the stated uncertainties. Either those are too small, or a compound is missing.`,
+      'Check the uncertainties, or try one more component.',
+    ),
+  ];
+}
+
+/** How far the leftovers could move one spectrum, given the sizes of the weights by which it is read from the rows. */
+export function biasOf(leftovers: Leftover[], reading: Float64Array): number {
+  return Math.hypot(
+    ...leftovers.map(({ rows, excess }) => excess && excess * dot(reading, rows.map(Math.abs))),
+  );
+}
