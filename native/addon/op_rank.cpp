@@ -32,6 +32,7 @@ const Operation kResidualEvidence("residualEvidence", [](Context& context, const
       .set("singularValues", std::move(found.singularValues))
       .set("squaresOfRows", std::move(found.squaresOfRows))
       .set("squaresOfColumns", std::move(found.squaresOfColumns))
+      .set("worstRow", std::move(found.worstRow))
       .set("lagInRows", found.lagInRows)
       .set("lagInColumns", found.lagInColumns);
 });

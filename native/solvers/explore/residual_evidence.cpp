@@ -38,15 +38,20 @@ ResidualEvidence residualEvidence(const Context& context, const Matrix& x, const
   found.squaresOfRows.resize(x.rows());
   Matrix scores(count, x.rows()), lower(count, count);
 
+  const auto residualsOf = [&](size_t begin, size_t end) -> Matrix& {
+    Matrix& block = misfitBlock(x, left, right, begin, end);
+    for (size_t i = 0; weights != nullptr && i < end - begin; ++i) {
+      for (size_t j = 0; j < x.columns(); ++j) block(i, j) *= std::sqrt((*weights)(begin + i, j));
+    }
+    return block;
+  };
+
   // The sum holds scores * residuals; with `measure` also the squares and the lags, by column.
   enum : uint8_t { kSquares, kLagInRows, kLagInColumns, kMeasures };
   const auto pass = [&](const Matrix& basis, bool measure) {
     return sumOverBlocks(
         context, x, count + kMeasures, x.columns(), [&](size_t begin, size_t end, Matrix& sum) {
-          Matrix& block = misfitBlock(x, left, right, begin, end);
-          for (size_t i = 0; weights != nullptr && i < end - begin; ++i) {
-            for (size_t j = 0; j < x.columns(); ++j) block(i, j) *= std::sqrt((*weights)(begin + i, j));
-          }
+          const Matrix& block = residualsOf(begin, end);
           const Rows rows = rowsOf(block, 0, end - begin);
           kernels().project(rows, rowsOf(basis), width, scores.row(0) + begin, scores.stride());
           kernels().accumulate(rows, coefficientsOf(scores, begin), width, sum.row(0), sum.stride());
@@ -66,6 +71,10 @@ ResidualEvidence residualEvidence(const Context& context, const Matrix& x, const
   found.squaresOfColumns.assign(squares.begin(), squares.end());
   found.lagInRows = first(count + kLagInRows, 0);
   found.lagInColumns = first(count + kLagInColumns, 0);
+  const auto worst =
+      static_cast<size_t>(std::ranges::max_element(found.squaresOfRows) - found.squaresOfRows.begin());
+  const std::span<const double> worstRow = residualsOf(worst, worst + 1).span(0);
+  found.worstRow.assign(worstRow.begin(), worstRow.end());
 
   Matrix basis = first.block(0, count, 0, x.columns());
   orthonormaliseInTurn(basis, lower);

@@ -14,6 +14,8 @@ struct ResidualEvidence {
   Matrix left, right;
   std::vector<double> singularValues;
   std::vector<double> squaresOfRows, squaresOfColumns;
+  // The row with the greatest sum of squares.
+  std::vector<double> worstRow;
   // The sums of the products of neighbours, within a row and within a column.
   double lagInRows = 0, lagInColumns = 0;
 };
