@@ -193,7 +193,7 @@ const LEAST_STRAYS = 3;
 
 /** The noise as it is around a stray count, where most points rest on one value. Else it is the usual noise. */
 function strayNoiseOf(trace: Float64Array): number {
-  const sizes = withoutLongDepartures(differencesOf(trace, 1, MAX_SAMPLE), NOISE_POINTS);
+  const sizes = withoutLongDepartures(differencesOf(trace, 1, MAX_SAMPLE), NOISE_POINTS + 1);
   const strays = sizes.filter((size) => size > 0);
   return strays.length >= LEAST_STRAYS * NOISE_POINTS || sizes.includes(NaN) ? spreadOf(strays) || 0 : 0;
 }

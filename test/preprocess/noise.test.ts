@@ -72,6 +72,13 @@ it('does not take lines one point wide, far above the noise, for counts', () => 
   expect(findPeaks(movingMean(1)(lines, new Random(2)))).toHaveLength(20);
 });
 
+it('finds no peak in the few points that pass a high threshold', () => {
+  for (const seed of range(6)) {
+    const trace = movingMean(1)(peaks, new Random(seed)).map((value) => above(value, 3));
+    expect(findPeaks(trace)).toHaveLength(CENTRES.length);
+  }
+});
+
 it('measures the noise between frequent gaps', () => {
   const gapped = movingMean(1)(peaks, new Random(1)).map((value, at) => (at % 4 === 0 ? NaN : value));
   expect(noiseLevel(gapped).data[0]).toBeCloseTo(1, 0.5);
