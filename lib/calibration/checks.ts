@@ -1,9 +1,10 @@
 import { columnOf, type Axis, type NdArray } from '../core/array.js';
 import { brief, percent, plural } from '../core/describe.js';
 import { fTail, tLimit } from '../core/distributions.js';
-import { argMax, mean, minOf, range, sum } from '../core/vectors.js';
+import { argMax, maxAbs, mean, minOf, range, sum } from '../core/vectors.js';
 import { doubtful, unsound, type Findings, type Reason } from '../core/verdict.js';
 import { LinearFit } from './linear-fit.js';
+import { varianceLaw } from './noise-law.js';
 import { meanSquare } from './row-products.js';
 
 // The checks that the verdicts of calibration models share.
@@ -109,8 +110,8 @@ function poorValidation(agreements: readonly Agreement[]): Reason[] {
   );
 }
 
-/** The chance that a test of the standards finds fault with good ones. */
-export const RISK = 1e-3;
+/** The chances that good standards are called curved, and that one of them is called wrong. */
+const [CURVED_RISK, WRONG_RISK] = [0.01, 0.002];
 /** Errors below this share of the known values' spread are not worth a chemist's time. */
 const SLIGHT = 0.02;
 
@@ -133,7 +134,7 @@ function curvature(agreement: Agreement): Reason[] {
   });
   const ratio = (line.rss[0] - parabola.rss[0]) / (parabola.rss[0] / spare);
   const bent = Math.abs(parabola.coefficients().data[2]) > SLIGHT * spread;
-  if (!parabola.determined || !bent || !(ratio > 0) || fTail(ratio, 1, spare) > 10 * RISK) return [];
+  if (!parabola.determined || !bent || !(ratio > 0) || fTail(ratio, 1, spare) > CURVED_RISK) return [];
   return [
     doubtful(
       'curved-response',
@@ -159,7 +160,7 @@ function wrongStandard(agreement: Agreement, axis: Axis): Reason[] {
   const found =
     spare > 1 &&
     Math.abs(errors[worst]) > 5 * SLIGHT * spreadOf(known) &&
-    sizes[worst] > tLimit(RISK / sizes.length, spare) * Math.sqrt(Math.max(rest, 0) / spare) &&
+    sizes[worst] > tLimit(WRONG_RISK / 2 / sizes.length, spare) * Math.sqrt(Math.max(rest, 0) / spare) &&
     sizes[worst] > 2 * Math.sqrt(meanSquare(neighbours.map((at) => sizes[at])));
   return found ? outlying([places[worst]], axis, `the known ${name} disagrees with the other standards`) : [];
 }
@@ -175,16 +176,15 @@ export function outlying(places: readonly number[], axis: Axis, seen: string): R
   ];
 }
 
-/** Goldfeld and Quandt's test: the errors of the upper half of the standards against those of the lower. */
-export function growsWithAmount(agreement: Agreement, risk: number): boolean {
-  const { known } = agreement;
-  const scores = scoresOf(agreement);
-  const order = range(known.length).sort((a, b) => known[a] - known[b]);
-  const half = Math.floor(order.length / 2);
-  const [low, high] = [order.slice(0, half), order.slice(-half)].map((part) =>
-    sum(part.map((at) => scores[at] ** 2)),
-  );
-  return half > 1 && high > low && fTail(high / low, half - 1, half - 1) < risk;
+/** Times the usual price of a growing variance, which even scatter then pays in about one case of a hundred. */
+const CLEAR_GROWTH = 3;
+
+export function growsWithAmount(agreement: Agreement): boolean {
+  const amounts = Float64Array.from(agreement.known, Math.abs);
+  const levels = (power: number) => amounts.map((amount) => amount ** power);
+  const residual = Float64Array.from(scoresOf(agreement));
+  const seen = maxAbs(agreement.errors) > 1e-9 * maxAbs(amounts);
+  return seen && varianceLaw([{ residual, weight: 1, levels }], CLEAR_GROWTH).growth > 0;
 }
 
 /** What the errors of left-out standards show. A response that does not vary shows nothing. */

@@ -186,9 +186,6 @@ function componentsFollowing(
   });
 }
 
-/** The chance that even scatter is called uneven. A line has few standards, so the test is lenient. */
-const UNEVEN_RISK = 0.01;
-
 function judgeLines(
   agreements: Agreement[],
   { lines, power }: Pick<LineModel, 'lines' | 'power'>,
@@ -196,7 +193,7 @@ function judgeLines(
   fit?: Verdict,
 ) {
   const uneven = agreements
-    .filter((agreement) => power < 2 && growsWithAmount(agreement, UNEVEN_RISK))
+    .filter((agreement) => power < 2 && growsWithAmount(agreement))
     .map(({ name }) =>
       doubtful(
         'uneven-scatter',
