@@ -91,9 +91,9 @@ export const CALIBRATION_CASES = {
   ...model('kalmanFilter', [spectra], fresh, direct),
   ...model('kMatrix', [x, y], fresh, { intercept: true, weighted: true }),
   internalReference: {
-    data: x,
+    data: noisy(multiply(y, spectra), 0.01),
     call: async (input, options) =>
-      predict(await curveres.internalReference(input, y, options), fresh, { referenceAmount: 0.5 }),
+      predict(await curveres.internalReference(input, y, options), input, { referenceAmount: 0.5 }),
     options: { reference: 2 },
     values: { reference: 1 },
   },
