@@ -33,13 +33,13 @@ const header = [
   'unsound',
   'between',
   'wrong, flagged',
-  'wrong, silent',
+  'wrong, silent', 'under the noise',
   'refused',
   'coverage',
 ];
-const lines = counts.map(({ method, right, sound, unsound, between, flagged, silent, refused, coverage }) => [
+const lines = counts.map(({ method, right, sound, unsound, between, flagged, silent, hidden, refused, coverage }) => [
   method,
-  ...[right, sound, unsound, between, flagged, silent.length, refused].map(String),
+  ...[right, sound, unsound, between, flagged, silent.length, hidden, refused].map(String),
   Number.isNaN(coverage) ? '' : `${(100 * coverage).toFixed(1)} %`,
 ]);
 console.log(columns([header, ...lines]).join('\n'));

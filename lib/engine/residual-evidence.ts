@@ -7,6 +7,7 @@ export interface ResidualEvidence extends Factors {
   singularValues: Float64Array;
   squaresOfRows: Float64Array;
   squaresOfColumns: Float64Array;
+  worstRow: Float64Array;
   lagInRows: number;
   lagInColumns: number;
 }

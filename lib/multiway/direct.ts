@@ -14,7 +14,7 @@ import { runDirect, solveFirstMode } from '../engine/multiway.js';
 import type { Compressed, DirectOutcome } from '../engine/multiway.js';
 import { Workspace } from '../engine/workspace.js';
 import { judge, NOT_TRILINEAR } from '../verdict/judge.js';
-import { degeneracyReasons, uniquenessReasons } from './model/judge-multiway.js';
+import { degeneracyReasons, twinModeReasons } from './model/judge-multiway.js';
 import { normaliseAndOrder } from './model/signs-and-order.js';
 import { compressCube, expand } from './model/compress.js';
 import { layOutCube, tensorOf, type Cube } from './model/cube.js';
@@ -161,7 +161,7 @@ async function fitDirectly(
       misfit: NOT_TRILINEAR,
       own: {
         degeneracy: degeneracyReasons(loadings),
-        uniqueness: uniquenessReasons(loadings),
+        twins: twinModeReasons(loadings, result.lackOfFit),
         eigenvalues: outcome.complex > 0 ? [COMPLEX] : [],
       },
     }));

@@ -1,14 +1,10 @@
-// Components that are no compounds: lost in the noise, twins, single cells or single samples.
+// Components that are no compounds: lost in the noise, or twins.
 import { repeatYielding } from '../core/time-slices.js';
 import { dot, range } from '../core/vectors.js';
 import { doubtful, type Reason } from '../core/verdict.js';
-import { dualOf, nameComponents, spreadOf, type Evidence } from './evidence.js';
+import { dualOf, nameComponents, type Evidence } from './evidence.js';
 import { LIMITS } from './limits.js';
-import { biasOf, describeSpike, isSpike, SPIKE_REMEDY, type Leftover } from './residuals.js';
-
-/** With fewer rows for each component, one of them may well be a compound's only sample. */
-const ROWS_FOR_EACH = 5;
-const ONE_SAMPLE = 1.2;
+import { biasOf, type Leftover } from './residuals.js';
 
 /** For each component, the relative errors that noise and the structure in the residuals can cause. */
 export function errorsOf(evidence: Evidence, leftovers: Leftover[], signal?: AbortSignal) {
@@ -55,7 +51,6 @@ export function weaknessReasons({ live, collapsed }: Evidence, isNoisy: (at: num
   ];
 }
 
-/** A model of three or more modes can hold equal spectra apart only if its other modes differ, which it checks itself. */
 export function twinReasons({ live, spectra, concentrations }: Evidence): Reason[] {
   return range(live.length).flatMap((second) => {
     const alike = (side: typeof spectra) =>
@@ -69,30 +64,9 @@ export function twinReasons({ live, spectra, concentrations }: Evidence): Reason
         : 'have almost the same spectrum: one compound split in two, or isomers';
     return doubtful(
       'twins',
-      `The ${nameComponents([live[first], live[second]])} ${what}.`,
+      `Components ${live[first] + 1} and ${live[second] + 1} ${what}.`,
       'Try one component fewer, or add runs in which the two differ.',
     );
   });
 }
 
-export function singleReasons(evidence: Evidence): Reason[] {
-  const { live, concentrations, spectra, layout } = evidence;
-  if (layout.rows < ROWS_FOR_EACH * live.length) return [];
-  return live.flatMap((component, at) => {
-    const [rows, channels, name] = [
-      concentrations.profiles[at],
-      spectra.profiles[at],
-      nameComponents([component]),
-    ];
-    if (isSpike(rows, channels)) {
-      const place = describeSpike(evidence, rows, channels);
-      return doubtful('spike', `The ${name} is a spike, such as a cosmic ray, at ${place}.`, SPIKE_REMEDY);
-    }
-    if (spreadOf(rows) > ONE_SAMPLE) return [];
-    return doubtful(
-      'single-sample',
-      `The ${name} occurs in a single row: an outlier, or a compound that only this sample has.`,
-      'Look at that row; leave it out if it is spoilt.',
-    );
-  });
-}

@@ -12,11 +12,12 @@ import {
   type Judged,
   type VerdictSetting,
 } from '../core/verdict.js';
-import { errorsOf, singleReasons, twinReasons, weaknessReasons } from './components.js';
+import { errorsOf, twinReasons, weaknessReasons } from './components.js';
 import { gatherEvidence, type FittedData } from './evidence.js';
 import { LIMITS } from './limits.js';
 import { leftoversOf, residualReasons, statedNoiseReasons, type Misfit } from './residuals.js';
 import { rotationFindings } from './rotation.js';
+import { leftSpikeReasons, singleReasons } from './spikes.js';
 
 /** Programs that read only `warnings` hear of these too, and of whatever is unsound. */
 const ALSO_WARNED = ['spike', 'open-windows'];
@@ -66,8 +67,11 @@ async function findingsOf({
   const errors = rotation === 'nothing' ? [] : await errorsOf(evidence, leftovers, signal);
   const isPlan = typeof rotation === 'object';
   const cause = misfit ?? (isPlan && rotation.concentrations.trilinear ? NOT_TRILINEAR : CONSTRAINTS_FAIL);
+  const spikes = leftSpikeReasons(evidence);
   const residuals = {
-    'residuals beside the noise': residualReasons(
+    spikes,
+    // Spikes are what stands out most in the residuals, and would hide or pose as any other cause.
+    'residuals beside the noise': spikes.length > 0 ? undefined : residualReasons(
       evidence,
       leftovers,
       errors.map(({ bias }) => bias),
@@ -80,10 +84,10 @@ async function findingsOf({
   if (rotation === 'nothing') return { ...residuals, ...own };
   const isNoisy = (at: number) =>
     errors[at].scatter > LIMITS.scatter || errors[at].profileScatter > LIMITS.profileScatter;
-  const twins = twinReasons(evidence);
+  const twins = own?.twins ?? twinReasons(evidence);
   return {
     ...residuals,
-    'spikes and single samples': singleReasons(evidence),
+    'single cells and samples': singleReasons(evidence),
     twins,
     // Twins amplify each other's noise, which would only say the same again.
     'weak components': weaknessReasons(evidence, (at) => twins.length === 0 && isNoisy(at)),

@@ -9,10 +9,11 @@ export const LIMITS = {
   /** From structure in the residuals. The part that a fit has absorbed is unseen, so this is the strictest. */
   bias: 0.07,
   /** From mixing with other spectra; and from tails, where those at least double it. */
-  mixing: 0.13,
+  mixing: 0.15,
   tailing: 0.05,
-  /** The cosine between twins. */
+  /** The cosine between twins, whose sine in a multiway model must also be within this many times the lack of fit. */
   twins: 0.997,
+  twinsInNoise: 20,
   /** How far a factor of the residuals stands above the noise behind it, and how much of it the fit cannot imitate. */
   prominence: 4,
   foreign: 0.7,

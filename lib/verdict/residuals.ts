@@ -1,8 +1,7 @@
 // What the fit leaves of the data, beside the noise and beside the components that it could distort.
 import { rowOf } from '../core/array.js';
 import { percent } from '../core/describe.js';
-import { describeCell } from '../core/layout.js';
-import { argMax, dot, mean, range, sum } from '../core/vectors.js';
+import { dot, mean, range, sum } from '../core/vectors.js';
 import { doubtful, unsound, type Reason } from '../core/verdict.js';
 import { shareOutside, smoothnessOf, spreadOf, type Evidence } from './evidence.js';
 import { LIMITS } from './limits.js';
@@ -11,7 +10,7 @@ import { LIMITS } from './limits.js';
 const EXAMINED = 3;
 /** A share of the signal below which a residual is rounding, or what an iteration leaves. */
 const NEGLIGIBLE = 1e-6;
-const [SMOOTH, FEW_POINTS, ONE_POINT, FLAT] = [0.6, 3, 1.5, 0.8];
+const [SMOOTH, FEW_POINTS, FLAT] = [0.6, 3, 0.8];
 
 /** One of the leading factors of the residuals. */
 export interface Leftover {
@@ -46,24 +45,10 @@ function isSignal({ rows, channels }: Leftover): boolean {
   );
 }
 
-export function describeSpike({ layout }: Evidence, rows: Float64Array, channels: Float64Array): string {
-  const [row, channel] = [rows, channels].map((side) => argMax(side.map(Math.abs)));
-  return describeCell(layout, row * layout.channels + channel);
-}
-
-export const isSpike = (...sides: Float64Array[]) => sides.every((side) => spreadOf(side) < ONE_POINT);
-export const SPIKE_REMEDY = 'Remove it, or make that value missing (NaN).';
-
 /** What a method says when its own model, not a further compound, is what the data depart from. */
 export type Misfit = [code: string, cause: string, remedy: string];
 
 function causeOf(evidence: Evidence, { rows, channels }: Leftover, misfit: Misfit): Misfit {
-  if (isSpike(rows, channels))
-    return [
-      'spike',
-      `a spike, such as a cosmic ray, at ${describeSpike(evidence, rows, channels)}`,
-      SPIKE_REMEDY,
-    ];
   const foreign = shareOutside(evidence.spectra, channels) * shareOutside(evidence.concentrations, rows);
   if (foreign < LIMITS.foreign) return misfit;
   if ([rows, channels].some((side) => side.length * mean(side) ** 2 > FLAT))
@@ -103,9 +88,9 @@ export function residualReasons(
 
   const noise = percent(Math.sqrt(Math.max(rss - structured, 0)) / signal);
   const message = `The fit leaves a pattern of ${percent(share)} of the signal, beside noise of ${noise}. The likely cause is ${cause}.`;
-  const spectraSurvive =
-    code === 'spike' || shareOutside(evidence.spectra, leftovers[0].channels) < LIMITS.foreign / 2;
-  const isGross = share > (spectraSurvive ? LIMITS.hopeless : LIMITS.gross) && code !== 'spike';
+  const spectraSurvive = code === 'background' ||
+    shareOutside(evidence.spectra, leftovers[0].channels) < LIMITS.foreign / 2;
+  const isGross = share > (spectraSurvive ? LIMITS.hopeless : LIMITS.gross);
   return [(isGross ? unsound : doubtful)(code, message, remedy)];
 }
 

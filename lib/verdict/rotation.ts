@@ -139,9 +139,13 @@ async function mixingOf(evidence: Evidence, plan: Plan | undefined, signal?: Abo
           );
       const flat = shapes[i].length * mean(shapes[i]) * mean(shapes[j]);
       const correlation = (spectra.cosines[i][j] - flat) / (contrasts[i] * contrasts[j]);
-      const effect = (Math.sqrt(Math.max(1 - correlation ** 2, 0)) * contrasts[j]) / contrasts[i];
+      // Taking away a like spectrum leaves little, which then turns far.
+      const turnBy = (move: number) => {
+        const share = (move * contrasts[j]) / contrasts[i];
+        return Math.sin(Math.min(Math.atan2(share * Math.sqrt(Math.max(1 - correlation ** 2, 0)), 1 - share * Math.abs(correlation)), Math.PI / 2));
+      };
       [Math.min(open, byChannels), Math.min(tailing, byChannels), below].forEach(
-        (move, at) => (squares[at] += (move * effect) ** 2),
+        (move, at) => (squares[at] += turnBy(move) ** 2),
       );
     }
     return squares.map(Math.sqrt);

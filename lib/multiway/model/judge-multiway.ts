@@ -14,6 +14,15 @@ import { degeneracyWarnings } from './warnings.js';
 /** Each half must still tell the compounds apart by their amounts. */
 const LEAST_IN_HALF = 3;
 
+/** The sine between profiles that only an iteration's last digits part. */
+const EQUAL = 2e-3;
+
+/** Precise data tell very like profiles apart, and exact data all but equal ones. */
+function areTwins(cosine: number, lackOfFit: number): boolean {
+  const sine = Math.sqrt(Math.max(1 - cosine ** 2, 0));
+  return Math.abs(cosine) > LIMITS.twins && sine < Math.max(LIMITS.twinsInNoise * lackOfFit, EQUAL);
+}
+
 export function degeneracyReasons(loadings: Loadings): Reason[] {
   if (degeneracyWarnings(loadings).length === 0) return [];
   const message =
@@ -24,16 +33,15 @@ export function degeneracyReasons(loadings: Loadings): Reason[] {
 }
 
 /** With one shape in a mode, two components are only bilinear, and can be mixed without changing the fit. */
-export function uniquenessReasons(loadings: Loadings): Reason[] {
+export function twinModeReasons(loadings: Loadings, lackOfFit: number): Reason[] {
   const tables = loadings.map((profiles) => cosines(profiles, profiles));
   return range(loadings[0].shape[0]).flatMap((second) => {
     const first = range(second).find(
-      (other) => tables.filter((table) => Math.abs(table[other][second]) < LIMITS.twins).length < 3,
+      (other) => tables.filter((table) => !areTwins(table[other][second], lackOfFit)).length < 3,
     );
     if (first === undefined) return [];
-    const message = `Components ${first + 1} and ${second + 1} have almost the same profile in one mode, so the data hardly fix their others.`;
-    return doubtful(
-      'ambiguous',
+    const message = `Components ${first + 1} and ${second + 1} have almost the same profile in one mode, so the data hardly fix their others. They may be one compound split in two.`;
+    return doubtful('twins',
       message,
       'Add samples in which their ratio differs, or try fewer components.',
     );

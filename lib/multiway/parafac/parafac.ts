@@ -17,7 +17,7 @@ import { observe, type Observed } from '../../explore/observed.js';
 import { weightingOptions } from '../../preprocess/uncertainty.js';
 import { convergenceReasons } from '../../verdict/iteration.js';
 import { judge, NOT_TRILINEAR } from '../../verdict/judge.js';
-import { degeneracyReasons, halvesReasons, uniquenessReasons } from '../model/judge-multiway.js';
+import { degeneracyReasons, halvesReasons, twinModeReasons } from '../model/judge-multiway.js';
 import { normaliseAndOrder } from '../model/signs-and-order.js';
 import { checkCubeWeighting, layOutCube, mostComponents, observedCounts } from '../model/cube.js';
 import { allowsDirect } from '../direct.js';
@@ -201,7 +201,7 @@ export async function parafac(input: DataInput, options: ParafacOptions): Promis
     ];
     const own = {
       degeneracy: degeneracyReasons(loadings),
-      uniqueness: uniquenessReasons(loadings),
+      twins: twinModeReasons(loadings, figures.lackOfFit),
       convergence: convergenceReasons(iterations, settings),
       'agreement of the starts': startReasonsOf(report),
     };

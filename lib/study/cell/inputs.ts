@@ -26,7 +26,7 @@ const inPart = (count: number, part: Part) =>
   range(count).filter((at) => part === 'all' || at % 2 === Number(part === 'odd'));
 const rowsIn = (matrix: NdArray, part: Part) => pickRows(matrix, inPart(matrix.shape[0], part));
 
-function allRows({ data, spectra }: Problem): NdArray {
+export function allRows({ data, spectra }: Problem): NdArray {
   return { ...fromRows(runsOf(data).flatMap(rowsOf)), axes: [{}, spectra.axes?.[1] ?? {}] };
 }
 

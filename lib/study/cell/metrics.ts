@@ -2,6 +2,7 @@ import {
   columnOf,
   formatShape,
   fromRows,
+  multiply,
   rowOf,
   rowsOf,
   transposed,
@@ -11,6 +12,7 @@ import { toMatrix } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
 import { bestPartners } from '../../core/pairing.js';
 import { addScaled, argMax, dot, maxOf, mean, norm, range, scale, sum } from '../../core/vectors.js';
+import { svd } from '../../engine/linalg.js';
 import { lackOfFit } from '../../metrics/fit.js';
 import { correlation, dissimilarity } from '../../metrics/similarity.js';
 import {
@@ -20,6 +22,7 @@ import {
   reconstructionIndices,
 } from '../../multiway/diagnostics/profile-figures.js';
 import type { Outcome } from '../row.js';
+import { allRows } from './inputs.js';
 import type { Scorable, StudyFit } from './methods.js';
 import { runLengths, viewsOf, type Problem } from './problem.js';
 
@@ -109,6 +112,20 @@ function rmsep(mode: number, what: string): Metric {
 const shareWithin = (truths: Float64Array, [lower, upper]: Float64Array[]) =>
   mean(truths.map((truth, at) => Number(lower[at] <= truth && truth <= upper[at])));
 
+/** Nothing in the data can reveal such a component. A constant offset is no noise, and hides nothing. */
+async function countHidden(problem: Problem, found: number): Promise<number> {
+  const { concentrations, spectra } = problem;
+  if (!concentrations) return NaN;
+  const signal = multiply(concentrations, spectra);
+  const noise = observed(addScaled(allRows(problem).data, signal.data, -1));
+  const offset = mean(noise);
+  const [{ s: signals }, { s: [edge] }] = await Promise.all([
+    svd(signal, { components: spectra.shape[0] }),
+    svd({ shape: signal.shape, data: noise.map((value) => value - offset) }, { components: 1 }),
+  ]);
+  return signals.subarray(found).filter((value) => value < edge).length;
+}
+
 const spectrumDissimilarity = comparing('spectrum', 1, dissimilarity);
 
 export const METRICS: Record<string, Metric> = {
@@ -172,6 +189,11 @@ export const METRICS: Record<string, Metric> = {
       prediction && amounts
         ? shareWithin(amounts.data, [prediction.lower.data, prediction.upper.data])
         : mean(values),
+  },
+  hidden: {
+    meaning: 'components that the fit lacks, and whose signal is below the largest factor of the noise',
+    loss: false,
+    whole: (_, { found, problem }) => (found.length > 0 && found.length < problem.labels.length ? countHidden(problem, found.length) : 0),
   },
   doubt: {
     meaning: 'the verdict: 0 for sound, 1 for doubtful, 2 for unsound',

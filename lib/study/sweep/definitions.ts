@@ -102,7 +102,7 @@ export function sweepDefinitions({
       simulate: 'varied',
       options: { ...options, maxChannels },
     }));
-    const metrics = ['spectra', 'amountError', 'coverage', 'doubt'];
+    const metrics = ['spectra', 'amountError', 'coverage', 'doubt', 'hidden'];
     return methods.length > 0 ? [{ name, ...shared, datasets, perturbations, methods, metrics }] : [];
   };
   return [...studyOf('varied', [...declared, ...VARIANTS], [{}]), ...studyOf('spoilt', SPOILT, SPOILS)];

@@ -10,11 +10,15 @@ const errorOf = (row: StudyRow) =>
   [valueOf(row, 'spectra'), valueOf(row, 'amountError')].find(Number.isFinite) ?? NaN;
 const doubtOf = (row: StudyRow) => valueOf(row, 'doubt');
 
+/** In spoilt data the spoiling would count as noise, and excuse too much. */
+const isHidden = (row: StudyRow) => row.perturbation === 'unperturbed' && valueOf(row, 'hidden') > 0;
+
 function countsOf(method: string, rows: StudyRow[]) {
   const [right, wrong] = [
     rows.filter((row) => errorOf(row) < RIGHT),
     rows.filter((row) => errorOf(row) > WRONG),
   ];
+  const unflagged = wrong.filter((row) => !(doubtOf(row) > 0));
   const refused = rows.filter(({ error }) => error !== undefined).length;
   // An interval answers for itself only where the method's assumptions hold.
   const covered = rows
@@ -29,7 +33,8 @@ function countsOf(method: string, rows: StudyRow[]) {
     unsound: right.filter((row) => doubtOf(row) === 2).length,
     between: rows.length - right.length - wrong.length - refused,
     flagged: wrong.filter((row) => doubtOf(row) > 0).length,
-    silent: wrong.filter((row) => !(doubtOf(row) > 0)),
+    hidden: unflagged.filter(isHidden).length,
+    silent: unflagged.filter((row) => !isHidden(row)),
     refused,
     coverage,
     draws: covered.length,
