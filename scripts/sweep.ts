@@ -33,15 +33,18 @@ const header = [
   'unsound',
   'between',
   'wrong, flagged',
-  'wrong, silent', 'under the noise',
+  'wrong, silent',
+  'under the noise',
   'refused',
   'coverage',
 ];
-const lines = counts.map(({ method, right, sound, unsound, between, flagged, silent, hidden, refused, coverage }) => [
-  method,
-  ...[right, sound, unsound, between, flagged, silent.length, hidden, refused].map(String),
-  Number.isNaN(coverage) ? '' : `${(100 * coverage).toFixed(1)} %`,
-]);
+const lines = counts.map(
+  ({ method, right, sound, unsound, between, flagged, silent, hidden, refused, coverage }) => [
+    method,
+    ...[right, sound, unsound, between, flagged, silent.length, hidden, refused].map(String),
+    Number.isNaN(coverage) ? '' : `${(100 * coverage).toFixed(1)} %`,
+  ],
+);
 console.log(columns([header, ...lines]).join('\n'));
 const missed = missedTargets(counts);
 console.log(missed.length === 0 ? '\nAll targets are met.' : `\n${missed.join('\n')}`);

@@ -69,4 +69,3 @@ export function twinReasons({ live, spectra, concentrations }: Evidence): Reason
     );
   });
 }
-

@@ -24,14 +24,14 @@ const ALSO_WARNED = ['spike', 'open-windows'];
 
 const CONSTRAINTS_FAIL: Misfit = [
   'constraints',
-  'a constraint that these data do not obey, or a fit that is stuck',
-  'Check whether the data may be negative or a compound may have several peaks, or try another start.',
+  'a constraint that these data do not obey, a missing compound, or a fit that is stuck',
+  'Check whether the data may be negative or a compound may have several peaks, or try one more component.',
 ];
 
 export const NOT_TRILINEAR: Misfit = [
   'not-trilinear',
-  'that profiles differ from run to run, as when peaks shift or light is scattered',
-  'Align the runs or mask the scatter, or use parafac2 or resolve.',
+  'that profiles differ from run to run, as when peaks shift or light is scattered, or that a compound is missing',
+  'Align the runs or mask the scatter, use parafac2 or resolve, or try one more component.',
 ];
 
 export interface Trial {
@@ -71,12 +71,15 @@ async function findingsOf({
   const residuals = {
     spikes,
     // Spikes are what stands out most in the residuals, and would hide or pose as any other cause.
-    'residuals beside the noise': spikes.length > 0 ? undefined : residualReasons(
-      evidence,
-      leftovers,
-      errors.map(({ bias }) => bias),
-      cause,
-    ),
+    'residuals beside the noise':
+      spikes.length > 0
+        ? undefined
+        : residualReasons(
+            evidence,
+            leftovers,
+            errors.map(({ bias }) => bias),
+            cause,
+          ),
     'stated uncertainties': statedNoise
       ? statedNoiseReasons(evidence, data.coverage && sum(data.coverage.observedInRows))
       : undefined,
@@ -89,8 +92,11 @@ async function findingsOf({
     ...residuals,
     'single cells and samples': singleReasons(evidence),
     twins,
-    // Twins amplify each other's noise, which would only say the same again.
-    'weak components': weaknessReasons(evidence, (at) => twins.length === 0 && isNoisy(at)),
+    // Twins and a misfit both look like noise in the components, which would only say the same again.
+    'weak components': weaknessReasons(
+      evidence,
+      (at) => [twins, ...Object.values(residuals)].every((found) => !found?.length) && isNoisy(at),
+    ),
     ...(rotation !== 'model' && (await rotationFindings(evidence, isPlan ? rotation : undefined, signal))),
     ...own,
   };

@@ -88,8 +88,8 @@ export function residualReasons(
 
   const noise = percent(Math.sqrt(Math.max(rss - structured, 0)) / signal);
   const message = `The fit leaves a pattern of ${percent(share)} of the signal, beside noise of ${noise}. The likely cause is ${cause}.`;
-  const spectraSurvive = code === 'background' ||
-    shareOutside(evidence.spectra, leftovers[0].channels) < LIMITS.foreign / 2;
+  const spectraSurvive =
+    code === 'background' || shareOutside(evidence.spectra, leftovers[0].channels) < LIMITS.foreign / 2;
   const isGross = share > (spectraSurvive ? LIMITS.hopeless : LIMITS.gross);
   return [(isGross ? unsound : doubtful)(code, message, remedy)];
 }

@@ -142,7 +142,15 @@ async function mixingOf(evidence: Evidence, plan: Plan | undefined, signal?: Abo
       // Taking away a like spectrum leaves little, which then turns far.
       const turnBy = (move: number) => {
         const share = (move * contrasts[j]) / contrasts[i];
-        return Math.sin(Math.min(Math.atan2(share * Math.sqrt(Math.max(1 - correlation ** 2, 0)), 1 - share * Math.abs(correlation)), Math.PI / 2));
+        return Math.sin(
+          Math.min(
+            Math.atan2(
+              share * Math.sqrt(Math.max(1 - correlation ** 2, 0)),
+              1 - share * Math.abs(correlation),
+            ),
+            Math.PI / 2,
+          ),
+        );
       };
       [Math.min(open, byChannels), Math.min(tailing, byChannels), below].forEach(
         (move, at) => (squares[at] += turnBy(move) ** 2),

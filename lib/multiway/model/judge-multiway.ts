@@ -41,10 +41,7 @@ export function twinModeReasons(loadings: Loadings, lackOfFit: number): Reason[]
     );
     if (first === undefined) return [];
     const message = `Components ${first + 1} and ${second + 1} have almost the same profile in one mode, so the data hardly fix their others. They may be one compound split in two.`;
-    return doubtful('twins',
-      message,
-      'Add samples in which their ratio differs, or try fewer components.',
-    );
+    return doubtful('twins', message, 'Add samples in which their ratio differs, or try fewer components.');
   });
 }
 

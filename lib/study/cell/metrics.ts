@@ -119,7 +119,12 @@ async function countHidden(problem: Problem, found: number): Promise<number> {
   const signal = multiply(concentrations, spectra);
   const noise = observed(addScaled(allRows(problem).data, signal.data, -1));
   const offset = mean(noise);
-  const [{ s: signals }, { s: [edge] }] = await Promise.all([
+  const [
+    { s: signals },
+    {
+      s: [edge],
+    },
+  ] = await Promise.all([
     svd(signal, { components: spectra.shape[0] }),
     svd({ shape: signal.shape, data: noise.map((value) => value - offset) }, { components: 1 }),
   ]);
@@ -193,7 +198,8 @@ export const METRICS: Record<string, Metric> = {
   hidden: {
     meaning: 'components that the fit lacks, and whose signal is below the largest factor of the noise',
     loss: false,
-    whole: (_, { found, problem }) => (found.length > 0 && found.length < problem.labels.length ? countHidden(problem, found.length) : 0),
+    whole: (_, { found, problem }) =>
+      found.length > 0 && found.length < problem.labels.length ? countHidden(problem, found.length) : 0,
   },
   doubt: {
     meaning: 'the verdict: 0 for sound, 1 for doubtful, 2 for unsound',
