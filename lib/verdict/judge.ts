@@ -85,8 +85,10 @@ async function findingsOf({
       : undefined,
   };
   if (rotation === 'nothing') return { ...residuals, ...own };
+  // A multiway model averages its profiles over the samples, which takes most of their noise away.
   const isNoisy = (at: number) =>
-    errors[at].scatter > LIMITS.scatter || errors[at].profileScatter > LIMITS.profileScatter;
+    errors[at].scatter > LIMITS.scatter ||
+    (rotation !== 'model' && errors[at].profileScatter > LIMITS.profileScatter);
   const twins = own?.twins ?? twinReasons(evidence);
   return {
     ...residuals,

@@ -153,10 +153,10 @@ describe('the option verdict', () => {
     const profiles = mapValues(curves(90, [15, 45, 75], 3), (value, cell) =>
       cell >= 180 ? 0.3 * value : value,
     );
-    const data = measure(profiles);
-    const fitFrom = (centres) => mcrAls(data, { ...stuck, start: { spectra: curves(48, centres, 5) } });
-    expect(codesOf(await fitFrom([10, 36]))).toContain('local-minimum');
-    expect(codesOf(await fitFrom([10, 24]))).not.toContain('local-minimum');
+    const data = measure(profiles, { spectra: curves(48, [8, 24, 40], 3) });
+    const fitFrom = (centres) => mcrAls(data, { ...stuck, start: { spectra: curves(48, centres, 3) } });
+    expect(codesOf(await fitFrom([8, 40]))).toContain('local-minimum');
+    expect(codesOf(await fitFrom([8, 24]))).not.toContain('local-minimum');
   });
 
   it('finds, when thorough, that the halves of the samples disagree', async () => {
