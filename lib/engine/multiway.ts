@@ -73,12 +73,13 @@ export async function projectModes(data: Tensor, loadings: Loadings, execution: 
   return (await callNative<{ core: NdArray }>('projectModes', request, execution)).core;
 }
 
+/** Without `bases`, it starts from each mode's leading singular vectors. */
 export async function runTucker(
   data: Tensor,
-  { ranks, stop }: { ranks: number[]; stop: StopRule },
+  { ranks, stop, bases }: { ranks: number[]; stop: StopRule; bases?: Loadings },
   options: Execution & Watch,
 ): Promise<Compressed & Iterations> {
-  const request = { ...native(data), ranks: Float64Array.from(ranks), stop };
+  const request = { ...native(data), ranks: Float64Array.from(ranks), stop, bases: bases && listed(bases) };
   const outcome = await callIterative<NativeTucker & Iterations>('tucker', request, options);
   return { ...outcome, ...toCompressed(outcome, ranks) };
 }

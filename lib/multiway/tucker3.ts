@@ -7,16 +7,18 @@ import { declareMethod } from '../core/method.js';
 import { count, iterationOptions } from '../core/options.js';
 import { fitFigures } from '../core/resolution.js';
 import { verdictSwitch, type Judged } from '../core/verdict.js';
-import { runTucker } from '../engine/multiway.js';
 import { Workspace } from '../engine/workspace.js';
 import { convergenceReasons } from '../verdict/iteration.js';
 import { judge } from '../verdict/judge.js';
 import { layOutCube, tensorOf } from './model/cube.js';
+import { searchTucker } from './model/tucker-search.js';
 
 const tucker3Options = z.strictObject({
   /** How many directions to keep: one number for all modes, or one for each. */
   components: z.union([count, z.array(count)], { error: 'a whole number, or a list with one for each mode' }),
   ...verdictSwitch,
+  /** How many starts to try: the leading singular vectors of each mode, and then random ones. */
+  starts: count.default(32),
   ...iterationOptions({ maxIterations: 500, tolerance: 1e-8 }),
 });
 export type Tucker3Options = z.input<typeof tucker3Options>;
@@ -72,13 +74,11 @@ const tucker3Method = declareMethod(tucker3, {
  */
 export async function tucker3(input: DataInput, options: Tucker3Options): Promise<Tucker3Result> {
   const settings = tucker3Method.check(options);
-  const { maxIterations, tolerance } = settings;
   const cube = layOutCube('tucker3', input);
   const ranks = checkRanks(settings.components, cube.sizes);
   return Workspace.use(settings, async (workspace) => {
     const matrix = await workspace.data(cube);
-    const request = { ranks, stop: { maxIterations, tolerance } };
-    const outcome = await runTucker(tensorOf({ matrix }, cube.sizes), request, settings);
+    const outcome = await searchTucker(tensorOf({ matrix }, cube.sizes), ranks, settings);
     const bestIteration = outcome.history.length;
     const rss = outcome.history[bestIteration - 1] ** 2 * matrix.sumOfSquares;
     const result = {

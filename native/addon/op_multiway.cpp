@@ -88,8 +88,15 @@ const Operation kProjectModes("projectModes", [](Context& context, const Record&
 
 const Operation kTucker("tucker", [](Context& context, const Record& request) {
   Convergence convergence(context, readStopRule(request.record("stop")), 1);
-  Tucker model = fitTucker(context, request.matrix("x"), readSizes(request),
-                           compressAsAsked(context, request).bases, convergence);
+  const Sizes sizes = readSizes(request), ranks = request.counts("ranks");
+  Loadings bases = readLoadings(request, "bases");
+  if (bases.empty()) bases = compressAsAsked(context, request).bases;
+  require(bases.size() == sizes.size() && ranks.size() == sizes.size(), "a basis for each mode");
+  for (size_t mode = 0; mode < sizes.size(); ++mode) {
+    require(!bases[mode].empty() && bases[mode].hasShape(ranks[mode], sizes[mode]),
+            "bases that match the data");
+  }
+  Tucker model = fitTucker(context, request.matrix("x"), sizes, std::move(bases), convergence);
   return toRecord(std::move(model))
       .set("history", convergence.history())
       .set("stopReason", convergence.stopReason());

@@ -1,5 +1,6 @@
 import * as curveres from '../../lib/index.js';
-import { beside, unusedSeed } from '../support/option-effects.js';
+import { randomMatrix } from '../support/numbers.js';
+import { beside, on } from '../support/option-effects.js';
 import { stopping, trilinear, weighting, withOutlier } from './problems.js';
 
 const { data } = trilinear;
@@ -10,6 +11,7 @@ const pair = {
   data: data.data.slice(0, 2 * data.shape[1] * data.shape[2]),
 };
 const threeCompounds = curveres.simulate('trilinear', { shape: [8, 20, 12], components: 3 }).data;
+const patternless = { shape: [9, 9, 9], data: randomMatrix(1, 81, 9).data };
 const fit = await curveres.parafac(data, two);
 const search = {
   components: 1,
@@ -41,7 +43,11 @@ export const MULTIWAY_CASES = {
     refine: beside({ components: 3 }, false, threeCompounds),
   }),
   ...method('gram', two, { components: 1 }, pair),
-  ...method('tucker3', { components: 3 }, { components: 2, ...stopping, seed: unusedSeed }),
+  ...method(
+    'tucker3',
+    { components: 3 },
+    { components: 2, ...stopping, starts: on(patternless, 1), seed: beside({ starts: 3 }, 7, patternless) },
+  ),
   ...method('splitHalf', few, { components: 1, splits: 1, ...refits }),
   ...method(
     'chooseComponents',

@@ -85,6 +85,17 @@ describe('gram', () => {
 });
 
 describe('tucker3', () => {
+  it('finds the heaviest term where the leading singular vectors point to lighter ones', async () => {
+    // The table of complex multiplication has singular values of 1.41 in each mode, but holds no term above 1.
+    const cube = { shape: [3, 3, 3], data: new Float64Array(27) };
+    const cells = { '000': 0.8, '110': -0.8, '011': 0.8, '101': 0.8, '222': 1 };
+    for (const [place, value] of Object.entries(cells)) cube.data[parseInt(place, 3)] = value;
+    const weightOf = async (options) =>
+      Math.abs((await tucker3(cube, { components: 1, ...options })).core.data[0]);
+    expect(await weightOf({ starts: 1 })).toBeLessThan(0.9);
+    expect(await weightOf({})).toBeCloseTo(1, 6);
+  });
+
   it('has orthonormal factors, and a core that holds all that it explains', async () => {
     const fit = await tucker3(small.data, { components: [2, 3, 4] });
     for (const factor of fit.factors) {
