@@ -10,6 +10,7 @@ import {
   read,
   rowOf,
   simulate,
+  toArray,
   toNested,
   transposed,
 } from '../../lib/index.js';
@@ -202,6 +203,34 @@ describe('parafac under constraints', () => {
 });
 
 describe('parafac with missing and uncertain values', () => {
+  it.each([1e-9, 1])(
+    'holds the loadings that a missing triangle leaves open near zero, at a scale of %d',
+    async (unit) => {
+      const bands = (size, centres, width) =>
+        transposed(
+          toArray(
+            centres.map((centre) => range(size).map((at) => Math.exp(-0.5 * ((at - centre) / width) ** 2))),
+          ),
+        );
+      const truth = [
+        randomMatrix(3, 7, 3, (random) => random.uniform(0.3, 1)),
+        bands(36, [15, 22, 28], 3.5),
+        bands(24, [5, 11, 17], 2.5),
+      ];
+      const landscapes = mapValues(noisy(compose(truth), 0.004), (value, cell) =>
+        Math.floor(cell / 24) % 36 < (cell % 24) + 2 ? NaN : value * unit,
+      );
+      const { factors, warnings } = await parafac(landscapes, { components: 3 });
+      for (const mode of [0, 1, 2]) {
+        const found = transposed(mapValues(factors[mode], (value) => value || 0));
+        expect(Math.min(...matchComponents(found, transposed(truth[mode])).correlations)).toBeGreaterThan(
+          0.99,
+        );
+      }
+      expect(warnings.join()).toMatch(/do not fix some loadings/);
+    },
+  );
+
   const withHoles = (data, missing) => mapValues(data, (value, cell) => (missing(cell) ? NaN : value));
 
   it('gets through the kinetic swamp with a third of the values missing', async () => {

@@ -184,7 +184,7 @@ export async function parafac(input: DataInput, options: ParafacOptions): Promis
     const data = await observe(workspace, cube, weighting);
     const untilConfirmed = settings.starts === undefined;
     const problem = { untilConfirmed, ...search, data, stop: { maxIterations, tolerance } };
-    const { outcome, report } = await searchParafac(workspace, problem, settings.onProgress);
+    const { outcome, report, ...searched } = await searchParafac(workspace, problem, settings.onProgress);
     const counts = observedCounts(data, sizes) ?? [];
     const fillGaps = (profiles: Loadings, value: number) =>
       counts.forEach((observed, mode) => fillUnobserved(profiles[mode], observed, value, plans[mode].boxes));
@@ -196,6 +196,7 @@ export async function parafac(input: DataInput, options: ParafacOptions): Promis
       ...(cube.layout.warnings ?? []),
       ...plans.flatMap((plan) => plan.warnings),
       ...gapWarnings(counts),
+      ...searched.warnings,
       ...iterations.warnings,
       ...componentWarnings(loadings),
     ];

@@ -19,6 +19,7 @@ import type { StopRule } from '../../engine/plans.js';
 import { ROBUST_LIMIT } from '../../engine/weights.js';
 import type { Workspace } from '../../engine/workspace.js';
 import type { Observed } from '../../explore/observed.js';
+import { ANCHORED_WARNING, anchorOpenLoadings } from './anchor.js';
 import { adaptStart } from '../model/signs-and-order.js';
 import { compressCube, coordinatesOf, expand } from '../model/compress.js';
 import { tensorOf } from '../model/cube.js';
@@ -180,7 +181,7 @@ export async function searchParafac(
   workspace: Workspace,
   problem: ParafacProblem,
   onProgress: Watch['onProgress'],
-): Promise<{ outcome: MultiwayOutcome; report: StartReport }> {
+): Promise<{ outcome: MultiwayOutcome; report: StartReport; warnings: string[] }> {
   const { starts, compression, stop } = problem;
   const { execution } = workspace;
   const algebraic = starts.includes('dtld') || starts.includes('svd');
@@ -196,7 +197,15 @@ export async function searchParafac(
     );
     return fitInFull(problem, loadings, stop, alone ? { ...each, onProgress } : each);
   });
-  if (alone) return { outcome: tried[0], report };
-  const best = compression ? await bestOnCore(problem, tried, execution) : distinctMinima(tried)[0].loadings;
-  return { outcome: await fitInFull(problem, best, stop, { ...execution, onProgress }), report };
+  const finish = async () => {
+    const best = compression
+      ? await bestOnCore(problem, tried, execution)
+      : distinctMinima(tried)[0].loadings;
+    return fitInFull(problem, best, stop, { ...execution, onProgress });
+  };
+  const outcome = alone ? tried[0] : await finish();
+  const anchored = await anchorOpenLoadings(workspace, problem.data, outcome, (data) =>
+    fitInFull({ ...problem, data }, outcome.loadings, stop, execution),
+  );
+  return { outcome: anchored ?? outcome, report, warnings: anchored ? [ANCHORED_WARNING] : [] };
 }
