@@ -83,6 +83,16 @@ describe('perturbations', () => {
     expect(problem).toEqual(before);
   });
 
+  it.each(['retentionShift', 'peakShape'])('%s takes from the true areas what leaves the run', (kind) => {
+    const profile = range(20).map((at) => [Math.exp(-0.5 * ((at - 15) / 3) ** 2)]);
+    const data = range(3).map(() => profile.map(([value]) => [value, 2 * value]));
+    const areas = range(3).map(() => [60 * sum(profile.flat())]);
+    const given = { data, spectra: [[1, 2]], concentrations: range(3).flatMap(() => profile), areas };
+    const moved = perturb(problemOf(given), { name: '', [kind]: 4 }, 1);
+    runsOf(moved.data).forEach((run, at) => expect(moved.areas?.data[at]).toBeCloseTo(20 * sum(run.data), 9));
+    expect(Math.abs(sum(moved.areas?.data ?? []) / sum(areas.flat()) - 1)).toBeGreaterThan(0.01);
+  });
+
   it('refuses a retention shift in an image', () => {
     expect(() =>
       perturb(problemOf(simulate('image', { side: 4 })), { name: '', retentionShift: 1 }, 0),

@@ -1,8 +1,8 @@
-import { rowOf, rowsOf, type NdArray } from '../../core/array.js';
+import { rowOf, rowsOf, transposed, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { Random } from '../../core/random.js';
-import { mean, range } from '../../core/vectors.js';
-import { valueAt } from '../../preprocess/traces.js';
+import { mean, range, sum } from '../../core/vectors.js';
+import { observed, valueAt } from '../../preprocess/traces.js';
 import type { PerturbationSpec } from '../definition.js';
 import { seedOf } from '../digest.js';
 import { runLengths, runsOf, viewsOf, type Problem } from './problem.js';
@@ -90,6 +90,10 @@ function meanMaximum(runs: NdArray[]): number {
   return Math.abs(mean(runs.flatMap(rowsOf).map(top).filter(Number.isFinite)));
 }
 
+/** Run by run, the sum of each component's profile. */
+const areasOf = (profiles: NdArray[]) =>
+  profiles.flatMap((run) => rowsOf(transposed(run)).map((profile) => sum(observed(profile))));
+
 /** Adds the three kinds of noise as one, and returns the standard deviation of all the noise now in the data. */
 function addNoise(problem: Problem, { runs, height }: Scene, spec: PerturbationSpec, random: Random) {
   const { noise = 0, proportionalNoise = 0, shotNoise = 0 } = spec;
@@ -129,7 +133,12 @@ export function perturb(original: Problem, spec: PerturbationSpec, seed: number)
       if (level) step(scene, level, randomFor(kind));
     }
   };
+  const before = areasOf(profiles);
   apply(DISTORTIONS);
+  // A peak that moves or tails out of its run loses area. As a ratio, since the areas may be in units of their own.
+  const { areas } = problem;
+  if (areas)
+    areasOf(profiles).forEach((area, cell) => (areas.data[cell] *= before[cell] ? area / before[cell] : 1));
   problem.uncertainty = addNoise(problem, scene, spec, randomFor('noise'));
   apply(FAULTS);
   return problem;
