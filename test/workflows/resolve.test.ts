@@ -236,3 +236,23 @@ describeWithData('resolve on measured data', () => {
     expect(error(await resolve(transposed(pixels), options), spectra)).toBeLessThan(error(plain, spectra));
   });
 });
+
+it('resolve names the start that its answer came from', async () => {
+  const firstCalls = new Set();
+  for (const seed of range(6)) {
+    const random = new Random(seed, 1);
+    const spectra = randomMatrix(seed, 3, 16, (each) => (each.uniform() < 0.4 ? 0 : each.uniform()));
+    const runs = range(3).map((own) => {
+      const centre = 11 + 2 * own + random.normal(0, 2);
+      const amounts = range(26).map((at) =>
+        range(3).map((j) => Number(j === own) * Math.exp(-0.08 * (at - centre) ** 2)),
+      );
+      return multiply(fromRows(amounts), spectra);
+    });
+    const { steps, decisions } = await resolve(runs, { components: 3 });
+    const [{ method }] = steps;
+    firstCalls.add(method);
+    expect(decisions.some((line) => /^Start: .*PARAFAC2/.test(line))).toBe(method === 'parafac2');
+  }
+  expect(firstCalls).toContain('parafac2');
+});

@@ -11,6 +11,9 @@ import { SCALINGS, type FeasibleSet, type NativeFittedSide } from '../../engine/
 import type { Execution } from '../../engine/call.js';
 import { modelErrorOf, tracesOf, unitCovarianceOf } from './noise.js';
 
+/** A search among rotations has an unknown for each pair of components, and beyond this takes minutes. */
+export const MOST_SEARCHED = 12;
+
 export interface FitUnderPlan {
   /** NaN marks a point where nothing was observed. */
   factors: Factors;

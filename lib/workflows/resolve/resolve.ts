@@ -1,4 +1,5 @@
 import { ambiguityOf, describeAmbiguity, type ComponentAmbiguity } from '../../bilinear/ambiguity/figures.js';
+import { MOST_SEARCHED } from '../../bilinear/ambiguity/feasible-set.js';
 import type { RotationResult } from '../../bilinear/ambiguity/rotate.js';
 import { checkRequest } from '../../bilinear/check-request.js';
 import { judgeAfterwards } from '../../bilinear/judge-als.js';
@@ -15,10 +16,8 @@ import { resolveOptions, type ResolveOptions, type Settings } from './options.js
 import { Fitter, lastOptions, formatCall, type Step } from './steps.js';
 import { rotatePeaks, rotateUnordered, type Choice } from './rotation.js';
 import { chooseModel, requireRuns, type RunStructure } from './runs.js';
-import { attempt, fitFromBestStart } from './starts.js';
+import { attempt, continued, fitFromBestStart } from './starts.js';
 
-/** A search among rotations has an unknown for each pair of components, and beyond this takes minutes. */
-const MOST_SEARCHED = 12;
 /** Profiles this far apart (the sine of about 9 degrees) would be read differently. */
 const AMBIGUOUS = 0.15;
 
@@ -98,9 +97,10 @@ async function chooseFit(
   const alone = runs.length === 1 && !bar && !ordered ? await rotateUnordered(fitter) : undefined;
   if (alone) return alone;
 
-  const started = await fitFromBestStart(fitter);
-  const chosen = runs.length > 1 ? await chooseModel(fitter, started.best, model) : undefined;
-  const { best, structure } = chosen ?? { ...started, structure: undefined };
+  const opened = await fitFromBestStart(fitter);
+  const chosen = runs.length > 1 ? await chooseModel(fitter, opened.best, model) : undefined;
+  const { best, structure } = chosen ?? { ...opened, structure: undefined };
+  const started = continued(fitter, opened, best);
   const modelled = chosen ? [chosen.decision] : [];
   const free = !bar && !lastOptions(best).constraints?.concentrations?.trilinear;
   const mixed = free && !ordered && chosen ? await rotateUnordered(fitter, started) : undefined;

@@ -1,9 +1,10 @@
+import type { StartName } from '../../bilinear/start.js';
 import type { Resolution } from '../../core/resolution.js';
 import { mean } from '../../core/vectors.js';
 import { matchComponents } from '../../metrics/matching.js';
 import { measureAmounts, measureSpectra } from './evidence.js';
 import type { Candidate, Fitter } from './steps.js';
-import { attempt, fitFromBestStart, type Started } from './starts.js';
+import { attempt, clearlyBetter, describeStart, fitFromBestStart, type Started } from './starts.js';
 
 // A criterion can only fix the rotation from a side whose true profiles come near zero. These say when one does.
 
@@ -36,8 +37,10 @@ async function judgeSpectra(fit: Resolution): Promise<{ sparse: boolean; words: 
   };
 }
 
-function startWords({ shared }: Fitter, lines: string): string {
-  return shared.start ? 'Start: as given.' : `Start: the purest ${lines} by OPA.`;
+/** The fit to rotate. No rotation mends a fit that is stuck, so a start that was found to be better is kept. */
+async function leadIn(fitter: Fitter, start: StartName, started?: Started): Promise<Candidate> {
+  const own = await fitter.als({ ...LEAD_IN, start });
+  return started?.rescued && clearlyBetter(started.best, own) ? fitter.als(LEAD_IN, started.best) : own;
 }
 
 function sparsestSpectra(words: string): string {
@@ -50,18 +53,15 @@ async function unrotated(fitter: Fitter, reason: string, started?: Started): Pro
 }
 
 /** Undefined if even the sparsest amounts have neither pure rows nor zeros. */
-async function byAmounts(fitter: Fitter, words: string): Promise<Choice | undefined> {
-  const best = await fitter.sparsest(
-    await fitter.als({ ...LEAD_IN, start: 'opa-spectra' }),
-    'concentrations',
-  );
+async function byAmounts(fitter: Fitter, words: string, started?: Started): Promise<Choice | undefined> {
+  const best = await fitter.sparsest(await leadIn(fitter, 'opa-spectra', started), 'concentrations');
   const { zeros, purity } = await measureAmounts(best.fit);
   const pure = purity > PURE;
   if (!pure && zeros < SOME_ZEROS) return undefined;
   return {
     best,
     decisions: [
-      startWords(fitter, 'rows'),
+      describeStart(fitter, best),
       `Rotation: the sparsest amounts that the noise allows, since the spectra ${words} and ` +
         `${pure ? 'some rows may be pure' : 'amounts often come near zero'}.`,
     ],
@@ -71,9 +71,9 @@ async function byAmounts(fitter: Fitter, words: string): Promise<Choice | undefi
 async function bySpectra(fitter: Fitter, look: Candidate, words: string, started?: Started): Promise<Choice> {
   const best = await fitter.sparsest(look, 'spectra');
   const lifted = (await measureSpectra(best.fit)).zeros < FEW_ZEROS;
-  const otherwise = lifted ? await byAmounts(fitter, 'seldom come near zero') : undefined;
+  const otherwise = lifted ? await byAmounts(fitter, 'seldom come near zero', started) : undefined;
   if (otherwise) return otherwise;
-  const start = startWords(fitter, 'channels');
+  const start = describeStart(fitter, best);
   const { zeros, purity } = await measureAmounts(best.fit);
   if (zeros > MANY_ZEROS) {
     return {
@@ -98,12 +98,14 @@ async function bySpectra(fitter: Fitter, look: Candidate, words: string, started
 
 /** For rows without an order; `started` spares a repeat. Undefined if the constraints or the rank allow no rotation. */
 export async function rotateUnordered(fitter: Fitter, started?: Started): Promise<Choice | undefined> {
-  const look = await attempt(fitter.als({ ...LEAD_IN, start: 'opa-variables' }));
+  const look = await attempt(leadIn(fitter, 'opa-variables', started));
   if (!look) return undefined;
   const { sparse, words } = await judgeSpectra(look.fit);
   if (sparse) return attempt(bySpectra(fitter, look, words, started));
   const reason = `the spectra ${words} and no row is nearly pure, which leaves a criterion nothing to go by`;
-  return attempt(byAmounts(fitter, words).then((choice) => choice ?? unrotated(fitter, reason, started)));
+  return attempt(
+    byAmounts(fitter, words, started).then((choice) => choice ?? unrotated(fitter, reason, started)),
+  );
 }
 
 /** For peaks, whose shapes have done what the amounts can do. Undefined unless the spectra can add to that. */

@@ -31,12 +31,30 @@ export function clearlyBetter(rival: Candidate | undefined, holder: Candidate): 
 export interface Started {
   best: Candidate;
   decision: string;
+  /** Whether the usual start was stuck, and another did better. */
+  rescued: boolean;
+}
+
+/** Names the start that the first of a fit's calls had. */
+export function describeStart({ shared }: Fitter, { steps: [first] }: Candidate): string {
+  if (shared.start) return 'Start: as given.';
+  if (first.method === 'parafac2')
+    return 'Start: the spectra of a PARAFAC2 fit, which led to a better fit than the others.';
+  const name = first.options.start as StartName;
+  if (name === 'opa-spectra') return 'Start: the purest rows by OPA.';
+  return name === 'opa-variables' ? 'Start: the purest channels by OPA.' : `Start: '${name}'.`;
+}
+
+/** `started`, after a later stage has found `best`, perhaps from another start. */
+export function continued(fitter: Fitter, started: Started, best: Candidate): Started {
+  const same = best.steps[0] === started.best.steps[0];
+  return same ? { ...started, best } : { best, decision: describeStart(fitter, best), rescued: true };
 }
 
 /** The fit from the purest rows, unless another start shows that it is stuck. */
 export async function fitFromBestStart(fitter: Fitter): Promise<Started> {
   const first = await fitter.als({ start: 'opa-spectra' });
-  if (fitter.shared.start) return { best: first, decision: 'Start: as given.' };
+  if (fitter.shared.start) return { best: first, decision: describeStart(fitter, first), rescued: false };
   let best = first;
   const evolving: StartName[] = fitter.shared.kind === 'chromatography' ? ['efa'] : [];
   for (const start of [...evolving, ...OTHER_STARTS]) {
@@ -48,5 +66,5 @@ export async function fitFromBestStart(fitter: Fitter): Promise<Started> {
       ? 'Start: the purest rows by OPA. No other start fitted clearly better.'
       : `Start: '${best.fit.settings.start}', which left a lack of fit of ${percent(best.fit.lackOfFit)} where the ` +
         `purest rows left ${percent(first.fit.lackOfFit)}.`;
-  return { best, decision };
+  return { best, decision, rescued: best !== first };
 }
