@@ -233,6 +233,17 @@ describe('feasibleBands', () => {
 });
 
 describe('ambiguityOf', () => {
+  it('does not take noisy profiles for unique when they come without their residual', async () => {
+    const truth = simulate('dad_runs');
+    const known = { kind: 'chromatography' } as const;
+    const fit = await mcrAls(truth.data, { components: 5, maxIterations: 100, ...known });
+    const { spectra, concentrations, runs } = fit;
+    const figures = figuresOf(await ambiguityOf({ spectra, concentrations, runs }, known));
+    const errors = spectralErrors(fit, truth);
+    expect(maxOf(errors)).toBeGreaterThan(0.1);
+    errors.forEach((error, at) => expect(figures[at]).toBeGreaterThan(error / 2));
+  });
+
   it('gives the angles and shares of the closed form', async () => {
     const [first] = await ambiguityOf(mixed(IDENTITY, OVERLAPPING));
     // The spectrum can turn from (3, 1) to (1, 0), and the amounts from (1, 0) to (3, 1).

@@ -7,11 +7,11 @@ import { CurveresError } from '../../core/errors.js';
 import { layoutOptions, type Layout } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
 import { arrayOption, checkOptions, count, executionOptions } from '../../core/options.js';
-import { SIDES, type Factors } from '../../core/resolution.js';
+import { SIDES, reorderComponents, type Factors } from '../../core/resolution.js';
 import { argMax, range, sum } from '../../core/vectors.js';
 import { findSpread, type Spread } from '../../engine/ambiguity.js';
 import { describeSet, liveComponents, type FitUnderPlan } from './feasible-set.js';
-import { noiseOf } from './noise.js';
+import { noiseInProfiles, noiseOf } from './noise.js';
 
 /** A fit that misses a constraint by more than this share of a profile's height was not made under it. */
 const LARGEST_BREACH = 0.1;
@@ -50,7 +50,8 @@ export interface FittedProfiles {
   runs?: number[];
   /** The number of channels of each detector. Default: one detector. */
   detectors?: number[];
-  /** The residual sum of squares, from which the noise is estimated. Without it, the profiles count as exact. */
+  /** The residual sum of squares, from which the noise is estimated. Without it, the noise is estimated from the
+   * roughness of the smooth profiles, and if none is smooth they count as exact. */
   rss?: number;
 }
 
@@ -167,6 +168,11 @@ export async function ambiguityOf(
   const live = liveComponents(fit.factors);
   const figures: ComponentAmbiguity[] = range(fit.plan.components).map(() => ({ ...COLLAPSED }));
   if (live.length === 0) return figures;
+  if (result.rss === undefined && settings.noise === undefined) {
+    const { concentrations, spectra } = reorderComponents(fit.factors, live);
+    const filled = { concentrations: gapsToZero(concentrations), spectra: gapsToZero(spectra) };
+    fit.noise = await noiseInProfiles(filled, settings);
+  }
   const spread = await findSpread(await describeSet(fit, settings), settings);
   requireConstraintsMet(spread, live);
   toFigures(spread).forEach((figure, index) => (figures[live[index]] = figure));
