@@ -264,6 +264,42 @@ describe('the bootstrap', () => {
     expect(await width(20)).toBeGreaterThan(2 * (await width(1)));
   });
 
+  it.each([
+    [
+      'many noisy rows, whose zeros bias the fit',
+      (seed) => sources(seed, { rows: 800, channels: 10, components: 3, noise: 0.1 }),
+      0.08,
+    ],
+    [
+      'factors that are free to rotate',
+      (seed) => ({ ...peaks({ noise: 0.01, seed, width: 7 }), uncertainty: 0.01 }),
+      0.2,
+    ],
+  ])('covers the truth with %s', async (_, make, widest) => {
+    const [inside, widths]: number[][] = [[], []];
+    for (const truth of range(4).map(make)) {
+      const { bootstrap, spectra } = await fitOf(truth, { components: 3, starts: 2, bootstrap: 60 });
+      expect(bootstrap.includesRotation).toBe(true);
+      matchComponents(spectra, truth.spectra).order.forEach((found, source) => {
+        const known = rowOf(truth.spectra, source);
+        const [lower, upper] = [bootstrap.lower, bootstrap.upper].map((end) => rowOf(end, found));
+        known.forEach((value, at) => {
+          inside.push(Number(lower[at] <= value / norm(known) && value / norm(known) <= upper[at]));
+          widths.push(upper[at] - lower[at]);
+        });
+      });
+    }
+    expect(mean(inside)).toBeGreaterThan(0.9);
+    expect(mean(widths)).toBeLessThan(widest);
+  });
+
+  it('says so when there are too many factors to search their rotations', async () => {
+    const options = { components: 13, starts: 1, maxIterations: 5, bootstrap: 2 };
+    const { bootstrap, warnings } = await fitOf(sources(1, { rows: 40, components: 13 }), options);
+    expect(bootstrap.includesRotation).toBe(false);
+    expect(warnings.join()).toMatch(/intervals leave them out/);
+  });
+
   it('maps real factors every time and covers most of the truth; a surplus factor is flagged', async () => {
     const { bootstrap, spectra } = await fitOf(problem, { bootstrap: 60 });
     expect(bootstrap.mapped).toEqual([60, 60, 60, 60]);
@@ -273,7 +309,7 @@ describe('the bootstrap', () => {
         rowOf(bootstrap.lower, found)[channel] <= value && value <= rowOf(bootstrap.upper, found)[channel];
       return Array.from(truth, (value, channel) => Number(inside(value / norm(truth), channel)));
     });
-    expect(mean(covered)).toBeGreaterThan(0.6);
+    expect(mean(covered)).toBeGreaterThan(0.9);
     const surplus = await fitOf(problem, {
       components: 7,
       bootstrap: { replicates: 20, minCorrelation: 0.97 },

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { boundAt } from '../../constraints/bounds.js';
 import { rowOf, zeros, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { count } from '../../core/options.js';
@@ -11,6 +12,7 @@ import { runBatch } from '../../engine/batch.js';
 import { normaliseAndOrder } from '../result.js';
 import { fitFrom } from '../fit.js';
 import { mapperTo } from './mapping.js';
+import { rotationRoom } from './rotation-room.js';
 import type { PmfRun } from './run.js';
 
 /** Keeps the resampling's random numbers apart from those of the starts. */
@@ -39,8 +41,8 @@ export interface Bootstrap extends BootstrapSettings {
   /** For each component, the replicates in which a factor mapped to it. Only those enter its interval. */
   mapped: number[];
   /**
-   * Components x channels: the lower percentile of the replicates' spectra, scaled as the result's are. NaN if
-   * nothing mapped.
+   * Components x channels: the lower percentile of the replicates' spectra, less what rotation can take away,
+   * scaled as the result's are. NaN if nothing mapped.
    */
   lower: NdArray;
   /**
@@ -49,10 +51,12 @@ export interface Bootstrap extends BootstrapSettings {
    */
   median: NdArray;
   /**
-   * Components x channels: the upper percentile of the replicates' spectra, scaled as the result's are. NaN if
-   * nothing mapped.
+   * Components x channels: the upper percentile of the replicates' spectra, plus what rotation can add,
+   * scaled as the result's are. NaN if nothing mapped.
    */
   upper: NdArray;
+  /** Whether `lower` and `upper` were moved outwards by what rotation can add. A warning says if not. */
+  includesRotation: boolean;
 }
 
 export function checkBootstrap(
@@ -108,26 +112,36 @@ export async function bootstrap(
     );
   });
 
+  const room = await rotationRoom(base, run);
   const [lower, median, upper] = range(3).map(() => zeros(...base.spectra.shape));
   const mapped = await repeatYielding(components, run.settings, async (factor) => {
     const spectra = replicates.flatMap((replicate) => (replicate[factor] ? [replicate[factor]] : []));
     await repeatYielding(run.layout.channels, run.settings, (channel) => {
       const sorted = Float64Array.from(spectra, (spectrum) => spectrum[channel]).sort();
-      rowOf(lower, factor)[channel] = quantile(sorted, (1 - settings.level) / 2);
+      const [below, above] = room?.map((side) => rowOf(side, factor)[channel]) ?? [0, 0];
+      const box = run.plan.spectra.boxes[factor];
+      const [low, high] = [-1, 1].map((sign) => quantile(sorted, (1 + sign * settings.level) / 2));
+      rowOf(lower, factor)[channel] = Math.max(low - below, Math.min(low, boundAt(box.lower, channel)));
       rowOf(median, factor)[channel] = quantile(sorted, 0.5);
-      rowOf(upper, factor)[channel] = quantile(sorted, (1 + settings.level) / 2);
+      rowOf(upper, factor)[channel] = Math.min(high + above, Math.max(high, boundAt(box.upper, channel)));
     });
     return spectra.length;
   });
-  return { ...settings, mapped, lower, median, upper };
+  return { ...settings, mapped, lower, median, upper, includesRotation: room !== undefined };
 }
 
-export function bootstrapWarnings({ mapped, replicates }: Bootstrap): string[] {
-  return mapped.flatMap((times, factor) =>
+export function bootstrapWarnings({ mapped, replicates, includesRotation }: Bootstrap): string[] {
+  const unmapped = mapped.flatMap((times, factor) =>
     times < WELL_MAPPED * replicates
       ? [
           `Component ${factor + 1} came back in only ${times} of ${replicates} bootstrap replicates. Try fewer components.`,
         ]
       : [],
   );
+  if (includesRotation) return unmapped;
+  return [
+    ...unmapped,
+    'The rotations of this fit could not be searched, so the bootstrap intervals leave them out and may be too ' +
+      'narrow. Use displacement, or fewer components.',
+  ];
 }

@@ -63,7 +63,7 @@ export const pmfOptions = z.strictObject({
   fpeak: z.number().min(-2).max(2).default(0),
   /**
    * Finds intervals for the spectra by redrawing the rows and refitting: true, a number of replicates, or settings.
-   * They show noise and odd rows, but not rotation.
+   * They show noise and odd rows, and are widened by the rotations that the noise allows.
    * @placeholder n
    */
   bootstrap: bootstrapOption.optional(),
