@@ -8,15 +8,15 @@ import { CASES } from './cases.js';
 const FILES = 'it reads or writes files; test/io covers it';
 
 const UNDECLARED = {
-  read: FILES,
-  readRuns: FILES,
-  write: FILES,
   normalize: 'it is another spelling of normalise',
   standardize: 'it is another spelling of standardise',
   CurveresError: 'it is a class',
 };
 
 const WITHOUT_OPTION_CASES = {
+  read: FILES,
+  readRuns: FILES,
+  write: FILES,
   readLibrary: FILES,
   saveReport: 'its options are those of report',
   study: 'its options say where and how cells run; test/study covers them',
