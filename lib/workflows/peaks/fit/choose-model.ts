@@ -8,7 +8,7 @@ import type { Model } from './interval-data.js';
 /** A stricter model may leave this many times the noise that the free profiles had absorbed. */
 const ALLOWANCE = 3;
 /** Or this share of the data's length, which interpolating a shifted shape may cost. */
-const SHAPE_ERROR = 0.004;
+export const SHAPE_ERROR = 0.004;
 /** Enough to meet the constraints again after a rotation, and too few to drift from it. */
 const FINISH = { maxIterations: 2, tolerance: 0, acceleration: false };
 

@@ -8,6 +8,7 @@ import type { Execution } from '../../../engine/call.js';
 import { chooseModel, constraintsOf } from './choose-model.js';
 import { chooseRank, evaluateModel, unlessRefused, type Job } from './choose-rank.js';
 import { cosine } from './components.js';
+import { hasContinuousSpectra } from './purest-spectra.js';
 import { evidenceOf, type Evidence } from './evidence.js';
 import type { ChannelNoise } from '../prepare/activity.js';
 import type { UnknownCells } from '../prepare/unknown-cells.js';
@@ -95,7 +96,12 @@ async function fitWindowOf(job: Job, request: IntervalRequest): Promise<Interval
   const { components } = evaluateModel(job, model, best, imposed);
   const { clean } = best.left;
   const [figures, lackOfFit] = [await ambiguities(job, name, model), await unweightedLackOfFit(job, model)];
-  const evidence = evidenceOf(components, window, await window.residuals(model, job.execution.signal));
+  const evidence = evidenceOf(
+    components,
+    window,
+    await window.residuals(model, job.execution.signal),
+    name === 'trilinear' && hasContinuousSpectra(model, window),
+  );
   const pieces = components.map(({ members, profile, ...component }, at): Piece => {
     const parts = window.split(profile);
     const overlap = sum(

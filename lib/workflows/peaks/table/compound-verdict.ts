@@ -1,5 +1,5 @@
 import { brief, percent } from '../../../core/describe.js';
-import { dot, maxOf } from '../../../core/vectors.js';
+import { maxOf } from '../../../core/vectors.js';
 import { doubtful, toVerdict, unsound, type Reason, type Verdict } from '../../../core/verdict.js';
 import { cosine, spectralSimilarity } from '../fit/components.js';
 import type { Piece } from '../fit/fit-interval.js';
@@ -29,8 +29,8 @@ const MISFIT = { doubtful: 0.06, unsound: 1 };
 const TWINS = { spectrum: 0.97, together: 1, apart: 6, sharedRuns: 0.5 };
 /** A peak two scans wide has a smoothness of 0.7, a single scan has none, and two in a row have 0.5. */
 const SPIKE = { smoothness: 0.55, leastWidth: 4 };
-/** The share of a spectrum's squares from which it is one channel, if there are so many to choose from. */
-const ONE_CHANNEL = { share: 0.98, channels: 8 };
+/** Of so many channels, it lies in one if all the others are small, and no more than a few times their noise. */
+const ONE_CHANNEL = { channels: 8, others: 0.15, noise: 3 };
 /** In typical widths. */
 const BROAD = 4;
 
@@ -71,18 +71,16 @@ function strength({ piece: { evidence, spectrum }, compound }: Entry): Reason[] 
   );
 }
 
-function ambiguity({ compound: { ambiguity: figure, flags } }: Entry): Reason[] {
-  const unknown = Number.isNaN(figure) && flags.includes('overlapped');
-  return when(
-    flags.includes('ambiguous') || unknown,
-    doubtful(
-      'ambiguous',
-      unknown
-        ? 'It overlaps another compound, and it was not measured whether other spectra fit as well.'
-        : `Other spectra and areas fit as well (ambiguity ${figure.toFixed(2)}), since it overlaps another compound.`,
-      'Add a run that holds only one of them, or holds them in another ratio.',
-    ),
-  );
+function ambiguity({ piece, compound: { ambiguity: figure, flags } }: Entry): Reason[] {
+  const overlapped = flags.includes('overlapped');
+  const seen = [
+    flags.includes('ambiguous') && `other spectra and areas fit as well (ambiguity ${figure.toFixed(2)})`,
+    piece.evidence.leak > NOISY_SPECTRUM &&
+      'their ratio varies too little between the runs to part their spectra',
+    overlapped && Number.isNaN(figure) && 'it was not measured whether other spectra fit as well',
+  ].find(Boolean);
+  const remedy = 'Add a run that holds only one of them, or holds them in another ratio.';
+  return seen ? [doubtful('ambiguous', `It overlaps another compound, and ${seen}.`, remedy)] : [];
 }
 
 function twins(entry: Entry, table: readonly Entry[], width: Width): Reason[] {
@@ -109,7 +107,7 @@ function shape({ piece: { evidence, spectrum }, compound }: Entry, width: Width)
   const oneScan = width.scans >= SPIKE.leastWidth && evidence.smoothness < SPIKE.smoothness;
   const oneChannel =
     spectrum.length >= ONE_CHANNEL.channels &&
-    maxOf(spectrum) ** 2 > ONE_CHANNEL.share * dot(spectrum, spectrum);
+    1 - maxOf(spectrum) ** 2 < Math.min(ONE_CHANNEL.others, ONE_CHANNEL.noise * evidence.spectrumNoise) ** 2;
   const where = [oneScan && 'single scans', oneChannel && 'one channel'].filter(Boolean).join(' of ');
   return [
     ...when(
