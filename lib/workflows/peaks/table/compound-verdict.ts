@@ -21,8 +21,8 @@ interface Width {
   scans: number;
 }
 
-/** Half of the dissimilarity of 0.2 at which a spectrum counts as wrong. */
-const NOISY_SPECTRUM = 0.1;
+/** A spectrum is wrong from a dissimilarity of 0.2. On simulated batches, errors reached three times their estimates. */
+const SPECTRUM_ERROR = 0.05;
 /** A compound that hides in another leaves a residual of about a third of what it adds to the spectrum. */
 const MISFIT = { doubtful: 0.06, unsound: 1 };
 /** Twins have spectra this alike, and lie within so many peak widths: fewer if they are in the same runs. */
@@ -60,7 +60,7 @@ function residual({ piece: { evidence }, compound: { flags } }: Entry): Reason[]
 }
 
 function strength({ piece: { evidence, spectrum }, compound }: Entry): Reason[] {
-  const noisy = spectrum.length > 1 && evidence.spectrumNoise > NOISY_SPECTRUM;
+  const noisy = spectrum.length > 1 && evidence.spectrumNoise > SPECTRUM_ERROR;
   return when(
     compound.flags.includes('weak') || noisy,
     doubtful(
@@ -75,7 +75,7 @@ function ambiguity({ piece, compound: { ambiguity: figure, flags } }: Entry): Re
   const overlapped = flags.includes('overlapped');
   const seen = [
     flags.includes('ambiguous') && `other spectra and areas fit as well (ambiguity ${figure.toFixed(2)})`,
-    piece.evidence.leak > NOISY_SPECTRUM &&
+    piece.evidence.leak > SPECTRUM_ERROR &&
       'their ratio varies too little between the runs to part their spectra',
     overlapped && Number.isNaN(figure) && 'it was not measured whether other spectra fit as well',
   ].find(Boolean);
@@ -119,7 +119,7 @@ function shape({ piece: { evidence, spectrum }, compound }: Entry, width: Width)
       ),
     ),
     ...when(
-      evidence.spike > NOISY_SPECTRUM / 2,
+      evidence.spike > SPECTRUM_ERROR,
       doubtful(
         'spike',
         'A spike lies under it, and has gone into its spectrum and areas.',
