@@ -7,6 +7,7 @@ import { declareMethod } from '../core/method.js';
 import { index } from '../core/options.js';
 import { dot, maxAbs, maxOf, mean, minOf, norm, range, sum } from '../core/vectors.js';
 import { doubtful, toVerdict, type Judged, type Verdict } from '../core/verdict.js';
+import { observed, refuseInfinity } from '../preprocess/traces.js';
 import { fewStandards, growsWithAmount, judgeAgreement, type Agreement } from './checks.js';
 import { limitsOf } from './limits.js';
 import { LinearFit } from './linear-fit.js';
@@ -80,7 +81,7 @@ export function toAreas(input: AreasInput): NdArray {
       );
     }
   }
-  const areas = requireFinite(toArray(fit.areas ?? (input as ArrayInput), 'areas'), 'areas');
+  const areas = refuseInfinity(toArray(fit.areas ?? (input as ArrayInput), 'areas'), 'areas');
   if (areas.shape.length > 2) {
     throw new CurveresError(
       'INVALID_SHAPE',
@@ -156,16 +157,27 @@ function spreadAt(line: Line, amount: number, power: number) {
 const INDISTINCT = 1e-4;
 const POOR_LINE = 0.98;
 
-function componentsFollowing(
-  series: { amounts: number[]; runs: number[] }[],
-  areas: NdArray,
-  names: string[],
-): number[] {
+interface Series {
+  amounts: number[];
+  runs: number[];
+}
+
+/** A standard in which a component's area was not measured says nothing about that component. */
+function measuredIn(profile: Float64Array, { amounts, runs }: Series) {
+  const kept = range(runs.length).filter((at) => !Number.isNaN(profile[runs[at]]));
+  return {
+    runs: kept.map((at) => runs[at]),
+    amounts: kept.map((at) => amounts[at]),
+    areas: kept.map((at) => profile[runs[at]]),
+  };
+}
+
+function componentsFollowing(series: Series[], areas: NdArray, names: string[]): number[] {
   const profiles = range(areas.shape[1]).map((component) => columnOf(areas, component));
   const costs = series.map(({ amounts, runs }) =>
     profiles.map((profile) => {
-      const seen = runs.map((run) => profile[run]);
-      return -dot(seen, amounts) / (norm(seen) * norm(amounts) || 1);
+      const { areas: seen, amounts: known } = measuredIn(profile, { amounts, runs });
+      return -dot(seen, known) / (norm(seen) * norm(known) || 1);
     }),
   );
   const chosen = assign(costs);
@@ -175,7 +187,8 @@ function componentsFollowing(
     );
     // A component that the standards hardly hold follows them only by its noise.
     const shares = rivals.map(
-      (rival) => norm(series[analyte].runs.map((run) => profiles[rival][run])) / (norm(profiles[rival]) || 1),
+      (rival) =>
+        norm(measuredIn(profiles[rival], series[analyte]).areas) / (norm(observed(profiles[rival])) || 1),
     );
     const serious = rivals.filter((_, place) => shares[place] > 0.1 * maxOf(shares));
     if (serious.length <= 1) return serious[0] ?? component;
@@ -250,9 +263,10 @@ export function calibrationLine(
     );
   });
   const power = POWERS[weights];
-  const lines = (given ?? componentsFollowing(series, areas, names)).map((chosen, analyte) => {
-    const { runs, amounts: known } = series[analyte];
-    const seen = runs.map((run) => rowOf(areas, run)[chosen]);
+  const followers = given ?? componentsFollowing(series, areas, names);
+  const measured = followers.map((chosen, analyte) => measuredIn(columnOf(areas, chosen), series[analyte]));
+  const lines = followers.map((chosen, analyte) => {
+    const { amounts: known, areas: seen } = measured[analyte];
     return {
       component: chosen,
       ...fitLine(known, seen, power, intercept ?? new Set(known).size >= 3, names[analyte]),
@@ -260,7 +274,7 @@ export function calibrationLine(
   });
   const limits = lines.map((line) => limitsOf([spreadAt(line, 0, power).error], line.degrees));
   const agreements = lines.map((line, analyte): Agreement => {
-    const { runs, amounts: known } = series[analyte];
+    const { runs, amounts: known } = measured[analyte];
     const shares = known.map((amount) => 1 - spreadAt(line, amount, power).leverage);
     const free = range(runs.length).filter((at) => shares[at] > 1e-6);
     const found = (at: number) => (rowOf(areas, runs[at])[line.component] - line.intercept) / line.slope;
@@ -333,6 +347,7 @@ export function estimateFromLines(
       highLeverage: lines.some((line, analyte) => values[analyte] > BEYOND_RANGE * line.range[1]),
       residual: 0,
       highResidual: false,
+      doubts: { 'not-measured': values.some(Number.isNaN) },
     };
   });
   return { estimates, sampleAxis: areas.axes?.[0] ?? {} };

@@ -143,6 +143,11 @@ const DOUBTS = {
     "no symmetric maximum of the background was found on an analyte's flank, and the method rests on one.",
     'Try a narrower window, or adaptiveKalman.',
   ],
+  'not-measured': [
+    'missing areas',
+    'an area was not measured, so its amount is NaN.',
+    'Run that sample again.',
+  ],
   'not-converged': ['convergence', 'the estimate was still changing.', 'Raise maxIterations.'],
   'no-interval': [
     'intervals',
@@ -154,11 +159,14 @@ type Doubt = keyof typeof DOUBTS;
 
 function judgeEstimates(estimates: readonly Estimate[], axis: Axis, model?: Verdict): Verdict {
   const seen = estimates.map(
-    ({ highResidual, highLeverage, byChance, search, spread, doubts }): Estimate['doubts'] => ({
+    ({ highResidual, highLeverage, byChance, search, spread, doubts, values }): Estimate['doubts'] => ({
       'unexplained-signal': highResidual && !byChance,
       extrapolated: highLeverage && !byChance,
       'not-converged': search && !search.converged,
-      'no-interval': 'errors' in spread ? Array.from(spread.errors).some(Number.isNaN) : undefined,
+      'no-interval':
+        'errors' in spread
+          ? Array.from(spread.errors).some((error, at) => Number.isNaN(error) && !Number.isNaN(values[at]))
+          : undefined,
       ...doubts,
     }),
   );
@@ -210,10 +218,11 @@ export function toPrediction(
     residual: estimates.map(({ highResidual }) => highResidual),
   };
   const unsettled = estimates.map(({ search }) => search?.converged === false);
+  const found = table(({ values }) => values);
   const merit = (name: keyof FiguresOfMerit) => table((estimate) => estimate.merit?.[name]);
   return {
     verdict: judgeEstimates(estimates, sampleAxis, verdict),
-    values: table(({ values }) => values),
+    values: found,
     lower,
     upper,
     ...('most' in first.spread
@@ -247,7 +256,7 @@ export function toPrediction(
       ),
       ...warnOf(flags.leverage, sampleAxis, 'far from the standards, so the values are extrapolated.'),
       ...warnOf(unsettled, sampleAxis, 'the estimate was still changing. Raise maxIterations.'),
-      ...(upper.data.some(Number.isNaN)
+      ...(upper.data.some((end, at) => Number.isNaN(end) && !Number.isNaN(found.data[at]))
         ? ['There are too few standards, or channels, to estimate the error, so intervals are NaN. Add some.']
         : []),
     ],

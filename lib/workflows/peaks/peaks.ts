@@ -1,4 +1,4 @@
-import { fromRows, gapsToZero, withAxes, type NdArray } from '../../core/array.js';
+import { fromRows, withAxes, type NdArray } from '../../core/array.js';
 import { brief, plural } from '../../core/describe.js';
 import type { RunsInput } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
@@ -168,8 +168,7 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Pe
     signal,
   );
   if (match)
-    for (const [at, matches] of (await match(gapsToZero(resolution.spectra))).entries())
-      compounds[at].matches = matches;
+    for (const [at, matches] of (await match(resolution.spectra)).entries()) compounds[at].matches = matches;
 
   const intervals = fits.map(
     ({ status, reason, components, model, lackOfFit, trials }, at): PeakInterval => ({

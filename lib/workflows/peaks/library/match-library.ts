@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { rowsOf, type ArrayInput, type Axis, type NdArray } from '../../../core/array.js';
-import { requireFinite, toArray, toMatrix } from '../../../core/convert.js';
+import { toArray, toMatrix } from '../../../core/convert.js';
 import { describeValue } from '../../../core/describe.js';
 import { CurveresError } from '../../../core/errors.js';
 import { declareMethod } from '../../../core/method.js';
@@ -115,8 +115,10 @@ function place(
 
 /** Mass spectra: the cosine of the roots of the intensities, so that small ions count. Curves: the correlation. */
 function scoreOf(spectrum: Float64Array, total: number, { channels, values, sticks }: Placed): number {
-  let [a, b, aa, bb, ab] = [0, 0, 0, 0, 0];
+  let [n, a, b, aa, bb, ab] = [0, 0, 0, 0, 0, 0];
   for (let at = 0; at < channels.length; at++) {
+    if (Number.isNaN(spectrum[channels[at]])) continue;
+    n++;
     const [own, other] = sticks
       ? [Math.sqrt(Math.max(spectrum[channels[at]], 0)), Math.sqrt(Math.max(values[at], 0))]
       : [spectrum[channels[at]], values[at]];
@@ -126,7 +128,6 @@ function scoreOf(spectrum: Float64Array, total: number, { channels, values, stic
     bb += other * other;
     ab += own * other;
   }
-  const n = channels.length;
   const score = sticks
     ? ab / Math.sqrt(total * bb)
     : (ab - (a * b) / n) / Math.sqrt((aa - (a * a) / n) * (bb - (b * b) / n));
@@ -154,7 +155,7 @@ export async function prepareLibrary(
   return async (spectra) => {
     const found: LibraryMatch[][] = [];
     for (const spectrum of rowsOf(spectra)) {
-      const total = spectrum.reduce((sum, value) => sum + Math.max(value, 0), 0);
+      const total = spectrum.reduce((sum, value) => (value > 0 ? sum + value : sum), 0);
       const matches: LibraryMatch[] = [];
       for (const [at, index] of usable.entries()) {
         if (at % 1024 === 0) await yieldIfDue(signal);
@@ -181,7 +182,7 @@ const matchLibraryMethod = declareMethod(matchLibrary, {
 
 /**
  * Gives the best matches, best first, for each row of components x channels. Mass spectra are scored by the cosine of
- * the roots of their intensities, and curves by their correlation.
+ * the roots of their intensities, and curves by their correlation. A missing value is left out of both spectra.
  */
 export async function matchLibrary(
   spectra: ArrayInput,
@@ -190,6 +191,6 @@ export async function matchLibrary(
 ): Promise<LibraryMatch[][]> {
   const settings = matchLibraryMethod.check(options);
   const checked = checkOptions('matchLibrary', z.object({ library: libraryOption }), { library }).library;
-  const matrix = requireFinite(toMatrix(spectra, 'spectra'), 'spectra');
+  const matrix = refuseInfinity(toMatrix(spectra, 'spectra'), 'spectra');
   return (await prepareLibrary(checked, matrix.axes?.[1], matrix.shape[1], settings))(matrix);
 }
