@@ -24,11 +24,6 @@ export {
   type FoundPeak,
   type IntegrateOptions,
 } from './single-channel/detect.js';
-export {
-  fitPeaks,
-  type FitPeaksOptions,
-  type FittedPeak,
-  type PeakFit,
-  type PeakParameters,
-} from './single-channel/fit.js';
+export { fitPeaks, type FitPeaksOptions, type PeakFit } from './single-channel/fit.js';
+export type { FittedPeak, PeakParameters } from './single-channel/fitted-peak.js';
 export { savitzkyGolay, type SavitzkyGolayOptions } from './smooth.js';

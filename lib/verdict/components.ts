@@ -4,10 +4,10 @@ import { dot, range } from '../core/vectors.js';
 import { doubtful, type Reason } from '../core/verdict.js';
 import { dualOf, nameComponents, type Evidence } from './evidence.js';
 import { LIMITS } from './limits.js';
-import { biasOf, type Leftover } from './residuals.js';
+import { biasOf, type ResidualFactor } from './residuals.js';
 
 /** For each component, the relative errors that noise and the structure in the residuals can cause. */
-export function errorsOf(evidence: Evidence, leftovers: Leftover[], signal?: AbortSignal) {
+export function errorsOf(evidence: Evidence, patterns: ResidualFactor[], signal?: AbortSignal) {
   const { concentrations, spectra, residual, weightedSizes, contrasts } = evidence;
   // Each line's own residuals stand for its noise, which therefore need not be even.
   const scatterOf = (dual: Float64Array, squares: Float64Array) =>
@@ -22,7 +22,7 @@ export function errorsOf(evidence: Evidence, leftovers: Leftover[], signal?: Abo
     return {
       scatter: scatterOf(reading, residual.squaresOfRows) / size / contrasts[at],
       profileScatter: scatterOf(dualOf(spectra, at), residual.squaresOfColumns) / size,
-      bias: biasOf(leftovers, reading) / size / contrasts[at],
+      bias: biasOf(patterns, reading) / size / contrasts[at],
     };
   });
 }

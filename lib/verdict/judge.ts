@@ -15,7 +15,7 @@ import {
 import { errorsOf, twinReasons, weaknessReasons } from './components.js';
 import { gatherEvidence, type FittedData } from './evidence.js';
 import { LIMITS } from './limits.js';
-import { leftoversOf, residualReasons, statedNoiseReasons, type Misfit } from './residuals.js';
+import { residualFactorsOf, residualReasons, statedNoiseReasons, type Misfit } from './residuals.js';
 import { rotationFindings } from './rotation.js';
 import { leftSpikeReasons, singleReasons } from './spikes.js';
 
@@ -63,8 +63,8 @@ async function findingsOf({
   const { signal } = data.matrix.execution;
   const filled = { concentrations: gapsToZero(factors.concentrations), spectra: gapsToZero(factors.spectra) };
   const evidence = await gatherEvidence(data, layout, filled);
-  const leftovers = leftoversOf(evidence);
-  const errors = rotation === 'nothing' ? [] : await errorsOf(evidence, leftovers, signal);
+  const patterns = residualFactorsOf(evidence);
+  const errors = rotation === 'nothing' ? [] : await errorsOf(evidence, patterns, signal);
   const isPlan = typeof rotation === 'object';
   const cause = misfit ?? (isPlan && rotation.concentrations.trilinear ? NOT_TRILINEAR : CONSTRAINTS_FAIL);
   const spikes = leftSpikeReasons(evidence);
@@ -76,7 +76,7 @@ async function findingsOf({
         ? undefined
         : residualReasons(
             evidence,
-            leftovers,
+            patterns,
             errors.map(({ bias }) => bias),
             cause,
           ),

@@ -13,7 +13,7 @@ const NEGLIGIBLE = 1e-6;
 const [SMOOTH, FEW_POINTS, FLAT] = [0.6, 3, 0.8];
 
 /** One of the leading factors of the residuals. */
-export interface Leftover {
+export interface ResidualFactor {
   rows: Float64Array;
   channels: Float64Array;
   /** The part of its length that white noise does not explain. */
@@ -22,7 +22,7 @@ export interface Leftover {
   prominence: number;
 }
 
-export function leftoversOf({ residual, rss, free }: Evidence): Leftover[] {
+export function residualFactorsOf({ residual, rss, free }: Evidence): ResidualFactor[] {
   const values = residual.singularValues;
   return range(Math.min(EXAMINED, values.length)).map((at) => {
     const rest = Math.max(rss - sum(values.subarray(0, at + 1).map((value) => value * value)), 0);
@@ -38,7 +38,7 @@ export function leftoversOf({ residual, rss, free }: Evidence): Leftover[] {
 }
 
 /** A noisy channel or row makes a factor too, but a rough one. */
-function isSignal({ rows, channels }: Leftover): boolean {
+function isSignal({ rows, channels }: ResidualFactor): boolean {
   const both = [rows, channels];
   return (
     both.some((side) => smoothnessOf(side) > SMOOTH) || both.every((side) => spreadOf(side) > FEW_POINTS)
@@ -48,7 +48,7 @@ function isSignal({ rows, channels }: Leftover): boolean {
 /** What a method says when its own model, not a further compound, is what the data depart from. */
 export type Misfit = [code: string, cause: string, remedy: string];
 
-function causeOf(evidence: Evidence, { rows, channels }: Leftover, misfit: Misfit): Misfit {
+function causeOf(evidence: Evidence, { rows, channels }: ResidualFactor, misfit: Misfit): Misfit {
   const foreign = shareOutside(evidence.spectra, channels) * shareOutside(evidence.concentrations, rows);
   if (foreign < LIMITS.foreign) return misfit;
   if ([rows, channels].some((side) => side.length * mean(side) ** 2 > FLAT))
@@ -67,7 +67,7 @@ function causeOf(evidence: Evidence, { rows, channels }: Leftover, misfit: Misfi
 /** `bias` is how far the structure in the residuals could move each spectrum. */
 export function residualReasons(
   evidence: Evidence,
-  leftovers: Leftover[],
+  patterns: ResidualFactor[],
   bias: number[],
   misfit: Misfit,
 ): Reason[] {
@@ -75,21 +75,21 @@ export function residualReasons(
   // Noise that a detector has filtered is smooth one way only.
   const structured = Math.max(
     Math.min(residual.lagInRows, residual.lagInColumns),
-    sum(leftovers.map(({ excess }) => excess ** 2)),
+    sum(patterns.map(({ excess }) => excess ** 2)),
   );
   const share = Math.sqrt(structured) / signal;
-  const distinct = leftovers.find(
+  const distinct = patterns.find(
     (each) => each.prominence > LIMITS.prominence && each.excess > NEGLIGIBLE * signal && isSignal(each),
   );
   const matters = share > LIMITS.gross || bias.some((move) => move > LIMITS.bias);
-  const [code, cause, remedy] = causeOf(evidence, (!matters && distinct) || leftovers[0], misfit);
+  const [code, cause, remedy] = causeOf(evidence, (!matters && distinct) || patterns[0], misfit);
   // A slight departure from the method's own model leaves the spectra as they are.
   if (!matters && (!distinct || code === misfit[0])) return [];
 
   const noise = percent(Math.sqrt(Math.max(rss - structured, 0)) / signal);
   const message = `The fit leaves a pattern of ${percent(share)} of the signal, beside noise of ${noise}. The likely cause is ${cause}.`;
   const spectraSurvive =
-    code === 'background' || shareOutside(evidence.spectra, leftovers[0].channels) < LIMITS.foreign / 2;
+    code === 'background' || shareOutside(evidence.spectra, patterns[0].channels) < LIMITS.foreign / 2;
   const isGross = share > (spectraSurvive ? LIMITS.hopeless : LIMITS.gross);
   return [(isGross ? unsound : doubtful)(code, message, remedy)];
 }
@@ -108,9 +108,9 @@ export function statedNoiseReasons({ rss, free, residual }: Evidence, observed?:
   ];
 }
 
-/** How far the leftovers could move one spectrum, given the sizes of the weights by which it is read from the rows. */
-export function biasOf(leftovers: Leftover[], reading: Float64Array): number {
+/** How far the patterns could move one spectrum, given the sizes of the weights by which it is read from the rows. */
+export function biasOf(patterns: ResidualFactor[], reading: Float64Array): number {
   return Math.hypot(
-    ...leftovers.map(({ rows, excess }) => excess && excess * dot(reading, rows.map(Math.abs))),
+    ...patterns.map(({ rows, excess }) => excess && excess * dot(reading, rows.map(Math.abs))),
   );
 }

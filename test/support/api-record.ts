@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
+import { exportsOf } from './exports.js';
 import { curveres, root } from './processes.js';
 
 const MAX_DEPTH = 6;
@@ -83,16 +84,9 @@ function describer(checker, lines) {
 /** Every export with its parameters, options and result fields, from the built declarations. */
 export function libraryRecord() {
   const entry = join(root, 'dist/index.d.ts');
-  const program = ts.createProgram([entry], {
-    module: ts.ModuleKind.NodeNext,
-    strict: true,
-    skipLibCheck: true,
-    types: ['node'],
-  });
-  const checker = program.getTypeChecker();
+  const { checker, exported } = exportsOf(entry);
   const lines = [];
   const describe = describer(checker, lines);
-  const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)));
   const sorted = exported.toSorted((a, b) => (a.name < b.name ? -1 : 1));
   const linesOf = new Map();
   for (const alias of sorted.toSorted((a, b) => isNew(a) - isNew(b))) {

@@ -1,16 +1,11 @@
 import { relative } from 'node:path';
 import ts from 'typescript';
+import { exportsOf } from './exports.js';
 import { root } from './root.js';
 
 /** Each export, option and result field that shows no text in an editor, with the place that declares it. */
 export function undescribedIn(entry) {
-  const program = ts.createProgram([entry], {
-    module: ts.ModuleKind.NodeNext,
-    strict: true,
-    skipLibCheck: true,
-    types: ['node'],
-  });
-  const checker = program.getTypeChecker();
+  const { checker, exported } = exportsOf(entry);
   const seen = new Set();
   const missing = new Map();
   let described = 0;
@@ -51,7 +46,7 @@ export function undescribedIn(entry) {
     }
   }
 
-  for (const alias of checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)))) {
+  for (const alias of exported) {
     const symbol = alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
     const isValue = symbol.flags & ts.SymbolFlags.Value;
     if (isValue) check(symbol, alias.name);

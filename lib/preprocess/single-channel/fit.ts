@@ -18,6 +18,7 @@ import {
   type SingleTrace,
   type TraceNoise,
 } from './detect.js';
+import type { FittedPeak } from './fitted-peak.js';
 import { groupsOf, guessesFor, type Group, type Guess } from './guesses.js';
 import { judgePeaks } from './judge.js';
 import { Marquardt, type Term } from './marquardt.js';
@@ -41,28 +42,6 @@ const fitPeaksOptions = z.strictObject({
 });
 export type FitPeaksOptions = z.input<typeof fitPeaksOptions>;
 type Settings = z.output<typeof fitPeaksOptions>;
-
-export interface PeakParameters {
-  /** The area under the whole peak, in data units times axis units. */
-  area: number;
-  /** The centre, in axis units; for 'emg', that of the Gaussian before its tail. */
-  position: number;
-  /** The full width at half height, in axis units; for 'emg', that of the Gaussian. */
-  width: number;
-  /** For 'pseudo-voigt': the Lorentzian's share of the area. */
-  mix?: number;
-  /** For 'emg': the time constant of the decay, in axis units. */
-  tail?: number;
-}
-
-export interface FittedPeak extends PeakParameters {
-  /** The height of the fitted peak above its baseline. */
-  height: number;
-  /**
-   * The standard error of each parameter, for the noise that the trace shows. NaN for one that is at its bound or undetermined.
-   */
-  standardErrors: PeakParameters;
-}
 
 export interface PeakFit extends IterationReport, Judged {
   /** The parameters of each peak. */

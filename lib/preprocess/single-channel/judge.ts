@@ -5,7 +5,7 @@ import { blurTrace } from '../blur.js';
 import { blurredShareOf } from '../noise.js';
 import { indexOfValue } from '../traces.js';
 import type { SingleTrace, TraceNoise } from './detect.js';
-import type { FittedPeak } from './fit.js';
+import type { FittedPeak } from './fitted-peak.js';
 
 /**
  * A smoothed residual counts from this many standard deviations, which noise reaches at one place in a million, and
