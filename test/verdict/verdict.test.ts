@@ -150,8 +150,9 @@ describe('the option verdict', () => {
 
   it('finds, when thorough, that another start fits better', async () => {
     const stuck = { ...asPeaks, components: 2, verdict: 'thorough' };
-    const profiles = mapValues(curves(90, [15, 45, 75], 3), (value, cell) =>
-      cell >= 180 ? 0.3 * value : value,
+    const profiles = mapValues(
+      curves(90, [15, 45, 75], 3),
+      (value, cell) => [1, 0.8, 0.5][Math.floor(cell / 90)] * value,
     );
     const data = measure(profiles, { spectra: curves(48, [8, 24, 40], 3) });
     const fitFrom = (centres) => mcrAls(data, { ...stuck, start: { spectra: curves(48, centres, 3) } });

@@ -134,8 +134,14 @@ export function summaryBlocks(subject: Subject, assessment: Assessment): Blocks 
   return [
     ...verdictBlocks(fit.verdict),
     facts(fit, assessment),
-    { type: 'list', title: 'Warnings', tone: 'warning', items: fit.warnings.filter((text) => !fit.verdict?.reasons.map(describeReason).includes(text)) },
-    !fit.verdict && fit.warnings.length === 0 && { type: 'text', tone: 'muted', text: 'The fit raised no warnings.' },
+    {
+      type: 'list',
+      title: 'Warnings',
+      tone: 'warning',
+      items: fit.warnings.filter((text) => !fit.verdict?.reasons.map(describeReason).includes(text)),
+    },
+    !fit.verdict &&
+      fit.warnings.length === 0 && { type: 'text', tone: 'muted', text: 'The fit raised no warnings.' },
     { type: 'list', title: 'Decisions', items: [...(fit.decisions ?? []), ...(fit.notes ?? [])] },
     componentTable(subject),
     referenceTable(subject),

@@ -36,7 +36,10 @@ export async function channelNoise(runs: readonly NdArray[], signal?: AbortSigna
     ) || 0,
     LEAST_NOISE * largest,
   );
-  return { noise: Float64Array.from(levels, (level) => Math.max(level || 0, floor)), span: medianOf(models.flat().map(({ span }) => span)) };
+  return {
+    noise: Float64Array.from(levels, (level) => Math.max(level || 0, floor)),
+    span: medianOf(models.flat().map(({ span }) => span)),
+  };
 }
 
 export interface Activity {

@@ -28,7 +28,7 @@ type Ceiling = [number, number];
 function ceilingOf(trace: Float64Array, top: number, noise: number): Ceiling | undefined {
   for (const { depth, scans } of CEILINGS) {
     const level = top - depth * noise;
-    for (let start = 0, end = 0; start < trace.length; start = end + 1) {
+    for (let start = 0, end: number; start < trace.length; start = end + 1) {
       for (end = start; trace[end] >= level;) end++;
       if (end - start < scans) continue;
       const fall = top - Math.max(trace[start - 2] ?? -Infinity, trace[end + 1] ?? -Infinity);
