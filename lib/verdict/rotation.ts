@@ -10,7 +10,7 @@ import { nameComponents, smoothnessOf, type Evidence } from './evidence.js';
 import { LIMITS } from './limits.js';
 
 /** The share of a compound's squares over which another must be absent. Broad spectra come near zero more easily. */
-const [OF_ROWS, OF_CHANNELS] = [0.12, 0.4];
+const [OF_ROWS, OF_CHANNELS] = [0.12, 0.2];
 /** The share over which a profile must be negative, by this many deviations of its noise. */
 const [OF_NEGATIVES, BEYOND_NOISE] = [0.1, 2];
 const VISIBLE = 5;
@@ -182,7 +182,7 @@ export async function rotationFindings(
     return [
       doubtful(
         code,
-        `The spectrum of ${names} may be mixed with others, by a dissimilarity of about ${size}: ${cause}.`,
+        `The spectrum of ${names} may be mixed with others, by a dissimilarity of up to about ${size}: ${cause}.`,
         remedy,
       ),
     ];
