@@ -123,6 +123,16 @@ describe('a wrong answer says why', () => {
     }
   });
 
+  it('when nothing constrains the profiles', async () => {
+    const free = { nonNegative: false };
+    const fit = await mcrAls(run, {
+      components: 3,
+      start: 'random',
+      constraints: { spectra: free, concentrations: free },
+    });
+    expect([worstOf(fit) > 0.2, codesOf(fit)]).toEqual([true, expect.arrayContaining(['ambiguous'])]);
+  });
+
   it('when the data are not trilinear', async () => {
     const { data } = simulate('shifted_gcms', { samples: 10, scans: 50, masses: 40, components: 2 });
     expect(codesOf(await parafac(data, { components: 2 }))).toContain('not-trilinear');
