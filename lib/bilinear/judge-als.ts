@@ -16,7 +16,7 @@ import { fitFrom, type AlsSettings } from './fit.js';
 import type { Problem } from './result.js';
 
 type FitSettings = AlsSettings & { seed: number; verdict: VerdictSetting; uncertainty?: unknown };
-type Fit = Resolution & IterationReport;
+type Fit = Resolution & IterationReport & { ambiguity?: { spectrum: number }[] };
 
 const OTHER_STARTS = 8;
 /** Keeps these starts apart from the method's own. */
@@ -63,6 +63,7 @@ export function judgeAls<Result extends Fit>(
     layout: problem.layout,
     factors: factorsIn(result, problem.layout),
     rotation: problem.plan,
+    searched: result.ambiguity?.map(({ spectrum }) => spectrum),
     statedNoise: settings.uncertainty !== undefined,
     own: {
       convergence: convergenceReasons(result, settings),

@@ -45,6 +45,8 @@ export interface Trial {
    */
   rotation: Plan | 'selection' | 'model' | 'nothing';
   misfit?: Misfit;
+  /** How far each spectrum can turn, if the method has searched the rotations. */
+  searched?: readonly number[];
   /** Whether the weights come from uncertainties that the caller stated. */
   statedNoise?: boolean;
   /** What the method itself has checked. */
@@ -57,6 +59,7 @@ async function findingsOf({
   factors,
   rotation,
   misfit,
+  searched,
   statedNoise,
   own,
 }: Trial): Promise<Findings> {
@@ -99,7 +102,8 @@ async function findingsOf({
       evidence,
       (at) => [twins, ...Object.values(residuals)].every((found) => !found?.length) && isNoisy(at),
     ),
-    ...(rotation !== 'model' && (await rotationFindings(evidence, isPlan ? rotation : undefined, signal))),
+    ...(rotation !== 'model' &&
+      (await rotationFindings(evidence, isPlan ? rotation : undefined, searched, signal))),
     ...own,
   };
 }

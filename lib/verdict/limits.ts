@@ -11,6 +11,8 @@ export const LIMITS = {
   /** From mixing with other spectra; and from tails, where those at least double it. */
   mixing: 0.15,
   tailing: 0.05,
+  /** The mean of the spectra's figures from `ambiguityOf`, where a method has them. */
+  searched: 0.5,
   /** The cosine between twins, whose sine in a multiway model must also be within this many times the lack of fit. */
   twins: 0.997,
   twinsInNoise: 20,

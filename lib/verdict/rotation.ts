@@ -1,6 +1,6 @@
 // Whether the data fix the rotation of a bilinear fit.
 import type { Plan } from '../constraints/plan.js';
-import { maxOf } from '../core/vectors.js';
+import { maxOf, mean } from '../core/vectors.js';
 import { doubtful, type Findings } from '../core/verdict.js';
 import { nameComponents, type Evidence } from './evidence.js';
 import { LIMITS } from './limits.js';
@@ -29,11 +29,14 @@ const beyondLimit = (figure: number) => (figure > LIMITS.mixing ? figure : 0);
 export async function rotationFindings(
   evidence: Evidence,
   plan: Plan | undefined,
+  searched: readonly number[] | undefined,
   signal?: AbortSignal,
 ): Promise<Findings> {
   const mixing = await mixingOf(evidence, plan, signal);
+  // A search also finds what only several components can do together, but it bounds far beyond the likely error.
+  const wide = searched && mean(searched) > LIMITS.searched ? searched : undefined;
   // A component's figure is 0 unless the reason applies to it.
-  const reasonsOf = (code: keyof typeof CAUSES, figureOf: (own: Mixing) => number) => {
+  const reasonsOf = (code: keyof typeof CAUSES, figureOf: (own: Mixing, at: number) => number) => {
     const figures = mixing.map(figureOf);
     const found = evidence.live.filter((_, at) => figures[at] > 0);
     if (found.length === 0) return [];
@@ -48,8 +51,8 @@ export async function rotationFindings(
     ];
   };
   return {
-    'rotational ambiguity': reasonsOf('ambiguous', (own) =>
-      isTail(own) ? 0 : beyondLimit(Math.max(own.open, own.tailing)),
+    'rotational ambiguity': reasonsOf('ambiguous', (own, at) =>
+      isTail(own) ? 0 : beyondLimit(Math.max(own.open, own.tailing, wide?.[evidence.live[at]] ?? 0)),
     ),
     'closed windows': mixing.some(({ tailing }) => tailing > 0)
       ? reasonsOf('open-windows', (own) => (isTail(own) ? own.tailing : 0))

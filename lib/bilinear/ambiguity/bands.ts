@@ -184,10 +184,11 @@ export async function feasibleBands(input: DataInput, options: BandOptions): Pro
     concentrations: make(0, 'concentrations'),
     spectra: make(1, 'spectra'),
   });
-  return {
-    ...(await judgeAfterwards(input, fit, settings)),
+  const result = {
+    ...fit,
     bands: { method, ...bySide((index, side) => toBand(found.bands[index], side, fit)) },
     ambiguity: toFigures(found),
     ...(method === 'borgen' && { borgen: bySide((index) => toPlot(found.plots[index])) }),
   };
+  return judgeAfterwards(input, result, settings);
 }
