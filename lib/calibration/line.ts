@@ -241,7 +241,7 @@ export function calibrationLine(
   fit: AreasInput,
   amounts: ArrayInput,
   options?: CalibrationLineOptions,
-): LineModel {
+): LineModel & Judged {
   const { component, intercept, weights } = calibrationLineMethod.check(options);
   const areas = toAreas(fit);
   const components = areas.shape[1];

@@ -5,7 +5,7 @@ import { declareMethod } from '../../core/method.js';
 import { executionOptions } from '../../core/options.js';
 import { repeatYielding } from '../../core/time-slices.js';
 import { dot, maxAbs, minOf, norm, range } from '../../core/vectors.js';
-import { toVerdict } from '../../core/verdict.js';
+import { toVerdict, type Judged } from '../../core/verdict.js';
 import type { Execution } from '../../engine/call.js';
 import { collinear } from '../checks.js';
 import { estimatorOf, selectivityOf } from '../direct/model.js';
@@ -88,7 +88,7 @@ async function fitBilinear(
   [x, y]: [SamplesInput, ArrayInput],
   { solver, rankOne }: { solver: Solver; rankOne: boolean },
   settings: BackgroundSettings & Execution,
-): Promise<BilinearModel> {
+): Promise<BilinearModel & Judged> {
   const set = toTraining(method, x, y, { order: 2 });
   if (Math.min(...set.sampleShape) <= set.y.shape[1]) {
     throw new CurveresError(
@@ -133,7 +133,11 @@ const rafaMethod = declareMethod(rafa, {
 });
 
 /** It finds the amount of a standard whose removal lowers the rank of the sample's matrix by one. */
-export async function rafa(x: SamplesInput, y: ArrayInput, options?: RafaOptions): Promise<BilinearModel> {
+export async function rafa(
+  x: SamplesInput,
+  y: ArrayInput,
+  options?: RafaOptions,
+): Promise<BilinearModel & Judged> {
   const settings = rafaMethod.check(options);
   return fitBilinear('rafa', [x, y], { solver: settings.form, rankOne: true }, settings);
 }
@@ -155,7 +159,7 @@ export async function gramCalibration(
   x: SamplesInput,
   y: ArrayInput,
   options?: GramCalibrationOptions,
-): Promise<BilinearModel> {
+): Promise<BilinearModel & Judged> {
   const settings = gramCalibrationMethod.check(options);
   return fitBilinear(
     'gramCalibration',
@@ -182,7 +186,7 @@ export async function residualBilinearisation(
   x: SamplesInput,
   y: ArrayInput,
   options?: BilinearOptions,
-): Promise<BilinearModel> {
+): Promise<BilinearModel & Judged> {
   const settings = residualBilinearisationMethod.check(options);
   return fitBilinear('residualBilinearisation', [x, y], { solver: 'bilinearise', rankOne: false }, settings);
 }
@@ -207,7 +211,7 @@ export async function backgroundBilinearisation(
   x: SamplesInput,
   y: ArrayInput,
   options?: BilinearOptions,
-): Promise<BilinearModel> {
+): Promise<BilinearModel & Judged> {
   const settings = backgroundBilinearisationMethod.check(options);
   return fitBilinear(
     'backgroundBilinearisation',
@@ -234,7 +238,7 @@ export async function bilinearLeastSquares(
   x: SamplesInput,
   y: ArrayInput,
   options?: BilinearOptions,
-): Promise<BilinearModel> {
+): Promise<BilinearModel & Judged> {
   const settings = bilinearLeastSquaresMethod.check(options);
   return fitBilinear('bilinearLeastSquares', [x, y], { solver: 'bilinearise', rankOne: true }, settings);
 }

@@ -16,7 +16,7 @@ import { declareMethod, type Method } from '../../core/method.js';
 import { executionOptions, index } from '../../core/options.js';
 import { repeatYielding } from '../../core/time-slices.js';
 import { addScaled, dot, maxOf, mean, range, sum } from '../../core/vectors.js';
-import { toVerdict } from '../../core/verdict.js';
+import { toVerdict, type Judged } from '../../core/verdict.js';
 import type { Execution } from '../../engine/call.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
 import { decompose } from '../bilinear/matrices.js';
@@ -48,7 +48,7 @@ async function fromSpectra(
   { name: method, check }: Method<typeof directOptions>,
   input: SamplesInput,
   options: unknown,
-): Promise<DirectModel> {
+): Promise<DirectModel & Judged> {
   const { uncertainty, baseline = -1, ...execution } = check(options);
   const samples = toSamples(method, input, 'spectra');
   const [compounds, cells] = samples.x.shape;
@@ -96,7 +96,10 @@ const directLeastSquaresMethod = declareMethod(directLeastSquares, {
 });
 
 /** `spectra` holds the signal of one unit of every compound in the samples: compounds x channels. */
-export function directLeastSquares(spectra: SamplesInput, options?: DirectOptions): Promise<DirectModel> {
+export function directLeastSquares(
+  spectra: SamplesInput,
+  options?: DirectOptions,
+): Promise<DirectModel & Judged> {
   return fromSpectra(directLeastSquaresMethod, spectra, options);
 }
 
@@ -115,7 +118,7 @@ const kalmanFilterMethod = declareMethod(kalmanFilter, {
  * It starts from a diffuse prior, so the amounts are those of `directLeastSquares`. The `innovations` of a
  * prediction show where the model starts to fail.
  */
-export function kalmanFilter(spectra: SamplesInput, options?: DirectOptions): Promise<DirectModel> {
+export function kalmanFilter(spectra: SamplesInput, options?: DirectOptions): Promise<DirectModel & Judged> {
   return fromSpectra(kalmanFilterMethod, spectra, options);
 }
 
@@ -135,7 +138,7 @@ export async function fitKMatrix(
   method: string,
   set: Training,
   settings: z.output<typeof kMatrixOptions>,
-): Promise<DirectModel> {
+): Promise<DirectModel & Judged> {
   const { x, y, frame } = set;
   const [[samples, channels], compounds] = [x.shape, y.shape[1]];
   const amounts = settings.intercept ? withConstant(y) : y;
@@ -214,7 +217,7 @@ export async function kMatrix(
   x: SamplesInput,
   y: ArrayInput,
   options?: KMatrixOptions,
-): Promise<DirectModel> {
+): Promise<DirectModel & Judged> {
   const settings = kMatrixMethod.check(options);
   return fitKMatrix('kMatrix', toTraining('kMatrix', x, y), settings);
 }
@@ -312,7 +315,7 @@ export async function internalReference(
   x: SamplesInput,
   y: ArrayInput,
   options: InternalReferenceOptions,
-): Promise<DirectModel> {
+): Promise<DirectModel & Judged> {
   const method = internalReferenceMethod.name;
   const { reference, ...execution } = internalReferenceMethod.check(options);
   const set = toTraining(method, x, y);

@@ -5,7 +5,7 @@ import { declareMethod } from '../../core/method.js';
 import { executionOptions } from '../../core/options.js';
 import { repeatYielding } from '../../core/time-slices.js';
 import { maxAbs, minOf } from '../../core/vectors.js';
-import { toVerdict } from '../../core/verdict.js';
+import { toVerdict, type Judged } from '../../core/verdict.js';
 import type { Execution } from '../../engine/call.js';
 import { FAINTEST } from '../bilinear/matrices.js';
 import { collinear } from '../checks.js';
@@ -119,7 +119,7 @@ async function toGreyModel(
   input: SamplesInput,
   settings: Execution & { uncertainty?: number },
   planFor: (channels: number) => GreyPlan,
-): Promise<GreyModel> {
+): Promise<GreyModel & Judged> {
   const samples = toSamples(method, input, 'spectra', 1);
   const [analytes, channels] = samples.x.shape;
   const frame = frameOf(samples, namesOf(samples.sampleAxis, analytes));
@@ -160,7 +160,7 @@ const backgroundProjectionMethod = declareMethod(backgroundProjection, {
 export async function backgroundProjection(
   spectra: SamplesInput,
   options?: BackgroundProjectionOptions,
-): Promise<GreyModel> {
+): Promise<GreyModel & Judged> {
   const settings = backgroundProjectionMethod.check(options);
   return toGreyModel('backgroundProjection', spectra, settings, () => ({ estimator: settings.projection }));
 }
@@ -183,7 +183,7 @@ const adaptiveKalmanMethod = declareMethod(adaptiveKalman, {
 export async function adaptiveKalman(
   spectra: SamplesInput,
   options?: AdaptiveKalmanOptions,
-): Promise<GreyModel> {
+): Promise<GreyModel & Judged> {
   const settings = adaptiveKalmanMethod.check(options);
   const { window, maxIterations, tolerance } = settings;
   return toGreyModel('adaptiveKalman', spectra, settings, () => ({
@@ -211,7 +211,7 @@ const localCurveFitMethod = declareMethod(localCurveFit, {
 export async function localCurveFit(
   spectra: SamplesInput,
   options?: LocalCurveFitOptions,
-): Promise<GreyModel> {
+): Promise<GreyModel & Judged> {
   const settings = localCurveFitMethod.check(options);
   const { window, maxIterations, tolerance } = settings;
   return toGreyModel('localCurveFit', spectra, settings, (channels) => ({

@@ -4,6 +4,7 @@ import { CurveresError } from '../../core/errors.js';
 import { declareMethod, type Method } from '../../core/method.js';
 import { count, executionOptions } from '../../core/options.js';
 import { centerAlias } from '../../core/spellings.js';
+import type { Judged } from '../../core/verdict.js';
 import type { LatentPlan } from '../../engine/latent.js';
 import { backgroundOfLatent, backgroundOptions } from '../bilinear/background.js';
 import { foldOptions, ruleOption } from '../folds.js';
@@ -111,7 +112,7 @@ interface LatentRequest {
 
 /** `describe` says which model the method's settings ask for. */
 function latentMethod<Schema extends z.ZodObject>(
-  method: Method<Schema, LatentModel>,
+  method: Method<Schema, LatentModel & Judged>,
   describe: (settings: z.output<Schema>, set: Training) => Omit<LatentRequest, 'set'>,
 ) {
   const order = method.input[0] === 'sample-matrices' ? 2 : undefined;
@@ -154,7 +155,7 @@ const plsMethod = latentMethod(
  * NIPALS with exact weights: PLS1 if y is a vector, PLS2 if it is a matrix. The standards must vary in everything
  * that the samples hold, but only the amounts of the analytes need be known.
  */
-export function pls(x: SamplesInput, y: ArrayInput, options?: LatentOptions): Promise<LatentModel> {
+export function pls(x: SamplesInput, y: ArrayInput, options?: LatentOptions): Promise<LatentModel & Judged> {
   return fit(plsMethod, x, y, options);
 }
 
@@ -173,7 +174,7 @@ const pcrMethod = latentMethod(
 );
 
 /** The components explain the spectra alone, whatever the amounts, so it may need more of them than `pls`. */
-export function pcr(x: SamplesInput, y: ArrayInput, options?: LatentOptions): Promise<LatentModel> {
+export function pcr(x: SamplesInput, y: ArrayInput, options?: LatentOptions): Promise<LatentModel & Judged> {
   return fit(pcrMethod, x, y, options);
 }
 
@@ -199,7 +200,7 @@ export function principalCovariates(
   x: SamplesInput,
   y: ArrayInput,
   options?: PrincipalCovariatesOptions,
-): Promise<LatentModel> {
+): Promise<LatentModel & Judged> {
   return fit(principalCovariatesMethod, x, y, options);
 }
 
@@ -225,7 +226,7 @@ export function quadraticPls(
   x: SamplesInput,
   y: ArrayInput,
   options?: QuadraticPlsOptions,
-): Promise<LatentModel> {
+): Promise<LatentModel & Judged> {
   return fit(quadraticPlsMethod, x, y, options);
 }
 
@@ -254,7 +255,7 @@ export function localRegression(
   x: SamplesInput,
   y: ArrayInput,
   options?: LocalRegressionOptions,
-): Promise<LatentModel> {
+): Promise<LatentModel & Judged> {
   return fit(localRegressionMethod, x, y, options);
 }
 
@@ -281,7 +282,7 @@ export function optimisedScaling(
   x: SamplesInput,
   y: ArrayInput,
   options?: OptimisedScalingOptions,
-): Promise<LatentModel> {
+): Promise<LatentModel & Judged> {
   return fit(optimisedScalingMethod, x, y, options);
 }
 
@@ -312,7 +313,7 @@ export async function pMatrix(
   x: SamplesInput,
   y: ArrayInput,
   options?: PMatrixOptions,
-): Promise<LatentModel> {
+): Promise<LatentModel & Judged> {
   const model = await fit(pMatrixMethod, x, y, options);
   if (model.components < model.mean.length) throw collinear('some channels depend on the others');
   return model;
@@ -339,7 +340,11 @@ const nPlsMethod = latentMethod(
  * The weights have rank one, and the standards may hold unmeasured compounds. `predict` removes unknown
  * interferents by residual bilinearisation.
  */
-export async function nPls(x: SamplesInput, y: ArrayInput, options?: NPlsOptions): Promise<LatentModel> {
+export async function nPls(
+  x: SamplesInput,
+  y: ArrayInput,
+  options?: NPlsOptions,
+): Promise<LatentModel & Judged> {
   const model = await fit(nPlsMethod, x, y, options);
   if (model.components === 0) return model;
   return { ...model, background: await backgroundOfLatent(model, nPlsMethod.check(options)) };

@@ -3,7 +3,7 @@ import { plural } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import { repeatYielding } from '../../core/time-slices.js';
 import { dot, mean, norm, range, sum } from '../../core/vectors.js';
-import { doubtful, toVerdict, type Findings } from '../../core/verdict.js';
+import { doubtful, toVerdict, type Findings, type Judged } from '../../core/verdict.js';
 import type { Execution } from '../../engine/call.js';
 import { latentFit, type LatentFit } from '../../engine/latent.js';
 import { Workspace } from '../../engine/workspace.js';
@@ -189,7 +189,7 @@ export async function fitLatent(
   set: Training,
   recipe: Recipe,
   settings: LatentSettings,
-): Promise<LatentModel> {
+): Promise<LatentModel & Judged> {
   const { y } = set;
   const [samples, channels] = [set.x.shape[0], widthAfter(recipe.preprocess, set.x.shape[1])];
   const reference = referenceVariances(method, settings.referenceError ?? 0, y.shape[1]);
@@ -242,7 +242,7 @@ export async function fitLatent(
       'far from the other standards. It is in the fit, but its own error does not size the intervals or the limits. Check its spectrum.';
     warnings.push(...warnOf(marks, set.sampleAxis, text));
   }
-  const model: LatentModel = {
+  const model: LatentModel & Judged = {
     kind: 'latent',
     method,
     ...set.frame,

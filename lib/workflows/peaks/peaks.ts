@@ -27,7 +27,7 @@ import { Selection } from './prepare/selection.js';
 import { BRIDGED, MISSING, SATURATED, unknownCells } from './prepare/unknown-cells.js';
 import { droppedIntervals, mergeAcross, mergeStrays, separatePeaks } from './table/merge.js';
 import { peaksOptions, type PeaksOptions, type PeaksStage, type Settings } from './options.js';
-import type { PeakInterval, PeaksResult } from './result.js';
+import type { JudgedPeaksResult, PeakInterval } from './result.js';
 import { tableVerdict } from './table/table-verdict.js';
 import { tabulate } from './table/tabulate.js';
 
@@ -105,7 +105,7 @@ const peaksMethod = declareMethod(peaks, {
  * Corrects the baselines, aligns the runs, cuts them into intervals at quiet points, and resolves each interval over
  * all the runs. Times are those of the reference run, in the units of its row axis, or in scans from 0 without one.
  */
-export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<PeaksResult> {
+export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<JudgedPeaksResult> {
   const settings = peaksMethod.check(options);
   const { signal } = settings;
   const { selection, runAxis, assumed } = await checkedRuns(data, settings);

@@ -1,6 +1,6 @@
 import type { NdArray } from '../../core/array.js';
 import type { Resolution } from '../../core/resolution.js';
-import type { Verdict } from '../../core/verdict.js';
+import type { Judged, Verdict } from '../../core/verdict.js';
 import type { LibraryMatch } from './library/match-library.js';
 import type { IntervalModel } from './options.js';
 
@@ -108,4 +108,12 @@ export interface PeaksResult extends Resolution {
   };
   /** What was done, in plain words. */
   decisions: string[];
+}
+
+/** Such a result as `peaks` returns it. */
+export interface JudgedPeaksResult extends PeaksResult {
+  /** Sums up the runs, intervals and compounds. */
+  verdict: Verdict;
+  /** The peak table, in order of elution. Each compound is the component of the same index. */
+  compounds: (Compound & Judged)[];
 }

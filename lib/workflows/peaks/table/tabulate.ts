@@ -3,6 +3,7 @@ import { componentAxis, isTimeAxis, pointWidths } from '../../../core/axes.js';
 import { mapYielding } from '../../../core/time-slices.js';
 import type { Resolution } from '../../../core/resolution.js';
 import { addScaled, argMax, dot, maxOf, range, sum } from '../../../core/vectors.js';
+import type { Judged } from '../../../core/verdict.js';
 import { requireMemory } from '../../../engine/memory.js';
 import { crossing, refinedApex } from '../../../preprocess/summits.js';
 import { medianOf, valueAt } from '../../../preprocess/traces.js';
@@ -150,7 +151,7 @@ export async function tabulate(
   pieces: readonly Piece[],
   batch: FittedBatch,
   signal?: AbortSignal,
-): Promise<Omit<Resolution, 'warnings'> & { compounds: Compound[]; residual: Float64Array[] }> {
+): Promise<Omit<Resolution, 'warnings'> & { compounds: (Compound & Judged)[]; residual: Float64Array[] }> {
   const { runs, width, step, selection, unknown, runAxis } = batch;
   const { times, lengths } = selection;
   const measured = await mapYielding(runs, signal, (run, index) => {
@@ -172,13 +173,16 @@ export async function tabulate(
   selection.byRow(measured.map(({ data }) => data)).data.forEach((square, row) => {
     if (Number.isNaN(square)) rowOf(concentrations, row).fill(NaN);
   });
-  await mapYielding(table, signal, (entry, column) => {
+  const compounds = await mapYielding(table, signal, (entry, column) => {
     entry.piece.profiles.forEach(({ start, values }, run) => {
       const first = selection.firstRow(run) + start;
       values.forEach((amount, row) => (concentrations.data[(first + row) * table.length + column] = amount));
     });
     entry.compound.areas.forEach((area, run) => (areas.data[run * table.length + column] = area));
-    entry.compound.verdict = compoundVerdict(entry, table, { time: width * step, scans: width });
+    return {
+      ...entry.compound,
+      verdict: compoundVerdict(entry, table, { time: width * step, scans: width }),
+    };
   });
   const components = componentAxis(table.length);
   const spectra = { ...fromRows(table.map(({ piece }) => piece.spectrum)), shape: [table.length, channels] };
@@ -198,7 +202,7 @@ export async function tabulate(
     rss,
     lackOfFit: Math.sqrt(unexplained),
     explainedVariance: 1 - unexplained,
-    compounds: table.map(({ compound }) => compound),
+    compounds,
     residual: measured.map(({ residual }) => residual.map(Math.sqrt)),
   };
 }
