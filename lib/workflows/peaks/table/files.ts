@@ -19,13 +19,13 @@ export function peaksFiles(result: PeaksResult, provenance: Provenance = {}): Re
     'flags',
     'match',
     'score',
-    'verdict',
-    'reasons',
   ];
+  const areas = runNames(result.areas, provenance.runLabels).map((name) => `area ${name}`);
   return {
     ...resultFiles(result, provenance),
     'compounds.csv': formatCsv(
-      ['compound', ...figures, ...runNames(result.areas, provenance.runLabels).map((name) => `area ${name}`)],
+      // The released columns keep their places.
+      ['compound', ...figures, ...areas, 'verdict', 'reasons'],
       compounds.map((compound, at) => [
         `component ${at + 1}`,
         compound.retentionTime,
@@ -37,9 +37,9 @@ export function peaksFiles(result: PeaksResult, provenance: Provenance = {}): Re
         compound.flags.join(' '),
         compound.matches?.[0]?.name ?? '',
         compound.matches?.[0]?.score ?? NaN,
+        ...compound.areas,
         compound.verdict?.level ?? '',
         compound.verdict?.reasons.map(describeReason).join(' ') ?? '',
-        ...compound.areas,
       ]),
     ),
     'intervals.csv': formatCsv(
