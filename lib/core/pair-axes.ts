@@ -92,6 +92,17 @@ export function inOrderOf(
   return { ...array, data: sorted, axes: axes.with(dimension, pickAxis(axis, order)) };
 }
 
+/** For plain algebra and metrics, which refuse no axis: the order changes only if both hold the same positions. */
+export function reorderedLike(array: NdArray, dimension: number, model: Axis | undefined): NdArray {
+  const own = array.axes?.[dimension];
+  const distinct = new Set(own?.labels);
+  const shared =
+    distinct.size === new Set(model?.labels).size && model?.labels?.every((label) => distinct.has(label));
+  const labels = shared && distinct.size === array.shape[dimension] ? model?.labels : undefined;
+  const like = { unit: own?.unit, values: labels ? undefined : model?.values, labels };
+  return inOrderOf(array, dimension, like, ['the first array', 'the second'], 'channel');
+}
+
 export function pairRows(array: NdArray, model: Axis | undefined, names: Names): NdArray {
   return inOrderOf(array, 0, model, names, 'row');
 }

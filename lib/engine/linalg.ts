@@ -4,6 +4,7 @@ import { requireFinite, toArray, toMatrix } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { declareMethod } from '../core/method.js';
 import { arrayOption, count, executionOptions } from '../core/options.js';
+import { reorderedLike } from '../core/pair-axes.js';
 import { callNative, type Execution } from './call.js';
 import type { ResidentMatrix } from './resident.js';
 import { requireMemory } from './memory.js';
@@ -76,7 +77,8 @@ async function solveSystem<Result extends Solved>(
   execution: Execution,
   extras: (solutionShape: number[]) => object,
 ): Promise<Result> {
-  const [a, b] = [toMatrix(aInput, 'a'), toArray(bInput, 'b')];
+  const a = toMatrix(aInput, 'a');
+  const b = reorderedLike(toArray(bInput, 'b'), 0, a.axes?.[0]);
   if (b.shape.length > 2 || b.shape[0] !== a.shape[0]) {
     throw new CurveresError(
       'INVALID_SHAPE',

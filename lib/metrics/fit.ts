@@ -3,6 +3,7 @@ import { toProfiles } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { layOut, type DataInput } from '../core/layout.js';
 import { declareMethod } from '../core/method.js';
+import { reorderedLike } from '../core/pair-axes.js';
 
 /** Fitted values arranged like the data, or the factors whose product they are. */
 export type ModelInput =
@@ -17,8 +18,9 @@ export type ModelInput =
 function stacked(data: DataInput): NdArray {
   const { layout, blocks } = layOut(data, {});
   const shape = [layout.rows, layout.channels];
-  if (blocks.length === 1) return { shape, data: blocks[0].values };
-  const matrix = { shape, data: new Float64Array(layout.rows * layout.channels) };
+  const axes = [(layout.runs.length === 1 && !layout.image && layout.rowAxes[0]) || {}, layout.channelAxis];
+  if (blocks.length === 1) return { shape, data: blocks[0].values, axes };
+  const matrix = { shape, data: new Float64Array(layout.rows * layout.channels), axes };
   for (const { values, width, firstRow, firstColumn } of blocks) {
     for (let row = 0; row * width < values.length; row++) {
       rowOf(matrix, firstRow + row).set(values.subarray(row * width, (row + 1) * width), firstColumn);
@@ -45,10 +47,22 @@ export function reconstruct(model: {
   return multiply(toProfiles(model.concentrations, 'concentrations'), toProfiles(model.spectra, 'spectra'));
 }
 
+function fittedValues(model: ModelInput): NdArray {
+  if (typeof model !== 'object' || model === null || !('spectra' in model)) return stacked(model);
+  const [concentrations, spectra] = [
+    toProfiles(model.concentrations, 'concentrations'),
+    toProfiles(model.spectra, 'spectra'),
+  ];
+  return {
+    ...multiply(concentrations, spectra),
+    axes: [concentrations.axes?.[0] ?? {}, spectra.axes?.[1] ?? {}],
+  };
+}
+
 function sumsOfSquares(data: DataInput, model: ModelInput): { residual: number; total: number } {
   const observed = stacked(data);
-  const fitted =
-    typeof model === 'object' && model !== null && 'spectra' in model ? reconstruct(model) : stacked(model);
+  const [rowAxis, channelAxis] = observed.axes ?? [];
+  const fitted = reorderedLike(reorderedLike(fittedValues(model), 0, rowAxis), 1, channelAxis);
   if (formatShape(observed.shape) !== formatShape(fitted.shape)) {
     throw new CurveresError(
       'INVALID_SHAPE',

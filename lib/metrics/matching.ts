@@ -1,7 +1,8 @@
-import { rowsOf, sizeOf, type ArrayInput } from '../core/array.js';
+import { rowsOf, sizeOf, type ArrayInput, type NdArray } from '../core/array.js';
 import { toArray } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { declareMethod } from '../core/method.js';
+import { reorderedLike } from '../core/pair-axes.js';
 import { bestPartners } from '../core/pairing.js';
 import { correlation, dissimilarity, dissimilarityOptions, type DissimilarityOptions } from './similarity.js';
 
@@ -14,8 +15,7 @@ export interface Matching {
   dissimilarities: number[];
 }
 
-function profilesOf(input: ArrayInput, name: string): Float64Array[] {
-  const { shape, data } = toArray(input, name);
+function profilesOf({ shape, data }: NdArray): Float64Array[] {
   return shape.length === 1 ? [data] : rowsOf({ shape: [shape[0], sizeOf(shape.slice(1))], data });
 }
 
@@ -39,7 +39,10 @@ export function matchComponents(
   options?: DissimilarityOptions,
 ): Matching {
   const settings = matchComponentsMethod.check(options);
-  const [found, known] = [profilesOf(estimates, 'estimates'), profilesOf(references, 'references')];
+  const [first, second] = [toArray(estimates, 'estimates'), toArray(references, 'references')];
+  const [found, known] = [first, reorderedLike(second, second.shape.length - 1, first.axes?.at(-1))].map(
+    profilesOf,
+  );
   if (found[0].length !== known[0].length) {
     throw new CurveresError(
       'INVALID_SHAPE',

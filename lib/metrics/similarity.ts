@@ -3,11 +3,13 @@ import { formatShape, type ArrayInput } from '../core/array.js';
 import { toArray } from '../core/convert.js';
 import { CurveresError } from '../core/errors.js';
 import { declareMethod } from '../core/method.js';
+import { reorderedLike } from '../core/pair-axes.js';
 import { addScaled, maxAbs, mean, norm, scale } from '../core/vectors.js';
 
 /** The values of two profiles or maps at the positions where both are observed. */
 function observedPairs(a: ArrayInput, b: ArrayInput): [Float64Array, Float64Array] {
-  const [first, second] = [toArray(a, 'a'), toArray(b, 'b')];
+  const [first, given] = [toArray(a, 'a'), toArray(b, 'b')];
+  const second = reorderedLike(given, given.shape.length - 1, first.axes?.at(-1));
   if (first.data.length !== second.data.length) {
     throw new CurveresError(
       'INVALID_SHAPE',

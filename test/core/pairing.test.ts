@@ -3,11 +3,16 @@ import { unitFactor } from '../../lib/core/units.js';
 import {
   align,
   calibrationLine,
+  correlation,
   kMatrix,
+  lackOfFit,
+  leastSquares,
   loadModel,
+  matchComponents,
   matchLibrary,
   matchReferences,
   mcrAls,
+  nnls,
   parafac,
   parafac2,
   predict,
@@ -195,5 +200,34 @@ describe('labels', () => {
     const { values } = await predict(await loadModel(path), samples);
     expect(Array.from(values.data)).toEqual(close(AMOUNTS, 0));
     expect(calibrationLine(known(count(5)), known(ROWS)).lines[0].slope).toBeCloseTo(1, 9);
+  });
+});
+
+describe.each([
+  ['values', { values: NANOMETRES }, { values: NANOMETRES.toReversed() }],
+  ['labels', { labels: IONS }, { labels: IONS.toReversed() }],
+])('metrics and linear systems follow %s in another order', (_, forward, backward) => {
+  const spectra = table([SPECTRUM], [{}, forward]);
+  const reversed = table([SPECTRUM.toReversed()], [{}, backward]);
+  const column = ({ data, axes }) => ({ shape: [4, 1], data, axes: axes.toReversed() });
+
+  it('in comparing profiles', () => {
+    expect(correlation(spectra, reversed)).toBeCloseTo(1, 12);
+    expect(matchComponents(spectra, reversed).correlations).toEqual(close([1]));
+  });
+
+  it('in the lack of fit', () => {
+    expect(lackOfFit(reversed, { concentrations: [[1]], spectra })).toBe(0);
+    expect(lackOfFit(column(reversed), column(spectra))).toBe(0);
+  });
+
+  it.each([nnls, leastSquares])('in solving', async (solve) => {
+    const { solution } = await solve(column(spectra), column(reversed));
+    expect(Array.from(solution.data)).toEqual(close([1]));
+  });
+
+  it('and go by position where the axes share nothing', () => {
+    const other = table([SPECTRUM], [{}, { labels: ['a', 'b', 'c', 'd'], values: [4, 3, 2, 1], unit: 's' }]);
+    expect(correlation(spectra, other)).toBeCloseTo(1, 12);
   });
 });
