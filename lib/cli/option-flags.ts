@@ -57,6 +57,11 @@ export function flagSpelling(options: OptionEntry[], placeholder?: string): stri
   return `${SHORT_FLAGS[name] ?? ''}--${hyphenated(name)}${word ? ` <${word}>` : ''}`;
 }
 
+function listHint(option: OptionEntry): string | false {
+  const takesList = formsOf(option.schema).some(({ type }) => type === 'array');
+  return isSwitch(option) && takesList && 'The flag takes no value: give a list with --options.';
+}
+
 export function describeOption(option: OptionEntry, hint?: string): string {
   // The type is worth showing where it has a range or choices.
   const facts = [
@@ -65,7 +70,9 @@ export function describeOption(option: OptionEntry, hint?: string): string {
     option.default !== undefined && `default: ${JSON.stringify(option.default).replaceAll('"', '')}`,
     option.required && 'required',
   ].filter(Boolean);
-  return [option.description, hint, facts.length > 0 && `(${facts.join('; ')})`].filter(Boolean).join(' ');
+  return [option.description, hint ?? listHint(option), facts.length > 0 && `(${facts.join('; ')})`]
+    .filter(Boolean)
+    .join(' ');
 }
 
 /** Ranges and defaults differ between methods, so a shared flag shows only its first sentence. */
@@ -75,7 +82,9 @@ function describeShared(takers: [MethodEntry, OptionEntry][], all: number, hint?
   const [[, option]] = takers;
   if (takers.every(([, other]) => describeOption(other) === describeOption(option)))
     return prefix + describeOption(option, hint);
-  return [prefix + option.description.split(/(?<=\.) (?=[A-Z'`])/)[0], hint].filter(Boolean).join(' ');
+  return [prefix + option.description.split(/(?<=\.) (?=[A-Z'`])/)[0], hint ?? listHint(option)]
+    .filter(Boolean)
+    .join(' ');
 }
 
 /** Adds a flag for each option of these methods, unless the command has one of that name. Returns their names. */

@@ -71,6 +71,7 @@ function schemaOf(options: z.ZodType): ValueSchema {
 function entryOf(method: Method, { symbol, module, signature }: Export, { checker }: Library): MethodEntry {
   const { name, alias, summary, input, returns, source, example, options } = method;
   const parameter = signature?.parameters[input.length];
+  const verdict = signature && checker.getAwaitedType(signature.getReturnType())?.getProperty('verdict');
   return {
     name,
     alias,
@@ -82,9 +83,10 @@ function entryOf(method: Method, { symbol, module, signature }: Export, { checke
     example: example.trim().replace(/\n\s+/g, '\n'),
     options:
       options && parameter ? optionsOf(schemaOf(options), [checker.getTypeOfSymbol(parameter)], checker) : [],
+    // The verdict of peakPurity is a word of its own.
     judged:
-      signature !== undefined &&
-      checker.getAwaitedType(signature.getReturnType())?.getProperty('verdict') !== undefined,
+      verdict !== undefined &&
+      checker.getNonNullableType(checker.getTypeOfSymbol(verdict)).getProperty('reasons') !== undefined,
     file: `./dist/${chunkOf(module)}`,
   };
 }

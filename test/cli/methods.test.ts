@@ -97,6 +97,18 @@ describe('curveres run', () => {
     },
   );
 
+  it('prints the finding of peak-purity, which is no verdict on a fit', async () => {
+    const { verdict } = await library.peakPurity(run);
+    const { stdout } = await curveres('run', 'peak-purity', scratch('run.npy'));
+    expect(stdout).toMatch(new RegExp(`^verdict +${verdict}$`, 'm'));
+  });
+
+  it('says how to give a list to a flag that is a switch', async () => {
+    expect((await curveres('methods', 'parafac')).stdout).toMatch(
+      /nonNegative.*\n.*give a list with --options/,
+    );
+  });
+
   it('writes each array as a table that reads back, and the rest as JSON', async () => {
     const flags = ['--method', 'asls', '--lambda', '100', '--out', scratch('out')];
     expect((await curveres('run', 'baseline', scratch('run.npy'), ...flags)).stdout).toMatch(

@@ -32,7 +32,7 @@ export function layOutResult(result: unknown, arraysToFiles: boolean) {
 
   function visit(value: unknown, path: string[]): unknown {
     const name = path.join('.') || 'result';
-    if (name === 'verdict' || name === 'warnings') return value;
+    if ((name === 'verdict' && isRecord(value)) || name === 'warnings') return value;
     const file = hyphenated(name).replaceAll('.', '-');
     if (isShaped(value)) {
       const array = value as NdArray & { kind?: string };

@@ -36,7 +36,7 @@ async function run(entry: MethodEntry, optionNames: string[], files: string[], f
   const result = await callMethod(method, values, await withOptionFiles(given, entry, inputs));
 
   const { out } = flags;
-  const { verdict } = result as Partial<Judged>;
+  const verdict = entry.judged ? (result as Partial<Judged>).verdict : undefined;
   const { figures, lines, tables, warnings } = layOutResult(result, out !== undefined);
   const record = { method: entry.name, version, options: given, inputs: inputs.record, result: figures };
   if (out !== undefined) {
