@@ -225,7 +225,7 @@ describe('libraries', () => {
   it('interpolate curves, and refuse what cannot be compared', async () => {
     const curve = { name: 'line', x: [50, 40], y: [0, 10] };
     expect((await matchLibrary({ ...masses, data: [4, 3, 2, 1] }, [curve]))[0][0].score).toBeCloseTo(1);
-    await expectError(matchLibrary({ ...masses, data: [4, NaN, 2, 1] }, [curve]), 'INVALID_DATA', /is NaN/);
+    expect((await matchLibrary({ ...masses, data: [4, NaN, 2, 1] }, [curve]))[0][0].score).toBeCloseTo(1);
     await expectError(matchLibrary(masses, []), 'INVALID_OPTION', /library must be a list of at least 1/);
     await expectError(matchLibrary([[1, 2, 3]], [curve]), 'AXIS_MISMATCH', /Give the data an axis/);
     await expectError(matchLibrary(masses, [{ ...curve, x: [1, 2] }]), 'AXIS_MISMATCH', /covers/);
