@@ -18,7 +18,7 @@ function describe({ iterations, lackOfFit }: Fit): string {
 }
 
 function ours(bench: Bench, name: string, data: NdArray, options: McrAlsOptions) {
-  return bench.ours(name, () => mcrAls(data, options), {
+  return bench.ours(name, () => mcrAls(data, { ...options, verdict: false }), {
     describe,
     cost: (fit) => alsCost(data, COMPONENTS, fit.iterations),
   });

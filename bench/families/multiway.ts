@@ -46,7 +46,9 @@ export async function run(bench: Bench): Promise<void> {
       bench.heading(
         `PARAFAC on trilinear, seed ${seed}, ${cube.shape.join(' x ')}, six components; TensorLy with line search`,
       );
-      await race(bench, 'parafac', [cube, 6], { curveres: () => parafac(cube, { components: 6 }) });
+      await race(bench, 'parafac', [cube, 6], {
+        curveres: () => parafac(cube, { components: 6, verdict: false }),
+      });
     }
 
     const runs = simulate('shifted_gcms', { seed: 1, samples: 40 * size }).data;
@@ -54,8 +56,8 @@ export async function run(bench: Bench): Promise<void> {
       `PARAFAC2 on shifted_gcms, ${runs.shape.join(' x ')}, four components; the luckiest of TensorLy's three starts`,
     );
     await race(bench, 'parafac2', [runs, 4], {
-      curveres: () => parafac2(runs, { components: 4 }),
-      'curveres, direct fit': () => parafac2(runs, { components: 4, nonNegative: false }),
+      curveres: () => parafac2(runs, { components: 4, verdict: false }),
+      'curveres, direct fit': () => parafac2(runs, { components: 4, nonNegative: false, verdict: false }),
     });
   }
 }

@@ -19,7 +19,7 @@ async function batonRouge(bench: Bench, size: number): Promise<void> {
   ] as const) {
     const ours = await bench.ours(
       name,
-      () => pmf(data, { components: FACTORS, uncertainty, starts: STARTS, restartRounds }),
+      () => pmf(data, { components: FACTORS, uncertainty, starts: STARTS, restartRounds, verdict: false }),
       {
         describe: (fit) => `lowest Q ${fit.qTrue.toFixed(1)}`,
         cost: (fit) => alsCost(data, FACTORS, fit.totalIterations, true),

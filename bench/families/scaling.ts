@@ -13,7 +13,7 @@ export async function run(bench: Bench): Promise<void> {
     if (added !== undefined)
       console.log(`  a default fit adds ${(added / data.data.byteLength).toFixed(2)} times the input`);
     for (const compression of [false, true]) {
-      const whole = await time(() => mcrAls(data, { components, compression }), 5);
+      const whole = await time(() => mcrAls(data, { components, compression, verdict: false }), 5);
       const { iterations, lackOfFit } = whole.result;
       bench.row(
         `a fit ${compression ? 'with' : 'without'} compression`,
@@ -21,7 +21,7 @@ export async function run(bench: Bench): Promise<void> {
         `${iterations} iterations, lack of fit ${lackOfFit.toFixed(8)}`,
       );
       const fit = (maxIterations: number) =>
-        mcrAls(data, { components, compression, tolerance: 0, maxIterations });
+        mcrAls(data, { components, compression, tolerance: 0, maxIterations, verdict: false });
       const seconds = await timePerIteration(fit, Math.max(Math.round(4e6 / side ** 2), 120));
       bench.row(
         '  an iteration, on average',
