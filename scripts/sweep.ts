@@ -17,7 +17,7 @@ const { values, positionals } = parseArgs({
 });
 const definitions = sweepDefinitions({
   seed: Number(values.seed ?? 0),
-  replicates: Number(values.replicates ?? (values.quick ? 2 : 20)),
+  replicates: Number(values.replicates ?? (values.quick ? 5 : 20)),
   maxChannels: values.quick ? 150 : 5000,
   only: positionals,
 });

@@ -6,7 +6,7 @@ import { isFixed } from '../constraints/side.js';
 import { repeatYielding } from '../core/time-slices.js';
 import { mean, norm, range } from '../core/vectors.js';
 import type { Evidence } from './evidence.js';
-import { hiddenRatios } from './tails.js';
+import { hiddenRatios, sumsOfPeaks } from './elution.js';
 
 /** The share of a compound's squares over which another must be absent. Broad spectra come near zero more easily. */
 const [OF_ROWS, OF_CHANNELS] = [0.12, 0.2];
@@ -82,6 +82,7 @@ export function mixingOf(
   );
   const [rowPoints, channelPoints] = [amounts.map(samplePoints), shapes.map(samplePoints)];
   const hiddenAt = hiddenRatios(evidence, amountNoise);
+  const isSum = sumsOfPeaks(evidence, amountNoise);
 
   /** The moves are each a t, as the rows and the channels allow it. */
   function ofPair(i: number, j: number): Mixing {
@@ -90,7 +91,8 @@ export function mixingOf(
     const inChannels = (ratioAt: (channel: number) => number, share = OF_CHANNELS, fewest = count) =>
       lowRatio(channelPoints[j], ratioAt, share, fewest);
     const seen = (row: number) => Math.abs(amounts[j][row] / amounts[i][row]);
-    const byChannels = inChannels((at) => Math.abs(shapes[i][at] / shapes[j][at]));
+    // The difference of two like spectra can be zero over a wide band, but it leaves several peaks in one profile.
+    const byChannels = isSum[j] ? Infinity : inChannels((at) => Math.abs(shapes[i][at] / shapes[j][at]));
     const lowest = () =>
       Math.min(
         inRows(

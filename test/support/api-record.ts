@@ -8,7 +8,7 @@ const MAX_DEPTH = 6;
 
 // What is recorded already comes first, so that a new export or flag renames no shape and moves no line.
 const RECORDED = readFileSync(join(root, 'test/fixtures/api.txt'), 'utf8').split('\n');
-const isNew = ({ name }) => !RECORDED.some((line) => new RegExp(`^(async |type )?${name}\\b`).test(line));
+const namesNoShape = ({ name }) => !RECORDED.some((line) => line.includes(`<${name} `));
 const placeOf = (line) => (RECORDED.includes(line) ? RECORDED.indexOf(line) : RECORDED.length);
 
 /** A short shape stands inside its line. Once recorded it stays so, and a field that it gains gets a line of its own. */
@@ -16,8 +16,11 @@ function recordedInline(path, fields) {
   const [owner] = path.split(/[ .]/);
   const lines = RECORDED.filter((line) => new RegExp(`^(async )?${owner}[ (]`).test(line));
   const place = path.includes('.') ? `${path}` : path.endsWith(' result') ? ')' : path.split(' ')[1];
+  const leads = [':', '?:'].map((colon) =>
+    place?.endsWith('[]') ? `${place.slice(0, -2)}${colon} ({ ` : `${place}${colon} { `,
+  );
   const shapes = lines.flatMap((line) => {
-    const start = [`${place}: { `, `${place}?: { `].map((lead) => line.indexOf(lead)).find((at) => at >= 0);
+    const start = leads.map((lead) => line.indexOf(lead)).find((at) => at >= 0);
     return start === undefined ? [] : [/\{ ([^{}]*) \}/.exec(line.slice(start))?.[1].split('; ') ?? []];
   });
   return shapes.find((shape) => shape.length > 0 && shape.every((field) => fields.includes(field)));
@@ -25,7 +28,7 @@ function recordedInline(path, fields) {
 
 /** Lists a type as lines of `path: what it holds`. A shape met before is named by its first path. */
 function describer(checker, lines) {
-  const seen = new Map();
+  const [seen, inline] = [new Map(), new Map()];
   const isLeaf = (type) =>
     !(type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection)) ||
     type.getCallSignatures().length > 0 ||
@@ -69,8 +72,9 @@ function describer(checker, lines) {
     const recorded = recordedInline(path, own);
     if (recorded) {
       lines.push(...own.filter((field) => !recorded.includes(field)).map((field) => `${path}.${field}`));
-      return `{ ${recorded.join('; ')} }`;
+      inline.set(shape, `{ ${recorded.join('; ')} }`);
     }
+    if (inline.has(shape)) return inline.get(shape);
     if (shape.length < 70) return `{ ${shape} }`;
     if (!seen.has(shape)) {
       seen.set(shape, path);
@@ -89,7 +93,7 @@ export function libraryRecord() {
   const describe = describer(checker, lines);
   const sorted = exported.toSorted((a, b) => (a.name < b.name ? -1 : 1));
   const linesOf = new Map();
-  for (const alias of sorted.toSorted((a, b) => isNew(a) - isNew(b))) {
+  for (const alias of sorted.toSorted((a, b) => namesNoShape(a) - namesNoShape(b))) {
     describeExport(alias);
     linesOf.set(alias, lines.splice(0));
   }

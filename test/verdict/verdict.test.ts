@@ -180,3 +180,18 @@ describe('the option verdict', () => {
     expect(codesOf(await fitWith(3))).toContain('halves-disagree');
   });
 });
+
+it('does not trust the zeros of a difference of like spectra, which leaves several peaks in a profile', async () => {
+  const common = curves(48, [24], 30).data;
+  const spectra = fromRows(
+    [8, 40].map((centre) => curves(48, [centre], 4).data.map((value, at) => value + common[at])),
+  );
+  const profiles = curves(90, [35, 52], 4);
+  const data = measure(profiles, { spectra });
+  const options = { components: 2, kind: 'chromatography' };
+  const [bySpectra, byRows] = [await curveres.simplisma(data, options), await curveres.opa(data, options)];
+  expect(worstOf(byRows, spectra)).toBeLessThan(0.05);
+  expect(codesOf(byRows)).toEqual([]);
+  expect(worstOf(bySpectra, spectra)).toBeGreaterThan(0.2);
+  expect(codesOf(bySpectra)).toContain('ambiguous');
+});

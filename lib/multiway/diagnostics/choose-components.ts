@@ -10,7 +10,7 @@ import { samplesOf } from '../model/samples-of.js';
 import { coreConsistency } from './core-consistency.js';
 import { mostComponents } from '../model/cube.js';
 import { bilinearOf, isParafac2 } from './fit-and-data.js';
-import { countMaxima } from './profile-figures.js';
+import { countMaxima } from '../../metrics/maxima.js';
 import { componentSizes, lengthsInRuns } from '../model/loadings.js';
 import { loadingsOf } from '../model/factors.js';
 import type { ParafacResult } from '../parafac/parafac.js';

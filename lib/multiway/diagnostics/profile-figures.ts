@@ -1,9 +1,8 @@
 import { z } from 'zod';
-import { pointsDown } from '../../constraints/start-adaptation.js';
 import { multiply, rowsOf, transposed, type ArrayInput, type NdArray } from '../../core/array.js';
 import { CurveresError } from '../../core/errors.js';
 import { declareMethod } from '../../core/method.js';
-import { addScaled, argMax, maxAbs, norm, range } from '../../core/vectors.js';
+import { addScaled, argMax, norm, range } from '../../core/vectors.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
 import { comparable, matchLoadings } from './congruence.js';
 import { executionOnly, type ExecutionOptions } from './fit-and-data.js';
@@ -159,22 +158,4 @@ export function bandRatios(factor: ArrayInput, options: z.input<typeof bandOptio
   const { bands } = bandRatiosMethod.check(options);
   const [first, second] = bands.map((within) => summits(factor, within));
   return first.map(({ height }, component) => height / second[component].height);
-}
-
-/** A maximum counts if the profile falls by this share of its height on the way to any other. */
-const PROMINENCE = 0.1;
-
-/** How many maxima a profile has, either end included. Ripples of noise are not counted. */
-export function countMaxima(values: Float64Array): number {
-  const profile = pointsDown(values) ? values.map((value) => -value) : values;
-  const step = PROMINENCE * maxAbs(profile);
-  let [maxima, rising, extreme] = [0, false, Math.min(profile[0], 0)];
-  for (const value of profile) {
-    if (rising ? value > extreme : value < extreme) extreme = value;
-    else if (Math.abs(value - extreme) > step) {
-      [rising, extreme] = [!rising, value];
-      if (rising) maxima++;
-    }
-  }
-  return maxima;
 }

@@ -1,10 +1,13 @@
-// A fit can make a peak zero under its neighbour's tail, where in truth it goes on.
+// What the shapes of elution profiles tell of a rotation.
 import { argMax, bordersOf, mean } from '../core/vectors.js';
+import { countMaxima } from '../metrics/maxima.js';
 import { smoothnessOf, type Evidence } from './evidence.js';
 
 const SMOOTH = 0.8;
 /** A tail is followed down to this share of its peak, or else to this many deviations of its noise. */
 const [LOWEST_TAIL, VISIBLE] = [2e-3, 5];
+/** From its lowest to its highest value, noise spans up to this many deviations. */
+const RIPPLE = 8;
 
 interface Peak {
   apex: number;
@@ -30,14 +33,32 @@ function hiddenRatio(profile: Float64Array, own: Peak, other: Peak): number {
   return (profile[edge] / profile[edge - distance]) * (other.height / own.height);
 }
 
-/**
- * Gives the ratio of component `other` to component `own` that may hide at a row. Undefined unless the rows follow an
- * elution.
- */
-export function hiddenRatios({ layout, concentrations: { profiles } }: Evidence, noise: number[]) {
+/** Where the runs begin and end, if the rows follow an elution. */
+function elutionBorders({ layout, concentrations: { profiles } }: Evidence): number[] | undefined {
   const elutes = layout.kind ? layout.kind === 'chromatography' : mean(profiles.map(smoothnessOf)) > SMOOTH;
-  if (!elutes || layout.kept) return undefined;
-  const borders = bordersOf(layout.runs);
+  return elutes && !layout.kept ? bordersOf(layout.runs) : undefined;
+}
+
+/** Whether each profile looks like a sum of several compounds' peaks, which has at most a maximum for each. */
+export function sumsOfPeaks(evidence: Evidence, noise: number[]): boolean[] {
+  const { profiles } = evidence.concentrations;
+  const borders = elutionBorders(evidence) ?? [];
+  return profiles.map((profile, at) =>
+    borders.slice(1).some((end, run) => {
+      const maxima = countMaxima(profile.subarray(borders[run], end), RIPPLE * noise[at]);
+      return maxima > 1 && maxima <= profiles.length;
+    }),
+  );
+}
+
+/**
+ * A fit can make a peak zero under its neighbour's tail, where in truth it goes on. Gives the ratio of component `other`
+ * to component `own` that may hide at a row. Undefined unless the rows follow an elution.
+ */
+export function hiddenRatios(evidence: Evidence, noise: number[]) {
+  const [{ layout, concentrations }, borders] = [evidence, elutionBorders(evidence)];
+  if (!borders) return undefined;
+  const { profiles } = concentrations;
   const peaks = profiles.map((profile, at) =>
     layout.runs.map((_, run) => peakIn(profile, borders[run], borders[run + 1], noise[at])),
   );
