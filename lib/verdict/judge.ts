@@ -17,6 +17,7 @@ import { gatherEvidence, type FittedData } from './evidence.js';
 import { LIMITS } from './limits.js';
 import { residualFactorsOf, residualReasons, statedNoiseReasons, type Misfit } from './residuals.js';
 import { rotationFindings } from './rotation.js';
+import { shortRunReasons } from './short-runs.js';
 import { leftSpikeReasons, singleReasons } from './spikes.js';
 
 /** Programs that read only `warnings` hear of these too, and of whatever is unsound. */
@@ -96,6 +97,7 @@ async function findingsOf({
   return {
     ...residuals,
     'single cells and samples': singleReasons(evidence),
+    'whole peaks in every run': shortRunReasons(evidence, factors),
     twins,
     // Twins and a misfit both look like noise in the components, which would only say the same again.
     'weak components': weaknessReasons(
