@@ -212,6 +212,25 @@ describe('single-channel peaks', () => {
     });
   });
 
+  it.each([1e3, 1e5, 1e8])('are flagged on an offset of %d, and right with a baseline', async (offset) => {
+    const data = noisy(
+      on(x, (v) => offset + 25 * normal(v - 20)),
+      1e-3,
+    );
+    expect((await fitPeaks(data)).verdict.level).not.toBe('sound');
+    const { peaks, verdict } = await fitPeaks(data, { baseline: 'constant' });
+    expect(peaks[0].area).toBeCloseTo(25, 1);
+    expect(verdict.level).toBe('sound');
+  });
+
+  it('are measured on an axis that repeats some positions', async () => {
+    const values = x.flatMap((v, at) => (at % 3 ? v : [v, v])).reverse();
+    const data = on(values, (v) => 25 * normal(v - 12));
+    expect(findPeaks(data)[0].position).toBeCloseTo(12, 2);
+    expectClose(integrate(data, { regions: [[5, 20]] }), [25], 1e-6);
+    expectClose((await fitPeaks(data)).fitted.data, data.data, 1e-5);
+  });
+
   it('have no area where a long gap hides them', async () => {
     const without = (from, to) => on(x, (v, at) => (v > from && v < to ? NaN : two.data[at]));
     expect(integrate(without(24.95, 25.25), { regions: [[20, 30]] })[0]).toBeCloseTo(2 * ROOT_TWO_PI, 1);

@@ -1,32 +1,57 @@
 import { z } from 'zod';
-import { formatShape, type ArrayInput } from '../../core/array.js';
+import { formatShape, type ArrayInput, type Axis } from '../../core/array.js';
 import { toArray } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
 import { declareMethod } from '../../core/method.js';
-import { argMax, maxAbs } from '../../core/vectors.js';
+import { argMax, maxAbs, mean, range } from '../../core/vectors.js';
 import { blurTrace } from '../blur.js';
 import { interval, positionsWithin } from '../crop.js';
 import { blurredShareOf, noiseByHeight, noiseModelOf, type Noise } from '../noise.js';
 import { clearSummits, crossing, noiseUnder, refinedApex, summitsOf, widthAmong } from '../summits.js';
-import { bridgeGaps, orderedPositions, refuseInfinity, valueAt } from '../traces.js';
+import { bridgeGaps, observed, orderedPositions, refuseInfinity, valueAt } from '../traces.js';
+
+const LEAST_POINTS = 5;
+
+/** Neighbours at one position, as in a digitised spectrum, become their mean. `merged` is each point's new place. */
+function withoutRepeats(data: Float64Array, axis: Axis | undefined) {
+  const values = axis?.values;
+  const starts = range(data.length).filter((at) => !values || values[at] !== values[at - 1]);
+  if (!values || starts.length === data.length || starts.length < LEAST_POINTS)
+    return { data, positions: orderedPositions(axis, data.length) };
+  const merged = new Int32Array(data.length);
+  const means = Float64Array.from(starts, (start, place) => {
+    merged.fill(place, start, starts[place + 1]);
+    const seen = observed(data.subarray(start, starts[place + 1]));
+    return seen.length > 0 ? mean(seen) : NaN;
+  });
+  const distinct = starts.map((start) => values[start]);
+  return { data: means, positions: orderedPositions({ values: distinct }, distinct.length), merged };
+}
 
 /** One trace with its gaps bridged, in rising order of its axis. `raw` keeps the gaps. */
 export function singleTrace(method: string, input: ArrayInput) {
   const array = refuseInfinity(toArray(input), 'data');
   const dimension = array.shape.indexOf(array.data.length);
-  if (dimension < 0 || array.data.length < 5) {
+  if (dimension < 0 || array.data.length < LEAST_POINTS) {
     throw new CurveresError(
       'INVALID_SHAPE',
-      `${method}: the data are ${formatShape(array.shape)}. Pass one trace of at least 5 points; for whole runs, use peaks.`,
+      `${method}: the data are ${formatShape(array.shape)}. Pass one trace of at least ${LEAST_POINTS} points; for whole runs, use peaks.`,
     );
   }
   if (array.data.every(Number.isNaN)) {
     throw new CurveresError('INVALID_DATA', `${method}: every value is missing. Pass a trace with values.`);
   }
-  const positions = orderedPositions(array.axes?.[dimension], array.data.length);
+  const { data, positions, merged } = withoutRepeats(array.data, array.axes?.[dimension]);
   const falling = positions[1] < positions[0];
-  const raw = falling ? array.data.toReversed() : array.data;
-  return { array, falling, raw, x: falling ? positions.toReversed() : positions, y: bridgeGaps(raw.slice()) };
+  const raw = falling ? data.toReversed() : data;
+  return {
+    array,
+    merged,
+    falling,
+    raw,
+    x: falling ? positions.toReversed() : positions,
+    y: bridgeGaps(raw.slice()),
+  };
 }
 export type SingleTrace = ReturnType<typeof singleTrace>;
 

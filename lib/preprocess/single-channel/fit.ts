@@ -234,9 +234,13 @@ export async function fitPeaks(data: ArrayInput, options?: FitPeaksOptions): Pro
     );
   }
   const verdict = judgePeaks({ trace, noise, fitted, peaks }, report.converged);
+  if (trace.falling) fitted.reverse();
   return {
     peaks,
-    fitted: { ...trace.array, data: trace.falling ? fitted.reverse() : fitted },
+    fitted: {
+      ...trace.array,
+      data: trace.merged ? Float64Array.from(trace.merged, (at) => fitted[at]) : fitted,
+    },
     rss,
     lackOfFit: Math.sqrt(rss / total) || 0,
     ...report,

@@ -100,6 +100,21 @@ function peakReasons(peaks: FittedPeak[]): Reason[] {
   return reasons.filter((_, at) => [twins, lost][at].length > 0);
 }
 
+/** A peak that is wider than the trace can imitate any offset, and most of its area was never measured. */
+function widthReasons({ trace: { x, raw }, peaks }: Evidence): Reason[] {
+  const seen = x.filter((_, at) => !Number.isNaN(raw[at]));
+  const wide = peaks.filter(({ width, tail = 0 }) => width + tail > seen[seen.length - 1] - seen[0]);
+  if (wide.length === 0) return [];
+  return [
+    doubtful(
+      'peak-too-wide',
+      `The peak fitted at ${placesOf(wide)} is wider than the whole trace. It probably follows the baseline, ` +
+        'and then its area means nothing.',
+      "Set baseline: 'constant' or 'line', or pass a longer stretch of the trace.",
+    ),
+  ];
+}
+
 export function judgePeaks(evidence: Evidence, converged: boolean): Verdict {
   const { peaks } = evidence;
   const none = doubtful(
@@ -114,6 +129,7 @@ export function judgePeaks(evidence: Evidence, converged: boolean): Verdict {
   );
   return toVerdict({
     convergence: converged ? [] : [unsettled],
+    'peaks within the trace': widthReasons(evidence),
     'residual beside the noise': residualReasons(evidence),
     'distinct peaks': peaks.length === 0 ? [none] : peakReasons(peaks),
   });
