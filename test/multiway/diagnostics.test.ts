@@ -270,3 +270,26 @@ describeWithData('chooseComponents on the amino acid landscapes', () => {
     expect((await chooseComponents(data, { maxComponents: 5, maxIterations: 100 })).components).toBe(3);
   });
 });
+
+describe('congruence', () => {
+  const values = [200, 210, 220];
+  const amounts = fromRows([[1], [2]]);
+  const spectrum = (heights, at) => ({
+    ...fromRows(heights.map((height) => [height])),
+    axes: [{ values: at }, {}],
+  });
+
+  it('pairs the positions of a mode by their axis values', () => {
+    const reversed = [amounts, spectrum([1, 2, 9], values.toReversed())];
+    expectClose(congruence(reversed, [amounts, spectrum([9, 2, 1], values)]).congruences, [1], 1e-12);
+  });
+
+  it('says how to compare results that have no factors', async () => {
+    const fit = parafacToResolution(await parafac(small.data, { components: 3 }));
+    await expectError(
+      () => congruence({ ...fit, factors: undefined }, fit),
+      'INVALID_SHAPE',
+      /match-components/,
+    );
+  });
+});

@@ -1,8 +1,10 @@
+import { CurveresError } from '../../core/errors.js';
 import { declareMethod } from '../../core/method.js';
+import { reorderedLike } from '../../core/pair-axes.js';
 import { bestPartners } from '../../core/pairing.js';
 import type { Loadings } from '../../engine/multiway.js';
 import { cosines, sizesOf } from '../model/loadings.js';
-import { loadingsOf, requireSizes, type FactorsInput } from '../model/factors.js';
+import { factorsOf, loadingsOf, requireSizes, type FactorsInput } from '../model/factors.js';
 
 export interface Congruence {
   /** For each of the reference's components, the fitted one paired with it, counted from 0; -1 if none was left. */
@@ -29,9 +31,23 @@ export function matchLoadings(found: Loadings, reference: Loadings): Congruence 
   };
 }
 
-/** Both models as checked loadings of the same sizes. */
+function refuseBilinear(input: unknown, name: string): void {
+  const { spectra, factors } = (input ?? {}) as { spectra?: unknown; factors?: unknown };
+  if (!spectra || factors) return;
+  throw new CurveresError(
+    'INVALID_SHAPE',
+    `${name} has no factors: in a result such as that of parafac2 or mcrAls, each run has profiles of its own. ` +
+      'Compare the spectra with matchComponents (curveres run match-components FIRST SECOND), or fit with parafac.',
+  );
+}
+
+/** Both models as checked loadings of the same sizes, with the positions of each mode in the reference's order. */
 export function comparable(fit: FactorsInput, reference: FactorsInput): [Loadings, Loadings] {
-  const [found, known] = [loadingsOf(fit, 'fit'), loadingsOf(reference, 'reference')];
+  refuseBilinear(fit, 'fit');
+  refuseBilinear(reference, 'reference');
+  const [own, model] = [factorsOf(fit, 'fit'), factorsOf(reference, 'reference')];
+  const paired = own.map((factor, mode) => reorderedLike(factor, 0, model.at(mode)?.axes?.[0]));
+  const [found, known] = [loadingsOf(paired, 'fit'), loadingsOf(model, 'reference')];
   requireSizes(found, sizesOf(known), 'fit');
   return [found, known];
 }
