@@ -232,6 +232,8 @@ describe('targetTest', () => {
       ['present', null],
     ]);
     expect(fit.warnings.join()).toMatch(/1 of 3/);
+    expect(fit.verdict.level).toBe('doubtful');
+    expect(fit.verdict.reasons.map(({ code }) => code)).toContain('stand-ins');
     expect(worst(fit)).toBeLessThan(0.15);
   });
 

@@ -20,7 +20,7 @@ import { declareMethod } from '../../core/method.js';
 import { arrayOption } from '../../core/options.js';
 import type { JudgedResolution } from '../../core/resolution.js';
 import { addScaled, dot, norm, range, scale, sum } from '../../core/vectors.js';
-import { verdictSwitch } from '../../core/verdict.js';
+import { doubtful, verdictSwitch } from '../../core/verdict.js';
 import { pseudoInverse } from '../../engine/decompositions.js';
 import { spaceOptions, withFactorSpace, type FactorSpace } from '../../explore/factor-space.js';
 import { onDataRows } from '../../explore/local/rows.js';
@@ -187,14 +187,16 @@ export async function targetTest(data: DataInput, options: TargetTestOptions): P
       : fromRows(rowsOf(keys).map((key) => key.map((value, axis) => value / roots[axis])));
 
     const predicted = multiply(fromRows(coordinates), basis);
-    const warnings =
-      chosen.length < components
-        ? [
-            `The targets account for ${chosen.length} of ${components} components. The purest lines of the data stand in for the rest, so the amounts are uncertain.`,
-          ]
-        : [];
+    const isComplete = chosen.length === components;
+    const standIns = doubtful(
+      'stand-ins',
+      `The targets account for ${chosen.length} of ${components} components. The purest lines of the data stand in for the rest, so the amounts are uncertain.`,
+      'For amounts, give a target for every compound, or use resolve. The tests of the targets hold as they are.',
+    );
+    const warnings = isComplete ? [] : [standIns.message];
+    const own = { 'a target for each component': isComplete ? [] : [standIns] };
     // Targets for all the components leave no rotation open.
-    const trial = chosen.length === components ? ({ rotation: 'model' } as const) : {};
+    const trial = isComplete ? ({ rotation: 'model', own } as const) : { own };
     const cause = 'a target or a stand-in is not a pure compound';
     return {
       ...(await toRotated(space, layout, await rotate(space, rotation), {
