@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { Random } from '../../lib/core/random.js';
 import { mean, norm, range, sum } from '../../lib/core/vectors.js';
 import {
@@ -229,6 +229,24 @@ describe('single-channel peaks', () => {
     expect(findPeaks(data)[0].position).toBeCloseTo(12, 2);
     expectClose(integrate(data, { regions: [[5, 20]] }), [25], 1e-6);
     expectClose((await fitPeaks(data)).fitted.data, data.data, 1e-5);
+  });
+
+  it('are integrated with a warning where a region passes the end of the trace', () => {
+    const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    const flat = on(x, () => 1);
+    expectClose(
+      integrate(flat, {
+        regions: [
+          [30, null],
+          [30, 40],
+          [50, 30],
+        ],
+      }),
+      [9.9, 9.9, 9.9],
+      1e-9,
+    );
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/50:30 passes the end/), 'CurveresWarning']]);
+    warn.mockRestore();
   });
 
   it('have no area where a long gap hides them', async () => {

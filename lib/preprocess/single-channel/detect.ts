@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { formatShape, type ArrayInput, type Axis } from '../../core/array.js';
+import { axisTolerance } from '../../core/axes.js';
 import { toArray } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
 import { declareMethod } from '../../core/method.js';
 import { argMax, maxAbs, mean, range } from '../../core/vectors.js';
 import { blurTrace } from '../blur.js';
-import { interval, positionsWithin } from '../crop.js';
+import { interval, positionsWithin, type Interval } from '../crop.js';
 import { blurredShareOf, noiseByHeight, noiseModelOf, type Noise } from '../noise.js';
 import { clearSummits, crossing, noiseUnder, refinedApex, summitsOf, widthAmong } from '../summits.js';
 import { bridgeGaps, observed, orderedPositions, refuseInfinity, valueAt } from '../traces.js';
@@ -198,6 +199,19 @@ const integrateOptions = z.strictObject({
 });
 export type IntegrateOptions = z.input<typeof integrateOptions>;
 
+/** The result is a bare list with no room for a remark. An end within one step of the trace's loses no point. */
+function warnIfClipped({ x }: SingleTrace, region: Interval): void {
+  const [first, last] = [x[0], x[x.length - 1]];
+  const [low, high] = [first - (x[1] - first), last + (last - x[x.length - 2])];
+  const slack = axisTolerance(x);
+  if (region.every((end) => end === null || (end >= low - slack && end <= high + slack))) return;
+  process.emitWarning(
+    `integrate: the region ${region.join(':')} passes the end of the trace, which runs from ${first} to ${last}, ` +
+      'so only the part within it is measured. Narrow the region, or leave that end open.',
+    'CurveresWarning',
+  );
+}
+
 const integrateMethod = declareMethod(integrate, {
   name: 'integrate',
   summary: 'Measures the area of one trace in each of some regions',
@@ -224,6 +238,7 @@ export function integrate(data: ArrayInput, options: IntegrateOptions): number[]
           'Choose regions beside the gap, or use fitPeaks.',
       );
     }
+    warnIfClipped(trace, region);
     return (
       trapezoids(trace, from, to) - (baseline === 'line' ? ((y[from] + y[to]) / 2) * (x[to] - x[from]) : 0)
     );
