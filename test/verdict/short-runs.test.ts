@@ -13,10 +13,7 @@ const AMOUNTS = [
 ];
 
 /** Peaks at rows 25 and 55. */
-function runOf(
-  run,
-  { rows = 90, shift = 0, amounts = AMOUNTS[run], missing = (_row, _channel) => false } = {},
-) {
+function runOf(run, { rows = 90, shift = 0, amounts = AMOUNTS[run], missing = undefined } = {}) {
   const random = new Random(run + 1);
   const signal = (row, channel) =>
     amounts[0] * gaussian(row, 25 + shift, 4) * gaussian(channel, 6, 3) +
@@ -24,7 +21,7 @@ function runOf(
   return fromRows(
     range(rows).map((row) =>
       range(20).map((channel) =>
-        missing(row, channel) ? NaN : signal(row, channel) + random.normal(0, 1e-3),
+        missing?.(row, channel) ? NaN : signal(row, channel) + random.normal(0, 1e-3),
       ),
     ),
   );
