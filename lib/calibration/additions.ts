@@ -5,7 +5,7 @@ import { CurveresError } from '../core/errors.js';
 import { toIterationReport, type IterationReport } from '../core/iteration.js';
 import { declareMethod } from '../core/method.js';
 import { iterationOptions } from '../core/options.js';
-import { dot, maxAbs, mean, norm, range } from '../core/vectors.js';
+import { dot, maxAbs, mean, norm, range, sum } from '../core/vectors.js';
 import { toVerdict, type Findings } from '../core/verdict.js';
 import { reportProgress, type Execution } from '../engine/call.js';
 import { backgroundOptions } from './bilinear/background.js';
@@ -162,13 +162,22 @@ export async function standardAddition(
     misfit / spare >
       expected *
         fLimit(settings.significance, (spare * evenness) / spanOf(noise.law), noise.law.degrees * evenness);
+  // An offset passes for analyte all but a trace, which a test of that one direction finds far sooner.
+  const ones = sample.map(() => 1);
+  const trace = remainder(ones, project(estimator, ones), series.spectra);
+  const traceVariance = sum(trace.map((value, at) => value * value * found.variances[at]));
+  const hasOffset =
+    noise !== undefined &&
+    dot(trace, trace) > ROUNDING * trace.length &&
+    dot(trace, found.left) ** 2 >
+      traceVariance * spanOf(noise.law) * fLimit(settings.significance, 1, noise.law.degrees * evenness);
   const estimate = {
     values,
     spread: { errors: spreads.map(({ error }) => error), degrees: spreads.map(({ degrees }) => degrees) },
     leverage: series.varianceAt(values),
     highLeverage: false,
     residual: Math.sqrt(misfit / sample.length),
-    highResidual: beyond && misfit > ROUNDING * dot(sample, sample),
+    highResidual: (beyond || hasOffset) && misfit > ROUNDING * dot(sample, sample),
   };
   return series.toResult(estimate, settings.confidence, { 'noise in the standards': drowned(found.drowned) });
 }

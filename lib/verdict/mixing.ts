@@ -9,9 +9,14 @@ import type { Evidence } from './evidence.js';
 import { hiddenRatios, sumsOfPeaks } from './elution.js';
 
 /** The share of a compound's squares over which another must be absent. Broad spectra come near zero more easily. */
-const [OF_ROWS, OF_CHANNELS] = [0.12, 0.2];
+const [OF_ROWS, OF_CHANNELS] = [0.1, 0.2];
 /** The share over which a profile must be negative, by this many deviations of its noise. */
 const [OF_NEGATIVES, BEYOND_NOISE] = [0.1, 2];
+/**
+ * A stretch near zero can be chance: where a profile crosses zero, or two broad spectra nearly cancel. So each dip below
+ * zero, over this share, and what is left of a spectrum beyond the noise, widen the move by these multiples.
+ */
+const [OF_DIPS, PER_DIP, PER_REMAINDER] = [0.03, 2, 7];
 const SAMPLES = 96;
 
 /** Points drawn evenly from a profile's sum of squares, which is 1. */
@@ -38,6 +43,26 @@ function lowRatio(
     ratios.sort()[Math.floor(share * ratios.length)],
     distinct[Math.min(fewest, distinct.length) - 1],
   );
+}
+
+/** One profile, with the deviation of its noise, at the points where another lies. */
+interface Overlap {
+  points: number[];
+  own: Float64Array;
+  other: Float64Array;
+  noise: number;
+}
+
+/** How far `other` is clearly below zero over this share of `own`, as a ratio to it. */
+function depthOf({ points, own, other, noise }: Overlap, share: number): number {
+  const ratioAt = (at: number) => (other[at] + BEYOND_NOISE * noise) / Math.abs(own[at]);
+  return Math.max(-lowRatio(points, ratioAt, share, 1), 0);
+}
+
+/** How near `other` comes to zero, or to `level`, over this share of `own`, as a ratio to it. */
+function nearnessOf({ points, own, other }: Overlap, share: number, fewest: number, level = 0): number {
+  const ratioAt = (at: number) => Math.max(Math.abs(other[at]) - level, 0) / Math.abs(own[at]);
+  return lowRatio(points, ratioAt, share, fewest);
 }
 
 /** The dissimilarity of spectrum i from itself less `move` times spectrum j. Taking away a like one turns it far. */
@@ -86,38 +111,28 @@ export function mixingOf(
 
   /** The moves are each a t, as the rows and the channels allow it. */
   function ofPair(i: number, j: number): Mixing {
-    const inRows = (ratioAt: (row: number) => number, share = OF_ROWS, fewest = count) =>
-      (sizes[j] / sizes[i]) * lowRatio(rowPoints[i], ratioAt, share, fewest);
-    const inChannels = (ratioAt: (channel: number) => number, share = OF_CHANNELS, fewest = count) =>
-      lowRatio(channelPoints[j], ratioAt, share, fewest);
-    const seen = (row: number) => Math.abs(amounts[j][row] / amounts[i][row]);
+    const rows = { points: rowPoints[i], own: amounts[i], other: amounts[j], noise: amountNoise[j] };
+    const channels = { points: channelPoints[j], own: shapes[j], other: shapes[i], noise: shapeNoise[i] };
+    const toMove = sizes[j] / sizes[i];
+    const dip = PER_DIP * depthOf(rows, OF_DIPS);
+    const byRows = (ratio: number) => toMove * (ratio + dip);
     // The difference of two like spectra can be zero over a wide band, but it leaves several peaks in one profile.
-    const byChannels = isSum[j] ? Infinity : inChannels((at) => Math.abs(shapes[i][at] / shapes[j][at]));
-    const lowest = () =>
-      Math.min(
-        inRows(
-          (row) => (amounts[j][row] + BEYOND_NOISE * amountNoise[j]) / Math.abs(amounts[i][row]),
-          OF_NEGATIVES,
-          1,
-        ),
-        inChannels(
-          (at) => (shapes[i][at] + BEYOND_NOISE * shapeNoise[i]) / Math.abs(shapes[j][at]),
-          OF_NEGATIVES,
-          1,
-        ),
-      );
+    const byChannels = isSum[j]
+      ? Infinity
+      : nearnessOf(channels, OF_CHANNELS, count) +
+        PER_REMAINDER * nearnessOf(channels, OF_CHANNELS, count, BEYOND_NOISE * channels.noise) +
+        PER_DIP * depthOf(channels, OF_DIPS);
     const turn = turnBy(evidence, i, j);
+    const withTails = (row: number) =>
+      Math.max(Math.abs(amounts[j][row] / amounts[i][row]), hiddenAt?.(i, j, row) ?? 0);
     return {
-      open: turn(Math.min(inRows(seen), byChannels)),
+      open: turn(Math.min(byRows(nearnessOf(rows, OF_ROWS, count)), byChannels)),
       tailing: hiddenAt
-        ? turn(
-            Math.min(
-              inRows((row) => Math.max(seen(row), hiddenAt(i, j, row))),
-              byChannels,
-            ),
-          )
+        ? turn(Math.min(byRows(lowRatio(rows.points, withTails, OF_ROWS, count)), byChannels))
         : 0,
-      negative: plan ? 0 : turn(Math.max(-lowest(), 0)),
+      negative: plan
+        ? 0
+        : turn(Math.max(toMove * depthOf(rows, OF_NEGATIVES), depthOf(channels, OF_NEGATIVES))),
     };
   }
 

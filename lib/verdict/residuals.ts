@@ -1,7 +1,7 @@
 // What the fit leaves of the data, beside the noise and beside the components that it could distort.
 import { rowOf } from '../core/array.js';
 import { percent } from '../core/describe.js';
-import { dot, mean, range, sum } from '../core/vectors.js';
+import { dot, maxAbs, mean, minOf, range, sum } from '../core/vectors.js';
 import { doubtful, unsound, type Reason } from '../core/verdict.js';
 import { shareOutside, smoothnessOf, spreadOf, type Evidence } from './evidence.js';
 import { LIMITS } from './limits.js';
@@ -10,7 +10,7 @@ import { LIMITS } from './limits.js';
 const EXAMINED = 3;
 /** A share of the signal below which a residual is rounding, or what an iteration leaves. */
 const NEGLIGIBLE = 1e-6;
-const [SMOOTH, FEW_POINTS, FLAT] = [0.6, 3, 0.8];
+const [SMOOTH, SMOOTHER, FEW_POINTS, FLAT] = [0.6, 0.4, 3, 0.8];
 
 /** One of the leading factors of the residuals. */
 export interface ResidualFactor {
@@ -20,6 +20,10 @@ export interface ResidualFactor {
   excess: number;
   /** Its length over that of the noise behind it. */
   prominence: number;
+  /** Its length over that of the next factor. */
+  gap: number;
+  /** Whether it is far smoother than the next factor, along the rows or along the channels. */
+  smoother: boolean;
 }
 
 export function residualFactorsOf({ residual, rss, free }: Evidence): ResidualFactor[] {
@@ -33,16 +37,41 @@ export function residualFactorsOf({ residual, rss, free }: Evidence): ResidualFa
       channels: rowOf(residual.spectra, at),
       excess: Math.sqrt(Math.max(values[at] ** 2 - edge ** 2, 0)),
       prominence: values[at] / Math.max(edge, values[at + EXAMINED] ?? 0),
+      gap: values[at] / Math.max(edge, values[at + 1] ?? 0),
+      smoother:
+        at + 1 < values.length &&
+        [residual.concentrations, residual.spectra].some(
+          (side) => smoothnessOf(rowOf(side, at)) > Math.max(smoothnessOf(rowOf(side, at + 1)), 0) + SMOOTHER,
+        ),
     };
   });
 }
 
-/** A noisy channel or row makes a factor too, but a rough one. */
-function isSignal({ rows, channels }: ResidualFactor): boolean {
+/** A noisy channel or row makes a factor too, but a rough one, with about 1 / gap² of its squares elsewhere. */
+function isSignal({ rows, channels, gap }: ResidualFactor): boolean {
   const both = [rows, channels];
-  return (
-    both.some((side) => smoothnessOf(side) > SMOOTH) || both.every((side) => spreadOf(side) > FEW_POINTS)
-  );
+  const isShared = (side: Float64Array) =>
+    spreadOf(side) > FEW_POINTS || (1 - maxAbs(side) ** 2) * gap ** 2 > 2;
+  return both.some((side) => smoothnessOf(side) > SMOOTH) || both.every(isShared);
+}
+
+/** Whether the factor is what the fit leaves of a constant, and that constant is slight beside every component. */
+function isSlightOffset(evidence: Evidence, { rows, channels, excess }: ResidualFactor): boolean {
+  const sides = [
+    [rows, evidence.concentrations],
+    [channels, evidence.spectra],
+  ] as const;
+  const [ofRows, ofChannels] = sides.map(([side, fitted]) => {
+    const flat = new Float64Array(side.length).fill(side.length ** -0.5);
+    const left = shareOutside(fitted, flat);
+    return Math.abs(dot(side, flat)) > FLAT * left ? left : 0;
+  });
+  return excess < LIMITS.offset * ofRows * ofChannels * minOf(evidence.weightedSizes);
+}
+
+/** White noise has no gaps among its factors, and filtered noise is as smooth in the next factor as in this one. */
+function standsOut({ prominence, gap, smoother }: ResidualFactor): boolean {
+  return prominence > LIMITS.prominence || gap > (smoother ? LIMITS.smoothGap : LIMITS.gap);
 }
 
 /** What a method says when its own model, not a further compound, is what the data depart from. */
@@ -79,7 +108,11 @@ export function residualReasons(
   );
   const share = Math.sqrt(structured) / signal;
   const distinct = patterns.find(
-    (each) => each.prominence > LIMITS.prominence && each.excess > NEGLIGIBLE * signal && isSignal(each),
+    (each) =>
+      standsOut(each) &&
+      each.excess > NEGLIGIBLE * signal &&
+      isSignal(each) &&
+      !isSlightOffset(evidence, each),
   );
   const matters = share > LIMITS.gross || bias.some((move) => move > LIMITS.bias);
   const [code, cause, remedy] = causeOf(evidence, (!matters && distinct) || patterns[0], misfit);

@@ -34,7 +34,9 @@ export async function rotationFindings(
 ): Promise<Findings> {
   const mixing = await mixingOf(evidence, plan, signal);
   // A search also finds what only several components can do together, but it bounds far beyond the likely error.
-  const wide = searched && mean(searched) > LIMITS.searched ? searched : undefined;
+  const turns =
+    searched && evidence.live.map((own, at) => Math.min(searched[own] / evidence.contrasts[at], 1));
+  const wide = turns && mean(turns) > LIMITS.searched ? turns : undefined;
   // A component's figure is 0 unless the reason applies to it.
   const reasonsOf = (code: keyof typeof CAUSES, figureOf: (own: Mixing, at: number) => number) => {
     const figures = mixing.map(figureOf);
@@ -52,7 +54,7 @@ export async function rotationFindings(
   };
   return {
     'rotational ambiguity': reasonsOf('ambiguous', (own, at) =>
-      isTail(own) ? 0 : beyondLimit(Math.max(own.open, own.tailing, wide?.[evidence.live[at]] ?? 0)),
+      isTail(own) ? 0 : beyondLimit(Math.max(own.open, own.tailing, wide?.[at] ?? 0)),
     ),
     'closed windows': mixing.some(({ tailing }) => tailing > 0)
       ? reasonsOf('open-windows', (own) => (isTail(own) ? own.tailing : 0))

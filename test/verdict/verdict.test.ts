@@ -6,6 +6,7 @@ import { residualEvidence } from '../../lib/engine/residual-evidence.js';
 import { Workspace } from '../../lib/engine/workspace.js';
 import * as curveres from '../../lib/index.js';
 import { gaussian } from '../../lib/simulate/shapes.js';
+import { varied } from '../../lib/study/sweep/varied.js';
 import { expectClose, mapValues } from '../support/numbers.js';
 
 const { mcrAls, parafac, resolve, simulate, matchComponents } = curveres;
@@ -194,4 +195,43 @@ it('does not trust the zeros of a difference of like spectra, which leaves sever
   expect(codesOf(byRows)).toEqual([]);
   expect(worstOf(bySpectra, spectra)).toBeGreaterThan(0.2);
   expect(codesOf(bySpectra)).toContain('ambiguous');
+});
+
+describe('problems of the sweep that are hard to tell', () => {
+  it.each([
+    ['a missing compound with two ions', 'mcrAls', 'mixtures', 50078, 1, 'missing-compound'],
+    ['a missing peak at twice the noise', 'mcrAls', 'run', 50173, 1, 'missing-compound'],
+    ['profiles that cross zero', 'opa', 'image', 50095, 0, 'ambiguous'],
+    ['broad spectra that nearly cancel', 'simplisma', 'standards', 1383102707, 0, 'ambiguous'],
+  ])('%s', async (_, method, arrangement, seed, tooFew, code) => {
+    const { data, spectra } = varied({ arrangement, seed, maxChannels: 150 });
+    const fit = await curveres[method](data, { components: spectra.shape[0] - tooFew });
+    expect(worstOf(fit, spectra)).toBeGreaterThan(0.2);
+    expect(codesOf(fit)).toContain(code);
+  });
+
+  it('an offset that does no harm is no reason', async () => {
+    const fit = await mcrAls(
+      mapValues(run, (value) => value + 1e-3),
+      asPeaks,
+    );
+    expect(worstOf(fit)).toBeLessThan(0.01);
+    expect(codesOf(fit)).toEqual([]);
+  });
+
+  it('an offset that passes for analyte in a series of additions', async () => {
+    const { data, concentrations } = varied({
+      arrangement: 'mixtures',
+      samples: 60,
+      seed: 1816077490,
+      maxChannels: 150,
+    });
+    const least = [0, 1].map((at) => Math.min(...curveres.columnOf(concentrations, at)));
+    const found = await curveres.standardAddition(
+      data,
+      mapValues(concentrations, (value, cell) => value - least[cell % 2]),
+    );
+    expect(found.values.data[0]).toBeGreaterThan(2 * least[0]);
+    expect(codesOf(found)).toContain('unexplained-signal');
+  });
 });
