@@ -17,6 +17,8 @@ const [OF_NEGATIVES, BEYOND_NOISE] = [0.1, 2];
  * zero, over this share, and what is left of a spectrum beyond the noise, widen the move by these multiples.
  */
 const [OF_DIPS, PER_DIP, PER_REMAINDER] = [0.03, 2, 7];
+/** A ratio is level if it rises by less than this factor over this share. */
+const [OF_LEVEL, LEVEL] = [0.25, 1.1];
 const SAMPLES = 96;
 
 /** Points drawn evenly from a profile's sum of squares, which is 1. */
@@ -116,12 +118,15 @@ export function mixingOf(
     const toMove = sizes[j] / sizes[i];
     const dip = PER_DIP * depthOf(rows, OF_DIPS);
     const byRows = (ratio: number) => toMove * (ratio + dip);
-    // The difference of two like spectra can be zero over a wide band, but it leaves several peaks in one profile.
-    const byChannels = isSum[j]
-      ? Infinity
-      : nearnessOf(channels, OF_CHANNELS, count) +
-        PER_REMAINDER * nearnessOf(channels, OF_CHANNELS, count, BEYOND_NOISE * channels.noise) +
-        PER_DIP * depthOf(channels, OF_DIPS);
+    // The difference of two like spectra can be zero over a wide band. It then leaves several peaks in one profile, or
+    // two components in a fixed ratio where one compound would do.
+    const isLevel = nearnessOf(rows, OF_LEVEL, 1) < LEVEL * nearnessOf(rows, OF_DIPS, 1);
+    const byChannels =
+      isSum[j] || isLevel
+        ? Infinity
+        : nearnessOf(channels, OF_CHANNELS, count) +
+          PER_REMAINDER * nearnessOf(channels, OF_CHANNELS, count, BEYOND_NOISE * channels.noise) +
+          PER_DIP * depthOf(channels, OF_DIPS);
     const turn = turnBy(evidence, i, j);
     const withTails = (row: number) =>
       Math.max(Math.abs(amounts[j][row] / amounts[i][row]), hiddenAt?.(i, j, row) ?? 0);
