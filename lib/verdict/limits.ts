@@ -4,15 +4,15 @@
  */
 export const LIMITS = {
   /** From noise, in a spectrum and in a concentration profile. */
-  scatter: 0.1,
-  profileScatter: 0.3,
+  scatter: 0.15,
+  profileScatter: 0.5,
   /** From structure in the residuals. The part that a fit has absorbed is unseen, so this is the strictest. */
   bias: 0.07,
   /** From mixing with other spectra; and from tails, where those at least double it. */
   mixing: 0.17,
   tailing: 0.05,
-  /** The mean of the spectra's figures from `ambiguityOf`, each over its contrast, where a method has them. */
-  searched: 0.5,
+  /** The least of the spectra's figures from `ambiguityOf`, each over its contrast, where a method has them. */
+  searched: 0.35,
   /** The cosine between twins, whose sine in a multiway model must also be within this many times the lack of fit. */
   twins: 0.997,
   twinsInNoise: 20,

@@ -120,7 +120,7 @@ export function mixingOf(
     const byRows = (ratio: number) => toMove * (ratio + dip);
     // The difference of two like spectra can be zero over a wide band. It then leaves several peaks in one profile, or
     // two components in a fixed ratio where one compound would do.
-    const isLevel = nearnessOf(rows, OF_LEVEL, 1) < LEVEL * nearnessOf(rows, OF_DIPS, 1);
+    const isLevel = nearnessOf(rows, OF_LEVEL, 2 * count) < LEVEL * nearnessOf(rows, OF_DIPS, 1);
     const byChannels =
       isSum[j] || isLevel
         ? Infinity

@@ -1,6 +1,6 @@
 // Whether the data fix the rotation of a bilinear fit.
 import type { Plan } from '../constraints/plan.js';
-import { maxOf, mean } from '../core/vectors.js';
+import { maxOf, minOf } from '../core/vectors.js';
 import { doubtful, type Findings } from '../core/verdict.js';
 import { nameComponents, type Evidence } from './evidence.js';
 import { LIMITS } from './limits.js';
@@ -36,7 +36,7 @@ export async function rotationFindings(
   // A search also finds what only several components can do together, but it bounds far beyond the likely error.
   const turns =
     searched && evidence.live.map((own, at) => Math.min(searched[own] / evidence.contrasts[at], 1));
-  const wide = turns && mean(turns) > LIMITS.searched ? turns : undefined;
+  const wide = turns && minOf(turns) > LIMITS.searched ? turns : undefined;
   // A component's figure is 0 unless the reason applies to it.
   const reasonsOf = (code: keyof typeof CAUSES, figureOf: (own: Mixing, at: number) => number) => {
     const figures = mixing.map(figureOf);
