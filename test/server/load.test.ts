@@ -81,7 +81,7 @@ it('memory is flat over 10,000 fits', async () => {
     const { signal } = new AbortController();
     async function residentAfter(fits) {
       for (let done = 0; done < fits; done += 10) {
-        await Promise.all(Array.from({ length: 10 }, () => mcrAls(data, { components: 2, maxIterations: 2, signal, onProgress() {} })));
+        await Promise.all(Array.from({ length: 10 }, (_, at) => mcrAls(data, { components: 2, maxIterations: 2, verdict: at < 3, signal, onProgress() {} })));
         if (done % 500 === 0) gc();
       }
       return process.memoryUsage.rss();
@@ -89,7 +89,7 @@ it('memory is flat over 10,000 fits', async () => {
     const warm = await residentAfter(3000);
     console.log((await residentAfter(10000)) - warm);`;
   const { stdout } = await runScript(source, { env: { NODE_OPTIONS: '--expose-gc' } });
-  // One leaked copy of the data for each fit would be 115 MB.
+  // One leaked copy of the data for each fit would be 108 MB, and one for each verdict 32 MB.
   expect(parseFloat(stdout)).toBeLessThan(20e6);
 });
 
