@@ -1,6 +1,6 @@
 // What the shapes of elution profiles tell of a rotation.
 import { argMax, bordersOf, mean } from '../core/vectors.js';
-import { countMaxima } from '../metrics/maxima.js';
+import { countMaxima } from '../constraints/maxima.js';
 import { smoothnessOf, type Evidence } from './evidence.js';
 
 const SMOOTH = 0.8;

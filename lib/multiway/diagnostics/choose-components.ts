@@ -10,7 +10,7 @@ import { samplesOf } from '../model/samples-of.js';
 import { coreConsistency } from './core-consistency.js';
 import { mostComponents } from '../model/cube.js';
 import { bilinearOf, isParafac2 } from './fit-and-data.js';
-import { countMaxima } from '../../metrics/maxima.js';
+import { countMaxima } from '../../constraints/maxima.js';
 import { componentSizes, lengthsInRuns } from '../model/loadings.js';
 import { loadingsOf } from '../model/factors.js';
 import type { ParafacResult } from '../parafac/parafac.js';
@@ -218,7 +218,9 @@ export async function chooseComponents(
       ...(halvable &&
         significant &&
         !degenerate && { splitHalf: (await splitHalf(data, { ...settings, components })).agreement }),
-      ...(elutionMode !== false && { maxima: elutionProfiles(fit, elutionMode).map(countMaxima) }),
+      ...(elutionMode !== false && {
+        maxima: elutionProfiles(fit, elutionMode).map((profile) => countMaxima(profile)),
+      }),
     };
     findings.push(found);
     if (!found.significant || lackOfFit < EXACT || hasStalled(findings)) break;

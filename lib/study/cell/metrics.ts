@@ -14,7 +14,7 @@ import { bestPartners } from '../../core/pairing.js';
 import { addScaled, argMax, dot, maxOf, mean, norm, range, scale, sum } from '../../core/vectors.js';
 import { svd } from '../../engine/linalg.js';
 import { lackOfFit } from '../../metrics/fit.js';
-import { countMaxima } from '../../metrics/maxima.js';
+import { countMaxima } from '../../constraints/maxima.js';
 import { correlation, dissimilarity } from '../../metrics/similarity.js';
 import {
   bandRatios,

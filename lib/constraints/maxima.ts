@@ -1,4 +1,4 @@
-import { pointsDown } from '../constraints/start-adaptation.js';
+import { pointsDown } from './start-adaptation.js';
 import { maxAbs } from '../core/vectors.js';
 
 /** A maximum counts if the profile falls by this share of its height on the way to any other. */
