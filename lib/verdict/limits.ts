@@ -1,6 +1,7 @@
 /**
  * The limits of the checks. Most are dissimilarities by which one spectrum may be off. All were chosen on seeds of the
- * sweep's problems that `npm run sweep` does not use, to flag every answer beyond 0.2 and few of those within 0.05.
+ * sweep's problems, to flag answers beyond 0.2 and few of those within 0.05. Its default seed, 0, was among them, so
+ * judge a change on another.
  */
 export const LIMITS = {
   /** From noise, in a spectrum and in a concentration profile. */
