@@ -85,6 +85,18 @@ describe('the fit', () => {
     expect(fit.history).toEqual(fit.history.toSorted((a, b) => b - a));
   });
 
+  it.each([0, 1, 2, 3])('is not chosen by rounding where many fit equally well (seed %d)', async (seed) => {
+    const { data } = simulate('mixtures', { components: 2, seed });
+    const spectraAt = async (factor) =>
+      (
+        await mcrAls(
+          mapValues(data, (value) => factor * value),
+          { components: 2 },
+        )
+      ).spectra;
+    for (const factor of [1e-12, 3, 7, 1e12]) expectClose(await spectraAt(factor), await spectraAt(1), 1e-7);
+  });
+
   it('needs far fewer iterations with acceleration', async () => {
     const { data } = simulate('image', { side: 20 });
     const plain = await mcrAls(data, {

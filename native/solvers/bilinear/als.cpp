@@ -52,7 +52,7 @@ struct Point {
 
   bool feasible() const { return concentrationsFeasible && spectraFeasible; }
   bool beats(const Point& other) const {
-    return feasible() && (!other.feasible() || objective <= other.objective);
+    return feasible() && (!other.feasible() || !clearlyLower(other.objective, objective));
   }
 };
 
@@ -161,7 +161,7 @@ class Als {
     NormalEquations equations = solveSpectra(trial_, solveConcentrations(source, trial_));
     evaluate(trial_, equations);
 
-    if (extrapolated && !trial_.beats(current_)) {
+    if (extrapolated && (!trial_.feasible() || current_.beats(trial_))) {
       momentum_.reject();
       return;
     }

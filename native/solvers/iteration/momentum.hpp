@@ -9,6 +9,10 @@ namespace curveres {
 // The iterations over which the change of an accelerated fit is averaged.
 inline constexpr size_t kExtrapolationWindow = 5;
 
+// Where many answers fit equally well, rounding must not choose among them: an objective is lower only by
+// more than the normal equations can blur it.
+inline bool clearlyLower(double objective, double other) { return objective < other * (1 - 1e-9); }
+
 // Extrapolation along the last step, with restarts (Ang and Gillis, Neural Comput. 2019): the stride grows
 // while it helps, and falls back after a step that made the fit worse.
 class Momentum {

@@ -16,7 +16,7 @@ struct Iterate {
   size_t iteration = 0;
 
   bool beats(const Iterate& other) const {
-    return feasible && (!other.feasible || objective <= other.objective);
+    return feasible && (!other.feasible || !clearlyLower(other.objective, objective));
   }
 };
 
@@ -40,7 +40,7 @@ class IterateTracker {
   // Takes the end of that sweep, and tells whether it became the current point.
   bool offer(Iterate trial) {
     const bool better = trial.beats(current_);
-    if (extrapolated_ && !better) {
+    if (extrapolated_ && (!trial.feasible || current_.beats(trial))) {
       for (Momentum& momentum : momenta_) momentum.reject();
       return false;
     }
