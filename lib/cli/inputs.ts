@@ -39,7 +39,8 @@ export function readOptionsOf(flags: object): ReadOptions {
 export interface InputFlags {
   rows?: Interval;
   columns?: Interval;
-  blank?: string;
+  /** Of several, the mean is subtracted. */
+  blank?: string | string[];
 }
 
 /** The flags of every verb that fits files. */
@@ -147,7 +148,8 @@ export async function requireFile(path: string): Promise<string> {
 }
 
 export async function loadInputs(files: string[], flags: InputFlags): Promise<Inputs> {
-  const { rows, columns, blank: blankPath } = flags;
+  const { rows, columns } = flags;
+  const blankPaths = [flags.blank ?? []].flat();
   const options = readOptionsOf(flags);
   const told = new Set<string>();
   const paths: string[] = [];
@@ -161,23 +163,29 @@ export async function loadInputs(files: string[], flags: InputFlags): Promise<In
     return datasets;
   };
 
-  if (blankPath !== undefined) await requireFile(blankPath);
-  // Interpolation must bring the blank onto the same channels as the runs.
-  const together = blankPath !== undefined && options.interpolate === true;
-  const loaded = await load(together ? [...files, blankPath] : files);
+  for (const path of blankPaths) await requireFile(path);
+  // Interpolation must bring the blanks onto the same channels as the runs.
+  const together = options.interpolate ? blankPaths : [];
+  const loaded = await load([...files, ...together]);
   const loadOne = async (path: string): Promise<Dataset> => {
     const [dataset] = await load([await requireFile(path)]);
     return loaded[0].shape.at(-1) === 1 ? dataset : asRow(dataset);
   };
-  const wholeBlank = blankPath === undefined ? undefined : together ? loaded.pop() : await loadOne(blankPath);
+  const wholeBlanks = loaded.splice(loaded.length - together.length);
+  for (const path of blankPaths.slice(together.length)) wholeBlanks.push(await loadOne(path));
   const runs = stackSpectra(loaded);
   const outlines = runs.map(({ shape, axes }) => ({ shape, axes }));
-  const blank = wholeBlank && about(wholeBlank.path, () => croppedLike(wholeBlank, outlines[0], { columns }));
+  const blanks = wholeBlanks.map((blank) => {
+    const cropped = about(blank.path, () => croppedLike(blank, outlines[0], { columns }));
+    return { ...cropped, data: cropped.data.map((value) => value / wholeBlanks.length) };
+  });
   const arrays = runs.map((run) =>
-    about(run.path, () => {
-      const cropped = { ...run, ...crop(run, { rows, columns }) };
-      return { ...run, ...(blank ? subtractBlank(cropped, blank) : cropped) };
-    }),
+    about(run.path, () =>
+      blanks.reduce((rest, blank) => ({ ...rest, ...subtractBlank(rest, blank) }), {
+        ...run,
+        ...crop(run, { rows, columns }),
+      }),
+    ),
   );
 
   const loadCompanion = async (path: string, run: number): Promise<NdArray> => {
@@ -189,7 +197,7 @@ export async function loadInputs(files: string[], flags: InputFlags): Promise<In
   return {
     arrays,
     labels: labelsOf(runs),
-    record: { files, rows, columns, blank: blankPath, read: options },
+    record: { files, rows, columns, blank: flags.blank, read: options },
     paths,
     uncropped: outlines[0],
     loadCompanion,
