@@ -1,6 +1,7 @@
 import type { NdArray } from '../../core/array.js';
 import type { Resolution } from '../../core/resolution.js';
 import type { Judged, Verdict } from '../../core/verdict.js';
+import type { Correction, Quantities } from '../quantify/result.js';
 import type { LibraryMatch } from './library/match-library.js';
 import type { IntervalModel } from './options.js';
 
@@ -18,8 +19,12 @@ export type CompoundFlag = keyof typeof COMPOUND_FLAGS;
 
 /** A row of the peak table. Its spectrum, profiles and areas are the result's component of the same index. */
 export interface Compound {
+  /** The name that the standards or a correction gave it. A match in a library is only a suggestion, and gives none. */
+  name?: string;
   /** Its retention time: the median of its apexes in the runs that hold it. */
   retentionTime: number;
+  /** Its linear retention index, if a run of alkanes was given and it elutes among them. */
+  retentionIndex?: number;
   /** Its apex in each run, on that run's own times; NaN where it is not seen. */
   retentionTimes: number[];
   /** Its width at half height, in axis units: the median over the runs that hold it. */
@@ -108,6 +113,10 @@ export interface PeaksResult extends Resolution {
   };
   /** What was done, in plain words. */
   decisions: string[];
+  /** The corrections that were applied, in their order. One that could not be is a reason in the verdict. */
+  corrections?: Correction[];
+  /** The samples, the calibrations, the amounts and the groups, if a sample sheet was given. */
+  quantities?: Quantities;
 }
 
 /** Such a result as `peaks` returns it. */

@@ -25,6 +25,8 @@ export interface LibrarySpectrum {
   y: ArrayInput;
   /** Whether it is a list of mass peaks, with nothing between them. Default: false, for a curve. */
   sticks?: boolean;
+  /** Its linear retention index. */
+  retentionIndex?: number;
 }
 
 export interface LibraryMatch {
@@ -34,6 +36,17 @@ export interface LibraryMatch {
   index: number;
   /** How alike the two spectra are, from 0 to 1. */
   score: number;
+  /** The library's retention index, if it gives one. */
+  retentionIndex?: number;
+  /** The library's spectrum on the data's channels, in its own scale. Only a result that an earlier version stored has none. */
+  spectrum?: {
+    /** The channels about which it says something, counted from 0. */
+    channels: number[];
+    /** Its intensity in each of those. */
+    values: number[];
+    /** Whether it is a list of mass peaks, with nothing between them. */
+    sticks: boolean;
+  };
 }
 
 const HITS = 3;
@@ -162,7 +175,8 @@ export async function prepareLibrary(
         const score = scoreOf(spectrum, total, placed[index]);
         if (score >= minScore) matches.push({ name: library[index].name, index, score });
       }
-      found.push(matches.sort((a, b) => b.score - a.score).slice(0, hits));
+      const best = matches.sort((a, b) => b.score - a.score).slice(0, hits);
+      found.push(best.map((match) => ({ ...match, spectrum: placed[match.index] })));
     }
     return found;
   };
