@@ -36,15 +36,11 @@ class View {
   ) {
     this.borders = bordersOf(result.runs);
     this.shown = spreadOver(range(result.runs.length), SHOWN_RUNS);
-    this.timeScale = { label: scaleOf(result.concentrations.axes?.[0], 0, 'scan').label };
+    this.timeScale = { label: scaleOf(result.rowAxes[0], 0, 'scan').label };
   }
 
   times(run: number, [start, end] = [0, this.result.runs[run]]): number[] {
-    const first = this.borders[run];
-    return (
-      this.result.concentrations.axes?.[0].values?.slice(first + start, first + end) ??
-      range(end - start).map((row) => start + row)
-    );
+    return this.result.rowAxes[run].values?.slice(start, end) ?? range(end - start).map((row) => start + row);
   }
 
   trace(
@@ -57,10 +53,10 @@ class View {
 
   /** A compound's share of the total signal. */
   signal(compound: number, run: number, [start, end]: [number, number]): number[] {
-    const { concentrations, spectra } = this.result;
+    const { profiles, spectra } = this.result;
     const total = sum(observed(rowOf(spectra, compound)));
     return range(end - start).map(
-      (row) => total * rowOf(concentrations, this.borders[run] + start + row)[compound],
+      (row) => total * (profiles[compound][run].values[start + row - profiles[compound][run].start] ?? 0),
     );
   }
 

@@ -1,5 +1,5 @@
 import { rowOf, transposed, type Axis, type NdArray } from '../core/array.js';
-import { componentAxis } from '../core/axes.js';
+import { componentAxis, joinAxes } from '../core/axes.js';
 import { describeValue } from '../core/describe.js';
 import { CurveresError } from '../core/errors.js';
 import type { Resolution } from '../core/resolution.js';
@@ -8,6 +8,8 @@ import { inPieces, writeFolderWhole, type Content } from '../io/writing/atomic.j
 import { axisColumn } from '../io/axes/axis-column.js';
 import { formatCsvLine } from '../io/writing/csv-writer.js';
 import { checkPath } from '../io/path.js';
+import { profileLines } from './peaks/table/profile-lines.js';
+import { isUnread } from './peaks/table/profiles.js';
 import { encodeResult, hasProfiles, RESULT_FILE, type Provenance } from './stored-result.js';
 
 type Label = string | number;
@@ -18,9 +20,13 @@ interface Labels {
   lines: Iterable<Label[]>;
 }
 
+function headerLine(titles: string[], components: number): string {
+  return formatCsvLine([...titles, ...(componentAxis(components).labels ?? [])]);
+}
+
 /** Label columns, then one column for each component. */
 function* tableLines({ titles, lines }: Labels, values: NdArray): Generator<string> {
-  yield formatCsvLine([...titles, ...(componentAxis(values.shape[1]).labels ?? [])]);
+  yield headerLine(titles, values.shape[1]);
   let row = 0;
   for (const labels of lines) yield formatCsvLine([...labels, ...rowOf(values, row++)]);
 }
@@ -50,6 +56,21 @@ function channelLabels({ spectra, detectors }: Resolution): Labels {
     : { titles: [title], lines: cells.map((cell) => [cell]) };
 }
 
+function* concentrationLines(result: Resolution, run: { title: string; cells: Label[] }): Generator<string> {
+  const titles = (axis?: Axis) => [run.title, axisColumn(axis, 'row', []).title];
+  if (isUnread(result)) {
+    const named = joinAxes(result.rowAxes.map(({ name, unit }) => ({ name, unit })));
+    yield headerLine(titles(named), result.profiles.length);
+    return yield* profileLines(result, run.cells);
+  }
+  const { concentrations, maps, runs } = result;
+  const axis = concentrations.axes?.[0];
+  const labels = maps
+    ? pixelLabels(maps)
+    : { titles: titles(axis), lines: stackedLines(run.cells, runs, axis) };
+  yield* tableLines(labels, concentrations);
+}
+
 export function checkRunLabels(runLabels: readonly string[] | undefined, runs: number): void {
   if (runLabels && runLabels.length !== runs) {
     throw new CurveresError(
@@ -61,21 +82,14 @@ export function checkRunLabels(runLabels: readonly string[] | undefined, runs: n
 
 /** The files of a result's folder, by name. Their text is made while it is written, and only once. */
 export function resultFiles(result: Resolution, provenance: Provenance): Record<string, Content> {
-  const { spectra, concentrations, areas, maps, runs } = result;
+  const { spectra, areas, runs } = result;
   const { runLabels } = provenance;
   checkRunLabels(runLabels, runs.length);
   const run = axisColumn(runLabels ? { labels: runLabels } : areas.axes?.[0], 'run', range(runs.length));
-  const rowAxis = concentrations.axes?.[0];
-  const rowLabels = maps
-    ? pixelLabels(maps)
-    : {
-        titles: [run.title, axisColumn(rowAxis, 'row', []).title],
-        lines: stackedLines(run.cells, runs, rowAxis),
-      };
   const table = (labels: Labels, values: NdArray) => inPieces(tableLines(labels, values));
   return {
     'spectra.csv': table(channelLabels(result), transposed(spectra)),
-    'concentrations.csv': table(rowLabels, concentrations),
+    'concentrations.csv': inPieces(concentrationLines(result, run)),
     'areas.csv': table({ titles: [run.title], lines: run.cells.map((cell) => [cell]) }, areas),
     [RESULT_FILE]: encodeResult(result, provenance),
   };

@@ -7,9 +7,12 @@ import { version } from '../core/version.js';
 import { jsonPieces, readJsonFile } from '../io/json.js';
 import { checkPath, isFolder } from '../io/path.js';
 import { malformed } from '../io/reading/problems.js';
+import { isUnread } from './peaks/table/profiles.js';
+import { decodeTable, encodeTable, isPeakTable, migrateTable } from './peaks/table/stored-table.js';
 
 export const RESULT_FILE = 'result.json';
-const FORMAT_VERSION = 1;
+/** Only peak tables need format 2. Other results keep to format 1, which every release reads. */
+const FORMAT_VERSION = 2;
 
 /** How a result came about. */
 export interface Provenance {
@@ -33,14 +36,17 @@ export type StoredResult<Result = Resolution> = Result &
   };
 
 export function encodeResult(result: Resolution, provenance: Provenance): Iterable<string> {
-  const writer = { formatVersion: FORMAT_VERSION, version };
+  const table = isPeakTable(result) && encodeTable(result);
+  const writer = { formatVersion: table ? FORMAT_VERSION : 1, version };
   // A result that was loaded brings the version that wrote it then.
-  return jsonPieces({ ...writer, ...provenance, ...result, ...writer });
+  return jsonPieces({ ...writer, ...provenance, ...(table || result), ...writer });
 }
 
 export function hasProfiles(result: unknown): boolean {
-  const { spectra, concentrations, areas } = (result ?? {}) as Partial<Resolution>;
-  return [spectra, concentrations, areas].every(isShaped);
+  const parts = (result ?? {}) as Partial<Resolution>;
+  return (
+    isShaped(parts.spectra) && isShaped(parts.areas) && (isUnread(parts) || isShaped(parts.concentrations))
+  );
 }
 
 const header = z.object({ formatVersion: z.int().min(1), version: z.string() });
@@ -61,6 +67,10 @@ export async function loadResult<Result = Resolution>(path: string): Promise<Sto
         `which reads up to format ${FORMAT_VERSION}. Upgrade curveres.`,
     );
   }
-  if (!hasProfiles(contents)) throw lacks('spectra, concentrations and areas');
-  return contents as StoredResult<Result>;
+  const stored = contents as object;
+  const sparse = found.formatVersion > 1 && isPeakTable(stored);
+  const result = sparse ? decodeTable(stored) : stored;
+  if (!result) throw lacks('profiles that fit its runs and compounds');
+  if (!hasProfiles(result)) throw lacks('spectra, concentrations and areas');
+  return (!sparse && isPeakTable(result) ? migrateTable(result) : result) as StoredResult<Result>;
 }

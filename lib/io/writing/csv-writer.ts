@@ -4,7 +4,7 @@ import { protectLabel } from '../text/labels.js';
 
 type Cell = string | number;
 
-function formatCell(cell: Cell): string {
+export function formatCell(cell: Cell): string {
   if (typeof cell === 'number') return Number.isNaN(cell) ? '' : String(cell);
   const text = protectLabel(cell);
   // Also quoted: what another locale would split, and what would be taken for a comment or trimmed.

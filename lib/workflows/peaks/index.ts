@@ -6,6 +6,15 @@ export {
 } from './library/match-library.js';
 export type { IntervalModel, PeaksOptions, PeaksProgress } from './options.js';
 export { peaks } from './peaks.js';
-export type { Compound, CompoundFlag, PeakInterval, PeaksResult, RankTrial } from './result.js';
+export type {
+  BackgroundSignal,
+  Compound,
+  CompoundFlag,
+  Omission,
+  PeakInterval,
+  PeaksResult,
+  RankTrial,
+} from './result.js';
+export type { Profile } from './table/profiles.js';
 export { formatMsp } from './library/msp.js';
 export { readLibrary } from './library/read-library.js';

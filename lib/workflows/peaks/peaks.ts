@@ -28,6 +28,7 @@ import { BRIDGED, MISSING, SATURATED, unknownCells } from './prepare/unknown-cel
 import { droppedIntervals, mergeAcross, mergeStrays, separatePeaks } from './table/merge.js';
 import { peaksOptions, type PeaksOptions, type PeaksStage, type Settings } from './options.js';
 import type { JudgedPeaksResult, PeakInterval } from './result.js';
+import { withConcentrations } from './table/profiles.js';
 import { tableVerdict } from './table/table-verdict.js';
 import { tabulate } from './table/tabulate.js';
 
@@ -209,7 +210,7 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Ju
   const baselineMethod = settings.baseline
     ? settings.baseline.method
     : 'a smooth curve through its stretches without peaks';
-  return {
+  return withConcentrations({
     verdict,
     ...resolution,
     compounds,
@@ -231,5 +232,5 @@ export async function peaks(data: RunsInput, options?: PeaksOptions): Promise<Ju
       `${plural(spans.length, 'interval')} ${settings.intervals ? 'given' : 'cut at quiet points'}; ${fits.filter(({ status }) => status === 'fitted').length} fitted.`,
     ],
     warnings,
-  };
+  });
 }

@@ -4,6 +4,7 @@ import type { Judged, Verdict } from '../../core/verdict.js';
 import type { Correction, Quantities } from '../quantify/result.js';
 import type { LibraryMatch } from './library/match-library.js';
 import type { IntervalModel } from './options.js';
+import type { SparseProfiles } from './table/profiles.js';
 
 export const COMPOUND_FLAGS = {
   overlapped: 'another compound elutes under it',
@@ -83,12 +84,43 @@ export interface PeakInterval {
   baselineComponents: number;
 }
 
-/** The fitted data are the runs less their baselines, on their own times. */
-export interface PeaksResult extends Resolution {
+/** A signal that is no compound: a solvent front, what a gradient leaves, or bleed. */
+export interface BackgroundSignal {
+  /** The time of its apex. */
+  retentionTime: number;
+  /** Its width at half height, in axis units. */
+  width: number;
+  /** Its area in each run. */
+  areas: number[];
+  /** Its spectrum, on the channels of `spectra`. */
+  spectrum: number[];
+  /** Why it counts as background. */
+  reason: string;
+}
+
+/** Something that is in neither the compounds nor the background. */
+export interface Omission {
+  /** The time at which it begins. */
+  from: number;
+  /** The time at which it ends. */
+  to: number;
+  /** What it is, and why it was left out. */
+  reason: string;
+}
+
+/**
+ * The fitted data are the runs less their baselines, on their own times. `concentrations` is built from `profiles` when
+ * it is first read.
+ */
+export interface PeaksResult extends Resolution, SparseProfiles {
   /** Sums up the runs, intervals and compounds. Only a result that an earlier version stored has none. */
   verdict?: Verdict;
   /** The peak table, in order of elution. Each compound is the component of the same index. */
   compounds: Compound[];
+  /** What was kept out of the compounds as background. A result that an earlier version stored has no such list. */
+  background?: BackgroundSignal[];
+  /** Whatever else was left out, such as peaks under the least area. */
+  omitted?: Omission[];
   /** The stretches into which the runs were cut, and how each was fitted. */
   intervals: PeakInterval[];
   /** The whole runs in brief, with a value for each row of the stacked runs. */

@@ -8,7 +8,7 @@ import type { PeaksResult } from '../result.js';
 
 /** The text of the standard files of a result, and of the peak table, the intervals and the spectra as MSP. */
 export function peaksFiles(result: PeaksResult, provenance: Provenance = {}): Record<string, Content> {
-  const { compounds, intervals } = result;
+  const { compounds, intervals, background = [] } = result;
   const figures = [
     'retention time',
     'width',
@@ -69,5 +69,11 @@ export function peaksFiles(result: PeaksResult, provenance: Provenance = {}): Re
       ]),
     ),
     'spectra.msp': formatMsp(result),
+    ...(background.length > 0 && {
+      'background.csv': formatCsv(
+        ['retention time', 'width', 'reason', ...areas],
+        background.map((signal) => [signal.retentionTime, signal.width, signal.reason, ...signal.areas]),
+      ),
+    }),
   };
 }

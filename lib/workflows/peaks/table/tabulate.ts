@@ -2,9 +2,8 @@ import { fromRows, rowOf, withAxes, zeros, type Axis, type NdArray } from '../..
 import { componentAxis, isTimeAxis, pointWidths } from '../../../core/axes.js';
 import { mapYielding } from '../../../core/time-slices.js';
 import type { Resolution } from '../../../core/resolution.js';
-import { addScaled, argMax, dot, maxOf, range, sum } from '../../../core/vectors.js';
+import { addScaled, argMax, bordersOf, dot, maxOf, range, sum } from '../../../core/vectors.js';
 import type { Judged } from '../../../core/verdict.js';
-import { requireMemory } from '../../../engine/memory.js';
 import { crossing, refinedApex } from '../../../preprocess/summits.js';
 import { medianOf, valueAt } from '../../../preprocess/traces.js';
 import { smoothHeight } from '../fit/components.js';
@@ -13,6 +12,7 @@ import type { Selection } from '../prepare/selection.js';
 import { MISSING, SATURATED, type UnknownCells } from '../prepare/unknown-cells.js';
 import type { Compound } from '../result.js';
 import { compoundVerdict, type Entry } from './compound-verdict.js';
+import { splitAxis, stretchesWhere, type SparseProfiles } from './profiles.js';
 
 /** A run holds a compound from this many deviations of the noise on, and from this share of its best run. */
 const SEEN = { noise: 3, share: 0.01 };
@@ -151,7 +151,10 @@ export async function tabulate(
   pieces: readonly Piece[],
   batch: FittedBatch,
   signal?: AbortSignal,
-): Promise<Omit<Resolution, 'warnings'> & { compounds: (Compound & Judged)[]; residual: Float64Array[] }> {
+): Promise<
+  Omit<Resolution, 'warnings' | 'concentrations'> &
+    SparseProfiles & { compounds: (Compound & Judged)[]; residual: Float64Array[] }
+> {
   const { runs, width, step, selection, unknown, runAxis } = batch;
   const { times, lengths } = selection;
   const measured = await mapYielding(runs, signal, (run, index) => {
@@ -168,16 +171,9 @@ export async function tabulate(
   table.sort((a, b) => a.compound.retentionTime - b.compound.retentionTime);
 
   const channels = runs[0].shape[1];
-  requireMemory(8 * sum(lengths) * table.length, `The profiles of ${table.length} compounds`);
-  const [concentrations, areas] = [zeros(sum(lengths), table.length), zeros(lengths.length, table.length)];
-  selection.byRow(measured.map(({ data }) => data)).data.forEach((square, row) => {
-    if (Number.isNaN(square)) rowOf(concentrations, row).fill(NaN);
-  });
+  const areas = zeros(lengths.length, table.length);
+  const [squares, borders] = [selection.byRow(measured.map(({ data }) => data)).data, bordersOf(lengths)];
   const compounds = await mapYielding(table, signal, (entry, column) => {
-    entry.piece.profiles.forEach(({ start, values }, run) => {
-      const first = selection.firstRow(run) + start;
-      values.forEach((amount, row) => (concentrations.data[(first + row) * table.length + column] = amount));
-    });
     entry.compound.areas.forEach((area, run) => (areas.data[run * table.length + column] = area));
     return {
       ...entry.compound,
@@ -195,7 +191,19 @@ export async function tabulate(
   const unexplained = total > 0 ? rss / total : 0;
   return {
     spectra: withAxes(spectra, [components, selection.runs[0].axes?.[1]]),
-    concentrations: withAxes(concentrations, [selection.rowAxis, components]),
+    profiles: table.map(({ piece }) =>
+      selection.byRun(
+        piece.profiles.map(({ start, values }, at) => ({
+          start: selection.places[at].start + start,
+          values,
+        })),
+        { start: 0, values: new Float64Array(0) },
+      ),
+    ),
+    rowAxes: splitAxis(selection.rowAxis, lengths),
+    gaps: lengths.map((rows, run) =>
+      stretchesWhere(rows, (row) => Number.isNaN(squares[borders[run] + row])),
+    ),
     areas: withAxes(areas, [runAxis, components]),
     runs: lengths,
     detectors: [channels],
