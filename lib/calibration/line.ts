@@ -34,7 +34,9 @@ export interface Line {
   slope: number;
   /** The area at an amount of zero; 0 if no intercept was fitted. */
   intercept: number;
-  /** The covariance matrix of the slope and of any intercept, in units of `variance`. */
+  /** The coefficient of the amount's square. Only for a quadratic curve, whose `slope` is that at zero. */
+  curvature?: number;
+  /** The covariance matrix of the slope and of any intercept and curvature, in units of `variance`. */
   covariance: NdArray;
   /** The variance about the line of an area of weight 1; NaN if the standards leave no degree of freedom. */
   variance: number;
@@ -46,7 +48,7 @@ export interface Line {
   range: number[];
 }
 
-/** Area = intercept + slope x amount, for each analyte. */
+/** Area = intercept + slope x amount, and any curvature x amount², for each analyte. */
 export interface LineModel extends ModelBase {
   /** Marks a model of calibration lines. */
   kind: 'line';
@@ -101,6 +103,8 @@ const lineOptions = z.strictObject({
    * different amounts.
    */
   intercept: z.boolean().optional(),
+  /** Fits a parabola with an intercept, for a response that bends. An area beyond its turn gives the amount NaN. */
+  quadratic: z.boolean().default(false),
   /** Weights each standard by the inverse of its amount, or of its square, for errors that grow with the amount. */
   weights: z.enum(['none', '1/x', '1/x2']).default('none'),
 });
@@ -113,32 +117,48 @@ const deviationAt = (amount: number, lowest: number, power: number) =>
 /** A rise below this share of the areas is the rounding of a constant. */
 const FLAT = 1e-12;
 
+const termsAt = (amount: number, terms: number) => [amount, 1, amount ** 2].slice(0, terms);
+
+type Shape = Pick<Line, 'slope' | 'intercept' | 'curvature'>;
+const slopeAt = ({ slope, curvature = 0 }: Shape, amount: number) => slope + 2 * curvature * amount;
+
+/** Of a parabola's two roots, that on the branch through the standards. */
+function amountAt(line: Shape & Pick<Line, 'range'>, area: number): number {
+  const { slope, intercept, curvature } = line;
+  if (!curvature) return (area - intercept) / slope;
+  const middle = mean(line.range);
+  const [rise, gradient] = [area - intercept - (slope + curvature * middle) * middle, slopeAt(line, middle)];
+  return middle + (2 * rise) / gradient / (1 + Math.sqrt(1 + 4 * (curvature / gradient) * (rise / gradient)));
+}
+
 function fitLine(
   amounts: number[],
   areas: number[],
   power: number,
-  withIntercept: boolean,
+  terms: number,
   name: string,
 ): Omit<Line, 'component'> {
   const levels = amounts.filter((amount) => amount !== 0).map(Math.abs);
-  const fit = new LinearFit(withIntercept ? 2 : 1);
+  const fit = new LinearFit(terms);
   const lowest = minOf(levels);
   amounts.forEach((amount, at) =>
-    fit.add([amount, 1].slice(0, fit.terms), [areas[at]], deviationAt(amount, lowest, power)),
+    fit.add(termsAt(amount, terms), [areas[at]], deviationAt(amount, lowest, power)),
   );
-  const [slope, intercept = 0] = fit.coefficients().data;
-  if (!fit.determined || Math.abs(slope) * maxOf(levels) <= FLAT * maxAbs(areas)) {
+  const [slope, intercept = 0, curvature = 0] = fit.coefficients().data;
+  const [first, last] = [lowest, maxOf(levels)].map((end) => slopeAt({ slope, intercept, curvature }, end));
+  if (!fit.determined || Math.abs(first) * maxOf(levels) <= FLAT * maxAbs(areas) || last / first <= 0) {
     throw new CurveresError(
       'RANK_DEFICIENT',
-      `calibrationLine: the standards of ${name} give no line. Add standards with other amounts, or check the component.`,
+      `calibrationLine: the standards of ${name} give no ${terms > 2 ? 'parabola that keeps its direction' : 'line'}. Add standards with other amounts, or check the component.`,
     );
   }
   const degrees = amounts.length - fit.terms;
-  const centre = withIntercept ? mean(areas) : 0;
-  const misfit = meanSquare(areas.map((area, at) => area - intercept - slope * amounts[at]));
+  const centre = terms > 1 ? mean(areas) : 0;
+  const misfit = meanSquare(areas.map((area, at) => area - intercept - (slope + curvature * amounts[at]) * amounts[at]));
   return {
     slope,
     intercept,
+    ...(terms > 2 && { curvature }),
     covariance: fit.covariance(),
     variance: degrees > 0 ? fit.rss[0] / degrees : NaN,
     degrees,
@@ -149,8 +169,8 @@ function fitLine(
 
 function spreadAt(line: Line, amount: number, power: number) {
   const own = deviationAt(amount, line.range[0], power) ** 2;
-  const shared = quadraticForm(line.covariance, [amount, 1].slice(0, line.covariance.shape[0]));
-  return { error: Math.sqrt(line.variance * (own + shared)) / Math.abs(line.slope), leverage: shared / own };
+  const shared = quadraticForm(line.covariance, termsAt(amount, line.covariance.shape[0]));
+  return { error: Math.sqrt(line.variance * (own + shared)) / Math.abs(slopeAt(line, amount)), leverage: shared / own };
 }
 
 /** Standards that two components follow within this of each other, as a cosine, do not tell them apart. */
@@ -242,7 +262,13 @@ export function calibrationLine(
   amounts: ArrayInput,
   options?: CalibrationLineOptions,
 ): LineModel & Judged {
-  const { component, intercept, weights } = calibrationLineMethod.check(options);
+  const { component, intercept, quadratic, weights } = calibrationLineMethod.check(options);
+  if (quadratic && intercept === false) {
+    throw new CurveresError(
+      'INVALID_OPTION',
+      'calibrationLine: a quadratic curve always has an intercept. Leave out one of the two options.',
+    );
+  }
   const areas = toAreas(fit);
   const components = areas.shape[1];
   const { y, names } = toResponses('calibrationLine', amounts, 'amounts', areas.shape[0], areas.axes?.[0]);
@@ -267,17 +293,15 @@ export function calibrationLine(
   const measured = followers.map((chosen, analyte) => measuredIn(columnOf(areas, chosen), series[analyte]));
   const lines = followers.map((chosen, analyte) => {
     const { amounts: known, areas: seen } = measured[analyte];
-    return {
-      component: chosen,
-      ...fitLine(known, seen, power, intercept ?? new Set(known).size >= 3, names[analyte]),
-    };
+    const terms = quadratic ? 3 : (intercept ?? new Set(known).size >= 3) ? 2 : 1;
+    return { component: chosen, ...fitLine(known, seen, power, terms, names[analyte]) };
   });
   const limits = lines.map((line) => limitsOf([spreadAt(line, 0, power).error], line.degrees));
   const agreements = lines.map((line, analyte): Agreement => {
     const { runs, amounts: known } = measured[analyte];
     const shares = known.map((amount) => 1 - spreadAt(line, amount, power).leverage);
-    const free = range(runs.length).filter((at) => shares[at] > 1e-6);
-    const found = (at: number) => (rowOf(areas, runs[at])[line.component] - line.intercept) / line.slope;
+    const found = (at: number) => amountAt(line, rowOf(areas, runs[at])[line.component]);
+    const free = range(runs.length).filter((at) => shares[at] > 1e-6 && !Number.isNaN(found(at)));
     return {
       name: names[analyte],
       places: free.map((at) => runs[at]),
@@ -336,18 +360,17 @@ export function estimateFromLines(
     );
   }
   const estimates = range(areas.shape[0]).map((run): Estimate => {
-    const values = lines.map(
-      ({ component, slope, intercept }) => (rowOf(areas, run)[component] - intercept) / slope,
-    );
+    const seen = lines.map(({ component }) => rowOf(areas, run)[component]);
+    const values = lines.map((line, analyte) => amountAt(line, seen[analyte]));
     const spreads = lines.map((line, analyte) => spreadAt(line, values[analyte], power));
     return {
       values,
       spread: { errors: spreads.map(({ error }) => error), degrees: lines.map(({ degrees }) => degrees) },
       leverage: maxOf(spreads.map(({ leverage }) => leverage)),
-      highLeverage: lines.some((line, analyte) => values[analyte] > BEYOND_RANGE * line.range[1]),
+      highLeverage: lines.some((line, analyte) => !(values[analyte] <= BEYOND_RANGE * line.range[1]) && !Number.isNaN(seen[analyte])),
       residual: 0,
       highResidual: false,
-      doubts: { 'not-measured': values.some(Number.isNaN) },
+      doubts: { 'not-measured': seen.some(Number.isNaN) },
     };
   });
   return { estimates, sampleAxis: areas.axes?.[0] ?? {} };

@@ -141,6 +141,7 @@ const modelSchema = z.discriminatedUnion('kind', [
         component: index,
         slope: z.number().refine((slope) => slope !== 0),
         intercept: z.number(),
+        curvature: z.number().optional(),
         covariance: matrix,
         variance: size.or(z.nan()),
         degrees: index,
@@ -202,8 +203,8 @@ function sizesOf(model: CalibrationModel): Size[] {
   if (model.kind === 'line') {
     return [
       ['lines', model.lines.filter(({ component }) => component < model.components), responses],
-      ...model.lines.flatMap(({ range, covariance }): Size[] => {
-        const terms = covariance.shape[0] === 1 ? 1 : 2;
+      ...model.lines.flatMap(({ range, covariance, curvature }): Size[] => {
+        const terms = curvature !== undefined ? 3 : covariance.shape[0] === 1 ? 1 : 2;
         return [
           ['lines.range', range, 2],
           ['lines.covariance', covariance, terms, terms],

@@ -154,7 +154,8 @@ function linePlots(
   { lines, responses }: LineModel,
   { areas, amounts }: { areas: NdArray; amounts: NdArray },
 ): Plot[] {
-  return lines.map(({ component, slope, intercept, range: [, highest] }, analyte) => {
+  return lines.map(({ component, slope, intercept, curvature = 0, range: [, highest] }, analyte) => {
+    const along = curvature ? range(33).map((step) => (highest * step) / 32) : [0, highest];
     const runs = range(amounts.shape[0]).filter((run) => Number.isFinite(rowOf(amounts, run)[analyte]));
     const [x, y] = [
       runs.map((run) => rowOf(amounts, run)[analyte]),
@@ -166,7 +167,7 @@ function linePlots(
       x: { label: 'amount' },
       y: { label: 'area' },
       series: [
-        { colour: 'grey', x: [0, highest], y: [intercept, intercept + slope * highest] },
+        { colour: 'grey', x: along, y: along.map((at) => intercept + (slope + curvature * at) * at) },
         { style: 'points', colour: component, x, y, names: runs.map((run) => namesOf(areas)[run]) },
       ],
     };

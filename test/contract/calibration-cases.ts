@@ -143,7 +143,7 @@ export const CALIBRATION_CASES = {
     },
     call: (areas, options) => curveres.calibrationLine(areas, [1, 2, 3, 4], options),
     options: { component: 0 },
-    values: { component: 1, intercept: false, weights: '1/x' },
+    values: { component: 1, intercept: false, quadratic: true, weights: '1/x' },
   },
   predict: {
     data: await curveres.pls(x, y),

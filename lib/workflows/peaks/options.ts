@@ -72,6 +72,8 @@ export const libraryOption = z
       y: arrayOption,
       /** Whether it is a list of mass peaks, with nothing between them. Default: false, for a curve. */
       sticks: z.boolean().optional(),
+      /** Its linear retention index. */
+      retentionIndex: z.number().optional(),
     }),
   )
   .min(1);

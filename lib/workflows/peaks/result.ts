@@ -1,7 +1,7 @@
 import type { NdArray } from '../../core/array.js';
 import type { Resolution } from '../../core/resolution.js';
 import type { Judged, Verdict } from '../../core/verdict.js';
-import type { Correction, Quantities } from '../quantify/result.js';
+import type { AlkaneLadder, Correction, Quantities } from '../quantify/result.js';
 import type { LibraryMatch } from './library/match-library.js';
 import type { IntervalModel } from './options.js';
 import type { SparseProfiles } from './table/profiles.js';
@@ -149,6 +149,8 @@ export interface PeaksResult extends Resolution, SparseProfiles {
   corrections?: Correction[];
   /** The samples, the calibrations, the amounts and the groups, if a sample sheet was given. */
   quantities?: Quantities;
+  /** The alkanes from which the retention indices come. */
+  ladder?: AlkaneLadder;
 }
 
 /** Such a result as `peaks` returns it. */

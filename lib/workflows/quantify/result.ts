@@ -1,4 +1,5 @@
 // Plain data. What is not known is left out, since JSON has no NaN.
+import type { Verdict } from '../../core/verdict.js';
 
 export const SAMPLE_ROLES = ['sample', 'standard', 'blank'] as const;
 export type SampleRole = (typeof SAMPLE_ROLES)[number];
@@ -40,9 +41,9 @@ export interface Amount {
 export interface CalibrationPoint {
   /** The standard's name. */
   name: string;
-  /** The known amount in the solution that was injected; over that of the internal standard, where the sheet gives it. */
+  /** The known amount in the solution that was injected. */
   amount: number;
-  /** The area; over that of the internal standard, if there is one. */
+  /** The area. With an internal standard, it is divided by that one's area and multiplied by that one's amount. */
   response: number;
   /** The amount that the curve gives for this response. */
   found?: number;
@@ -147,6 +148,8 @@ export interface Quantities {
     name: string;
     /** Its place in the result's `compounds`. */
     compound: number;
+    /** Its amount in a run for which the sheet gives none: the median of the standards, or else 1. */
+    amount: number;
   };
   /** The share of true values that the intervals should hold. */
   confidence: number;
@@ -154,6 +157,21 @@ export interface Quantities {
   groups?: GroupComparison;
   /** Present if at least three samples differ in at least two compounds. */
   pca?: TableComponents;
+}
+
+/** The n-alkanes of one run, against which retention indices are measured. */
+export interface AlkaneLadder {
+  /** In order of elution. */
+  alkanes: {
+    /** Its number of carbon atoms. Its index is a hundred times that. */
+    carbons: number;
+    /** Its retention time. */
+    time: number;
+  }[];
+  /** The unit of the times. */
+  unit?: string;
+  /** Whether to trust the numbering. A ladder that is written by hand needs none. */
+  verdict?: Verdict;
 }
 
 /** A compound, told by what stays the same when a batch is resolved again. */

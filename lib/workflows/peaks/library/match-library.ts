@@ -50,6 +50,14 @@ export interface LibraryMatch {
 }
 
 const HITS = 3;
+/** At the tolerance of the retention index, and without an index, a match ranks as if its score were so much lower. */
+const INDEX_PENALTY = 0.1;
+
+/** The retention index of each spectrum that has one, and how far that of a match may lie from it. */
+export interface Indices {
+  values: readonly (number | undefined)[];
+  tolerance: number;
+}
 
 const matchLibraryOptions = z.strictObject({
   /**
@@ -153,7 +161,7 @@ export async function prepareLibrary(
   axis: Axis | undefined,
   length: number,
   { minScore, hits = HITS, signal }: { minScore: number; hits?: number; signal?: AbortSignal },
-): Promise<(spectra: NdArray) => Promise<LibraryMatch[][]>> {
+): Promise<(spectra: NdArray, indices?: Indices) => Promise<LibraryMatch[][]>> {
   if (library.some(({ sticks, x }) => sticks && x)) orderedPositions(axis, length, "The data's channel axis");
   const placed = await mapYielding(library, signal, (entry) => place(entry, axis, length));
   const usable = range(placed.length).filter(
@@ -165,18 +173,26 @@ export async function prepareLibrary(
       `No spectrum of the library covers the data's channels, which begin at ${minOf(axis?.values ?? [0])}. Check its units.`,
     );
   }
-  return async (spectra) => {
+  return async (spectra, indices) => {
     const found: LibraryMatch[][] = [];
-    for (const spectrum of rowsOf(spectra)) {
+    for (const [row, spectrum] of rowsOf(spectra).entries()) {
       const total = spectrum.reduce((sum, value) => (value > 0 ? sum + value : sum), 0);
-      const matches: LibraryMatch[] = [];
+      const matches: { index: number; score: number; rank: number }[] = [];
       for (const [at, index] of usable.entries()) {
         if (at % 1024 === 0) await yieldIfDue(signal);
+        const gap = (library[index].retentionIndex ?? NaN) - (indices?.values[row] ?? NaN);
+        const distance = indices && !Number.isNaN(gap) ? Math.abs(gap) / indices.tolerance : 1;
+        if (distance > 1) continue;
         const score = scoreOf(spectrum, total, placed[index]);
-        if (score >= minScore) matches.push({ name: library[index].name, index, score });
+        if (score >= minScore) matches.push({ index, score, rank: score * (1 - INDEX_PENALTY * distance ** 2) });
       }
-      const best = matches.sort((a, b) => b.score - a.score).slice(0, hits);
-      found.push(best.map((match) => ({ ...match, spectrum: placed[match.index] })));
+      const best = matches.sort((a, b) => b.rank - a.rank).slice(0, hits);
+      found.push(
+        best.map(({ index, score }) => {
+          const { name, retentionIndex } = library[index];
+          return { name, index, score, ...(retentionIndex && { retentionIndex }), spectrum: placed[index] };
+        }),
+      );
     }
     return found;
   };

@@ -12,9 +12,20 @@ import type { PeaksResult } from '../result.js';
 export const MSP_MAGIC = /^\s*(?:num[a-z. _]*peaks|name)\s*[:=]/im;
 const COUNT_KEY = /^(?:n|no|num|number)?(?:of)?peaks?(?:count)?$/;
 const BASE_PEAK = 999;
+const INDEX_KEY = /^(?:l?ri|ki|(?:linear)?retentionindex|kovats(?:ri|index)?)$/;
+const INDEX_IN_COMMENT = /\b(?:ri|retention[ _]?index|kovats(?:[ _]index)?)\s*[:=]\s*(\d.*)/i;
+
+/** NIST lists one for each kind of column, as `StdNP=991/4/9 SemiStdNP=1000/2/40`. Writers put 0 or -1 for none. */
+function retentionIndexIn(key: string, value: string): number | undefined {
+  const text = INDEX_KEY.test(key) ? value : /^(?:comments?|synon)$/.test(key) && INDEX_IN_COMMENT.exec(value)?.[1];
+  if (!text) return undefined;
+  const found = /SemiStdNP=([\d.]+)/i.exec(text) ?? /^\s*(?:StdNP=|[a-z]=)?(\d+(?:[.,]\d+)?)/i.exec(text);
+  return Number(found?.[1].replace(/^(\d),(?=\d{3}$)/, '$1').replace(',', '.')) || undefined;
+}
 
 interface Entry {
   name?: string;
+  retentionIndex?: number;
   /** Where its count of peaks was given. */
   line?: number;
   promised: number;
@@ -55,7 +66,8 @@ function addPeaks({ numbers }: Entry, text: string, line: number): void {
   found.forEach((values, at) => values.forEach((value) => numbers[at].push(value)));
 }
 
-function finished({ name, line, promised, numbers: readings }: Entry, position: number): LibrarySpectrum {
+function finished(entry: Entry, position: number): LibrarySpectrum {
+  const { name, retentionIndex, line, promised, numbers: readings } = entry;
   if (line === undefined)
     throw malformed(`The entry ${describeValue(name)} has no "Num Peaks:" line. Add it.`);
   const numbers = readings.find((values) => values.length === 2 * promised && !values.some(Number.isNaN));
@@ -65,7 +77,7 @@ function finished({ name, line, promised, numbers: readings }: Entry, position: 
     );
   }
   const [x, y] = [0, 1].map((offset) => range(promised).map((peak) => numbers[2 * peak + offset]));
-  return { name: name ?? `entry ${position + 1}`, x, y, sticks: true };
+  return { name: name ?? `entry ${position + 1}`, x, y, sticks: true, ...(retentionIndex && { retentionIndex }) };
 }
 
 export async function parseMsp(lines: Lines): Promise<LibrarySpectrum[]> {
@@ -85,6 +97,8 @@ export async function parseMsp(lines: Lines): Promise<LibrarySpectrum[]> {
         if (entry?.line !== undefined || (isName && entry?.name !== undefined)) close();
         entry ??= { promised: 0, numbers: READINGS.map(() => []) };
         if (isName) entry.name = detached(field[2].trim());
+        const index = retentionIndexIn(key, field[2]);
+        if (index && (INDEX_KEY.test(key) || !entry.retentionIndex)) entry.retentionIndex = index;
         if (!COUNT_KEY.test(key)) continue;
         const [, count, pairs] = /^\s*(\d*)(.*)$/.exec(field[2]) ?? [];
         if (!count) throw malformed(`Line ${number} is ${describeValue(text)}. Give the number of peaks.`);
@@ -97,6 +111,8 @@ export async function parseMsp(lines: Lines): Promise<LibrarySpectrum[]> {
   return spectra;
 }
 
+const oneLine = (text: string) => text.replace(/[\p{Cc}\p{Z}]+/gu, ' ');
+
 /** The table's spectra as MSP text, each scaled to a base peak of 999. Without an axis, channels count from 0. */
 export function formatMsp(result: Pick<PeaksResult, 'spectra' | 'compounds'>): string {
   if (!result?.spectra || !result.compounds)
@@ -108,13 +124,12 @@ export function formatMsp(result: Pick<PeaksResult, 'spectra' | 'compounds'>): s
     const pairs = masses
       .map((mass, channel) => [mass, Math.round((BASE_PEAK * spectrum[channel]) / top)])
       .filter(([, intensity]) => intensity > 0);
-    const { retentionTime, matches } = compounds[at];
+    const { name, retentionTime, retentionIndex, matches } = compounds[at];
     return [
-      `Name: component ${at + 1}`,
+      `Name: ${oneLine(name ?? `component ${at + 1}`)}`,
       `RetentionTime: ${Number(retentionTime.toPrecision(7))}`,
-      ...(matches?.length
-        ? [`Comments: best match ${matches[0].name.replace(/[\p{Cc}\p{Z}]+/gu, ' ')}`]
-        : []),
+      ...(retentionIndex ? [`RetentionIndex: ${retentionIndex.toFixed(1)}`] : []),
+      ...(matches?.length ? [`Comments: best match ${oneLine(matches[0].name)}`] : []),
       `Num Peaks: ${pairs.length}`,
       ...pairs.map((pair) => pair.join(' ')),
       '',
