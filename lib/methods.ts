@@ -17,5 +17,6 @@ export * from './bilinear/ambiguity/index.js';
 export * from './multiway/index.js';
 export * from './calibration/index.js';
 export * from './workflows/peaks/index.js';
+export * from './workflows/quantify/index.js';
 export * from './workflows/resolve/index.js';
 export * from './report/index.js';

@@ -154,7 +154,9 @@ function fitLine(
   }
   const degrees = amounts.length - fit.terms;
   const centre = terms > 1 ? mean(areas) : 0;
-  const misfit = meanSquare(areas.map((area, at) => area - intercept - (slope + curvature * amounts[at]) * amounts[at]));
+  const misfit = meanSquare(
+    areas.map((area, at) => area - intercept - (slope + curvature * amounts[at]) * amounts[at]),
+  );
   return {
     slope,
     intercept,
@@ -170,7 +172,10 @@ function fitLine(
 function spreadAt(line: Line, amount: number, power: number) {
   const own = deviationAt(amount, line.range[0], power) ** 2;
   const shared = quadraticForm(line.covariance, termsAt(amount, line.covariance.shape[0]));
-  return { error: Math.sqrt(line.variance * (own + shared)) / Math.abs(slopeAt(line, amount)), leverage: shared / own };
+  return {
+    error: Math.sqrt(line.variance * (own + shared)) / Math.abs(slopeAt(line, amount)),
+    leverage: shared / own,
+  };
 }
 
 /** Standards that two components follow within this of each other, as a cosine, do not tell them apart. */
@@ -367,7 +372,9 @@ export function estimateFromLines(
       values,
       spread: { errors: spreads.map(({ error }) => error), degrees: lines.map(({ degrees }) => degrees) },
       leverage: maxOf(spreads.map(({ leverage }) => leverage)),
-      highLeverage: lines.some((line, analyte) => !(values[analyte] <= BEYOND_RANGE * line.range[1]) && !Number.isNaN(seen[analyte])),
+      highLeverage: lines.some(
+        (line, analyte) => !(values[analyte] <= BEYOND_RANGE * line.range[1]) && !Number.isNaN(seen[analyte]),
+      ),
       residual: 0,
       highResidual: false,
       doubts: { 'not-measured': seen.some(Number.isNaN) },

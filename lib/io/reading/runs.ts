@@ -16,7 +16,7 @@ import { Reading } from './reading.js';
 const NOT_DATA = /^(?:~\$|readme\b|licen[cs]e\b)|\.(?:md|pdf|docx?|html?|json|log|ini|db|png|jpe?g|svg)$/i;
 
 /** A folder's data files in natural order (run2 before run10), and the names that were passed over. */
-async function listFolder(folder: string): Promise<{ files: string[]; skipped: string[] }> {
+export async function listFolder(folder: string): Promise<{ files: string[]; skipped: string[] }> {
   const all = await readdir(folder).catch((error: unknown) => {
     throw withPathInMessage(folder, unreadable(error));
   });

@@ -184,7 +184,8 @@ export async function prepareLibrary(
         const distance = indices && !Number.isNaN(gap) ? Math.abs(gap) / indices.tolerance : 1;
         if (distance > 1) continue;
         const score = scoreOf(spectrum, total, placed[index]);
-        if (score >= minScore) matches.push({ index, score, rank: score * (1 - INDEX_PENALTY * distance ** 2) });
+        if (score >= minScore)
+          matches.push({ index, score, rank: score * (1 - INDEX_PENALTY * distance ** 2) });
       }
       const best = matches.sort((a, b) => b.rank - a.rank).slice(0, hits);
       found.push(

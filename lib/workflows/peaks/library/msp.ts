@@ -17,7 +17,9 @@ const INDEX_IN_COMMENT = /\b(?:ri|retention[ _]?index|kovats(?:[ _]index)?)\s*[:
 
 /** NIST lists one for each kind of column, as `StdNP=991/4/9 SemiStdNP=1000/2/40`. Writers put 0 or -1 for none. */
 function retentionIndexIn(key: string, value: string): number | undefined {
-  const text = INDEX_KEY.test(key) ? value : /^(?:comments?|synon)$/.test(key) && INDEX_IN_COMMENT.exec(value)?.[1];
+  const text = INDEX_KEY.test(key)
+    ? value
+    : /^(?:comments?|synon)$/.test(key) && INDEX_IN_COMMENT.exec(value)?.[1];
   if (!text) return undefined;
   const found = /SemiStdNP=([\d.]+)/i.exec(text) ?? /^\s*(?:StdNP=|[a-z]=)?(\d+(?:[.,]\d+)?)/i.exec(text);
   return Number(found?.[1].replace(/^(\d),(?=\d{3}$)/, '$1').replace(',', '.')) || undefined;
@@ -77,7 +79,13 @@ function finished(entry: Entry, position: number): LibrarySpectrum {
     );
   }
   const [x, y] = [0, 1].map((offset) => range(promised).map((peak) => numbers[2 * peak + offset]));
-  return { name: name ?? `entry ${position + 1}`, x, y, sticks: true, ...(retentionIndex && { retentionIndex }) };
+  return {
+    name: name ?? `entry ${position + 1}`,
+    x,
+    y,
+    sticks: true,
+    ...(retentionIndex && { retentionIndex }),
+  };
 }
 
 export async function parseMsp(lines: Lines): Promise<LibrarySpectrum[]> {

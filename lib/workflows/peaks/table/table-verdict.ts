@@ -74,7 +74,7 @@ function intervalReasons({ intervals, dropped }: Outcome): Reason[] {
   ];
 }
 
-function compoundReasons({ compounds }: Outcome): Reason[] {
+export function compoundReasons({ compounds }: Pick<Outcome, 'compounds'>): Reason[] {
   if (compounds.length === 0)
     return [doubtful('no-compound', 'No compound was found.', 'Check the range, or lower signalToNoise.')];
   const count = (level: string) => compounds.filter(({ verdict }) => verdict?.level === level).length;
