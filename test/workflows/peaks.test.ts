@@ -263,7 +263,7 @@ it('the command writes its tables for a bare cube, and repeats itself from resul
 });
 
 describeInBrowser('the report of peaks', (visit) => {
-  it('draws every interval, and shows names as text', async () => {
+  it('draws a fitted table, and shows names as text', async () => {
     const library = [{ name: '<img src=x>', y: rowOf(small.spectra, 0) }];
     const html = await peaksReport(await peaks(small.data, { library }), {
       runLabels: ['</script>', 'b', 'c'],

@@ -2,8 +2,9 @@ import uPlot from 'uplot';
 import type { Scale } from '../kit/blocks.js';
 import { addHover, describePosition, followWidth, type HoverLine } from './frame.js';
 import { extentOf, formatNumber, nearest } from './numbers.js';
-import { drawInterval, drawMarks, drawOutline, drawStanding, LOGARITHMIC } from './overlays.js';
-import { aligned, isCurve, isScatter, standsOnZero, traceOf, type Trace } from './traces.js';
+import { drawLabels, labelRoom } from './peak-labels.js';
+import { drawCurve, drawInterval, drawMarks, drawOutline, drawStanding, LOGARITHMIC } from './overlays.js';
+import { aligned, isCurve, isDrawnApart, isScatter, standsOnZero, traceOf, type Trace } from './traces.js';
 import { axisOf } from './ticks.js';
 import type { Arrays, WirePlot } from './wire.js';
 
@@ -19,9 +20,9 @@ function seriesOf(trace: Trace): uPlot.Series {
     class: label ? 'listed' : 'unlisted',
     stroke: colour,
     pxAlign: 0,
-    width: style === 'thin' ? 0.75 : style === 'dashed' ? 1.1 : 1.6,
+    width: style === 'dashed' ? 1.1 : 1.6,
     ...(style === 'dashed' && { dash: [6, 4].map((length) => length * uPlot.pxRatio) }),
-    ...((isScatter(trace) || standsOnZero(trace)) && { paths: () => null }),
+    ...((isScatter(trace) || standsOnZero(trace) || isDrawnApart(trace)) && { paths: () => null }),
     points: {
       show: dotted || (isCurve(trace) && trace.x.length === 1),
       size: trace.x.length > 300 ? 3 : 7,
@@ -115,7 +116,7 @@ function hoverLines(chart: uPlot, plot: WirePlot, traces: Trace[], left: number,
   ];
 }
 
-export function drawPlot(host: HTMLElement, plot: WirePlot, arrays: Arrays): void {
+export function drawPlot(host: HTMLElement, plot: WirePlot, arrays: Arrays): uPlot {
   const traces = plot.series.map((series) => traceOf(series, arrays));
   const outlines = plot.outlines.map((each) => ({ ...each, x: arrays(each.x), y: arrays(each.y) }));
   // The ranges take the outlines' corners in as if they were points.
@@ -129,11 +130,12 @@ export function drawPlot(host: HTMLElement, plot: WirePlot, arrays: Arrays): voi
     distr: log ? LOGARITHMIC : 1,
     dir: descending ? -1 : 1,
   });
-  const size = () => ({ width: host.clientWidth, height: plot.height });
+  const above = plot.labels?.length ? labelRoom(plot.labels, host.clientWidth) : 0;
+  const size = () => ({ width: host.clientWidth, height: plot.height + above });
   const chart = new uPlot(
     {
       ...size(),
-      padding: [8, 16, 0, 0],
+      padding: [8 + above, 16, 0, 0],
       series: [{}, ...traces.map(seriesOf)],
       scales: {
         x: {
@@ -170,6 +172,8 @@ export function drawPlot(host: HTMLElement, plot: WirePlot, arrays: Arrays): voi
             const shown = shownIn(self);
             drawMarks(self, plot.marks);
             for (const outline of outlines) drawOutline(self, outline);
+            if (plot.labels) drawLabels(self, plot.labels, above);
+            for (const trace of shown.filter(isDrawnApart)) drawCurve(self, trace);
             for (const trace of shown.filter(standsOnZero)) drawStanding(self, trace, shown);
             for (const trace of shown) drawInterval(self, trace, shown);
           },
@@ -181,4 +185,5 @@ export function drawPlot(host: HTMLElement, plot: WirePlot, arrays: Arrays): voi
   );
   addHover(chart, (left, top) => hoverLines(chart, plot, shownIn(chart), left, top));
   followWidth(chart, host, size);
+  return chart;
 }

@@ -63,9 +63,11 @@ export function followWidth(
   sizeOf: () => { width: number; height: number },
 ) {
   let width = host.clientWidth;
-  window.addEventListener('resize', () => {
+  const follow = () => {
     if (host.clientWidth === width || host.clientWidth === 0) return;
     width = host.clientWidth;
     chart.setSize(sizeOf());
-  });
+  };
+  window.addEventListener('resize', follow);
+  (chart.hooks.destroy ??= []).push(() => window.removeEventListener('resize', follow));
 }

@@ -1,4 +1,6 @@
 // The script inside a page.
+import { showBatch } from './batch/show-batch.js';
+import type { WireBatch } from './batch/wire.js';
 import { drawMap } from './draw-map.js';
 import { drawPlot } from './draw-plot.js';
 import { arraysOf } from './unpack.js';
@@ -31,3 +33,6 @@ document.addEventListener(
   { capture: true },
 );
 drawOpenPlots();
+
+const batch = document.getElementById('batch')?.textContent;
+if (batch) showBatch(JSON.parse(batch) as WireBatch);

@@ -10,6 +10,18 @@ export function formatNumber(value: number, digits = DIGITS): string {
   return String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
 }
 
+/** Three digits with their zeros, so that a column lines up. */
+export function formatAmount(value: number): string {
+  const size = Math.abs(value);
+  return size >= 1e-3 && size < 999.5 ? value.toPrecision(3) : formatNumber(value, 3);
+}
+
+/** To a tenth of a peak's width, or finer. */
+export function formatTime(time: number, peakWidth: number): string {
+  const decimals = Math.min(Math.max(Math.ceil(1 - Math.log10(peakWidth)), 0), 8);
+  return Number.isFinite(time) ? time.toFixed(decimals) : '–';
+}
+
 /** The least and greatest finite value; infinite and crossed if there is none. */
 export function extentOf(values: ArrayLike<number>): [number, number] {
   let [min, max] = [Infinity, -Infinity];

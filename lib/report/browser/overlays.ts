@@ -1,7 +1,7 @@
 // What is drawn on a plot beside uPlot's own lines and points.
 import type uPlot from 'uplot';
 import { canvasFont, clipped, INK, px } from './frame.js';
-import { formatNumber } from './numbers.js';
+import { formatNumber, nearest } from './numbers.js';
 import { isCurve, type Outline, type Trace } from './traces.js';
 import type { WirePlot } from './wire.js';
 
@@ -106,6 +106,32 @@ export function drawStanding(chart: uPlot, trace: Trace, shown: readonly Trace[]
     });
   });
   if (trace.style === 'sticks' && trace === shown[0]) labelSticks(chart, trace);
+}
+
+export function drawCurve(chart: uPlot, { x, y, colour, style }: Trace): void {
+  const [path, ground] = [new Path2D(), placeOf(chart, 'y', 0)];
+  const [first, last] = [chart.scales.x.min ?? x[0], chart.scales.x.max ?? x[0]].map((end) =>
+    nearest(x, end),
+  );
+  const [from, to] = [Math.max(first - 1, 0), Math.min(last + 1, x.length - 1)];
+  for (let at = from; at <= to; at++) {
+    if (Number.isNaN(y[at])) continue;
+    path[Number.isNaN(y[at - 1]) ? 'moveTo' : 'lineTo'](
+      placeOf(chart, 'x', x[at]),
+      placeOf(chart, 'y', y[at]),
+    );
+  }
+  clipped(chart, (context) => {
+    context.fillStyle = context.strokeStyle = colour;
+    context.lineWidth = px(style === 'thin' ? 0.75 : 1.25);
+    context.lineJoin = 'round';
+    context.setLineDash([]);
+    context.stroke(path);
+    if (style !== 'filled') return;
+    for (const end of [to, from]) path.lineTo(placeOf(chart, 'x', x[end]), ground);
+    context.globalAlpha = 0.3;
+    context.fill(path);
+  });
 }
 
 export function drawInterval(chart: uPlot, trace: Trace, shown: readonly Trace[]): void {

@@ -13,15 +13,17 @@ interface Ticks {
   slant: number;
 }
 
-function widestOf(texts: readonly string[]): number {
-  const context = document.createElement('canvas').getContext('2d');
+let ruler: CanvasRenderingContext2D | null = null;
+
+export function widestOf(texts: readonly string[]): number {
+  const context = (ruler ??= document.createElement('canvas').getContext('2d'));
   if (!context) return 0;
   context.font = FONT;
   return texts.reduce((widest, text) => Math.max(widest, context.measureText(text).width), 0);
 }
 
 /** Names that differ tend to do so at their ends. */
-function shortened(text: string): string {
+export function shortened(text: string): string {
   return text.length > LONGEST_NAME ? `${text.slice(0, LONGEST_NAME - 9)}…${text.slice(-8)}` : text;
 }
 

@@ -16,12 +16,16 @@ export function traceOf({ x, y, lower, upper, ...rest }: WireSeries, arrays: Arr
   return { ...rest, x: arrays(x), y: arrays(y), ...ends };
 }
 
-export const isCurve = ({ style }: Trace) => style === 'line' || style === 'dashed' || style === 'thin';
+export const isCurve = ({ style }: Trace) => ['line', 'dashed', 'thin', 'filled'].includes(style);
+/** These come by the hundred, each with its own x, which uPlot would have to merge. They are drawn beside it. */
+export const isDrawnApart = ({ style, x }: Trace) => (style === 'thin' || style === 'filled') && x.length > 1;
 export const isScatter = ({ style }: Trace) => style === 'points' || style === 'rings';
 export const standsOnZero = ({ style }: Trace) => style === 'bars' || style === 'sticks';
 
 /** uPlot wants one x for all series. Where a series has no point it gets undefined, which is no gap; null is one. */
-export function aligned(traces: readonly Trace[]): uPlot.AlignedData {
+export function aligned(all: readonly Trace[]): uPlot.AlignedData {
+  const ends = (values: Float64Array) => Float64Array.of(values[0], values[values.length - 1]);
+  const traces = all.map((trace) => (isDrawnApart(trace) ? { x: ends(trace.x), y: ends(trace.y) } : trace));
   const next = traces.map(() => 0);
   const x: number[] = [];
   const columns = traces.map((): (number | null | undefined)[] => []);

@@ -1,5 +1,5 @@
 // The plots as they travel inside the page.
-import type { Mark, Scale, Series } from '../kit/blocks.js';
+import type { Mark, PeakLabel, Scale, Series } from '../kit/blocks.js';
 
 /** Little-endian numbers in base64, each worth offset + scale * number. An integer type's greatest number is NaN. */
 export interface Packed {
@@ -31,6 +31,7 @@ export interface WirePlot {
   thinned: boolean;
   outlines: { x: ArrayId; y: ArrayId; colour: string; filled?: boolean }[];
   marks: (Omit<Mark, 'colour'> & { colour: string })[];
+  labels?: readonly PeakLabel[];
   height: number;
 }
 

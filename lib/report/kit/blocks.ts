@@ -1,3 +1,6 @@
+import type { VerdictLevel } from '../../core/verdict.js';
+import type { WireBatch } from '../browser/batch/wire.js';
+
 /**
  * A page is plain data, and `renderPage` makes it one offline HTML file. Every string is shown as text, never as markup.
  *
@@ -20,6 +23,8 @@ export interface Page {
   subtitle?: string;
   /** Those without blocks are left out. */
   sections: Section[];
+  /** The numbers from which the page's script fills the `live` blocks. */
+  batch?: WireBatch;
 }
 
 export interface Section {
@@ -29,18 +34,32 @@ export interface Section {
 
 /** False and undefined are skipped, so that `condition && block` may stand in a list. */
 export type Blocks = readonly (Block | false | undefined)[];
-export type Block = Paragraph | Facts | Key | List | Table | Plot | MapPlot | Grid | Fold;
+export type Block = Paragraph | Facts | Key | List | Table | Plot | MapPlot | Grid | Fold | Live;
 
 /** A number is a component, counted from 0, and has the same colour everywhere. */
 export type Colour = number | 'ink' | 'grey' | 'alert';
 
-/** A number is shown to four significant digits, and NaN as a dash. `colour` puts a swatch before the text. */
-export type Cell = string | number | null | undefined | { text: string; colour?: Colour; alert?: boolean };
+/**
+ * A number is shown to four significant digits, and NaN as a dash. `colour` puts a swatch before the text, `level` tints
+ * it, and `compound` makes it a link to that compound of the page's batch.
+ */
+export type Cell =
+  | string
+  | number
+  | null
+  | undefined
+  | { text: string; colour?: Colour; alert?: boolean; level?: VerdictLevel; compound?: number };
+
+/** A part that answers to the reader, which ../browser/batch builds. */
+export interface Live {
+  type: 'live';
+  part: 'samples' | 'chromatograms' | 'compounds' | 'corrections';
+}
 
 export interface Paragraph {
   type: 'text';
   text: string;
-  tone?: 'muted' | 'warning';
+  tone?: 'muted' | 'warning' | 'sound';
 }
 
 /** The headline figures, as a row of cards. */
@@ -109,8 +128,8 @@ export interface Series {
   x?: ArrayLike<number>;
   /** NaN leaves a gap. */
   y: ArrayLike<number>;
-  /** Default: line. `linked` is points joined by a line, `rings` hollow points; bars stand side by side. */
-  style?: 'line' | 'dashed' | 'thin' | 'linked' | 'points' | 'rings' | 'sticks' | 'bars';
+  /** Default: line. `linked` is points joined by a line, `rings` hollow points, `filled` a line shaded down to zero; bars stand side by side. */
+  style?: 'line' | 'dashed' | 'thin' | 'filled' | 'linked' | 'points' | 'rings' | 'sticks' | 'bars';
   /** Default: that of the series' position. */
   colour?: Colour;
   /** The ends of an interval at each point: a band around a line, whiskers on the other styles. */
@@ -129,6 +148,15 @@ export interface Mark {
   colour?: Colour;
 }
 
+/** A compound's name above the plot, with a line down to its apex. */
+export interface PeakLabel {
+  x: number;
+  y: number;
+  text: string;
+  compound: number;
+  bold?: boolean;
+}
+
 export interface Plot {
   type: 'plot';
   title?: string;
@@ -139,6 +167,8 @@ export interface Plot {
   y?: Scale;
   series: readonly Series[];
   marks?: readonly Mark[];
+  /** The most important first: the others wait until zooming makes room. */
+  labels?: readonly PeakLabel[];
   /** Closed shapes, drawn beneath the series. */
   outlines?: readonly { x: readonly number[]; y: readonly number[]; colour: Colour; filled?: boolean }[];
   /** Default: shown if several series have labels. */

@@ -30,7 +30,12 @@ function figure(block: Table | Plot | MapPlot, content: string): string {
 
 function cellMarkup(cell: Cell): string {
   if (typeof cell !== 'object' || cell === null) return escaped(cell ?? '');
-  return element('span', cell.alert ? 'alert' : 'named', swatch(cell.colour) + escaped(cell.text));
+  const { text, colour, alert, level, compound } = cell;
+  const shown =
+    compound === undefined
+      ? escaped(text)
+      : `<a href="#compounds" data-compound="${compound}">${escaped(text)}</a>`;
+  return element('span', alert ? 'alert' : level ? `level-${level}` : 'named', swatch(colour) + shown);
 }
 
 function tableMarkup({ header, rows }: Table): string {
@@ -90,6 +95,8 @@ export function blocksMarkup(blocks: Blocks, plots: (Plot | MapPlot)[]): string 
           `<details${block.open ? ' open' : ''}><summary>${escaped(block.title)}</summary>${content}</details>`
         );
       }
+      case 'live':
+        return `<div id="${block.part}"></div>`;
       case 'plot':
       case 'map':
         return figure(block, `<div data-plot="${plots.push(block) - 1}"></div>`);

@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
-import { yieldIfDue, repeatYielding } from '../../core/time-slices.js';
+import { mapYielding, repeatYielding, yieldIfDue } from '../../core/time-slices.js';
 import { sum } from '../../core/vectors.js';
 import { version } from '../../core/version.js';
 import type { WirePage } from '../browser/wire.js';
 import { pageAssets } from './assets.js';
 import type { MapPlot, Page, Plot } from './blocks.js';
-import { encodeMap, encodePlot, type Detail } from './encode.js';
+import { encodeMap } from './encode-map.js';
+import { encodePlot, encodeSeries, type AddArray, type Detail } from './encode-plot.js';
 import { blocksMarkup, escaped } from './markup.js';
 import { ArrayStore } from './pack.js';
 
@@ -27,8 +28,12 @@ async function encodePlots(
   signal: AbortSignal | undefined,
 ): Promise<WirePage> {
   const store = new ArrayStore();
-  const encode = (plot: Plot | MapPlot) =>
-    plot.type === 'map' ? encodeMap(plot, store, detail, signal) : encodePlot(plot, store, detail, signal);
+  const add: AddArray = (values, type) => store.add(values, type);
+  const encode = async (plot: Plot | MapPlot) => {
+    if (plot.type === 'map') return encodeMap(plot, store, detail, signal);
+    const series = await mapYielding(plot.series, signal, (_, at) => encodeSeries(plot, at, add, detail));
+    return encodePlot(plot, series, add, detail);
+  };
   return {
     arrays: store.arrays,
     plots: await repeatYielding<WirePage['plots'][number]>(plots.length, { signal }, (at) =>
@@ -46,6 +51,11 @@ function footerOf({ plots }: WirePage, { maps }: Detail): string {
     ...(maps === 'u8' ? ['Values in maps are rounded to 0.4 % of their range.'] : []),
     `Made by curveres ${version}.`,
   ].join(' ');
+}
+
+/** Without a "<", no label can close the element. */
+function dataElement(id: string, data: object): string {
+  return `<script type="application/json" id="${id}">${JSON.stringify(data).replaceAll('<', '\\u003c')}</script>\n`;
 }
 
 /** One HTML file that needs nothing else. blocks.ts says how to describe a page. */
@@ -87,14 +97,12 @@ ${sections.map(({ id, title, content }) => `<section id="${id}"><h2>${title}</h2
     const numberBytes = sum(wire.arrays.map(({ base64 }) => base64.length));
     if (numberBytes > MOST_BYTES && detail !== DETAILS.at(-1)) continue;
     await yieldIfDue(signal);
-    // Without a "<", no label can close the element that holds the plots.
     html = `${head}<footer>${footerOf(wire, detail)}</footer>
-<script type="application/json" id="plots">${JSON.stringify(wire).replaceAll('<', '\\u003c')}</script>
-<script>${script}</script>
+${dataElement('plots', wire)}`;
+    if (Buffer.byteLength(html) + script.length <= MOST_BYTES) break;
+  }
+  return `${html}${page.batch ? dataElement('batch', page.batch) : ''}<script>${script}</script>
 </body>
 </html>
 `;
-    if (Buffer.byteLength(html) <= MOST_BYTES) break;
-  }
-  return html;
 }

@@ -46,5 +46,49 @@ summary { cursor: pointer; font-size: 14px; font-weight: 600; }
 .u-select { background: rgb(80 120 170 / 25%); }
 .hover { position: absolute; z-index: 9; padding: 4px 8px; border: 1px solid #cbd2d9; border-radius: 4px;
   background: rgb(255 255 255 / 95%); font-size: 12px; white-space: nowrap; pointer-events: none; }
-@media print { nav { display: none; } .scroll { max-height: none; } canvas { max-width: 100%; } }
+[hidden] { display: none !important; }
+input, select, button { font: inherit; max-width: 100%; }
+input, select { padding: 3px 6px; border: 1px solid #b8c1ca; border-radius: 4px; background: #fff; }
+input[type=number] { width: 84px; }
+button { padding: 3px 10px; border: 1px solid #b8c1ca; border-radius: 4px; background: #f3f5f7; color: inherit; cursor: pointer; }
+button:disabled { opacity: 0.45; cursor: default; }
+button.main { border-color: #0b63a5; background: #0b63a5; color: #fff; }
+.controls { display: flex; flex-wrap: wrap; align-items: center; gap: 6px 8px; margin: 8px 0; font-size: 14px; }
+.sorted th { z-index: 1; white-space: nowrap; }
+.sorted th button { padding: 0; border: 0; background: none; font-weight: 600; }
+.sorted th button::after { content: " ↕"; color: #9aa5b1; }
+.sorted th[aria-sort=ascending] button::after { content: " ↑"; color: inherit; }
+.sorted th[aria-sort=descending] button::after { content: " ↓"; color: inherit; }
+.sorted td { white-space: nowrap; cursor: pointer; }
+.sorted small { color: #616e7c; font-weight: 400; }
+.sorted th small { display: block; }
+.sorted table { min-width: min(100%, 330px); }
+.sorted tr:hover td { background-color: #f3f5f7; }
+.sorted tr.chosen td { background-color: #dcebf7; }
+#samples .scroll { max-height: 720px; }
+#samples td:first-child { position: sticky; left: 0; background-color: #fff; }
+#samples th:first-child { left: 0; z-index: 2; }
+#samples td.number { min-width: 110px; background-image: linear-gradient(#d5e5f2, #d5e5f2); background-repeat: no-repeat;
+  background-position: 4px 50%; background-size: calc(var(--share, 0) * (100% - 8px)) 70%; }
+.faint { color: #7b8794; }
+.dropped { text-decoration: line-through; }
+.level-sound { color: #00795a; }
+.level-doubtful { color: #9a6700; }
+.level-unsound { color: #b42318; }
+#compounds { display: grid; grid-template-columns: 350px minmax(0, 1fr); gap: 0 20px; align-items: start; }
+#compounds .sorted { max-height: 860px; }
+#compounds .sorted :is(td, th) { padding: 4px 5px; font-size: 13px; }
+#compounds .sorted td:first-child { max-width: 135px; overflow: hidden; text-overflow: ellipsis; }
+#compounds .of-2 { grid-template-columns: repeat(auto-fill, minmax(min(100%, 340px), 1fr)); }
+#compounds .list { font-size: 14px; }
+.compound-title { margin: 8px 0 0; font-size: 18px; }
+.edits { padding: 8px 12px; border-radius: 6px; background: #f3f5f7; }
+.edits button { background: #fff; }
+.unsaved { position: fixed; z-index: 10; right: 16px; bottom: 8px; padding: 8px 12px; border: 1px solid #e69f00; border-radius: 6px; background: #fff8e8; }
+.peak-labels a { position: absolute; translate: -50% 0; font-size: 12px; line-height: 14px; white-space: nowrap; color: #52606d; }
+.peak-labels a.bold { color: inherit; font-weight: 600; }
+.peak-labels.upright a { writing-mode: vertical-rl; rotate: 180deg; }
+@media (max-width: 800px) { #compounds { grid-template-columns: minmax(0, 1fr); } #compounds .sorted { max-height: 240px; } }
+@media print { nav, .controls, .edits { display: none; } #samples .scroll, #compounds .sorted { max-height: none; } }
+@media print { .scroll { max-height: none; } canvas { max-width: 100%; } }
 `;

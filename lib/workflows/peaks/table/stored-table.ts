@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Resolution } from '../../../core/resolution.js';
-import { bordersOf, sum } from '../../../core/vectors.js';
+import { bordersOf, concatenated, sum } from '../../../core/vectors.js';
 import type { PeaksResult } from '../result.js';
 import { firstWithSameAxis, sparseForm, withConcentrations, type Profile } from './profiles.js';
 
@@ -10,8 +10,7 @@ export function isPeakTable(result: object): result is PeaksResult {
 
 function endToEnd(profiles: readonly Profile[]) {
   const lengths = profiles.map(({ values }) => values.length);
-  const [data, borders] = [new Float64Array(sum(lengths)), bordersOf(lengths)];
-  profiles.forEach(({ values }, run) => data.set(values, borders[run]));
+  const data = concatenated(profiles.map(({ values }) => values));
   return { starts: profiles.map(({ start }) => start), lengths, values: { shape: [data.length], data } };
 }
 
