@@ -62,7 +62,9 @@ function thinned(places: number[], y: ArrayLike<number>, most: number): number[]
 }
 
 function picked(values: ArrayLike<number>, places: readonly number[]): Float64Array {
-  return new Float64Array(places.length).map((_, at) => values[places[at]] ?? NaN);
+  const chosen = new Float64Array(places.length);
+  for (let at = 0; at < places.length; at++) chosen[at] = values[places[at]] ?? NaN;
+  return chosen;
 }
 
 export function encodeSeries(plot: Plot, index: number, addArray: AddArray, detail: Detail): WireSeries {

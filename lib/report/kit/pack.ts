@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { extentOf } from '../browser/numbers.js';
 import { MISSING_CODE } from '../browser/unpack.js';
 import type { ArrayId, Packed } from '../browser/wire.js';
@@ -10,16 +9,18 @@ function pack(values: Float64Array, type: Packed['type']): Packed {
   if (type === 'f32') {
     // A power of two brings any size into single precision's range without rounding.
     if (min <= max) scale = 2 ** Math.floor(Math.log2(Math.max(-min, max))) || 1;
-    codes = new Float32Array(values.map((value) => value / scale));
+    codes = new Float32Array(values.length);
+    for (let at = 0; at < values.length; at++) codes[at] = values[at] / scale;
   } else if (type !== 'f64') {
     const missing = MISSING_CODE[type];
     if (min < max) scale = (max - min) / (missing - 2);
     // Zero is kept exactly.
     if (min <= max) offset = min < max ? Math.floor(min / scale) * scale : min;
-    const levels = values.map((value) =>
-      Number.isFinite(value) ? Math.round((value - offset) / scale) : missing,
-    );
-    codes = type === 'u8' ? new Uint8Array(levels) : new Uint16Array(levels);
+    const levels = new Uint16Array(values.length);
+    for (let at = 0; at < values.length; at++) {
+      levels[at] = Number.isFinite(values[at]) ? Math.round((values[at] - offset) / scale) : missing;
+    }
+    codes = type === 'u8' ? new Uint8Array(levels) : levels;
   }
   return {
     type,
@@ -36,7 +37,7 @@ export class ArrayStore {
 
   add(values: Float64Array, type: Packed['type']): ArrayId {
     const packed = pack(values, type);
-    const key = createHash('sha1').update(Object.values(packed).join()).digest('base64');
+    const key = Object.values(packed).join();
     const id = this.ids.get(key) ?? this.arrays.push(packed) - 1;
     this.ids.set(key, id);
     return id;
