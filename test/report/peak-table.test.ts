@@ -1,8 +1,10 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { madeUpTable } from '../../bench/made-up-table.js';
 import { rowOf } from '../../lib/core/array.js';
 import { argMax, maxOf, range, sum } from '../../lib/core/vectors.js';
+import { loadResult, write } from '../../lib/index.js';
 import { readJsonFile } from '../../lib/io/json.js';
 import { Batch } from '../../lib/report/browser/batch/batch.js';
 import { spread } from '../../lib/report/browser/peak-labels.js';
@@ -10,8 +12,10 @@ import { resample } from '../../lib/report/peak-table/resample.js';
 import { peaksReport } from '../../lib/report/peaks.js';
 import { revised } from '../../lib/workflows/peaks/table/profiles.js';
 import { describeInBrowser } from '../support/browser.js';
-import { root } from '../support/processes.js';
+import { timedRun, UNIT_AREAS } from '../support/chromatograms.js';
+import { curveres, root, scratchFolder } from '../support/processes.js';
 
+const scratch = scratchFolder();
 const table = madeUpTable(13, 8, 600);
 const batchOf = (html) => new Batch(JSON.parse(/id="batch">(.*?)<\/script>/.exec(html)[1]));
 
@@ -129,7 +133,7 @@ describeInBrowser('the report of a batch', (visit) => {
       async (page) => {
         const choose = (at) => page.locator('#compounds .sorted tbody tr').nth(at).click();
         await choose(2);
-        await page.getByLabel('Name', { exact: true }).fill('analyte 1');
+        await page.getByLabel('Name', { exact: true }).fill('Analyte 1');
         await press(page, 'Set name');
         expect(await chosen(page)).toBe('component 3');
         await page.getByLabel('Name', { exact: true }).fill('<b>"mine"');
@@ -139,6 +143,7 @@ describeInBrowser('the report of a batch', (visit) => {
         await page
           .getByLabel('Other compound')
           .selectOption(options.find((text) => text.startsWith('component 4')));
+        expect(await page.locator('.edits canvas').count()).toBe(2);
         await press(page, 'Merge');
         await choose(7);
         for (const [label, value] of [
@@ -170,13 +175,63 @@ describeInBrowser('the report of a batch', (visit) => {
           corrections: [
             applied[1],
             { action: 'refit', from: 4.5, to: 5, components: 3 },
-            { action: 'name', compound: reference(2), name: '<b>"mine"' },
             { action: 'drop', compound: reference(7) },
             { action: 'merge', compounds: [reference(2), reference(3)] },
+            { action: 'name', compound: reference(2), name: '<b>"mine"' },
           ],
         });
       },
     );
+  });
+
+  it('renames and merges compounds in a file that the command applies, and keeps them in the next', async () => {
+    const amounts = [1, 2, 3];
+    const files = amounts.map((amount) => scratch(`run${amount}.csv`));
+    for (const amount of amounts) await write(files[amount - 1], timedRun(amount, { amount }));
+    const command = async (out, ...flags) => {
+      const { status, stderr } = await curveres('peaks', ...files, '--out', scratch(out), ...flags);
+      expect(status, stderr).toBe(0);
+      return readFileSync(scratch(out, 'report.html'), 'utf8');
+    };
+    const rename = async (page, at, name) => {
+      await page.locator('#compounds .sorted tbody tr').nth(at).click();
+      await page.getByLabel('Name', { exact: true }).fill(name);
+      await press(page, 'Set name');
+    };
+    const save = async (page) => {
+      const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Save')]);
+      writeFileSync(scratch('corrections.json'), readFileSync(await download.path()));
+    };
+
+    await visit('batch-before', await command('before'), async (page) => {
+      await rename(page, 0, '=first');
+      await rename(page, 2, 'isomers');
+      await page.getByLabel('Other compound').selectOption({ index: 1 });
+      await press(page, 'Merge');
+      await save(page);
+    });
+    const corrected = await command('after', '--corrections', scratch('corrections.json'));
+    const [before, after] = await Promise.all(['before', 'after'].map((out) => loadResult(scratch(out))));
+    expect(after.compounds.map(({ name }) => name)).toEqual(['=first', 'isomers']);
+    expect(after.compounds[0].areas[2] / UNIT_AREAS[0]).toBeCloseTo(3, 1);
+    const signal = ({ compounds, spectra }, at) => compounds[at].areas[2] * sum(rowOf(spectra, at));
+    expect(signal(after, 1) / (signal(before, 1) + signal(before, 2))).toBeCloseTo(1, 1);
+    const lines = parse(readFileSync(scratch('after', 'compounds.csv')), { bom: true, columns: true });
+    expect(lines.map(({ name }) => name)).toEqual(["'=first", 'isomers']);
+
+    await visit('batch-after', corrected, async (page) => {
+      expect(await page.locator('#corrections td.faint').allTextContents()).toEqual([
+        'applied',
+        'applied',
+        'applied',
+      ]);
+      await rename(page, 1, 'xylenes');
+      await save(page);
+    });
+    await command('again', '--corrections', scratch('corrections.json'));
+    const again = await loadResult(scratch('again'));
+    expect(again.compounds.map(({ name }) => name)).toEqual(['=first', 'xylenes']);
+    expect(again.areas).toEqual(after.areas);
   });
 
   it('shows every name as text', async () => {

@@ -1,11 +1,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { expect, it } from 'vitest';
-import { loadResult, peaksReport, saveResult } from '../../lib/index.js';
+import { loadResult, peaks, peaksReport, saveResult } from '../../lib/index.js';
 import { readJsonFile } from '../../lib/io/json.js';
 import { writeFolderWhole } from '../../lib/io/writing/atomic.js';
 import { peaksFiles } from '../../lib/workflows/peaks/table/files.js';
 import { isUnread, revised } from '../../lib/workflows/peaks/table/profiles.js';
+import { timedRun } from '../support/chromatograms.js';
 import { expectError } from '../support/numbers.js';
 import { root, scratchFolder } from '../support/processes.js';
 
@@ -43,6 +44,13 @@ it('writes the same files from the sparse form as from the whole, and never buil
   for (const name of ['concentrations.csv', 'result.json'])
     expect(text('sparse', name)).toBe(text('dense', name));
   expect(JSON.parse(text('saved', 'result.json'))).not.toHaveProperty('concentrations');
+});
+
+it('a fit leaves the concentrations unbuilt', async () => {
+  const table = await peaks([timedRun(1), timedRun(2, { to: 190 })]);
+  expect(isUnread(table)).toBe(true);
+  expect(table.concentrations.shape).toEqual([390, 3]);
+  expect(table.concentrations.axes[0].values.slice(199, 202)).toEqual([199, 0, 1]);
 });
 
 it('stores the concentrations as a caller has changed them, and NaN as NaN', async () => {

@@ -3,7 +3,15 @@ import type { Scale } from '../kit/blocks.js';
 import { addHover, describePosition, followWidth, type HoverLine } from './frame.js';
 import { extentOf, formatNumber, nearest } from './numbers.js';
 import { drawLabels, labelRoom } from './peak-labels.js';
-import { drawCurve, drawInterval, drawMarks, drawOutline, drawStanding, LOGARITHMIC } from './overlays.js';
+import {
+  drawCurve,
+  drawInterval,
+  drawMarks,
+  drawOutline,
+  drawStanding,
+  drawTags,
+  LOGARITHMIC,
+} from './overlays.js';
 import { aligned, isCurve, isDrawnApart, isScatter, standsOnZero, traceOf, type Trace } from './traces.js';
 import { axisOf } from './ticks.js';
 import type { Arrays, WirePlot } from './wire.js';
@@ -176,6 +184,10 @@ export function drawPlot(host: HTMLElement, plot: WirePlot, arrays: Arrays): uPl
             for (const trace of shown.filter(isDrawnApart)) drawCurve(self, trace);
             for (const trace of shown.filter(standsOnZero)) drawStanding(self, trace, shown);
             for (const trace of shown) drawInterval(self, trace, shown);
+            drawTags(
+              self,
+              shown.filter(({ tagged }) => tagged),
+            );
           },
         ],
       },

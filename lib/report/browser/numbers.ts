@@ -34,6 +34,12 @@ export function extentOf(values: ArrayLike<number>): [number, number] {
   return [min, max];
 }
 
+export function evenly(from: number, to: number, count: number): Float64Array {
+  const values = new Float64Array(count);
+  for (let at = 0; at < count; at++) values[at] = from + ((to - from) * at) / Math.max(count - 1, 1);
+  return values;
+}
+
 /** The position of the entry nearest to a value, in an ascending list. */
 export function nearest(sorted: ArrayLike<number>, value: number): number {
   let [low, high] = [0, sorted.length - 1];

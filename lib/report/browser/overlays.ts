@@ -134,6 +134,33 @@ export function drawCurve(chart: uPlot, { x, y, colour, style }: Trace): void {
   });
 }
 
+export function drawTags(chart: uPlot, traces: readonly Trace[]): void {
+  const taken: { left: number; right: number; level: number }[] = [];
+  clipped(chart, (context) => {
+    context.font = canvasFont();
+    context.fillStyle = INK;
+    context.textAlign = 'left';
+    context.textBaseline = 'middle';
+    for (const { x, y, names = [] } of traces) {
+      names.forEach((name, at) => {
+        const [centre, level] = [placeOf(chart, 'x', x[at]), placeOf(chart, 'y', y[at])];
+        const { width } = context.measureText(name);
+        const isFree = (left: number) =>
+          left >= chart.bbox.left &&
+          left + width <= chart.bbox.left + chart.bbox.width &&
+          taken.every(
+            (other) =>
+              Math.abs(other.level - level) > px(12) || other.right < left || other.left > left + width,
+          );
+        const left = [centre + px(6), centre - px(6) - width].find(isFree);
+        if (left === undefined) return;
+        taken.push({ left, right: left + width, level });
+        context.fillText(name, left, level);
+      });
+    }
+  });
+}
+
 export function drawInterval(chart: uPlot, trace: Trace, shown: readonly Trace[]): void {
   const { x, lower, upper, colour } = trace;
   if (!lower || !upper) return;

@@ -8,7 +8,7 @@ import { shortened, widestOf } from './ticks.js';
 
 const LINE = 14;
 /** The height in which the lines slant from the labels to their peaks. */
-const SLANT = 16;
+const SLANT = 28;
 /** Level labels may fill this share of the width; more would lie far from their peaks. */
 const LEVEL_SHARE = 0.6;
 

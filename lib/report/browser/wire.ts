@@ -12,7 +12,7 @@ export interface Packed {
 /** A position in `WirePage.arrays`, which holds equal arrays once. */
 export type ArrayId = number;
 
-export interface WireSeries extends Pick<Series, 'label' | 'name' | 'names'> {
+export interface WireSeries extends Pick<Series, 'label' | 'name' | 'names' | 'tagged'> {
   style: NonNullable<Series['style']>;
   colour: string;
   /** Ascending. */

@@ -137,6 +137,8 @@ export interface Series {
   upper?: ArrayLike<number>;
   /** A name for each point, shown on hovering. */
   names?: readonly string[];
+  /** Also writes the names beside the points, as far as there is room. */
+  tagged?: boolean;
 }
 
 /** A line across the plot at `x` or at `y`; with `to`, the stretch up to there is shaded instead. */

@@ -78,6 +78,7 @@ export function encodeSeries(plot: Plot, index: number, addArray: AddArray, deta
   return {
     label,
     name: series.name,
+    tagged: series.tagged,
     style,
     colour: cssColour(colour),
     x: addArray(picked(x, places), 'f64'),

@@ -2,9 +2,10 @@
 import { fromRows, withAxes } from '../../core/array.js';
 import { percent, plural } from '../../core/describe.js';
 import { range, spreadOver } from '../../core/vectors.js';
+import type { AlkaneLadder } from '../../workflows/quantify/result.js';
 import { spectraPlot } from '../axes.js';
-import { extentOf, formatAmount } from '../browser/numbers.js';
-import type { Blocks, Fold, Plot } from '../kit/index.js';
+import { evenly, extentOf, formatAmount } from '../browser/numbers.js';
+import type { Blocks, Fold, Plot, Series } from '../kit/index.js';
 import { resample } from './resample.js';
 import type { TableView } from './view.js';
 
@@ -53,24 +54,22 @@ export function leftOutBlocks(view: TableView): Blocks {
 }
 
 function runsFold(view: TableView): Fold {
-  const { runNames, clock } = view;
+  const { runNames, knots } = view;
   const shown = spreadOver(range(runNames.length), SHOWN_RUNS);
-  const plot = (
-    title: string,
-    label: string,
-    curve: (run: number) => [readonly number[], Float64Array],
-  ): Plot => ({
+  const plot = (title: string, label: string, curves: Pick<Series, 'x' | 'y'>[]): Plot => ({
     type: 'plot',
     title,
     x: view.timeScale,
     y: { label },
-    series: shown.map((run) => {
-      const [times, values] = curve(run);
-      const y = resample(times, 0, values, new Float64Array(Math.min(values.length, POINTS)));
-      const x = y.map((_, at) => times[0] + ((times[times.length - 1] - times[0]) * at) / (y.length - 1));
-      return { x, y, name: runNames[run], style: 'thin' };
-    }),
+    series: curves.map((curve, at) => ({ ...curve, name: runNames[shown[at]], style: 'thin' })),
   });
+  const traces = (name: 'baseline' | 'residual') =>
+    shown.map((run) => {
+      const times = view.times(run);
+      const y = resample(times, 0, view.trace(name, run), new Float64Array(Math.min(times.length, POINTS)));
+      return { x: evenly(times[0], times[times.length - 1], y.length), y };
+    });
+  const shifts = shown.map((run) => ({ x: knots, y: view.shifts(run) }));
   return {
     type: 'fold',
     title: `Baselines, shifts and residuals${shown.length < runNames.length ? ` of ${shown.length} runs` : ''}`,
@@ -80,14 +79,32 @@ function runsFold(view: TableView): Fold {
         type: 'grid',
         columns: 2,
         blocks: [
-          plot('Baselines', 'total signal', (run) => [view.times(run), view.trace('baseline', run)]),
-          runNames.length > 1 &&
-            plot('Shifts from the reference', view.timeTitle('shift'), (run) => [clock, view.shifts(run)]),
-          plot('Residuals', 'root sum of squares', (run) => [view.times(run), view.trace('residual', run)]),
+          plot('Baselines', 'total signal', traces('baseline')),
+          plot('Residuals', 'root sum of squares', traces('residual')),
+          shifts.some(({ y }) => y.some(Boolean)) &&
+            plot('Shifts from the reference', view.timeTitle('shift'), shifts),
         ],
       },
     ],
   };
+}
+
+function ladderFold(view: TableView, { alkanes, unit }: AlkaneLadder): Fold {
+  const plot: Plot = {
+    type: 'plot',
+    x: unit ? { label: `time (${unit})` } : view.timeScale,
+    y: { label: 'retention index' },
+    series: [
+      {
+        x: alkanes.map(({ time }) => time),
+        y: alkanes.map(({ carbons }) => 100 * carbons),
+        names: alkanes.map(({ carbons }) => `C${carbons}`),
+        style: 'linked',
+        tagged: true,
+      },
+    ],
+  };
+  return { type: 'fold', title: `The ladder of ${plural(alkanes.length, 'alkane')}`, blocks: [plot] };
 }
 
 function intervalsFold(view: TableView): Fold {
@@ -132,5 +149,11 @@ function intervalsFold(view: TableView): Fold {
 }
 
 export function methodBlocks(view: TableView): Blocks {
-  return [{ type: 'list', items: view.result.decisions }, runsFold(view), intervalsFold(view)];
+  const { decisions, ladder } = view.result;
+  return [
+    { type: 'list', items: decisions },
+    runsFold(view),
+    intervalsFold(view),
+    ladder && ladderFold(view, ladder),
+  ];
 }

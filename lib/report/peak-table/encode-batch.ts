@@ -18,7 +18,6 @@ import type { TableView } from './view.js';
 /** The points that all chromatograms share, and all profiles: 1.6 MB of the page each. Neither falls below `least`. */
 const SIGNAL_POINTS = { shared: 600_000, least: 1000 };
 const PROFILE_POINTS = { shared: 1_200_000, least: 16 };
-const SHIFT_POINTS = 200;
 /** A profile's tails are left out below this share of its height, which is less than a pixel. */
 const VISIBLE = 0.003;
 
@@ -47,7 +46,7 @@ function encodeRun(view: TableView, run: number, store: ArrayStore): WireRun {
       resample(times, 0, signal, new Float64Array(points)),
       2 * points <= most ? 'f32' : 'u16',
     ),
-    shifts: store.add(resample(view.clock, 0, shifts, new Float64Array(SHIFT_POINTS)), 'u16'),
+    shifts: store.add(shifts, 'u16'),
   };
 }
 
@@ -129,7 +128,7 @@ function aboutCompound(view: TableView, at: number): string {
     retentionIndex !== undefined && `retention index ${Math.round(retentionIndex)}`,
     `${view.time(width)}${unit} wide`,
     `seen in ${retentionTimes.filter(Number.isFinite).length} of ${plural(retentionTimes.length, 'run')}`,
-    `signal to noise ${brief(signalToNoise)}`,
+    `signal to noise ${brief(signalToNoise, 3)}`,
     `lack of fit ${percent(lackOfFit)}`,
     ambiguity >= 0 && `ambiguity ${ambiguity.toFixed(2)}`,
     flags.length > 0 && flags.join(', '),

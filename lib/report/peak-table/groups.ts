@@ -8,6 +8,8 @@ import type { TableView } from './view.js';
 const FALSE_DISCOVERIES = 0.05;
 /** With more groups, their means are left to groups.csv and to each compound's plot. */
 const MOST_MEANS = 6;
+/** More points than this are named only on hovering. */
+const MOST_TAGS = 30;
 
 function anovaBlocks(view: TableView, { names, tests }: GroupComparison): Blocks {
   const differing = tests.filter(({ adjustedP = NaN }) => adjustedP <= FALSE_DISCOVERIES).length;
@@ -57,6 +59,7 @@ function pcaPlots(view: TableView, samples: readonly Sample[], pca: TableCompone
       ),
       label,
       colour,
+      tagged: runs.length <= MOST_TAGS,
     };
   });
   const named = (at: number) => view.result.compounds[compounds[at]].name !== undefined;
@@ -67,7 +70,14 @@ function pcaPlots(view: TableView, samples: readonly Sample[], pca: TableCompone
       own.map((at) => view.nameOf(compounds[at])),
     );
     return own.length > 0
-      ? [{ ...series, label: wanted ? 'named' : 'unnamed', colour: wanted ? 'ink' : 'grey' }]
+      ? [
+          {
+            ...series,
+            label: wanted ? 'named' : 'unnamed',
+            colour: wanted ? 'ink' : 'grey',
+            tagged: wanted && own.length <= MOST_TAGS,
+          },
+        ]
       : [];
   });
   const frame = { type: 'plot' as const, x, y, marks: [{ x: 0 }, { y: 0 }] };

@@ -118,10 +118,12 @@ function namedTables(view: TableView): Blocks {
           'calibration',
           'r²',
           'worst standard',
-          'quantified from',
+          'LOQ',
           'verdict',
         ],
         rows: analytes.map((analyte) => analyteRow(view, quantities, analyte)),
+        caption:
+          "Amounts are in the sheet's units. The worst standard is the one that the curve misses most; LOQ is the limit of quantification.",
       },
     others.length > 0 &&
       compoundTable(
@@ -141,7 +143,10 @@ export function summaryBlocks(view: TableView): Blocks {
   const counts = [
     { label: 'samples', value: withRole('sample') },
     { label: 'standards', value: withRole('standard') },
-    { label: 'blanks subtracted', value: quantities?.blanks.length ?? 0 },
+    {
+      label: quantities?.blanks.length === 1 ? 'blank subtracted' : 'blanks subtracted',
+      value: quantities?.blanks.length ?? 0,
+    },
     { label: 'runs', value: quantities ? 0 : runs.length },
     { label: 'compounds', value: String(compounds.length) },
     { label: 'of them doubtful', value: withLevel('doubtful') },

@@ -1,6 +1,6 @@
 import { argMax, bordersOf, range } from '../../../core/vectors.js';
 import type { Colour } from '../../kit/blocks.js';
-import { extentOf, formatTime } from '../numbers.js';
+import { evenly, extentOf, formatTime } from '../numbers.js';
 import { arraysOf } from '../unpack.js';
 import type { Arrays } from '../wire.js';
 import { Draft } from './draft.js';
@@ -10,9 +10,6 @@ export interface Curve {
   x: Float64Array;
   y: Float64Array;
 }
-
-const evenly = (from: number, to: number, count: number) =>
-  new Float64Array(count).map((_, at) => from + ((to - from) * at) / Math.max(count - 1, 1));
 
 /** What the reader has changed. */
 type Change = 'compound' | 'run' | 'draft';
@@ -67,7 +64,7 @@ export class Batch {
 
   /** Its name, with the corrections that are not applied yet. */
   givenName(compound: number): string | undefined {
-    return this.draft.names.get(compound) ?? this.compounds[compound].name;
+    return this.draft.nameOf(compound) ?? this.compounds[compound].name;
   }
 
   nameOf(compound: number): string {

@@ -1,6 +1,6 @@
 import { range } from '../../../core/vectors.js';
 import { deviationOf, describeCurve, formatDeviation } from '../../peak-table/curve-words.js';
-import type { Blocks, Fold, Plot, Series } from '../../kit/blocks.js';
+import type { Blocks, Fold, Grid, Plot, Series } from '../../kit/blocks.js';
 import { extentOf, formatAmount } from '../numbers.js';
 import type { Batch } from './batch.js';
 import { resolvedRun } from './chromatograms.js';
@@ -39,7 +39,8 @@ function fitPlot(batch: Batch): Plot {
   };
 }
 
-function spectrumPlot(batch: Batch, other: number | undefined): Plot {
+/** Beside that of another compound, or else the library's. */
+function spectrumPlot(batch: Batch, other?: number): Plot {
   const { compound, compounds, arrays } = batch;
   const { values, style, ...scale } = batch.wire.channels;
   const { spectrum, matches } = compounds[compound];
@@ -89,12 +90,7 @@ function calibrationPlot(batch: Batch, { curve, points, unit, amounts }: WireAna
       colour: batch.compound,
     },
   ];
-  // Where the sheet gives the internal standard's amount, the curve is of ratios to that.
-  const internal = batch.compounds.find(
-    ({ analyte }) => analyte && analyte.name === wire.internalStandard,
-  )?.analyte;
-  const relative = internal && batch.arrays(internal.amounts.known).some((known) => known > 0);
-  if (!relative && samples.length > 0) {
+  if (samples.length > 0) {
     const names = samples.map((run) => runs[run].name);
     series.splice(1, 0, {
       x: injected,
@@ -108,8 +104,8 @@ function calibrationPlot(batch: Batch, { curve, points, unit, amounts }: WireAna
   return {
     type: 'plot',
     title: 'Calibration',
-    x: { label: relative ? `amount over that of ${internal.name}` : withUnit('amount injected', unit) },
-    y: { label: wire.internalStandard ? `area over that of ${wire.internalStandard}` : 'area' },
+    x: { label: withUnit('amount as injected', unit) },
+    y: { label: wire.internalStandard ? `area, corrected by ${wire.internalStandard}` : 'area' },
     series,
     caption: `${describeCurve(curve)}; r² ${curve.r2.toFixed(4)}.`,
   };
@@ -166,14 +162,32 @@ function sizesPlot(batch: Batch): Plot {
   };
 }
 
-/** `other` is a compound whose spectrum is shown in place of the library's. */
-export function compoundPlots(batch: Batch, other: number | undefined): Blocks {
+/** What speaks for a merge: the parts of one compound have alike spectra, and their areas rise together or take turns. */
+export function comparisonGrid(batch: Batch, other: number): Grid {
+  const [x, y] = [batch.compound, other].map((at) => ({
+    label: `area of ${batch.nameOf(at)}`,
+    min: 0,
+    areas: batch.arrays(batch.compounds[at].areas),
+  }));
+  const names = batch.runs.map(({ name }) => name);
+  const series: Series[] = [{ x: x.areas, y: y.areas, names, style: 'points', colour: 'ink' }];
+  return {
+    type: 'grid',
+    columns: 2,
+    blocks: [
+      { ...spectrumPlot(batch, other), title: 'Both spectra', height: HEIGHT },
+      { type: 'plot', title: 'Their areas in each run', x, y, series, height: HEIGHT },
+    ],
+  };
+}
+
+export function compoundPlots(batch: Batch): Blocks {
   const { analyte, matches } = batch.compounds[batch.compound];
   const grouped = batch.classes.length > 1;
   const plots = [
     profilesPlot(batch),
     fitPlot(batch),
-    spectrumPlot(batch, other),
+    spectrumPlot(batch),
     analyte && calibrationPlot(batch, analyte),
     grouped && sizesPlot(batch),
   ];

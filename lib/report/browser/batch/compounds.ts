@@ -74,20 +74,20 @@ export function showCompounds(host: HTMLElement, batch: Batch): void {
     button('›', () => step(1), { ariaLabel: 'Next compound' }),
   ];
   const [title, edits] = [el('h3', { className: 'compound-title' }), el('div', { className: 'edits' })];
-  const panel = new Panel();
+  const [panel, comparison] = [new Panel(), new Panel()];
   host.append(
     el('div', {}, controls(filter, ...steps), list.element),
     el('div', {}, title, panel.element, edits),
   );
 
-  const draw = (other?: number) => {
+  const draw = () => {
     const { about, level, reasons } = batch.compounds[batch.compound];
     panel.show([
       { type: 'text', text: about, tone: 'muted' },
       level === 'sound' && { type: 'text', text: HEADLINES.sound, tone: level },
       level !== 'sound' && { type: 'list', title: level && HEADLINES[level], items: reasons, tone: level },
       classKey(batch),
-      ...compoundPlots(batch, other),
+      ...compoundPlots(batch),
     ]);
   };
   batch.follow(['draft'], fillList);
@@ -104,7 +104,7 @@ export function showCompounds(host: HTMLElement, batch: Batch): void {
       box.scrollTop = line.offsetTop - box.clientHeight / 2;
     }
     title.replaceChildren(swatch(compound), batch.nameOf(compound));
-    edits.replaceChildren(...editForms(batch, draw));
+    edits.replaceChildren(...editForms(batch, comparison));
     draw();
   });
 }

@@ -11,10 +11,11 @@ export interface Entry {
 
 /** The corrections that the file will hold. */
 export class Draft {
-  readonly names = new Map<number, string>();
   readonly dropped = new Set<number>();
   unsaved = false;
   private merges: number[][] = [];
+  /** In the order given, since a name may be free only once its holder has another. */
+  private names: { compound: number; name: string }[] = [];
   private refits: Refit[] = [];
 
   constructor(
@@ -38,19 +39,20 @@ export class Draft {
     return this.merges.find((group) => group.includes(compound)) ?? [compound];
   }
 
-  /** Those that are merged share the name. */
+  /** Those that are merged share it. */
+  nameOf(compound: number): string | undefined {
+    return this.names.findLast((given) => this.mergedWith(compound).includes(given.compound))?.name;
+  }
+
   name(compound: number, name: string): void {
-    this.edit(() => {
-      for (const member of this.mergedWith(compound)) this.names.delete(member);
-      this.names.set(compound, name);
-    });
+    const earlier = this.names.at(-1)?.compound === compound ? this.names.slice(0, -1) : this.names;
+    this.edit(() => (this.names = [...earlier, { compound, name }]));
   }
 
   merge(first: number, second: number): void {
     const group = [...new Set([first, second].flatMap((compound) => this.mergedWith(compound)))];
     this.edit(() => {
       for (const member of group) this.dropped.delete(member);
-      for (const member of group.filter((each) => this.names.has(each)).slice(1)) this.names.delete(member);
       this.merges = [...this.merges.filter(([member]) => !group.includes(member)), group];
     });
   }
@@ -60,7 +62,7 @@ export class Draft {
       this.merges = this.merges
         .map((group) => group.filter((member) => member !== compound))
         .filter((group) => group.length > 1);
-      this.names.delete(compound);
+      this.names = this.names.filter((given) => given.compound !== compound);
       this.dropped.add(compound);
     });
   }
@@ -75,7 +77,7 @@ export class Draft {
     this.edit(() => (this.refits = [...apart, { action: 'refit', from, to, components }]));
   }
 
-  /** Merges come last, so that every reference is to a compound as the page shows it. */
+  /** Names come last: a drop or a merge may have freed them. */
   entries(refer: (compound: number) => CompoundReference): Entry[] {
     const entry = (correction: Correction, compounds: number[] | undefined, undo: () => unknown): Entry => ({
       correction,
@@ -88,9 +90,6 @@ export class Draft {
         entry(each, undefined, () => (this.applied = without(this.applied, each))),
       ),
       ...this.refits.map((each) => entry(each, [], () => (this.refits = without(this.refits, each)))),
-      ...Array.from(this.names, ([at, name]) =>
-        entry({ action: 'name', compound: refer(at), name }, [at], () => this.names.delete(at)),
-      ),
       ...Array.from(this.dropped, (at) =>
         entry({ action: 'drop', compound: refer(at) }, [at], () => this.dropped.delete(at)),
       ),
@@ -99,6 +98,13 @@ export class Draft {
           { action: 'merge', compounds: group.map(refer) },
           group,
           () => (this.merges = without(this.merges, group)),
+        ),
+      ),
+      ...this.names.map((given) =>
+        entry(
+          { action: 'name', compound: refer(given.compound), name: given.name },
+          [given.compound],
+          () => (this.names = without(this.names, given)),
         ),
       ),
     ];

@@ -1,7 +1,9 @@
 // The forms with which the chosen compound is corrected.
 import { range } from '../../../core/vectors.js';
 import { button, el, menu, type Child } from '../dom.js';
+import type { Panel } from '../panel.js';
 import type { Batch } from './batch.js';
+import { comparisonGrid } from './compound-plots.js';
 
 /** A form, so that Enter submits it and the browser checks its fields. */
 function form(action: string, submit: () => void, ...fields: Child[]): HTMLFormElement {
@@ -26,7 +28,7 @@ function nameForm(batch: Batch): HTMLElement {
   const submit = () => {
     const name = field.value.trim();
     const taken = (other: number) =>
-      batch.givenName(other) === name &&
+      batch.givenName(other)?.toLowerCase() === name.toLowerCase() &&
       !draft.dropped.has(other) &&
       !draft.mergedWith(compound).includes(other);
     if (!name) refuse(field, 'Give a name.');
@@ -37,7 +39,7 @@ function nameForm(batch: Batch): HTMLElement {
   return form('Set name', submit, 'Call it', field);
 }
 
-function mergeForm(batch: Batch, compare: (other: number | undefined) => void): HTMLElement {
+function mergeForm(batch: Batch, comparison: Panel): HTMLElement {
   const { compound, compounds, draft } = batch;
   const distance = (other: number) => Math.abs(compounds[other].time - compounds[compound].time);
   const others = range(compounds.length)
@@ -46,9 +48,10 @@ function mergeForm(batch: Batch, compare: (other: number | undefined) => void): 
   const options = others.map(
     (other) => `${batch.nameOf(other)} at ${batch.timeWithUnit(compounds[other].time)}`,
   );
-  const partner = menu('Other compound', ['choose one, to see both spectra', ...options], () =>
-    compare(others[partner.selectedIndex - 1]),
-  );
+  const partner = menu('Other compound', ['choose one, to compare them', ...options], () => {
+    const other = others[partner.selectedIndex - 1];
+    comparison.show([other !== undefined && comparisonGrid(batch, other)]);
+  });
   partner.options[0].value = '';
   partner.required = true;
   return form(
@@ -64,7 +67,7 @@ function refitForm(batch: Batch): HTMLElement {
   const field = (ariaLabel: string, value: string, more: Partial<HTMLInputElement> = { step: 'any' }) =>
     el('input', { type: 'number', required: true, ariaLabel, value, ...more });
   const [from, to] = [field('From', batch.time(stretch.from)), field('To', batch.time(stretch.to))];
-  const rank = field('Components', String(stretch.components), { min: '1' });
+  const rank = field('Components', String(stretch.components), { min: '1', max: '40' });
   const submit = () =>
     from.valueAsNumber < to.valueAsNumber
       ? batch.draft.refit(from.valueAsNumber, to.valueAsNumber, rank.valueAsNumber)
@@ -82,8 +85,9 @@ function refitForm(batch: Batch): HTMLElement {
   );
 }
 
-export function editForms(batch: Batch, compare: (other: number | undefined) => void): HTMLElement[] {
+export function editForms(batch: Batch, comparison: Panel): HTMLElement[] {
   const { compound, draft } = batch;
+  comparison.show([]);
   if (draft.dropped.has(compound)) {
     return [
       el(
@@ -103,7 +107,9 @@ export function editForms(batch: Batch, compare: (other: number | undefined) => 
     ...(partners.length > 0
       ? [el('p', {}, `It will be merged with ${partners.map((other) => batch.nameOf(other)).join(' and ')}.`)]
       : []),
-    ...(partners.length < batch.compounds.length - 1 ? [mergeForm(batch, compare)] : []),
+    ...(partners.length < batch.compounds.length - 1
+      ? [mergeForm(batch, comparison), comparison.element]
+      : []),
     refitForm(batch),
   ];
 }

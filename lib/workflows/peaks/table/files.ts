@@ -25,7 +25,7 @@ export function peaksFiles(result: PeaksResult, provenance: Provenance = {}): Re
     ...resultFiles(result, provenance),
     'compounds.csv': formatCsv(
       // The released columns keep their places.
-      ['compound', ...figures, ...areas, 'verdict', 'reasons'],
+      ['compound', ...figures, ...areas, 'verdict', 'reasons', 'name', 'retention index'],
       compounds.map((compound, at) => [
         `component ${at + 1}`,
         compound.retentionTime,
@@ -40,6 +40,8 @@ export function peaksFiles(result: PeaksResult, provenance: Provenance = {}): Re
         ...compound.areas,
         compound.verdict?.level ?? '',
         compound.verdict?.reasons.map(describeReason).join(' ') ?? '',
+        compound.name ?? '',
+        compound.retentionIndex ?? NaN,
       ]),
     ),
     'intervals.csv': formatCsv(
