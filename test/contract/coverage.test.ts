@@ -18,6 +18,7 @@ const WITHOUT_OPTION_CASES = {
   readRuns: FILES,
   write: FILES,
   readLibrary: FILES,
+  readSampleSheet: 'it reads a file; test/workflows/quantify covers it',
   saveReport: 'its options are those of report',
   study: 'its options say where and how cells run; test/study covers them',
   studyWorker: 'it needs a queue',

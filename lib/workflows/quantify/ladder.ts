@@ -183,7 +183,7 @@ export function alkaneLadder(table: PeaksResult, options: AlkaneLadderOptions): 
       `No alkane at ${time} can be C${given}. The alkanes elute at ${listOf(times.map((own) => brief(own)))}: give one of these times, and its carbon number.`,
     );
   }
-  const unit = table.warps.axes?.[1]?.unit ?? table.rowAxes?.[0]?.unit;
+  const unit = table.rowAxes?.[0]?.unit;
   return {
     alkanes: times.map((own, place) => ({ carbons: carbons[place], time: own })),
     ...(unit && { unit }),

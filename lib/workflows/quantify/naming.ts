@@ -1,5 +1,5 @@
 // Which row of a peak table is which compound of the sheet.
-import { fLimit } from '../../core/distributions.js';
+import { fTail } from '../../core/distributions.js';
 import { maxOf, norm, range } from '../../core/vectors.js';
 import { doubtful, type Reason } from '../../core/verdict.js';
 import type { PeaksResult } from '../peaks/result.js';
@@ -30,7 +30,7 @@ const pick = (values: ArrayLike<number>, runs: number[]) => runs.map((run) => va
 /** An F-test of two misfits, each of a line through the origin and so many standards. */
 function isWorse(sine: number, other: number, standards: number): boolean {
   const ratio = (sine / Math.max(other, WEIGHING)) ** 2;
-  return standards > 1 && ratio > 1 && ratio > fLimit(RISK, standards - 1, standards - 1);
+  return standards > 1 && ratio > 1 && fTail(ratio, standards - 1, standards - 1) < RISK;
 }
 
 function follows(areas: ArrayLike<number>, known: number[]): boolean {
@@ -60,6 +60,7 @@ const remedyFor = (name: string) =>
 
 class Namer {
   readonly rows = new Map<Series, number>();
+  private readonly followers = new Map<Series, number[]>();
 
   constructor(
     private readonly table: PeaksResult,
@@ -76,12 +77,15 @@ class Namer {
   /** The free rows that follow the amounts, and no other compound's clearly better. */
   private candidates(series: Series): number[] {
     const used = new Set([...this.taken, ...this.rows.values()]);
-    return range(this.areas.length).filter(
-      (row) =>
-        !used.has(row) &&
-        follows(this.areas[row], series.known) &&
-        !this.all.some((other) => other !== series && favoured(this.areas[row], series, other) === 'other'),
-    );
+    const own =
+      this.followers.get(series) ??
+      range(this.areas.length).filter(
+        (row) =>
+          follows(this.areas[row], series.known) &&
+          !this.all.some((other) => other !== series && favoured(this.areas[row], series, other) === 'other'),
+      );
+    this.followers.set(series, own);
+    return own.filter((row) => !used.has(row));
   }
 
   /** The compounds without a row whose amounts one of these rows follows just as well. */
@@ -162,8 +166,12 @@ export function nameRows(
   areas: readonly ArrayLike<number>[],
   sheet: { all: readonly Series[]; wanted: readonly Series[]; standards: boolean[]; taken: number[] },
 ): Naming[] {
-  const { all, wanted, standards, taken } = sheet;
-  const namer = new Namer(table, areas, all, standards, taken);
+  // Of a large batch, only the few runs with a known amount matter.
+  const runs = range(sheet.standards.length).filter((run) => sheet.all.some(({ known }) => !Number.isNaN(known[run])));
+  const all = sheet.all.map(({ name, known }) => ({ name, known: pick(known, runs) }));
+  const wanted = sheet.wanted.map((series) => all[sheet.all.indexOf(series)]);
+  const [seen, standards] = [areas.map((own) => pick(own, runs)), runs.map((run) => sheet.standards[run])];
+  const namer = new Namer(table, seen, all, standards, sheet.taken);
   for (const series of all) {
     const row = table.compounds.findIndex(({ name }) => sameName(name, series.name));
     if (row >= 0) namer.rows.set(series, row);

@@ -78,10 +78,10 @@ class SheetParser {
     });
     if (this.rows.length === 0) this.refuse(header, 'no run follows the titles. Add a line for each.');
     for (const row of this.rows) {
-      if (filledWidth(row.cells) <= this.titles.length || this.grid.delimiter === '\t') continue;
+      if (filledWidth(row.cells) <= this.titles.length) continue;
       this.refuse(
         row,
-        `it has ${filledWidth(row.cells)} cells under ${plural(this.titles.length, 'title')}. Put quotes around a cell that holds "${this.grid.delimiter}".`,
+        `it has ${filledWidth(row.cells)} cells under ${plural(this.titles.length, 'title')}. Give each column a title, and put quotes around a cell that holds the separator.`,
       );
     }
   }
