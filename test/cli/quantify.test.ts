@@ -61,17 +61,35 @@ runs\\blank2.csv;;Blank;;;;
       const dilution = name.startsWith('s') ? 10 : 1;
       expectClose([rows[at]["'=a"] / dilution, rows[at].b / dilution], [a, b], 0.02);
     });
-    expect(rowsIn(scratch('first/groups.csv')).map(({ compound, of }) => [compound, of])).toEqual([["'=a", 'amounts'], ['b', 'amounts'], ['component 3', 'areas']]);
-    for (const file of /wrote (.*) to/.exec(printed.stdout)[1].split(', ').filter((name) => name.endsWith('.csv')))
+    expect(rowsIn(scratch('first/groups.csv')).map(({ compound, of }) => [compound, of])).toEqual([
+      ["'=a", 'amounts'],
+      ['b', 'amounts'],
+      ['component 3', 'areas'],
+    ]);
+    for (const file of /wrote (.*) to/
+      .exec(printed.stdout)[1]
+      .split(', ')
+      .filter((name) => name.endsWith('.csv')))
       expect(readFileSync(scratch('first', file), 'utf8'), file).not.toMatch(/(^|,)"?[=@+]/m);
   });
 
   it('holds a compound at zero in the standards that lack it, as the library does', async () => {
     const listed = await readSampleSheet(scratch('sheet.csv'));
-    const { quantities, compounds } = await quantifyRuns(await readRuns(listed.samples.map(({ file }) => file)), listed);
+    const { quantities, compounds } = await quantifyRuns(
+      await readRuns(listed.samples.map(({ file }) => file)),
+      listed,
+    );
     expect(quantities.blanks).toEqual(['blank1', 'blank2']);
-    expect([compounds.length, compounds[0].areas.slice(2, 4), compounds[1].areas.slice(0, 2)]).toEqual([3, [0, 0], [0, 0]]);
-    expectClose(quantities.analytes[1].amounts.slice(4).map(({ value }) => value), [25, 20, 12, 15], 0.2);
+    expect([compounds.length, compounds[0].areas.slice(2, 4), compounds[1].areas.slice(0, 2)]).toEqual([
+      3,
+      [0, 0],
+      [0, 0],
+    ]);
+    expectClose(
+      quantities.analytes[1].amounts.slice(4).map(({ value }) => value),
+      [25, 20, 12, 15],
+      0.2,
+    );
   });
 
   it('applies a file of corrections, and reports one that finds nothing', async () => {
@@ -80,7 +98,14 @@ runs\\blank2.csv;;Blank;;;;
       { action: 'drop', compound: { time: 20 } },
     ];
     writeFileSync(scratch('corrections.json'), JSON.stringify({ corrections }));
-    const { stdout } = await peaks('corrected', ...sheet, '--corrections', scratch('corrections.json'), '--name', 'lone@140');
+    const { stdout } = await peaks(
+      'corrected',
+      ...sheet,
+      '--corrections',
+      scratch('corrections.json'),
+      '--name',
+      'lone@140',
+    );
     const stored = await loadResult(scratch('corrected'));
     expect(stored.corrections.map(({ action }) => action)).toEqual(['refit', 'name']);
     expect(stored.compounds.filter(({ retentionTime }) => retentionTime < 90)).toHaveLength(1);
@@ -96,14 +121,23 @@ runs\\blank2.csv;;Blank;;;;
     const { new: found } = byName(scratch('applied/amounts.csv'));
     expectClose([+found["'=a"], +found.b], [2, 1.4], 0.02);
     const { compounds } = await loadResult(scratch('applied'));
-    expect(compounds.map(({ name, verdict }) => [name, verdict.level === 'sound'])).toEqual([['=a', true], ['b', true], [undefined, false]]);
+    expect(compounds.map(({ name, verdict }) => [name, verdict.level === 'sound'])).toEqual([
+      ['=a', true],
+      ['b', true],
+      [undefined, false],
+    ]);
   });
 
   it('writes a sheet that it reads, and never over another', async () => {
     const call = () => curveres('peaks', scratch('runs'), '--write-sheet', '--out', scratch('new'));
     expect((await call()).status).toBe(0);
     const { samples } = await readSampleSheet(scratch('new/samples.csv'));
-    expect(samples[4]).toEqual({ file: scratch('runs/blank1.csv'), name: 'blank1', role: 'blank', dilution: 1 });
+    expect(samples[4]).toEqual({
+      file: scratch('runs/blank1.csv'),
+      name: 'blank1',
+      role: 'blank',
+      dilution: 1,
+    });
     expect([samples.length, (await call()).stderr]).toEqual([10, expect.stringMatching(/exists already/)]);
   });
 
@@ -117,7 +151,11 @@ runs\\blank2.csv;;Blank;;;;
     [[...sheet, '--weights', 'x'], /weights must be "none"/],
   ])('refuses %j before any work', async (flags, pattern) => {
     const { status, stderr } = await curveres('peaks', ...flags, '--out', scratch('refused'));
-    expect([status, stderr, existsSync(scratch('refused'))]).toEqual([2, expect.stringMatching(pattern), false]);
+    expect([status, stderr, existsSync(scratch('refused'))]).toEqual([
+      2,
+      expect.stringMatching(pattern),
+      false,
+    ]);
   });
 });
 
@@ -125,7 +163,9 @@ describeWithData('measured runs', () => {
   const [batch, compounds] = [sharedFile('hplc-dad/batch/'), ['ba', 'ome', 'nme2']];
   let joint;
   const jointAmounts = () =>
-    (joint ??= peaks('joint', '--samples', `${batch}samples.csv`, '--columns', '220:400').then(() => byName(scratch('joint/amounts.csv'))));
+    (joint ??= peaks('joint', '--samples', `${batch}samples.csv`, '--columns', '220:400').then(() =>
+      byName(scratch('joint/amounts.csv')),
+    ));
 
   it('gives the standards within 8 %, and the samples within 0.05 mM', async () => {
     const found = await jointAmounts();
@@ -148,22 +188,47 @@ describeWithData('measured runs', () => {
     await peaks('late', ...sheetOf('late.csv', lines.slice(-5)), '--apply', scratch('early'));
     const [expected, rows] = [await jointAmounts(), rowsIn(scratch('late/amounts.csv'))];
     expect(rows).toHaveLength(5);
-    for (const row of rows) expectClose(compounds.map((name) => row[name] / expected[row.name][name]), [1, 1, 1], 0.02);
+    for (const row of rows)
+      expectClose(
+        compounds.map((name) => row[name] / expected[row.name][name]),
+        [1, 1, 1],
+        0.02,
+      );
   });
 
   it('numbers the alkanes C10 to C34, and gives each its own index', async () => {
     const file = sharedFile('gcms/alkanes.mzML.gz');
     await peaks('alkanes', file, '--alkanes', file, '--alkane', 'C12@2.26');
-    const times = [1.558, 1.856, 2.255, 2.736, 3.269, 3.826, 4.388, 4.933, 5.467, 5.976, 6.463, 6.938, 7.389, 7.823, 8.239, 8.637, 9.024, 9.399, 9.757, 10.102, 10.436, 10.776, 11.14, 11.538, 11.99];
+    const times = [
+      1.558, 1.856, 2.255, 2.736, 3.269, 3.826, 4.388, 4.933, 5.467, 5.976, 6.463, 6.938, 7.389, 7.823, 8.239,
+      8.637, 9.024, 9.399, 9.757, 10.102, 10.436, 10.776, 11.14, 11.538, 11.99,
+    ];
     const { ladder, compounds: found } = await loadResult(scratch('alkanes'));
     expect(ladder.alkanes.map(({ carbons }) => carbons)).toEqual(times.map((_, at) => 10 + at));
-    expectClose(ladder.alkanes.map(({ time }) => time), times, 0.008);
-    expect(ladder.verdict).toMatchObject({ level: 'sound', checks: expect.arrayContaining(['molecular ions']) });
+    expectClose(
+      ladder.alkanes.map(({ time }) => time),
+      times,
+      0.008,
+    );
+    expect(ladder.verdict).toMatchObject({
+      level: 'sound',
+      checks: expect.arrayContaining(['molecular ions']),
+    });
     const inside = found.filter(({ retentionIndex }) => retentionIndex !== undefined);
     expect(inside.length).toBeGreaterThanOrEqual(25);
     for (const { retentionTime, retentionIndex } of inside) {
-      const at = Math.min(Math.max(times.findLastIndex((time) => time <= retentionTime), 0), 23);
-      expect(Math.abs(retentionIndex - 100 * (10 + at + (retentionTime - times[at]) / (times[at + 1] - times[at])))).toBeLessThan(2);
+      const at = Math.min(
+        Math.max(
+          times.findLastIndex((time) => time <= retentionTime),
+          0,
+        ),
+        23,
+      );
+      expect(
+        Math.abs(
+          retentionIndex - 100 * (10 + at + (retentionTime - times[at]) / (times[at + 1] - times[at])),
+        ),
+      ).toBeLessThan(2);
     }
   });
 });

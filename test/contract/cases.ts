@@ -5,4 +5,10 @@ import { QUANTIFY_CASES } from './quantify-cases.js';
 import { SIGNAL_CASES } from './signal-cases.js';
 
 /** For each method with options of its own: a small problem, and a value for each. A longer title is a group of options. */
-export const CASES = { ...BILINEAR_CASES, ...MULTIWAY_CASES, ...CALIBRATION_CASES, ...SIGNAL_CASES, ...QUANTIFY_CASES };
+export const CASES = {
+  ...BILINEAR_CASES,
+  ...MULTIWAY_CASES,
+  ...CALIBRATION_CASES,
+  ...SIGNAL_CASES,
+  ...QUANTIFY_CASES,
+};

@@ -3,10 +3,20 @@ import { beside } from '../support/option-effects.js';
 import { bandAt, runOf, sheetOf, tableOf } from '../support/peak-tables.js';
 
 const sheet = sheetOf({ a: [1, 2, 3], b: [2, 2.2, 1.9] }, 4);
-const amounts = [[1.02, 2], [1.97, 2.2], [3.05, 1.9], [2.5, 2]];
+const amounts = [
+  [1.02, 2],
+  [1.97, 2.2],
+  [3.05, 1.9],
+  [2.5, 2],
+];
 const table = tableOf([0, 1].map((row) => ({ time: 60 + 80 * row, areas: amounts.map((run) => run[row]) })));
 const calibration = { curve: 'linear', weights: 'none', internalStandard: 'b', confidence: 0.5 };
-const ladder = { alkanes: [{ carbons: 9, time: 50 }, { carbons: 10, time: 150 }] };
+const ladder = {
+  alkanes: [
+    { carbons: 9, time: 50 },
+    { carbons: 10, time: 150 },
+  ],
+};
 const library = [{ name: 'x', y: bandAt(0.4), retentionIndex: 930 }];
 
 export const QUANTIFY_CASES = {

@@ -15,10 +15,9 @@ const placeOf = (line) => (RECORDED.includes(line) ? RECORDED.indexOf(line) : RE
 function recordedInline(path, fields) {
   const [owner] = path.split(/[ .]/);
   const lines = RECORDED.filter((line) => new RegExp(`^(async )?${owner}[ (]`).test(line));
-  const place = path.includes('.') ? `${path}` : path.endsWith(' result') ? ')' : path.split(' ')[1];
-  const leads = [':', '?:'].map((colon) =>
-    place?.endsWith('[]') ? `${place.slice(0, -2)}${colon} ({ ` : `${place}${colon} { `,
-  );
+  const [, named, lists] = /^(.*?)((?:\[\])*)$/.exec(path);
+  const place = named.includes('.') ? named : named.endsWith(' result') ? ')' : named.split(' ')[1];
+  const leads = [':', '?:'].map((colon) => `${place}${colon} ${'('.repeat(lists.length / 2)}{ `);
   const shapes = lines.flatMap((line) => {
     const start = leads.map((lead) => line.indexOf(lead)).find((at) => at >= 0);
     return start === undefined ? [] : [/\{ ([^{}]*) \}/.exec(line.slice(start))?.[1].split('; ') ?? []];
@@ -150,6 +149,10 @@ export async function commandRecord() {
   const verbs = (await entriesOf()).filter((entry) => !/^(-|help)/.test(entry));
   const flags = await Promise.all(verbs.map((verb) => entriesOf(verb.split(' ')[0])));
   return verbs.flatMap((verb, index) => [
+    // An argument that has become optional may still be given.
+    ...RECORDED.filter(
+      (line) => line === `curveres ${verb.replace(/\[(\w+\.{3})\]$/, '<$1>')}` && !line.endsWith(verb),
+    ),
     `curveres ${verb}`,
     ...flags[index]
       .filter((entry) => entry.startsWith('-'))

@@ -82,5 +82,11 @@ export function runOf(seed, amounts, compounds = COMPOUNDS) {
       ),
     ),
   );
-  return { ...fromRows(rows), axes: [{ name: 'time', unit: 's', values: range(200) }, { name: 'wavelength', unit: 'nm', values: CHANNELS }] };
+  return {
+    ...fromRows(rows),
+    axes: [
+      { name: 'time', unit: 's', values: range(200) },
+      { name: 'wavelength', unit: 'nm', values: CHANNELS },
+    ],
+  };
 }

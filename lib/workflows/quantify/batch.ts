@@ -44,7 +44,10 @@ export function checkInternalStandard(
 
 export async function finishBatch(fitted: PeaksResult, steps: Steps): Promise<PeaksResult> {
   const { corrections, ladder, matching, sheet, settings } = steps;
-  const { table } = correctTable(fitted, corrections, () => ['a stretch is refitted by its options', 'Use --interval or --at.']);
+  const { table } = correctTable(fitted, corrections, () => [
+    'a stretch is refitted by its options',
+    'Use --interval or --at.',
+  ]);
   const identified = await identifyPeaks(table, ladder, matching);
   return sheet ? quantifyTable(identified, sheet, settings) : identified;
 }
@@ -55,6 +58,7 @@ const quantifyRunsOptions = z.strictObject({
   corrections: z.array(z.custom<Correction>()).default([]),
   /** The alkanes from which to give retention indices, as `alkaneLadder` finds them. */
   ladder: z.custom<AlkaneLadder>().optional(),
+  /** How far the retention index of a match in the library may lie from the compound's. */
   indexTolerance: indexOptions.shape.indexTolerance,
   /** The options of `peaks`, among them the library, the signal and the listener for progress. */
   peaks: z.custom<PeaksOptions>().optional(),

@@ -167,7 +167,9 @@ export function nameRows(
   sheet: { all: readonly Series[]; wanted: readonly Series[]; standards: boolean[]; taken: number[] },
 ): Naming[] {
   // Of a large batch, only the few runs with a known amount matter.
-  const runs = range(sheet.standards.length).filter((run) => sheet.all.some(({ known }) => !Number.isNaN(known[run])));
+  const runs = range(sheet.standards.length).filter((run) =>
+    sheet.all.some(({ known }) => !Number.isNaN(known[run])),
+  );
   const all = sheet.all.map(({ name, known }) => ({ name, known: pick(known, runs) }));
   const wanted = sheet.wanted.map((series) => all[sheet.all.indexOf(series)]);
   const [seen, standards] = [areas.map((own) => pick(own, runs)), runs.map((run) => sheet.standards[run])];

@@ -12,7 +12,10 @@ const ROWS = [
   { time: 11, areas: [5, 6, 7], spectrum: bandAt(8) },
   { time: 30, areas: [3, 3, NaN], spectrum: bandAt(2) },
 ];
-const at = (row, shift = 0) => ({ time: ROWS[row].time + shift, spectrum: { x: CHANNELS, y: ROWS[row].spectrum } });
+const at = (row, shift = 0) => ({
+  time: ROWS[row].time + shift,
+  spectrum: { x: CHANNELS, y: ROWS[row].spectrum },
+});
 const namesOf = ({ compounds }) => compounds.map(({ name }) => name);
 
 it('names, merges and drops in order, and records that', () => {
@@ -25,7 +28,11 @@ it('names, merges and drops in order, and records that', () => {
   ];
   const result = correctPeaks(table, corrections);
   expect([isUnread(table), isUnread(result), table.compounds.length]).toEqual([true, true, 4]);
-  expect(result).toMatchObject({ corrections, verdict: { level: 'sound' }, intervals: [{ compounds: [0, 1] }] });
+  expect(result).toMatchObject({
+    corrections,
+    verdict: { level: 'sound' },
+    intervals: [{ compounds: [0, 1] }],
+  });
   expect(namesOf(result)).toEqual(['whole', 'late']);
   expectClose(result.compounds[0].areas, [1, 2, 4]);
   expect(result.compounds[0]).toMatchObject({ retentionTimes: [10, 10.4, 10], flags: ['merged'] });
@@ -35,13 +42,16 @@ it('names, merges and drops in order, and records that', () => {
 
 it('keeps the total signal when unlike spectra are merged', () => {
   const table = tableOf(ROWS.slice(0, 3));
-  const signal = ({ areas, spectra }) => multiply({ shape: [1, 3], data: Float64Array.of(1, 1, 1) }, multiply(areas, spectra)).data;
+  const signal = ({ areas, spectra }) =>
+    multiply({ shape: [1, 3], data: Float64Array.of(1, 1, 1) }, multiply(areas, spectra)).data;
   expectClose(signal(correctPeaks(table, [{ action: 'merge', compounds: [at(1), at(2)] }])), signal(table));
 });
 
 it('finds a compound by its spectrum after a drift, on other channels', () => {
   const spectrum = { x: CHANNELS.slice(3), y: bandAt(8.1).slice(3).with(0, null) };
-  const result = correctPeaks(tableOf(ROWS), [{ action: 'name', compound: { time: 10.4, spectrum }, name: 'x' }]);
+  const result = correctPeaks(tableOf(ROWS), [
+    { action: 'name', compound: { time: 10.4, spectrum }, name: 'x' },
+  ]);
   expect(namesOf(result)).toEqual([undefined, undefined, 'x', undefined]);
 });
 
@@ -59,7 +69,10 @@ it.each([
 });
 
 it('gives no name twice', () => {
-  const result = correctPeaks(tableOf(ROWS), [2, 3].map((row) => ({ action: 'name', compound: at(row), name: 'x' })));
+  const result = correctPeaks(
+    tableOf(ROWS),
+    [2, 3].map((row) => ({ action: 'name', compound: at(row), name: 'x' })),
+  );
   expect(namesOf(result)).toEqual([undefined, undefined, 'x', undefined]);
   expect(result.verdict.reasons[0].message).toMatch(/Correction 2 .* at 11 is already called "x"/);
 });
@@ -67,7 +80,10 @@ it('gives no name twice', () => {
 it('keeps the calibration of a compound that is renamed', async () => {
   const renamed = correctPeaks(tableOf(ROWS), [{ action: 'name', compound: at(2), name: 'benzaldehyde' }]);
   const { compounds, quantities } = await quantify(renamed, sheetOf({ ba: [5, 6] }, 3));
-  expect([compounds[2].name, quantities.analytes[0].amounts[2].value]).toEqual(['benzaldehyde', expect.closeTo(7)]);
+  expect([compounds[2].name, quantities.analytes[0].amounts[2].value]).toEqual([
+    'benzaldehyde',
+    expect.closeTo(7),
+  ]);
 });
 
 it.each([
@@ -75,4 +91,6 @@ it.each([
   [[{ action: 'name', compound: { time: 1 } }], /correction 1: field name must be .*missing/],
   [[{ action: 'refit', from: 2, to: 1, components: 1 }], /from is below its to/],
   [undefined, /corrections must be a list/],
-])('refuses %j', (corrections, pattern) => expectError(() => correctPeaks(tableOf(ROWS), corrections), 'INVALID_OPTION', pattern));
+])('refuses %j', (corrections, pattern) =>
+  expectError(() => correctPeaks(tableOf(ROWS), corrections), 'INVALID_OPTION', pattern),
+);

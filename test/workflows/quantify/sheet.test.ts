@@ -32,7 +32,10 @@ it.each([
   ['semicolons and a mark', `\ufeff${EUROPEAN}`],
   ['Windows-1252 under sep=', Buffer.from(`sep=;\r\n${EUROPEAN}`, 'latin1')],
   ['UTF-16 with tabs', Buffer.from(`\ufeff${EUROPEAN.replaceAll(';', '\t')}`, 'utf16le')],
-  ['units in the cells, under a title', `Batch 4\n\n${PLAIN.replace(' (µM)', '').replace('1.316', '1.316 µM').replace('2.5', '1:2.5')}`],
+  [
+    'units in the cells, under a title',
+    `Batch 4\n\n${PLAIN.replace(' (µM)', '').replace('1.316', '1.316 µM').replace('2.5', '1:2.5')}`,
+  ],
   ['a line of units', PLAIN.replace(' (µM)', '').replace('\n', '\n,,,,,µM,\n')],
   [
     'a workbook',
@@ -61,7 +64,10 @@ it.each([
 
 it('needs only the files', async () => {
   const { samples } = await sheetFrom('file\nruns/a.csv\nruns/b.csv\n');
-  expect(samples.map(({ name, role }) => [name, role])).toEqual([['a', 'sample'], ['b', 'sample']]);
+  expect(samples.map(({ name, role }) => [name, role])).toEqual([
+    ['a', 'sample'],
+    ['b', 'sample'],
+  ]);
 });
 
 it('lists every mistake with its line', async () => {

@@ -27,7 +27,7 @@ export const isUnit = (text: string) => UNIT.test(text) && !/^[mlLU]$/.test(text
 
 /** `ba (mM)`, `ba [mM]` and `ba / mM` have a unit; `Fe(III)` and `PCB (28)` have none. */
 export function nameAndUnit(title: string): { name: string; unit?: string } {
-  const text = title.replace(/\s+/g, ' ');
+  const text = title.replace(/[\uff01-\uff5e]/g, (sign) => sign.normalize('NFKC')).replace(/\s+/g, ' ');
   const found = [/^(.+?) ?[([] ?([^()[\]]+?) ?[)\]]$/, /^(.+?) ?\/ ?(.+)$/, /^(.+)(?:,| in) (.+)$/]
     .map((form) => form.exec(text))
     .find((parts) => parts && isUnit(parts[2]));
