@@ -61,7 +61,8 @@ function* concentrationLines(result: Resolution, run: { title: string; cells: La
   if (isUnread(result)) {
     const named = joinAxes(result.rowAxes.map(({ name, unit }) => ({ name, unit })));
     yield headerLine(titles(named), result.profiles.length);
-    return yield* profileLines(result, run.cells);
+    yield* profileLines(result, run.cells);
+    return;
   }
   const { concentrations, maps, runs } = result;
   const axis = concentrations.axes?.[0];
