@@ -134,29 +134,36 @@ export function drawCurve(chart: uPlot, { x, y, colour, style }: Trace): void {
   });
 }
 
+/** Each name takes the first free place around its point, or is left to hovering. */
 export function drawTags(chart: uPlot, traces: readonly Trace[]): void {
-  const taken: { left: number; right: number; level: number }[] = [];
+  const points = traces.flatMap(({ x, y, names = [] }) =>
+    names.map((name, at) => ({ name, left: placeOf(chart, 'x', x[at]), level: placeOf(chart, 'y', y[at]) })),
+  );
+  const taken = points.map(({ left, level }) => ({ left: left - px(3), width: px(6), level }));
+  const isFree = ({ left, width, level }: (typeof taken)[number]) =>
+    left >= chart.bbox.left &&
+    left + width <= chart.bbox.left + chart.bbox.width &&
+    taken.every(
+      (other) =>
+        Math.abs(other.level - level) > px(11) ||
+        other.left + other.width < left ||
+        other.left > left + width,
+    );
   clipped(chart, (context) => {
     context.font = canvasFont();
     context.fillStyle = INK;
     context.textAlign = 'left';
     context.textBaseline = 'middle';
-    for (const { x, y, names = [] } of traces) {
-      names.forEach((name, at) => {
-        const [centre, level] = [placeOf(chart, 'x', x[at]), placeOf(chart, 'y', y[at])];
-        const { width } = context.measureText(name);
-        const isFree = (left: number) =>
-          left >= chart.bbox.left &&
-          left + width <= chart.bbox.left + chart.bbox.width &&
-          taken.every(
-            (other) =>
-              Math.abs(other.level - level) > px(12) || other.right < left || other.left > left + width,
-          );
-        const left = [centre + px(6), centre - px(6) - width].find(isFree);
-        if (left === undefined) return;
-        taken.push({ left, right: left + width, level });
-        context.fillText(name, left, level);
-      });
+    for (const { name, left, level } of points) {
+      const { width } = context.measureText(name);
+      const place = [0, -12, 12]
+        .flatMap((rise) =>
+          [px(6), -px(6) - width].map((shift) => ({ left: left + shift, width, level: level + px(rise) })),
+        )
+        .find(isFree);
+      if (!place) continue;
+      taken.push(place);
+      context.fillText(name, place.left, place.level);
     }
   });
 }
