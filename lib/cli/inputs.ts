@@ -5,19 +5,19 @@ import { fromRows, transposed, type NdArray } from '../core/array.js';
 import { CurveresError } from '../core/errors.js';
 import { inOrderOf } from '../core/pair-axes.js';
 import type { Dataset } from '../io/dataset.js';
-import { partnerOf } from '../io/formats/envi/files.js';
 import { FORMATS } from '../io/formats/index.js';
-import { isFolder } from '../io/path.js';
 import { withPathInMessage } from '../io/reading/read-file.js';
-import type { ReadOptions } from '../io/reading/options.js';
 import { readRuns } from '../io/read.js';
-import { asRow } from '../io/reading/runs.js';
+import { asRow, onOneAxis } from '../io/reading/runs.js';
+import { collect } from '../io/reading/source.js';
 import { subtractBlank } from '../preprocess/baseline/blank.js';
 import { crop, type Interval } from '../preprocess/crop.js';
 import { parseInterval } from './arguments.js';
 import { methodEntry } from './catalogue.js';
-import { addOptionFlags, optionsFromFlags } from './option-flags.js';
-import { printNotice } from './terminal.js';
+import { InputFiles, readOptionsOf, requireFile, type InputFlags } from './input-files.js';
+import { addOptionFlags } from './option-flags.js';
+
+export { readOptionsOf, requireFile, type InputFlags };
 
 export function addReadFlags(command: Command): Command {
   addOptionFlags(command.optionsGroup('Reading files:'), [methodEntry('read')]);
@@ -28,19 +28,6 @@ export function addReadFlags(command: Command): Command {
   return command
     .optionsGroup('Options:')
     .addHelpText('after', () => `\n${command.createHelp().boxWrap(text, process.stdout.columns ?? 80)}`);
-}
-
-export function readOptionsOf(flags: object): ReadOptions {
-  const read = methodEntry('read');
-  const names = read.options.map(({ name }) => name);
-  return optionsFromFlags(flags, names, read);
-}
-
-export interface InputFlags {
-  rows?: Interval;
-  columns?: Interval;
-  /** Of several, the mean is subtracted. */
-  blank?: string | string[];
 }
 
 /** The flags of every verb that fits files. */
@@ -120,7 +107,7 @@ export function spectraLikeData<Table extends NdArray>(
 }
 
 /** Says which file a problem lies in. */
-function about<Result>(path: string, work: () => Result): Result {
+export function about<Result>(path: string, work: () => Result): Result {
   try {
     return work();
   } catch (error) {
@@ -129,7 +116,7 @@ function about<Result>(path: string, work: () => Result): Result {
 }
 
 /** Instruments often give every export the same name, in a folder of its own. */
-function labelsOf(runs: Dataset[]): string[] {
+export function labelsOf(runs: { path: string }[]): string[] {
   const names = runs.map(({ path }) => basename(path));
   return new Set(names).size === names.length ? names : runs.map(({ path }) => path);
 }
@@ -141,55 +128,45 @@ function stackSpectra(runs: Dataset[]): Dataset[] {
   return [{ ...runs[0], ...fromRows(runs.map(({ data }) => data)), axes, path: 'spectra' }];
 }
 
-export async function requireFile(path: string): Promise<string> {
-  if (await isFolder(path))
-    throw new CurveresError('INVALID_OPTION', `${path} is a folder. Name one file in it.`);
-  return path;
+/** The blanks cropped like a run, each with its share of their mean. */
+export function croppedBlanks(blanks: Dataset[], run: Outline, columns: Interval | undefined): Dataset[] {
+  return blanks.map((blank) => {
+    const cropped = about(blank.path, () => croppedLike(blank, run, { columns }));
+    return blanks.length > 1
+      ? { ...cropped, data: cropped.data.map((value) => value / blanks.length) }
+      : cropped;
+  });
+}
+
+export function withoutBlanks<Run extends NdArray>(run: Run, blanks: Dataset[]): Run {
+  return blanks.reduce((rest, blank) => ({ ...rest, ...subtractBlank(rest, blank) }), run);
 }
 
 export async function loadInputs(files: string[], flags: InputFlags): Promise<Inputs> {
-  const { rows, columns } = flags;
-  const blankPaths = [flags.blank ?? []].flat();
-  const options = readOptionsOf(flags);
-  const told = new Set<string>();
-  const paths: string[] = [];
-  const load = async (names: string[]): Promise<Dataset[]> => {
-    const datasets = await readRuns(names, options);
-    for (const { path, format, notes } of datasets) {
-      paths.push(path, ...(format === 'envi' ? [(await partnerOf(path)) ?? path] : []));
-      for (const note of notes) if (!told.has(note)) printNotice('note', `${basename(path)}: ${note}`);
-      for (const note of notes) told.add(note);
-    }
-    return datasets;
-  };
+  const input = await InputFiles.open(files, flags);
+  return prepareInputs(input, input.datasets);
+}
 
-  for (const path of blankPaths) await requireFile(path);
+export async function prepareInputs(input: InputFiles, datasets: AsyncIterable<Dataset>): Promise<Inputs> {
+  const { flags, options, runCount, record, paths } = input;
+  const { rows, columns } = flags;
+  const read = await collect(datasets);
   // Interpolation must bring the blanks onto the same channels as the runs.
-  const together = options.interpolate ? blankPaths : [];
-  const loaded = await load([...files, ...together]);
-  const loadOne = async (path: string): Promise<Dataset> => {
-    const [dataset] = await load([await requireFile(path)]);
-    return loaded[0].shape.at(-1) === 1 ? dataset : asRow(dataset);
-  };
-  const wholeBlanks = loaded.splice(loaded.length - together.length);
-  for (const path of blankPaths.slice(together.length)) wholeBlanks.push(await loadOne(path));
+  const apart = read.splice(options.interpolate ? read.length : runCount);
+  const loaded = await onOneAxis(read, options);
+  for (const dataset of [...loaded, ...apart]) await input.tell(dataset);
+  const likeRuns = (dataset: Dataset) => (loaded[0].shape.at(-1) === 1 ? dataset : asRow(dataset));
+  const wholeBlanks = [...loaded.splice(runCount), ...apart.map(likeRuns)];
   const runs = stackSpectra(loaded);
   const outlines = runs.map(({ shape, axes }) => ({ shape, axes }));
-  const blanks = wholeBlanks.map((blank) => {
-    const cropped = about(blank.path, () => croppedLike(blank, outlines[0], { columns }));
-    return { ...cropped, data: cropped.data.map((value) => value / wholeBlanks.length) };
-  });
+  const blanks = croppedBlanks(wholeBlanks, outlines[0], columns);
   const arrays = runs.map((run) =>
-    about(run.path, () =>
-      blanks.reduce((rest, blank) => ({ ...rest, ...subtractBlank(rest, blank) }), {
-        ...run,
-        ...crop(run, { rows, columns }),
-      }),
-    ),
+    about(run.path, () => withoutBlanks({ ...run, ...crop(run, { rows, columns }) }, blanks)),
   );
 
   const loadCompanion = async (path: string, run: number): Promise<NdArray> => {
-    const { shape, data, axes, unit } = await loadOne(path);
+    const [dataset] = await readRuns([await requireFile(path)], readOptionsOf(flags));
+    const { shape, data, axes, unit } = likeRuns(await input.tell(dataset));
     const kept = { rows: (shape.at(-2) ?? 1) === 1 ? undefined : rows, columns };
     const table = { shape, data, axes, ...(unit && { unit }) };
     return about(path, () => croppedLike(table, outlines[Math.min(run, outlines.length - 1)], kept));
@@ -197,7 +174,7 @@ export async function loadInputs(files: string[], flags: InputFlags): Promise<In
   return {
     arrays,
     labels: labelsOf(runs),
-    record: { files, rows, columns, blank: flags.blank, read: options },
+    record,
     paths,
     uncropped: outlines[0],
     loadCompanion,

@@ -133,7 +133,7 @@ export function pairSamples(sample: Measured, model: Measured, names: Names): Nd
  * The row axes of runs that are integrated together, all in the first one's unit. A run without times takes those of
  * a timed run of its length, with a warning.
  */
-export function onOneClock(runs: readonly NdArray[], nameOf: (run: number) => string) {
+export function onOneClock(runs: readonly Omit<NdArray, 'data'>[], nameOf: (run: number) => string) {
   const given = runs.map(({ axes }): Axis | undefined => axes?.[0]);
   const anyTimed = given.some(isTimeAxis);
   const leads = (axis: Axis | undefined) => (anyTimed ? isTimeAxis(axis) : axis?.values !== undefined);

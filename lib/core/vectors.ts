@@ -95,3 +95,15 @@ export function concatenated(parts: readonly Float64Array[]): Float64Array {
   parts.forEach((part, at) => whole.set(part, borders[at]));
   return whole;
 }
+
+/** A loop is quicker for a few values, and a view for many. */
+export function copyValues(
+  from: Float64Array,
+  start: number,
+  to: Float64Array,
+  at: number,
+  count: number,
+): void {
+  if (count > 32) to.set(from.subarray(start, start + count), at);
+  else for (let index = 0; index < count; index++) to[at + index] = from[start + index];
+}

@@ -35,7 +35,7 @@ export interface EngineInfo {
   threads: number;
 }
 
-interface Addon {
+export interface Addon {
   start(
     operation: string,
     request: object,
@@ -46,6 +46,15 @@ interface Addon {
   write(handle: Handle, values: Float64Array, width: number, firstRow: number, firstColumn: number): void;
   read(handle: Handle, values: Float64Array, firstRow: number): void;
   release(handle: Handle): void;
+  /** See native/addon/text_rows.hpp. */
+  scanRows(
+    text: string,
+    lengths: Float64Array,
+    roles: string,
+    delimiter: number,
+    mark: number,
+    records: Float64Array,
+  ): void;
   describe(): EngineInfo;
   selectVectorPath(name: string): boolean;
 }
@@ -98,6 +107,15 @@ let loaded: Addon | undefined;
 /** Loaded on first use, so that reading files and computing metrics work without it. */
 export function addon(): Addon {
   return (loaded ??= load());
+}
+
+/** For work that can do without it. The first fit says why it did not load. */
+export function addonIfAny(): Addon | undefined {
+  try {
+    return addon();
+  } catch {
+    return undefined;
+  }
 }
 
 /** The addon throws plain errors with a `code`. */

@@ -16,3 +16,5 @@ export interface Dataset extends Contents {
   /** One plain sentence for each decision about the layout, such as skipped lines or a guessed code page. */
   notes: string[];
 }
+
+export type Outline = Omit<Dataset, 'data'>;

@@ -77,5 +77,11 @@ export function declareRefused(
 }
 
 export const CELL_OPTIONS: FileFormat['options'] = ['encoding', 'delimiter', 'decimal', 'missing'];
+export const MASS_OPTIONS: FileFormat['options'] = [
+  'binWidth',
+  'massTolerance',
+  'traceScans',
+  'traceIntensity',
+];
 export const LAYOUT_OPTIONS: FileFormat['options'] = ['skipLines', 'headerRows', 'labelColumns'];
 export const TABLE_OPTIONS = [...CELL_OPTIONS, ...LAYOUT_OPTIONS];

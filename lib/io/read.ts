@@ -3,7 +3,7 @@ import { declareMethod } from '../core/method.js';
 import type { Dataset } from './dataset.js';
 import { checkPath, isFolder, type Path } from './path.js';
 import { readFile } from './reading/read-file.js';
-import { readOptions, type ReadOptions } from './reading/options.js';
+import { readOptions, type CheckedOptions, type ReadOptions } from './reading/options.js';
 import { readAll } from './reading/runs.js';
 import type { ArraySummary } from './reading/statistics.js';
 
@@ -20,12 +20,19 @@ const readRunsMethod = declareMethod(readRuns, {
   example: `await readRuns(['run1.csv', 'run2.csv']);`,
 });
 
-/** Differing channel axes are refused, unless `interpolate` is set. */
-export async function readRuns(paths: Path | readonly Path[], options?: ReadOptions): Promise<Dataset[]> {
+export function checkedRunsCall(
+  paths: Path | readonly Path[],
+  options?: ReadOptions,
+): [string[], CheckedOptions] {
   const list = (isList(paths) ? paths : [paths]).map(checkPath);
   if (list.length === 0)
     throw new CurveresError('INVALID_OPTION', 'The list of files is empty. Name at least one.');
-  return readAll(list, readRunsMethod.check(options));
+  return [list, readRunsMethod.check(options)];
+}
+
+/** Differing channel axes are refused, unless `interpolate` is set. */
+export async function readRuns(paths: Path | readonly Path[], options?: ReadOptions): Promise<Dataset[]> {
+  return readAll(...checkedRunsCall(paths, options));
 }
 
 const readMethod = declareMethod(read, {

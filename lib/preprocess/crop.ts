@@ -3,7 +3,7 @@ import { sizeOf, type ArrayInput, type Axis, type NdArray } from '../core/array.
 import { axisTolerance, pickAxis } from '../core/axes.js';
 import { CurveresError } from '../core/errors.js';
 import { declareMethod } from '../core/method.js';
-import { maxOf, minOf, range } from '../core/vectors.js';
+import { copyValues, maxOf, minOf, range } from '../core/vectors.js';
 import { toSignals, type Signals } from './traces.js';
 
 /** Both ends are kept, and may come in either order. Null leaves an end open. */
@@ -50,11 +50,12 @@ export function positionsWithin(
 export function pickPositions(array: NdArray, dimension: number, positions: readonly number[]): NdArray {
   const [outer, inner] = [sizeOf(array.shape.slice(0, dimension)), sizeOf(array.shape.slice(dimension + 1))];
   const data = new Float64Array(outer * positions.length * inner);
-  let target = 0;
-  for (let slab = 0; slab < outer; slab++) {
-    for (const position of positions) {
-      const source = (slab * array.shape[dimension] + position) * inner;
-      for (let offset = 0; offset < inner; offset++) data[target++] = array.data[source + offset];
+  const adjoining = positions.every((position, at) => position === positions[0] + at);
+  const [starts, length] = adjoining ? [positions.slice(0, 1), positions.length * inner] : [positions, inner];
+  for (let slab = 0, target = 0; slab < outer; slab++) {
+    for (const start of starts) {
+      copyValues(array.data, (slab * array.shape[dimension] + start) * inner, data, target, length);
+      target += length;
     }
   }
   const axes = array.axes?.with(dimension, pickAxis(array.axes[dimension], positions));

@@ -7,6 +7,7 @@
 #include <mutex>
 
 #include "addon/job.hpp"
+#include "addon/text_rows.hpp"
 #include "addon/values.hpp"
 #include "base/pool.hpp"
 #include "kernels/dispatch.hpp"
@@ -115,6 +116,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("write", Napi::Function::New<guarded<write>>(env));
   exports.Set("read", Napi::Function::New<guarded<read>>(env));
   exports.Set("release", Napi::Function::New<guarded<release>>(env));
+  exports.Set("scanRows", Napi::Function::New<guarded<scanRows>>(env));
   exports.Set("describe", Napi::Function::New<guarded<describe>>(env));
   exports.Set("selectVectorPath", Napi::Function::New<guarded<selectVectorPath>>(env));
   return exports;

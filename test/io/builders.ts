@@ -257,10 +257,32 @@ export function mzmlArray(kind, encoding, bytes) {
 
 export function mzmlDocument(spectra) {
   const each = spectra.map(
-    ({ length, arrays, level = 1, polarity }, scan) =>
-      `<spectrum id="s${scan}" defaultArrayLength="${length}">${term(1000511, `value="${level}"`)}${term(1000016, `value="${scan}"`)}${polarity ? term(polarity) : ''}${arrays.join('')}</spectrum>\n`,
+    ({ length, arrays, level = 1, polarity, terms = '' }, scan) =>
+      `<spectrum id="s${scan}" defaultArrayLength="${length}">${term(1000511, `value="${level}"`)}${term(1000016, `value="${scan}"`)}${polarity ? term(polarity) : ''}${terms}${arrays.join('')}</spectrum>\n`,
   );
   return `<?xml version="1.0"?>\n<mzML><run>\n${each.join('')}</run></mzML>`;
+}
+
+/** Scans are lists of `[mass, intensity]`, which may have a `level`. */
+export function mzmlScans(scans, { window = undefined, profile = false } = {}) {
+  const limits = (window ?? []).map((limit, end) => term(1000501 - end, `value="${limit}"`));
+  return mzmlDocument(
+    scans.map((points) => ({
+      length: points.length,
+      level: points.level,
+      terms: [...limits, ...(profile ? [term(1000128)] : [])].join(''),
+      arrays: [1000514, 1000515].map((kind, at) =>
+        mzmlArray(
+          kind,
+          [1000523, 1000576],
+          pack(
+            'f8',
+            points.map((point) => point[at]),
+          ),
+        ),
+      ),
+    })),
+  );
 }
 
 export function mzml(rows, zlib = true, abscissa = 1000514) {

@@ -14,6 +14,8 @@ function describeAxis({ name, unit, values, labels }: Axis): string {
 
 function describe({ data, ...dataset }: Survey) {
   const statistics = statisticsOf(data);
+  // The sum is the file's, which a user can check against the instrument's total ion current.
+  statistics.sum += dataset.masses?.discarded ?? 0;
   const rows = [
     ['file', dataset.path],
     ['format', dataset.format],

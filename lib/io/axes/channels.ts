@@ -5,21 +5,21 @@ import { CurveresError } from '../../core/errors.js';
 import { inOrderOf } from '../../core/pair-axes.js';
 import { inUnitOf, inValueUnit, unitFactor, valueUnitOf } from '../../core/units.js';
 import { isMonotonic } from './axis-shape.js';
-import type { Dataset } from '../dataset.js';
+import type { Dataset, Outline } from '../dataset.js';
 import { allocate } from '../reading/limits.js';
 import { optionName } from '../reading/problems.js';
 import type { Reading } from '../reading/reading.js';
 
-const channelsOf = ({ axes }: Dataset): Axis => axes[axes.length - 1];
-const countOf = ({ shape }: Dataset): number => shape[shape.length - 1];
+const channelsOf = ({ axes }: Outline): Axis => axes[axes.length - 1];
+const countOf = ({ shape }: Outline): number => shape[shape.length - 1];
 
-function describeChannels(run: Dataset): string {
+function describeChannels(run: Outline): string {
   const { values, unit = '' } = channelsOf(run);
   const range = values ? ` from ${values[0]} to ${values.at(-1)} ${unit}`.trimEnd() : '';
   return `${run.path} has ${plural(countOf(run), 'channel')}${range}`;
 }
 
-function mismatch(a: Dataset, b: Dataset, detail: string): CurveresError {
+function mismatch(a: Outline, b: Outline, detail: string): CurveresError {
   return new CurveresError(
     'AXIS_MISMATCH',
     `The channels differ: ${describeChannels(a)}, and ${describeChannels(b)}. ${detail}`,
@@ -27,7 +27,7 @@ function mismatch(a: Dataset, b: Dataset, detail: string): CurveresError {
 }
 
 /** Nothing if the channels agree; otherwise where they first differ, which is empty if their numbers do. */
-function difference(a: Dataset, b: Dataset): string | undefined {
+function difference(a: Outline, b: Outline): string | undefined {
   if (countOf(a) !== countOf(b)) return '';
   const [first, second] = [channelsOf(a), channelsOf(b)];
   const numbered = first.values && second.values;
@@ -78,14 +78,15 @@ async function interpolated(
   const { name, unit } = channelsOf(run);
   const axes = [...run.axes.slice(0, -1), { ...(name && { name }), ...(unit && { unit }), values: target }];
   const note = `Interpolated onto the first run's ${target.length} channels that all runs cover, ${target[0]} to ${target.at(-1)}.`;
-  return { ...run, shape, data, axes, notes: [...run.notes, note] };
+  // The scanned range is no longer the range of the channels.
+  return { ...run, shape, data, axes, notes: [...run.notes, note], ...(run.masses && { masses: {} }) };
 }
 
-/** Runs in the first unit that is stated for the values, for the channels and for the rows. */
-function inOneUnit(runs: Dataset[]): Dataset[] {
+/** Brings a run to the first unit that is stated for the values, for the channels and for the rows. */
+function inOneUnit(runs: Outline[]): (run: Dataset) => Dataset {
   const valued = runs.find(valueUnitOf) ?? runs[0];
   const models = runs[0].axes.map((_, at) => runs.find(({ axes }) => axes[at].unit) ?? runs[0]);
-  return runs.map((run) => {
+  return (run) => {
     const notes = [...run.notes];
     const tell = (what: string, from?: string, to?: string) => {
       if (unitFactor(from, to) !== 1) notes.push(`The ${what} were converted from ${from} to ${to}.`);
@@ -101,11 +102,11 @@ function inOneUnit(runs: Dataset[]): Dataset[] {
       return converted;
     });
     return { ...run, data, axes, notes, ...(valueUnitOf(run) && { unit: valued.unit }) };
-  });
+  };
 }
 
 /** A run with the model's labelled channels in another order is sorted; any other is left to be compared. */
-function sortedLike(model: Dataset, run: Dataset): Dataset {
+function sortedLike(model: Outline, run: Dataset): Dataset {
   const [wanted, own] = [channelsOf(model), channelsOf(run)];
   const labels = new Set(own.labels);
   const alike =
@@ -123,24 +124,27 @@ function sortedLike(model: Dataset, run: Dataset): Dataset {
   return { ...run, data, axes, notes: [...run.notes, "The channels were put in the first run's order."] };
 }
 
-/** Runs with one channel axis: as they are if theirs agree, else interpolated linearly if that was asked for. */
-export async function matchChannels(
-  given: Dataset[],
-  interpolate: boolean,
-  reading: Reading,
-): Promise<Dataset[]> {
-  const [first] = given;
-  for (const run of given) {
-    if (run.shape.length !== first.shape.length) {
-      const shapes = [first, run].map(({ path, shape }) => `${path} is ${formatShape(shape)}`);
-      throw new CurveresError('INVALID_SHAPE', `${shapes.join(', but ')}. Read files of one kind together.`);
-    }
+const isDescribed = (run: Outline) => channelsOf(run).values ?? channelsOf(run).labels;
+
+/** Brings each of these runs in turn to their first stated units, and to their first order of channels. */
+export function inLineWith(runs: Outline[]): (run: Dataset) => Dataset {
+  const [first] = runs;
+  const odd = runs.find(({ shape }) => shape.length !== first.shape.length);
+  if (odd) {
+    const shapes = [first, odd].map(({ path, shape }) => `${path} is ${formatShape(shape)}`);
+    throw new CurveresError('INVALID_SHAPE', `${shapes.join(', but ')}. Read files of one kind together.`);
   }
-  const converted = inOneUnit(given);
-  const model = converted.find((run) => channelsOf(run).values ?? channelsOf(run).labels) ?? converted[0];
-  const runs = converted.map((run) => sortedLike(model, run));
+  const converted = inOneUnit(runs);
+  const model = runs.find(isDescribed) ?? first;
+  return (run) => sortedLike(model, converted(run));
+}
+
+/** Nothing if the runs' channels agree; else those to interpolate onto, if that is allowed. */
+export function commonChannels(runs: Outline[], interpolate: boolean): number[] | undefined {
+  const [first] = runs;
+  const model = runs.find(isDescribed) ?? first;
   const odd = runs.find((run) => difference(model, run) !== undefined);
-  if (!odd) return runs;
+  if (!odd) return undefined;
   const sources = runs.map((run) => channelsOf(run).values ?? []);
   const detail = difference(model, odd) ?? '';
   if (!sources.every(isMonotonic)) {
@@ -158,8 +162,20 @@ export async function matchChannels(
     target = target.filter((value) => value >= low && value <= high);
     if (target.length === 0) throw mismatch(first, runs[index], 'No channel lies in the range of every run.');
   }
+  return target;
+}
+
+/** Runs with one channel axis: as they are if theirs agree, else interpolated linearly if that was asked for. */
+export async function matchChannels(
+  given: Dataset[],
+  interpolate: boolean,
+  reading: Reading,
+): Promise<Dataset[]> {
+  const runs = given.map(inLineWith(given));
+  const target = commonChannels(runs, interpolate);
+  if (!target) return runs;
   const matched: Dataset[] = [];
-  for (const [index, run] of runs.entries())
-    matched.push(await interpolated(run, sources[index], target, reading));
+  for (const run of runs)
+    matched.push(await interpolated(run, channelsOf(run).values ?? [], target, reading));
   return matched;
 }

@@ -1,4 +1,6 @@
 import { rowOf, type Axis, type NdArray } from '../../core/array.js';
+import { range } from '../../core/vectors.js';
+import type { Contents } from '../contents.js';
 import { allocate, listOfDoubles } from '../reading/limits.js';
 import { damaged, optionName } from '../reading/problems.js';
 import type { Reading } from '../reading/reading.js';
@@ -102,22 +104,43 @@ export class MassBins {
     this.#scans.push({ bins: Float64Array.from(bins), sums: Float64Array.from(sums) });
   }
 
-  async finish(rows: Axis): Promise<NdArray & { axes: Axis[] }> {
-    const columns = Math.max(0, this.#highest - this.#lowest + 1);
+  /** The least and the greatest mass, to within a bin. */
+  get extent(): [number, number] {
+    return [(this.#lowest - 0.5) * this.#width, (this.#highest + 0.5) * this.#width];
+  }
+
+  async #occupied(): Promise<Map<number, number>> {
+    const occupied = new Set<number>();
+    for (const { bins, sums } of this.#scans) {
+      bins.forEach((bin, index) => sums[index] !== 0 && occupied.add(bin));
+      await this.reading.yieldIfDue();
+    }
+    return new Map(Array.from(new Float64Array(occupied).sort(), (bin, column) => [bin, column]));
+  }
+
+  async finish(rows: Axis): Promise<Contents & { axes: Axis[] }> {
+    const { occupiedBins, binWidth = 1 } = this.reading.options;
+    const occupied = occupiedBins && binWidth < 1 ? await this.#occupied() : undefined;
+    const columnOf = occupied?.size ? occupied : undefined;
+    const columns = columnOf?.size ?? Math.max(0, this.#highest - this.#lowest + 1);
     const shape = [this.#scans.length, columns];
     const data = allocate(shape);
     await this.reading.inSlices(shape[0], columns, (start, end) => {
       for (let row = start; row < end; row++) {
         const { bins, sums } = this.#scans[row];
-        bins.forEach((bin, index) => (data[row * columns + (bin - this.#lowest)] += sums[index]));
+        for (let index = 0; index < bins.length; index++) {
+          const column = columnOf ? columnOf.get(bins[index]) : bins[index] - this.#lowest;
+          if (column !== undefined) data[row * columns + column] += sums[index];
+        }
       }
     });
-    const centre = (column: number) => Number(((this.#lowest + column) * this.#width).toPrecision(12));
-    const values = Array.from({ length: columns }, (_, column) => centre(column));
+    const bins = columnOf?.keys() ?? range(columns).map((column) => this.#lowest + column);
+    const values = Array.from(bins, (bin) => Number((bin * binWidth).toPrecision(12)));
     this.reading.note(
-      `The masses were summed into bins of ${this.#width} m/z; ${optionName('binWidth')} sets the width.`,
+      `The masses were summed into bins of ${binWidth} m/z${columnOf ? ', without the empty ones' : ''}; ` +
+        `${optionName('binWidth')} sets the width.`,
     );
-    return { shape, data, axes: [rows, { name: 'm/z', values }] };
+    return { shape, data, axes: [rows, { name: 'm/z', values }], masses: { binWidth } };
   }
 }
 

@@ -1,3 +1,4 @@
+import { endianness } from 'node:os';
 import { sizeOf } from '../../core/array.js';
 import { allocate, checkShape } from '../reading/limits.js';
 import { damaged } from '../reading/problems.js';
@@ -29,6 +30,14 @@ const GETTERS = {
 } satisfies Record<string, Getter>;
 
 export type NumberType = keyof typeof GETTERS;
+
+const LITTLE_HOST = endianness() === 'LE';
+const HOST_ARRAYS: Partial<
+  Record<NumberType, new (buffer: ArrayBuffer, at: number, length: number) => Float32Array | Float64Array>
+> = {
+  f4: Float32Array,
+  f8: Float64Array,
+};
 
 export function isNumberType(name: string): name is NumberType {
   return Object.hasOwn(GETTERS, name);
@@ -123,6 +132,14 @@ export class Bytes {
     const last = shape.reduce((sum, length, dimension) => sum + (length - 1) * strides[dimension], 0);
     this.need(at, last + widthOf(type), what);
     const data = allocate(shape);
+    const Packed = HOST_ARRAYS[type];
+    const inOrder = rowMajor(shape, type).every((stride, dimension) => stride === strides[dimension]);
+    const first = this.buffer.byteOffset + at;
+    if (Packed && inOrder && this.little === LITTLE_HOST && first % widthOf(type) === 0) {
+      const values = new Packed(this.buffer.buffer as ArrayBuffer, first, data.length);
+      await reading.inSlices(data.length, 1, (start, end) => data.set(values.subarray(start, end), start));
+      return data;
+    }
     const [view, get, little] = [this.#view, GETTERS[type], this.little];
     const position = shape.map(() => 0);
     let offset = at;
@@ -150,6 +167,5 @@ export class Bytes {
 /** The values as little-endian doubles. */
 export function littleEndianBytes(data: Float64Array): Buffer {
   const bytes = Buffer.from(data.buffer, data.byteOffset, data.byteLength);
-  const bigEndianHost = new Uint8Array(Uint16Array.of(1).buffer)[0] === 0;
-  return bigEndianHost ? Buffer.from(bytes).swap64() : bytes;
+  return LITTLE_HOST ? bytes : Buffer.from(bytes).swap64();
 }

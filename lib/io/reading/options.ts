@@ -17,13 +17,31 @@ export const readOptions = z.strictObject({
    */
   variable: z.string().optional(),
   /**
-   * The width of the bins that mass spectra are summed into. Default: 1.
+   * The width of the bins that mass spectra are summed into. Default: 1, but no bins for an mzML or ANDI run of
+   * high resolution, whose channels are mass traces.
    * @placeholder m/z
    * @unit m/z
    */
   binWidth: z.number().positive().optional(),
   /**
-   * Keeps only the mzML spectra of this MS level. Default: all.
+   * How far the mass of one ion may stray between scans. Setting it asks for mass traces in place of bins. Default:
+   * estimated, if the run is of high resolution.
+   * @placeholder ppm
+   * @unit ppm
+   */
+  massTolerance: z.number().positive().max(10_000).optional(),
+  /**
+   * The fewest scans that a mass trace must last. Default: more than chance gives, and at least 3.
+   * @placeholder n
+   */
+  traceScans: count.optional(),
+  /**
+   * The intensity that a mass trace must reach. Default: the median of the noise.
+   * @placeholder value
+   */
+  traceIntensity: z.number().nonnegative().optional(),
+  /**
+   * Keeps only the mzML spectra of this MS level. Default: all for bins, and the lowest for mass traces.
    * @placeholder n
    */
   msLevel: count.optional(),
@@ -89,4 +107,6 @@ export type ReadOptions = z.input<typeof readOptions>;
 export type CheckedOptions = z.output<typeof readOptions> & {
   /** For `info`: sum up every array of a MAT file, and return the largest even where that is not the obvious one. */
   survey?: boolean;
+  /** For `peaks`: leave out the bins of mass in which nothing was counted. */
+  occupiedBins?: boolean;
 };

@@ -7,7 +7,7 @@ import type { Source } from './source.js';
 const STAGES: (keyof Tests)[] = ['signature', 'guess', 'text', 'lastResort'];
 
 function isBinary(head: string): boolean {
-  const controls = Array.from(head).filter((sign) => sign < '\t' || (sign > '\r' && sign < ' '));
+  const controls = head.match(/[^\t-\r -\uffff]/g) ?? [];
   return controls.length > 1 + head.length / 100;
 }
 

@@ -8,9 +8,10 @@ import { headerBeside } from '../formats/envi/files.js';
 import { readLimits, tooLarge } from './limits.js';
 import { isFolder } from '../path.js';
 import { listOf, unreadable } from './problems.js';
-import { withPathInMessage, readFile } from './read-file.js';
+import { eachFile, withPathInMessage } from './read-file.js';
 import type { CheckedOptions } from './options.js';
 import { Reading } from './reading.js';
+import { collect } from './source.js';
 
 /** What lies beside data files without being one. */
 const NOT_DATA = /^(?:~\$|readme\b|licen[cs]e\b)|\.(?:md|pdf|docx?|html?|json|log|ini|db|png|jpe?g|svg)$/i;
@@ -52,27 +53,52 @@ export function asRow(run: Dataset): Dataset {
   return { ...run, ...transposed(run), notes: [...run.notes, 'The single spectrum was made a row.'] };
 }
 
-/** The files as they are, whether or not they share their channels. */
-export async function readFiles(paths: string[], options: CheckedOptions): Promise<Dataset[]> {
+interface ListedFile {
+  path: string;
+  /** About the folder that it is the first of. */
+  note?: string;
+}
+
+/** The files that these files and folders stand for. */
+export async function listFiles(paths: string[]): Promise<ListedFile[]> {
   if (paths.length > readLimits.files)
     throw tooLarge(`A list of ${paths.length}`, `${readLimits.files} files`);
-  const runs: Dataset[] = [];
+  const listed: ListedFile[] = [];
   for (const path of paths) {
     const { files, skipped } = (await isFolder(path))
       ? await listFolder(path)
       : { files: [path], skipped: [] };
-    const first = runs.length;
-    for (const file of files) runs.push(await readFile(file, options));
-    if (skipped.length > 0)
-      runs[first].notes.push(`In ${path}, these were not read as runs: ${listOf(skipped)}.`);
+    const note =
+      skipped.length > 0 ? `In ${path}, these were not read as runs: ${listOf(skipped)}.` : undefined;
+    files.forEach((file, index) => listed.push({ path: file, note: index === 0 ? note : undefined }));
   }
+  return listed;
+}
+
+/** The files as they are, whether or not they share their channels. */
+export async function* eachRun(files: ListedFile[], options: CheckedOptions): AsyncGenerator<Dataset> {
+  const paths = files.map(({ path }) => path);
+  let index = 0;
+  for await (const run of eachFile(paths, { ...options, interpolate: undefined })) {
+    const { note } = files[index++];
+    if (note) run.notes.push(note);
+    yield run;
+  }
+}
+
+/** Files that need not be of one kind. */
+export async function readFiles(paths: string[], options: CheckedOptions): Promise<Dataset[]> {
+  const runs: Dataset[] = [];
+  for (const file of await listFiles(paths)) runs.push(...(await collect(eachRun([file], options))));
   return runs;
 }
 
-export async function readAll(
-  paths: string[],
-  { interpolate = false, ...options }: CheckedOptions,
-): Promise<Dataset[]> {
-  const runs = await readFiles(paths, options);
-  return runs.length > 1 ? matchChannels(runs.map(asRow), interpolate, new Reading(options)) : runs;
+export async function onOneAxis(runs: Dataset[], options: CheckedOptions): Promise<Dataset[]> {
+  return runs.length > 1
+    ? matchChannels(runs.map(asRow), options.interpolate ?? false, new Reading(options))
+    : runs;
+}
+
+export async function readAll(paths: string[], options: CheckedOptions): Promise<Dataset[]> {
+  return onOneAxis(await collect(eachRun(await listFiles(paths), options)), options);
 }

@@ -7,7 +7,7 @@ import { checkBytes, readLimits } from './limits.js';
 import { damaged, systemCode, unreadable } from './problems.js';
 import type { Reading } from './reading.js';
 
-const CHUNK_BYTES = 1 << 16;
+const CHUNK_BYTES = 1 << 17;
 const HEAD_BYTES = 16_384;
 
 /** Takes items until there are `enough`, and returns them with a sequence that still starts at the first. */
@@ -27,6 +27,12 @@ export async function peek<Item>(
     yield* { [Symbol.asyncIterator]: () => iterator };
   }
   return [items, replay()];
+}
+
+export async function collect<Item>(sequence: AsyncIterable<Item>): Promise<Item[]> {
+  const items: Item[] = [];
+  for await (const item of sequence) items.push(item);
+  return items;
 }
 
 async function peekHead(chunks: AsyncIterable<Buffer>): Promise<[Buffer, AsyncIterable<Buffer>]> {

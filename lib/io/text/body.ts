@@ -19,7 +19,7 @@ import {
 } from './numbers.js';
 import { RepeatedHeader } from './repeated-header.js';
 import { RowStore } from './row-store.js';
-import { scanRow } from './scan.js';
+import { RowScanner } from './scan.js';
 import { countSummaryRows } from './summary-rows.js';
 
 const MAX_FOOTER_LINES = 20_000;
@@ -54,6 +54,7 @@ export class Body {
   #held: Line[] = [];
   #gap: number[] = [];
   readonly #header: RepeatedHeader;
+  readonly #scanner: RowScanner;
   /** The stored rows that are labelled like summaries. */
   readonly #suspects: number[] = [];
 
@@ -70,12 +71,22 @@ export class Body {
     const startsWithAxis = columns > 1 && isMonotonic(data.map(({ values }) => values[first]));
     this.store = new RowStore(columns, startsWithAxis ? expectedRows : undefined);
     this.#header = new RepeatedHeader(layout, delimiter);
+    this.#scanner = new RowScanner(roles, delimiter);
     this.labels = roles.filter((role) => role === 'label').map(() => []);
     this.mark = decimal ?? findDecimalMark(numberCells(layout), delimiter);
     this.#missingValues = missing.flatMap((text) => parseEither(text) ?? []);
   }
 
-  add(line: Line): void {
+  add(lines: Line[]): void {
+    const { capacity } = this.#scanner;
+    for (let start = 0; start < lines.length; start += capacity) {
+      const batch = lines.slice(start, start + capacity);
+      this.#scanner.scan(batch, this.mark);
+      for (let place = 0; place < batch.length; place++) this.#addLine(batch[place], place);
+    }
+  }
+
+  #addLine(line: Line, place: number): void {
     const { text, number } = line;
     const { data, names, roles } = this.layout;
     if (number < data[0].line) this.#header.remember(line);
@@ -84,7 +95,8 @@ export class Body {
       return;
     }
     // Only labels can make a comment look like data to the fast path.
-    if (number >= data[0].line && !(roles[0] === 'label' && COMMENT.test(text)) && this.#scan(text)) return;
+    if (number >= data[0].line && !(roles[0] === 'label' && COMMENT.test(text)) && this.#addPlain(place))
+      return;
     if (COMMENT.test(text)) {
       if (number !== names?.line) this.#count('comment', () => `line ${number}`);
       return;
@@ -151,12 +163,11 @@ export class Body {
     else this.#events.set(event, { count: 1, first: place() });
   }
 
-  #scan(text: string): boolean {
+  #addPlain(place: number): boolean {
     if (this.#held.length + this.#gap.length + this.#missingValues.length > 0) return false;
-    const { store, layout, delimiter } = this;
-    const mark = this.mark && this.mark !== delimiter ? this.mark.charCodeAt(0) : -1;
+    const { store, layout } = this;
     const labels = this.#rowLabels;
-    if (!scanRow(text, layout.roles, delimiter.charCodeAt(0), mark, store.next, labels)) return false;
+    if (!this.#scanner.take(place, store.next, labels)) return false;
     if (layout.roles[0] === 'label' && SUMMARY.test(labels[0])) return false;
     this.#commit();
     return true;

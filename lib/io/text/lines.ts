@@ -14,6 +14,15 @@ export type Lines = AsyncIterable<Line[]>;
 
 const BATCH_LINES = 2048;
 
+/** Splitting at a fixed text is several times quicker than at a pattern. */
+function splitLines(text: string): string[] {
+  if (!text.includes('\r')) return text.split('\n');
+  const pieces = text.split('\r\n');
+  return pieces.some((piece) => piece.includes('\r') || piece.includes('\n'))
+    ? text.split(/\r\n?|\n/)
+    : pieces;
+}
+
 export async function* linesOf(source: Source, reading: Reading): Lines {
   let partial = '';
   let number = 0;
@@ -22,7 +31,7 @@ export async function* linesOf(source: Source, reading: Reading): Lines {
     if (chunk === '') continue;
     const text: string = afterReturn && chunk.startsWith('\n') ? chunk.slice(1) : chunk;
     afterReturn = text.endsWith('\r');
-    const pieces = text.includes('\r') ? text.split(/\r\n?|\n/) : text.split('\n');
+    const pieces = splitLines(text);
     pieces[0] = partial + pieces[0];
     if (pieces[0].length > readLimits.lineLength) {
       throw tooLarge(`Line ${number + 1}`, `${readLimits.lineLength} characters`);

@@ -48,7 +48,7 @@ export function parseNumber(cell: string, mark: DecimalMark): number | undefined
 /** For cells outside the body, which often keep the other decimal mark. */
 export function parseEither(cell: string, preferred: DecimalMark = '.'): number | undefined {
   const other = preferred === '.' ? ',' : '.';
-  return PLAIN[other].test(cell)
+  return cell.includes(other) && PLAIN[other].test(cell)
     ? parseNumber(cell, other)
     : (parseNumber(cell, preferred) ?? parseNumber(cell, other));
 }

@@ -21,13 +21,26 @@ export interface Row {
   numbers: number;
 }
 
+/** A long row of bare numbers. The first is a fraction, so it is no label, and shows the decimal mark. */
+function isBareRow(text: string): boolean {
+  return (
+    /^ *(?![1-9]\d{0,2}[.,]\d{3}\D)\d+(?:\.\d|,\d+[;\t])[\d.,;\t eE+-]{300}[\d.,;\t eE+-]*$/.test(text) &&
+    !/[,;\t] *[,;\t]/.test(text)
+  );
+}
+
 /** How many lines show the layout: enough to pass a long preamble and see several rows, however wide. */
 function sampleLength(lines: Line[]): number | undefined {
   let [characters, longest, longLines] = [0, 0, 0];
+  let [aboveBare, bareLines] = [0, 0];
   for (const [index, { text }] of lines.entries()) {
     characters += text.length;
     if (text.length > 4 * longest) [longest, longLines] = [text.length, 0];
     if (text.length > longest / 8) longLines++;
+    if (isBareRow(text)) bareLines++;
+    else [aboveBare, bareLines] = [characters, 0];
+    // Once such rows outweigh all above them, more of them tell nothing new.
+    if (bareLines > MIN_LONG_LINES && characters > MIN_LONG_LINES * aboveBare) return index;
     if (index >= MAX_LINES || (characters > MAX_CHARACTERS && longLines > MIN_LONG_LINES)) return index;
   }
   return undefined;

@@ -48,7 +48,7 @@ export async function readTable(input: Lines, reading: Reading, characters = 0):
   const layout = await findLayout(sample, delimiter, reading);
   const body = new Body(layout, delimiter, reading, estimateLines(sample, characters));
   for await (const batch of lines) {
-    for (const line of batch) body.add(line);
+    body.add(batch);
     await reading.yieldIfDue();
   }
   body.close();

@@ -1,10 +1,10 @@
-import { formatShape, rowOf, type ArrayInput, type NdArray } from '../../core/array.js';
+import { formatShape, type ArrayInput, type NdArray } from '../../core/array.js';
 import { toArray } from '../../core/convert.js';
 import { CurveresError } from '../../core/errors.js';
 import { declareMethod } from '../../core/method.js';
 import { pairChannels, pairRows } from '../../core/pair-axes.js';
 import { inValueUnit, valueUnitOf } from '../../core/units.js';
-import { addScaled, range } from '../../core/vectors.js';
+import { range } from '../../core/vectors.js';
 import { indexOfValue, orderedPositions, refuseInfinity, toSignals } from '../traces.js';
 
 /** Runs of one method start and end within a few scans of each other; so far, the blank's end is held. */
@@ -25,6 +25,23 @@ function placesIn(blankTimes: number[], times: readonly number[]): number[] {
     }
     return Math.min(Math.max(place, 0), last);
   });
+}
+
+/** Takes the blank's spectrum at a fractional scan from the row that begins at `start`. */
+function subtractBetween(
+  values: Float64Array,
+  start: number,
+  blank: Float64Array,
+  place: number,
+  channels: number,
+): void {
+  const [before, share] = [Math.floor(place) * channels, place % 1];
+  // At a weight of zero, a missing neighbour must not spread.
+  const after = share > 0 ? before + channels : before;
+  for (let channel = 0; channel < channels; channel++) {
+    values[start + channel] =
+      values[start + channel] + (share - 1) * blank[before + channel] - share * blank[after + channel];
+  }
 }
 
 declareMethod(subtractBlank, {
@@ -67,13 +84,8 @@ export function subtractBlank(data: ArrayInput, blank: ArrayInput): NdArray {
       ? placesIn(blankTimes, times)
       : range(rows).map((row) => (blankRows === 1 ? 0 : row));
 
-  const spectra = { shape: [blankRows, channels], data: paired.data };
-  const result = { shape: [array.data.length / channels, channels], data: array.data.slice() };
-  for (let row = 0; row < result.shape[0]; row++) {
-    const [scan, share] = [Math.floor(places[row % rows]), places[row % rows] % 1];
-    addScaled(rowOf(result, row), rowOf(spectra, scan), share - 1);
-    // Skipped at a weight of zero, where a missing neighbour must not spread.
-    if (share > 0) addScaled(rowOf(result, row), rowOf(spectra, scan + 1), -share);
-  }
-  return { ...array, data: result.data };
+  const result = array.data.slice();
+  for (let row = 0; row < result.length / channels; row++)
+    subtractBetween(result, row * channels, paired.data, places[row % rows], channels);
+  return { ...array, data: result };
 }

@@ -1,10 +1,11 @@
 import { formatShape, type Axis } from '../../../core/array.js';
 import { usualUnit } from '../../../core/units.js';
+import { sum } from '../../../core/vectors.js';
 import { namedAxis } from '../../axes/axis-names.js';
 import type { Contents } from '../../contents.js';
 import { damaged, listOf, unsupported } from '../../reading/problems.js';
 import type { Reading } from '../../reading/reading.js';
-import { MassBins } from '../../axes/traces.js';
+import { MassScans } from '../../masses/scans.js';
 import { parseNetCdf, type NetCdf } from './netcdf.js';
 
 /** ANDI's mark for a value that was not recorded, and the size from which netCDF's own marks begin. */
@@ -66,15 +67,39 @@ async function readChromatogram(file: NetCdf, data: Float64Array, reading: Readi
   return { shape: [data.length, 1], data, axes: [time, {}], ...(unit && { unit }) };
 }
 
+/** Programs that cut a run to fewer masses renew its index, and may leave the counts. A file cut short has neither right. */
+function areStale(counts: Float64Array, starts: Float64Array, points: number): boolean {
+  const lengths = starts.map((start, scan) => (starts[scan + 1] ?? points) - start);
+  const overlapping = lengths.filter((length, scan) => counts[scan] > length).length;
+  return (
+    starts[0] === 0 &&
+    lengths.every((length) => length >= 0) &&
+    sum(counts) > points &&
+    overlapping > Math.max(1, counts.length / 2)
+  );
+}
+
 async function readScans(file: NetCdf, intensities: Float64Array, reading: Reading): Promise<Contents> {
   const masses = await valuesOf(file, 'mass_values', reading);
   const starts = await valuesOf(file, 'scan_index', reading);
-  const counts = await valuesOf(file, 'point_count', reading);
+  let counts = await valuesOf(file, 'point_count', reading);
   const scans = (starts ?? counts)?.length;
   if (masses?.length !== intensities.length || scans === undefined) {
     throw damaged('The variable intensity_values lacks its matching mass_values, or its scan_index');
   }
-  const bins = new MassBins(reading);
+  if (starts && counts && areStale(counts, starts, masses.length)) {
+    reading.note(
+      'The point counts are those of a wider range of masses, so the scans were cut by their index.',
+    );
+    counts = undefined;
+  }
+  const [lows, highs] = [
+    await valuesOf(file, 'mass_range_min', reading),
+    await valuesOf(file, 'mass_range_max', reading),
+  ];
+  const declared = ['global_mass_min', 'global_mass_max'].map((name) => Number(file.attributes.get(name)));
+  const profile = /continu/i.test(String(file.attributes.get('experiment_type')));
+  const spectra = new MassScans(reading);
   let [end, used] = [0, 0];
   for (let scan = 0; scan < scans; scan++) {
     // The index of an empty scan is often left at -1.
@@ -86,7 +111,8 @@ async function readScans(file: NetCdf, intensities: Float64Array, reading: Readi
         `Scan ${scan + 1} takes points ${start} to ${end}, which do not fit the ${masses.length} stored`,
       );
     }
-    bins.add({ x: masses.subarray(start, end), y: intensities.subarray(start, end) });
+    const window = declared[0] > 0 || !lows || !highs ? declared : [lows[scan], highs[scan]];
+    spectra.add({ x: masses.subarray(start, end), y: intensities.subarray(start, end) }, { profile, window });
     await reading.yieldIfDue();
   }
   if (used < masses.length)
@@ -94,7 +120,7 @@ async function readScans(file: NetCdf, intensities: Float64Array, reading: Readi
   const unit = file.variables.get('intensity_values')?.attributes.get('units');
   const times = await valuesOf(file, 'scan_acquisition_time', reading);
   const time = timeAxis(times, scans, timeUnit(file, 'scan_acquisition_time'), reading);
-  return { ...(await bins.finish(time)), ...(unit && { unit: String(unit) }) };
+  return { ...(await spectra.finish(time)), ...(unit && { unit: String(unit) }) };
 }
 
 /** The chromatography (ASTM E1947) and mass spectrometry (ASTM E2077) templates. */

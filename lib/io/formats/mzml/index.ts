@@ -1,4 +1,4 @@
-import { declareFormat } from '../../declaration.js';
+import { declareFormat, MASS_OPTIONS } from '../../declaration.js';
 
 export const mzml = declareFormat({
   name: 'mzml',
@@ -7,7 +7,7 @@ export const mzml = declareFormat({
   recognisedBy: 'XML with an `mzML` element',
   tests: { text: ({ text }) => /^\s*</.test(text) && /<(?:\w+:)?(?:indexed)?mzML\b/.test(text) },
   yields: 'scans x m/z; else UV spectra; else times x chromatograms',
-  options: ['variable', 'binWidth', 'msLevel', 'encoding'],
+  options: ['variable', ...MASS_OPTIONS, 'msLevel', 'encoding'],
   exportAs: 'mzML',
   read: async (file, reading) => (await import('./read-mzml.js')).readMzml(file, reading),
 });

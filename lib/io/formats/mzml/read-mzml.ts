@@ -7,7 +7,8 @@ import { ambiguous, damaged, listOf, optionName, unsupported } from '../../readi
 import type { Reading } from '../../reading/reading.js';
 import type { Source } from '../../reading/source.js';
 import { decode } from '../../text/decode.js';
-import { MassBins, shareAbscissa, spectraMatrix, stackTraces, type Trace } from '../../axes/traces.js';
+import { shareAbscissa, spectraMatrix, stackTraces, type Trace } from '../../axes/traces.js';
+import { MassScans } from '../../masses/scans.js';
 import { transposedInSlices } from '../../reading/transpose.js';
 import { chosenNote, noSuchVariable } from '../../reading/variables.js';
 import { decodeArray } from './arrays.js';
@@ -15,6 +16,7 @@ import { measurementsOf, type Measurement } from './elements.js';
 
 const [MZ, INTENSITY, TIME, WAVELENGTH] = ['MS:1000514', 'MS:1000515', 'MS:1000595', 'MS:1000617'];
 const [MS_LEVEL, START_TIME] = ['MS:1000511', 'MS:1000016'];
+const [PROFILE, SCAN_WINDOW] = ['MS:1000128', ['MS:1000501', 'MS:1000500']];
 const [MASS_SPECTRA, UV_SPECTRA] = ['mass spectra', 'uv spectra'];
 const POLARITIES = [
   ['MS:1000130', 'positive scans'],
@@ -101,10 +103,14 @@ async function chromatogramMatrix(all: Measurement[], reading: Reading): Promise
   return { ...(await transposedInSlices(stack, reading)), axes: [clock.axis(stack.values), { labels }] };
 }
 
-function reportLevels(levels: Map<number, number>, scans: Scans, reading: Reading): void {
-  const { msLevel } = reading.options;
+function reportLevels(
+  levels: Map<number, number>,
+  msLevel: number | undefined,
+  scans: number,
+  reading: Reading,
+): void {
   const found = [...levels].map(([level, count]) => `${count} of level ${level}`).join(', ');
-  if (scans.ids.length === 0) {
+  if (scans === 0) {
     throw new CurveresError(
       'INVALID_OPTION',
       `No spectrum has level ${msLevel}; there are ${found}. Change ${optionName('msLevel')}.`,
@@ -114,7 +120,7 @@ function reportLevels(levels: Map<number, number>, scans: Scans, reading: Readin
   reading.note(
     msLevel === undefined
       ? `The rows mix spectra of several MS levels (${found}). Set ${optionName('msLevel')} to 1 before resolving them.`
-      : `Read ${plural(scans.ids.length, 'scan')} of MS level ${msLevel}; the file has ${found}.`,
+      : `Read ${plural(scans, 'scan')} of MS level ${msLevel}; the file has ${found}.`,
   );
 }
 
@@ -133,7 +139,7 @@ function reportPolarities(counts: Map<string, number>, read: string | undefined,
 export async function readMzml(source: Source, reading: Reading): Promise<Contents> {
   const { variable, msLevel } = reading.options;
   const declared = /^<\?xml[^>]*encoding=["']([\w-]+)/.exec(source.head.toString('latin1'))?.[1];
-  const bins = new MassBins(reading);
+  const massSpectra = new MassScans(reading);
   const [massScans, uvScans] = [new Scans(), new Scans()];
   const levels = new Map<number, number>();
   const polarities = new Map<string, number>();
@@ -156,7 +162,12 @@ export async function readMzml(source: Source, reading: Reading): Promise<Conten
       else if (!isPolarity && variable !== MASS_SPECTRA) continue;
       if (kept && polarity && polarity !== kept) continue;
       massScans.add(measurement);
-      bins.add(await traceOf(measurement, MZ));
+      const window = SCAN_WINDOW.map((term) => Number(measurement.terms.get(term)?.value));
+      massSpectra.add(await traceOf(measurement, MZ), {
+        level,
+        window,
+        profile: measurement.terms.has(PROFILE),
+      });
     }
     await reading.yieldIfDue();
   }
@@ -169,9 +180,10 @@ export async function readMzml(source: Source, reading: Reading): Promise<Conten
   const chosen = isPolarity ? MASS_SPECTRA : (variable ?? spectra.at(0));
   if (chosen && !variable && parts.length > 1) reading.note(chosenNote(chosen, parts));
   if (chosen === MASS_SPECTRA) {
-    reportLevels(levels, massScans, reading);
+    const tracing = await massSpectra.tracing();
+    reportLevels(levels, tracing?.level ?? msLevel, (tracing?.rows ?? massScans.ids).length, reading);
     reportPolarities(polarities, kept, reading);
-    return { ...(await bins.finish(massScans.axis(reading))), variables };
+    return { ...(await massSpectra.finish(massScans.axis(reading))), variables };
   }
   if (chosen === UV_SPECTRA) {
     const axes = [uvScans.axis(reading), { name: 'wavelength', unit: 'nm' }];

@@ -9,8 +9,7 @@ import { NPY_MAGIC } from './signature.js';
 
 const ALIGNMENT = 64;
 
-export async function parseNpy(buffer: Buffer, reading: Reading): Promise<Contents> {
-  const bytes = new Bytes(buffer);
+export function npyHeader(bytes: Bytes) {
   const version = bytes.number('u1', 6, 'the NPY version');
   if (version < 1 || version > 3)
     throw unsupported(`NPY version ${version} is unknown. Save it with numpy.save.`);
@@ -29,10 +28,13 @@ export async function parseNpy(buffer: Buffer, reading: Reading): Promise<Conten
     throw unsupported(`The NPY type "${type}" is not a real number. Save array.astype(float) instead.`);
   }
   const shape = (lengths.match(/\d+/g) ?? ['1']).map(Number);
-  bytes.little = descr[1] !== '>';
-  const at = start + length;
   const strides = order[1] === 'True' ? columnMajor(shape, type) : undefined;
-  const data = await bytes.array({ type, at, shape, strides }, 'the values', reading);
+  return { type, shape, strides, at: start + length, little: descr[1] !== '>' };
+}
+
+export async function parseNpy(buffer: Buffer, reading: Reading): Promise<Contents> {
+  const { type, shape, strides, at, little } = npyHeader(new Bytes(buffer));
+  const data = await new Bytes(buffer, little).array({ type, at, shape, strides }, 'the values', reading);
   const end = at + sizeOf(shape) * widthOf(type);
   if (end < buffer.length) {
     if (buffer.toString('latin1', end, end + NPY_MAGIC.length) !== NPY_MAGIC) {
