@@ -18,7 +18,7 @@ fi
 # A folder includes only from itself and those before it, and only the last may use N-API.
 folders=(
   base text kernels linalg
-  solvers/{least_squares,observations,iteration,constraints,preprocess,explore,bilinear,ambiguity,multiway,calibration}
+  solvers/{least_squares,observations,iteration,constraints,preprocess,chromatograms,explore,bilinear,ambiguity,multiway,calibration}
   addon
 )
 allowed=

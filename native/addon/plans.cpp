@@ -36,6 +36,7 @@ SidePlan readSidePlan(const Record& record, size_t components, size_t length) {
     plan.maxShift = record.number("maxShift");
   }
   if (record.has("localRanks")) plan.localRanks = record.counts("localRanks");
+  if (record.has("scales")) plan.scales = record.numbers("scales");
   if (record.has("callback")) plan.callback = record.text("callback");
 
   require(plan.shapes.size() == components, "a shape for each component");
@@ -49,6 +50,8 @@ SidePlan readSidePlan(const Record& record, size_t components, size_t length) {
     require(component < components, "trilinearity of existing components");
   require(plan.maxShift >= 0 && plan.maxShift <= static_cast<double>(length), "a shift within the profiles");
   require(plan.localRanks.empty() || plan.localRanks.size() == length, "a local rank for each point");
+  require(plan.scales.empty() || (plan.scales.size() == length && !plan.region.closed()),
+          "a scale for each point, and no closure with them");
   return plan;
 }
 

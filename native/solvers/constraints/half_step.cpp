@@ -37,6 +37,38 @@ bool isCoupled(const SidePlan& plan) {
   return plan.shaped() || !plan.trilinear.empty() || (plan.corrective() && plan.region.closed());
 }
 
+bool couple(const Context& context, const SidePlan& plan, const NormalEquations& equations,
+            const Matrix* previous, Matrix& x) {
+  if (plan.trilinear.empty()) return imposeShapes(context, plan, equations, previous, x);
+  imposeTrilinearity(context, plan, equations, previous, x);
+  return true;
+}
+
+Matrix timesColumns(const Matrix& table, const std::vector<double>& factors) {
+  Matrix product(table.rows(), factors.size());
+  for (size_t j = 0; j < table.rows(); ++j) {
+    for (size_t i = 0; i < factors.size(); ++i) product(j, i) = valueFor(table, j, i) * factors[i];
+  }
+  return product;
+}
+
+// The same problem in the unscaled profiles. Bounds other than 0 and infinity would have to be scaled too.
+bool coupleUnscaled(const Context& context, const SidePlan& plan, const NormalEquations& equations,
+                    const Matrix* previous, Matrix& x) {
+  std::vector<double> inverses, squares;
+  for (const double scale : plan.scales) {
+    inverses.push_back(1 / scale);
+    squares.push_back(1 / (scale * scale));
+  }
+  const NormalEquations weighted{timesColumns(equations.gram, squares),
+                                 timesColumns(equations.rhs, inverses)};
+  const Matrix before = previous != nullptr ? timesColumns(*previous, plan.scales) : Matrix();
+  Matrix profiles = timesColumns(x, plan.scales);
+  const bool feasible = couple(context, plan, weighted, previous != nullptr ? &before : nullptr, profiles);
+  x = timesColumns(profiles, inverses);
+  return feasible;
+}
+
 // Everything but the local rank and the caller's function.
 bool solveConstrained(const Context& context, const SidePlan& plan, const NormalEquations& equations,
                       const Matrix* previous, Matrix& x) {
@@ -47,9 +79,8 @@ bool solveConstrained(const Context& context, const SidePlan& plan, const Normal
     solveBounded(context, equations, relaxed, x);
     repairNegatives(plan, x);
   }
-  if (plan.trilinear.empty()) return !isCoupled(plan) || imposeShapes(context, plan, equations, previous, x);
-  imposeTrilinearity(context, plan, equations, previous, x);
-  return true;
+  if (!isCoupled(plan)) return true;
+  return (plan.scales.empty() ? couple : coupleUnscaled)(context, plan, equations, previous, x);
 }
 
 bool withinBox(const Region& region, const Matrix& x) {

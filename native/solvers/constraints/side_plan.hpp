@@ -24,6 +24,9 @@ struct SidePlan {
   UnimodalRule unimodalRule = UnimodalRule::kLeastSquares;
   double unimodalTolerance = 1;
 
+  // What each row of the data was divided by; empty for 1. Shapes and trilinearity hold before that.
+  std::vector<double> scales;
+
   // Components with one shape in all runs, which may be shifted by up to `maxShift` points.
   std::vector<size_t> trilinear;
   double maxShift = 0;
