@@ -8,7 +8,7 @@ import {
   seedOption,
   type Progress,
 } from '../../core/options.js';
-import { warpOptions } from '../../preprocess/align/warping.js';
+import { warpOptions, type WarpSettings } from '../../preprocess/align/warping.js';
 import { baselineMethodOptions } from '../../preprocess/baseline/baseline.js';
 
 export const INTERVAL_MODELS = ['mcr-als', 'trilinear', 'parafac2'] as const;
@@ -27,8 +27,8 @@ const choices = {
   /** How many components to fit in an interval, baseline ones included; 0 leaves it out. Default: chosen for each. */
   components: index.max(40).optional(),
   /**
-   * The model of an interval: 'trilinear' with shifts, 'parafac2', or 'mcr-als' with unimodal profiles. Default: the
-   * strictest that fits as well as free profiles do.
+   * The model of an interval: 'trilinear' with shifts, 'parafac2', or 'mcr-als' with unimodal profiles. Default:
+   * 'trilinear' if it fits as well as free profiles do.
    */
   model: z.enum(INTERVAL_MODELS).optional(),
 };
@@ -56,6 +56,11 @@ const override = z.strictObject({
   at: z.number(),
   ...choices,
 });
+
+const warpMethod = {
+  /** How time is warped, as in `align`. Default: by the peaks whose spectra agree, or 'cow' if it is given its options. */
+  method: warpOptions.method.unwrap().optional(),
+};
 
 export const libraryOption = z
   .array(
@@ -87,27 +92,28 @@ export const peaksOptions = z.strictObject({
    */
   peakWidth: z.number().gt(0).optional(),
   /**
-   * How baselines are taken off: the options of `baseline`, or false to leave them. Default: a smooth curve through
-   * each channel's stretches without peaks.
+   * How baselines are taken off: the options of `baseline`, or false to leave them. Default: a smooth background
+   * through the stretches without peaks, which keeps the spectra intact.
    * @placeholder method
    */
   baseline: z.union([z.literal(false), z.strictObject(baselineMethodOptions)]).optional(),
   /**
    * How the runs are aligned: the options of `align`, or false to leave them. The warps only place the intervals.
-   * Default: 'cow'.
+   * Default, also with `maxShift` alone: by the peaks whose spectra agree.
    * @placeholder method
    */
-  align: z.union([z.literal(false), z.strictObject(warpOptions)]).optional(),
+  align: z.union([z.literal(false), z.strictObject({ ...warpOptions, ...warpMethod })]).optional(),
   /**
-   * The run whose times the others are matched to, counted from 0. Default: the one most like them, among those that
-   * are whole and hold peaks.
+   * The run whose times the others are matched to, counted from 0. Default: the one with the most peaks, among
+   * those that are whole.
    * @placeholder run
    */
   reference: index.optional(),
   /** The only intervals to fit. Default: every stretch with signal, cut at quiet points. */
   intervals: z.array(givenInterval).min(1).optional(),
   /**
-   * The length beyond which a stretch is cut at its deepest valley. Default: 12 peak widths.
+   * The length beyond which a stretch is cut at its deepest valley, and fitted in windows that overlap. Default: 12 peak
+   * widths.
    * @unit axis units
    * @placeholder width
    */
@@ -122,7 +128,19 @@ export const peaksOptions = z.strictObject({
    * @placeholder ratio
    */
   signalToNoise: z.number().min(0).default(5),
-  /** Joins the parts of a compound on both sides of a boundary. */
+  /**
+   * The least area of a compound in its best run. Smaller ones are listed in `omitted`.
+   * @placeholder area
+   */
+  minArea: z.number().min(0).default(0),
+  /**
+   * The least area of a compound in its best run, as a share of the largest in the table.
+   * @placeholder fraction
+   */
+  minRelativeArea: z.number().min(0).max(1).default(0),
+  /** Puts solvent fronts, what a gradient leaves and bleed among the compounds, with a reason in their verdicts. */
+  keepBackground: z.boolean().default(false),
+  /** Joins the parts of a compound on both sides of a boundary, and those that drift has put apart in different runs. */
   merge: z.boolean().default(true),
   /** Measures how far each compound could move among answers that fit equally well. */
   ambiguity: z.boolean().default(true),
@@ -151,3 +169,10 @@ export const peaksOptions = z.strictObject({
 });
 export type PeaksOptions = z.input<typeof peaksOptions>;
 export type Settings = z.output<typeof peaksOptions>;
+
+/** The method of `align` that the options ask for, if any. */
+export function warpMethodOf({ align }: Settings): WarpSettings | undefined {
+  if (!align) return undefined;
+  const isAsked = Object.entries(align).some(([name, value]) => name !== 'maxShift' && value !== undefined);
+  return isAsked ? { ...align, method: align.method ?? 'cow' } : undefined;
+}

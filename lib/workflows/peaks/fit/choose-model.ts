@@ -1,85 +1,95 @@
-import type { McrAlsOptions } from '../../../bilinear/mcr-als.js';
+import { fromRows, transposed } from '../../../core/array.js';
+import { sum } from '../../../core/vectors.js';
 import { parafac2 } from '../../../multiway/parafac2/parafac2.js';
-import { fitIntervalData, FREE_PROFILES, unlessRefused, type Job } from './choose-rank.js';
 import type { IntervalModel } from '../options.js';
-import { hasContinuousSpectra, purestSpectra } from './purest-spectra.js';
+import { leftBy, unlessRefused, type Candidate, type Job } from './choose-rank.js';
 import type { Model } from './interval-data.js';
+import { purestSpectra } from './purest-spectra.js';
+import { rowsOf } from '../../../core/array.js';
 
-/** A stricter model may leave this many times the noise that the free profiles had absorbed. */
+/** A shared shape may leave this many times the noise that the free profiles had absorbed. */
 const ALLOWANCE = 3;
 /** Or this share of the data's length, which interpolating a shifted shape may cost. */
 export const SHAPE_ERROR = 0.004;
-/** Enough to meet the constraints again after a rotation, and too few to drift from it. */
-const FINISH = { maxIterations: 2, tolerance: 0, acceleration: false };
+/** Enough to meet the constraints again, and too few iterations to drift. */
+const BRIEFLY = { maxIterations: 2, tolerance: 0 };
+/** A shared shape that at first misses its allowance by this factor will not reach it. */
+const HOPELESS = 10;
 
-export function constraintsOf(name: IntervalModel): McrAlsOptions['constraints'] {
-  if (name !== 'trilinear') return FREE_PROFILES;
-  return { concentrations: { ...FREE_PROFILES.concentrations, trilinear: true, trilinearShift: true } };
-}
-
-async function refit(job: Job, name: IntervalModel, { spectra }: Model): Promise<Model> {
-  if (name !== 'parafac2')
-    return fitIntervalData(job, { start: { spectra }, constraints: constraintsOf(name) });
-  const { maxIterations, tolerance, seed } = job.settings;
-  const shapes = { nonNegative: true, unimodal: true };
-  const fit = await parafac2(job.window.withGaps(), {
-    start: { spectra },
-    ...shapes,
-    maxIterations,
-    tolerance,
-    seed,
-    verdict: false,
-    ...job.execution,
+/** PARAFAC2 ties the runs' cross products, so it takes the rows unscaled. */
+async function coupled(job: Job, { spectra }: Model): Promise<Model> {
+  const { window, batch, settings } = job;
+  const { channels, channelScales, rowScales, x } = window.scaled;
+  const parts = window.runs.map((run) => {
+    const [from, to] = window.cut.rows[run];
+    const marks = batch.unknown[run];
+    const rows = rowsOf(batch.selection.rows(run, from, to)).map((values, row) => {
+      const own = marks?.subarray((from + row) * values.length, (from + row + 1) * values.length);
+      const gaps = channels.some((channel) => !own?.[channel]) ? own : undefined;
+      return channels.map((channel, at) => (gaps?.[channel] ? NaN : values[channel] / channelScales[at]));
+    });
+    return fromRows(rows);
   });
-  return job.window.scored(fit, job.execution.signal);
-}
-
-async function purified(job: Job, name: IntervalModel, model: Model): Promise<Model> {
-  const start = { spectra: purestSpectra(model, job.window.deviation(model)) };
-  const finished = await unlessRefused(
-    fitIntervalData(job, { start, constraints: constraintsOf(name), ...FINISH }),
+  const { maxIterations, tolerance, seed } = settings;
+  const shapes = { nonNegative: true, unimodal: true };
+  const options = { ...shapes, maxIterations, tolerance, seed, verdict: false, ...x.execution };
+  const fit = await parafac2(parts, { start: { spectra }, ...options });
+  const profiles = rowsOf(transposed(fit.concentrations)).map((own) =>
+    own.map((amount, row) => amount / rowScales[row]),
   );
-  return finished ? { ...finished, converged: model.converged } : model;
+  const model = {
+    concentrations: fromRows(profiles),
+    spectra: fit.spectra,
+    rss: NaN,
+    converged: fit.converged,
+  };
+  return { ...model, rss: sum((await leftBy(job, model)).squares) };
 }
 
-/** The strictest model that fits as well as the free one: its answer is the least ambiguous and the least noisy. */
+/** Finishes the fit, with one shape for each peak if that fits as well: it is less ambiguous and less noisy. */
 export async function chooseModel(
   job: Job,
-  fitted: Model,
+  { model: rough, left }: Candidate,
   imposed?: IntervalModel,
 ): Promise<{ name: IntervalModel; model: Model; reason: string }> {
-  const { window } = job;
-  const [components] = fitted.spectra.shape;
-  const drifts = components > 1 && hasContinuousSpectra(fitted, window);
-  const free = drifts ? await purified(job, 'mcr-als', fitted) : fitted;
-  const absorbed = components * window.rows * Math.min(window.deviation(fitted), 1) ** 2;
-  const margin = ALLOWANCE * absorbed + SHAPE_ERROR ** 2 * window.sumOfSquares;
-  const unchanged = (reason: string) => ({ name: 'mcr-als' as const, model: free, reason });
-  const stricter = async (name: IntervalModel) => {
-    const model = await refit(job, name, free);
-    // Even a shared shape leaves the answer open where the runs hold one compound each.
-    const rotated = drifts && name === 'trilinear' && (await purified(job, name, model));
-    return rotated && rotated.rss <= model.rss + margin ? rotated : model;
+  const { window, batch, whole, settings } = job;
+  const stop = { maxIterations: settings.maxIterations, tolerance: settings.tolerance };
+  const [components] = rough.spectra.shape;
+  const fitted = await window.fit(rough, stop);
+  // Mass spectra are mostly zeros, which hold a fit in place. Continuous ones leave it free to drift.
+  const drifts = components > 1 && !batch.detector.sticks;
+  const purified = async (model: Model, trilinear: boolean) => {
+    if (!drifts) return model;
+    const start = { spectra: purestSpectra(model, left.deviation) };
+    const finished = await unlessRefused(window.fit(start, BRIEFLY, { trilinear, accelerate: false }));
+    return finished ? { ...finished, converged: model.converged } : model;
   };
-  if (imposed)
-    return {
-      name: imposed,
-      model: imposed === 'mcr-als' ? free : await stricter(imposed),
-      reason: 'The model was given.',
-    };
-  if (window.data.length < 2) return unchanged('One run allows no stricter model.');
-  const trilinear = await unlessRefused(stricter('trilinear'));
-  if (trilinear && trilinear.rss <= fitted.rss + margin) {
-    return { name: 'trilinear', model: trilinear, reason: 'Each peak keeps its shape from run to run.' };
+  const free = await purified(fitted, false);
+  const absorbed = components * window.rows * Math.min(left.deviation, 1) ** 2;
+  const margin = ALLOWANCE * absorbed + SHAPE_ERROR ** 2 * sum(whole.squares);
+  const sharedShapes = async (start: Model) => {
+    const model = await window.fit(start, stop, { trilinear: true });
+    // Even a shared shape leaves the answer open where the runs hold one compound each.
+    const rotated = await purified(model, true);
+    return rotated.rss <= model.rss + margin ? rotated : model;
+  };
+  if (imposed) {
+    const model =
+      imposed === 'mcr-als'
+        ? free
+        : await (imposed === 'trilinear' ? sharedShapes(free) : coupled(job, free));
+    return { name: imposed, model, reason: 'The model was given.' };
   }
-  const coupled =
-    components > 1 && !drifts && window.data.length > 3 && (await unlessRefused(stricter('parafac2')));
-  if (coupled && coupled.rss <= fitted.rss + absorbed) {
-    return {
-      name: 'parafac2',
-      model: coupled,
-      reason: 'The peaks change their shape, but keep their overlap.',
-    };
-  }
-  return unchanged('The peaks change from run to run, so each run has its own profiles.');
+  if (window.runs.length < 2)
+    return { name: 'mcr-als', model: free, reason: 'One run allows no stricter model.' };
+  const first = await unlessRefused(window.fit(free, BRIEFLY, { trilinear: true }));
+  const model =
+    first && first.rss <= fitted.rss + HOPELESS * margin && (await unlessRefused(sharedShapes(first)));
+  return model && model.rss <= fitted.rss + margin
+    ? { name: 'trilinear', model, reason: 'Each peak keeps its shape from run to run.' }
+    : {
+        name: 'mcr-als',
+        model: free,
+        reason: 'The peaks change from run to run, so each run has its own profiles.',
+      };
 }

@@ -1,25 +1,27 @@
-import { mcrAls, type McrAlsOptions } from '../../../bilinear/mcr-als.js';
-import { fromRows, rowsOf, transposed } from '../../../core/array.js';
+import { fromRows, rowsOf, type NdArray } from '../../../core/array.js';
 import { CurveresError } from '../../../core/errors.js';
-import type { Execution } from '../../../engine/call.js';
-import { componentsOf, distinctComponents, type Component } from './components.js';
-import { residualStructureOf, gainOfComponent, type ResidualStructure } from './residual-structure.js';
+import { sum } from '../../../core/vectors.js';
 import type { Settings } from '../options.js';
+import type { Batch } from '../prepare/prepare-batch.js';
 import type { RankTrial } from '../result.js';
-import type { Model, IntervalData } from './interval-data.js';
+import { componentsOf, distinctComponents, type Component } from './components.js';
+import type { IntervalData, Model } from './interval-data.js';
+import { gainOfComponent, leftoverOf, type Leftover } from './leftover.js';
 
 /** What the fits of one interval share. */
 export interface Job {
+  batch: Batch;
   window: IntervalData;
-  /** A peak's width, in rows. */
+  /** A peak's width there, in rows. */
   width: number;
+  /** The data, as what no model leaves. */
+  whole: Leftover;
   settings: Settings;
-  execution: Execution;
 }
 
 export interface Candidate {
   model: Model;
-  left: ResidualStructure;
+  left: Leftover;
   /** The model explains so much more than it leaves that even similar spectra are told apart. */
   sharp: boolean;
   components: Component[];
@@ -28,25 +30,8 @@ export interface Candidate {
 
 /** The search ends after this many components that brought no further compound. */
 const PATIENCE = 2;
-export const FREE_PROFILES = { concentrations: { unimodal: true } };
-
-export async function fitIntervalData(
-  { window, settings, execution }: Job,
-  options: McrAlsOptions,
-): Promise<Model> {
-  const { maxIterations, tolerance, seed } = settings;
-  const fit = await mcrAls(window.data, {
-    weights: window.weights,
-    constraints: FREE_PROFILES,
-    maxIterations,
-    tolerance,
-    seed,
-    verdict: false,
-    ...execution,
-    ...options,
-  });
-  return window.scored(fit, execution.signal);
-}
+/** Ranks differ by far more than what a fit still gains at this tolerance. Only the chosen one is finished. */
+const SEARCH_TOLERANCE = 2e-3;
 
 /** Undefined where the data cannot carry the fit; a cancellation is passed on. */
 export function unlessRefused<Result>(attempt: Promise<Result>): Promise<Result | undefined> {
@@ -57,70 +42,106 @@ export function unlessRefused<Result>(attempt: Promise<Result>): Promise<Result 
   });
 }
 
-/** The better of two fits: one grown from the last by what it left, and a fresh one. */
-async function grow(job: Job, last: Model | undefined, residualProfile: Float64Array): Promise<Model> {
-  const profiles = [...(last ? rowsOf(transposed(last.concentrations)) : []), residualProfile];
-  const start = { concentrations: transposed(fromRows(profiles)) };
-  if (!last) return fitIntervalData(job, { start });
-  const fresh = await unlessRefused(fitIntervalData(job, { components: profiles.length }));
-  const growing = fitIntervalData(job, { start });
-  const grown = await (fresh ? unlessRefused(growing) : growing);
-  return [fresh, grown].flatMap((fit) => fit ?? []).reduce((a, b) => (b.rss < a.rss * (1 - 1e-6) ? b : a));
+export function leftBy({ window, batch, whole }: Job, model: Model): Promise<Leftover> {
+  return leftoverOf(window, batch.detector.span, { model, whole });
+}
+
+/** One more component: grown from what the last model left, or else started afresh if that fits better. */
+async function grow(job: Job, last: Model | undefined, { profile }: Leftover) {
+  const { window, settings } = job;
+  const stop = {
+    maxIterations: settings.maxIterations,
+    tolerance: Math.max(settings.tolerance, SEARCH_TOLERANCE),
+  };
+  const seeds = window.seedSpectra();
+  const sign = Math.sign(sum(profile.map((value) => value ** 3))) || 1;
+  const profiles = [
+    ...(last ? rowsOf(last.concentrations) : []),
+    profile.map((value) => Math.max(sign * value, 0)),
+  ];
+  const start =
+    !last && seeds.length > 0 ? { spectra: fromRows(seeds) } : { concentrations: fromRows(profiles) };
+  const model = await window.fit(start, stop);
+  const left = await leftBy(job, model);
+  if (!last || left.clean || seeds.length > 0) return { model, left };
+  const spectra = await window.scaled.x.pass<NdArray>('distinctRows', { count: profiles.length });
+  const fresh = await unlessRefused(window.fit({ spectra }, stop));
+  const isBetter = fresh && fresh.rss < model.rss * (1 - 10 * SEARCH_TOLERANCE);
+  return isBetter ? { model: fresh, left: await leftBy(job, fresh) } : { model, left };
 }
 
 export function evaluateModel(
   { window, width, settings }: Job,
-  model: Model,
-  basis: Pick<Candidate, 'left' | 'sharp'>,
+  { model, left, sharp }: Pick<Candidate, 'model' | 'left' | 'sharp'>,
   imposed: boolean,
 ): Candidate {
-  const { left, sharp } = basis;
-  const all = componentsOf(model, window, width, left.deviation);
+  const all = componentsOf(model, window, width, left.ripple);
   const found = distinctComponents(all, window, { sharp, signalToNoise: settings.signalToNoise });
   return { model, left, sharp, ...found, ...(imposed && { components: all }) };
 }
 
 /**
- * Adds components while the residuals hold something smooth above the noise. Singular values alone would count
- * baseline errors and every distortion of a strong peak, and miss isomers; so a model must also explain enough, and
- * hold one more distinct peak than the last.
+ * Adds components while the residuals hold something smooth above the noise. That alone would count errors of the
+ * baseline and every distortion of a strong peak, so a model must also explain enough, and hold one more distinct
+ * peak than the last.
  */
 export async function chooseRank(
   job: Job,
   imposed?: number,
 ): Promise<{ best?: Candidate; trials: RankTrial[] }> {
-  const { window, settings, execution } = job;
-  const most = imposed ?? Math.min(settings.maxComponents, window.channels, window.rows);
+  const { window, whole, settings } = job;
+  const seeds = window.cut.seeds?.length ?? 0;
+  const room = Math.min(window.channels, window.rows);
+  if (imposed && imposed > window.rows) {
+    throw new CurveresError(
+      'RANK_DEFICIENT',
+      `It has ${window.rows} rows, too few for ${imposed} components.`,
+    );
+  }
+  const most = imposed ?? seeds + Math.min(settings.maxComponents, room);
   const trials: RankTrial[] = [];
-  const whole = await residualStructureOf(window, undefined, execution);
   let [best, model]: [Candidate?, Model?] = [];
-  let [left, distorted] = [whole, false];
-  for (let rank = 1, idle = 0; rank <= most && (imposed || (!left.clean && idle < PATIENCE)); rank++) {
-    model = await grow(job, model, left.profile);
+  let [left, distorted, idle] = [whole, false, 0];
+  const goesOn = (rank: number) => imposed ?? (rank === seeds || (!left.clean && idle < PATIENCE));
+  for (let rank = Math.max(seeds, 1); rank <= most && goesOn(rank); rank++) {
     const before = left;
-    left = await residualStructureOf(window, model, execution);
+    ({ model, left } = await grow(job, model, before));
     const step = gainOfComponent(before, left, whole);
     const candidate = evaluateModel(
       job,
-      model,
-      { left, sharp: left.clean || step.decisive },
+      { model, left, sharp: left.clean || step.decisive },
       imposed !== undefined,
     );
-    trials.push({
-      components: rank,
-      lackOfFit: model.lackOfFit,
-      compounds: candidate.peaks,
-      clean: left.clean,
-    });
+    const lackOfFit = Math.sqrt(model.rss / sum(whole.squares));
+    trials.push({ components: rank, lackOfFit, compounds: candidate.peaks, clean: left.clean });
     // From the first distortion on, further components take the strong peaks apart.
     distorted = !step.decisive && (distorted || step.slight);
     const more = candidate.peaks - (best?.peaks ?? 0);
-    const isBetter =
-      more > 0
-        ? step.clear && !distorted
-        : more === 0 && step.levels && candidate.components.length > (best?.components.length ?? 0);
-    if (!best || imposed || isBetter) best = candidate;
-    idle = best === candidate || (step.promising && !distorted) ? 0 : idle + (step.negligible ? PATIENCE : 1);
+    const levels = more === 0 && candidate.components.length > (best?.components.length ?? 0);
+    if (!best || imposed || (step.clear && (more > 0 ? !distorted : levels))) best = candidate;
+    idle = best === candidate || (step.promising && !distorted) ? 0 : idle + (step.real ? 1 : PATIENCE);
+    if (process.env.DBG)
+      console.log(
+        window.cut.middle,
+        window.rows,
+        window.channels,
+        rank,
+        lackOfFit.toFixed(4),
+        'peaks',
+        candidate.peaks,
+        candidate.components.length,
+        best === candidate ? 'BEST' : '',
+        Object.keys(step)
+          .filter((k) => step[k as 'real'])
+          .join(),
+        'S',
+        before.structure.toPrecision(2),
+        left.structure.toPrecision(2),
+        left.strongest.toPrecision(2),
+        left.edge.toPrecision(2),
+        left.deviation.toFixed(2),
+        candidate.components.map((c) => c.signalToNoise.toFixed(0)).join(),
+      );
   }
   return { best, trials };
 }

@@ -1,5 +1,5 @@
-import { columnOf, rowOf } from '../../../core/array.js';
-import { addScaled, dot, maxOf, norm, range, scale, sum } from '../../../core/vectors.js';
+import { rowOf } from '../../../core/array.js';
+import { addScaled, dot, maxOf, norm, scale, sum } from '../../../core/vectors.js';
 import { correlation } from '../../../metrics/similarity.js';
 import { LEAST_RELIEF, reliefOf } from '../../../preprocess/baseline/separate-baseline.js';
 import { blurTrace } from '../../../preprocess/blur.js';
@@ -15,6 +15,8 @@ export interface Component {
   signalToNoise: number;
   /** The noise of `profile`. */
   noise: number;
+  /** Its place in an earlier table. */
+  known?: number;
 }
 
 /**
@@ -42,11 +44,13 @@ export function pooledSpectrum(parts: readonly { spectrum: Float64Array; amount:
 }
 
 function joined(a: Component, b: Component): Component {
-  const spectrum = pooledSpectrum([a, b].map((part) => ({ ...part, amount: sum(part.profile) })));
+  const known = [a, b].find((part) => part.known !== undefined);
+  const spectrum =
+    known?.spectrum ?? pooledSpectrum([a, b].map((part) => ({ ...part, amount: sum(part.profile) })));
   const profile = new Float64Array(a.profile.length);
   for (const part of [a, b]) addScaled(profile, part.profile, dot(part.spectrum, spectrum));
   const stronger = a.signalToNoise > b.signalToNoise ? a : b;
-  return { ...stronger, members: [...a.members, ...b.members], spectrum, profile };
+  return { ...stronger, known: known?.known, members: [...a.members, ...b.members], spectrum, profile };
 }
 
 function joinTwins(components: Component[], limit: number): Component[] {
@@ -56,7 +60,10 @@ function joinTwins(components: Component[], limit: number): Component[] {
       left.slice(0, i).map((b, j) => ({
         i,
         j,
-        alike: cosine(a.profile, b.profile) > OVERLAPPING ? spectralSimilarity(a.spectrum, b.spectrum) : 0,
+        alike:
+          (a.known === undefined || b.known === undefined) && cosine(a.profile, b.profile) > OVERLAPPING
+            ? spectralSimilarity(a.spectrum, b.spectrum)
+            : 0,
       })),
     );
     const { i, j, alike } = pairs.reduce((best, pair) => (pair.alike > best.alike ? pair : best));
@@ -77,21 +84,16 @@ export function componentsOf(
   width: number,
   deviation: number,
 ): Component[] {
-  return range(model.spectra.shape[0]).flatMap((member) => {
-    const weighted = rowOf(model.spectra, member);
-    const spectrum = weighted.map((value, channel) => value * window.scales[channel]);
-    const size = norm(spectrum);
-    const profile = scale(columnOf(model.concentrations, member), size);
-    if (!(norm(profile) > 0)) return [];
-    const noise = (deviation * size) / norm(weighted);
+  const { channels, channelScales } = window.scaled;
+  return window.profilesOf(model).flatMap((profile, member) => {
+    const spectrum = new Float64Array(window.floor.length);
+    rowOf(model.spectra, member).forEach((value, at) => (spectrum[channels[at]] = value * channelScales[at]));
+    const [size, known] = [norm(spectrum), window.cut.seeds?.[member]?.known];
+    if (!(norm(scale(profile, size)) > 0) && known === undefined) return [];
+    scale(spectrum, 1 / size);
+    const noise = deviation / norm(spectrum.map((value, channel) => value / window.floor[channel]));
     const height = maxOf(window.split(profile).map((part) => smoothHeight(part, width)));
-    return {
-      members: [member],
-      spectrum: scale(spectrum, 1 / size),
-      profile,
-      noise,
-      signalToNoise: height / noise,
-    };
+    return { members: [member], spectrum, profile, noise, signalToNoise: height / noise, known };
   });
 }
 
@@ -102,9 +104,13 @@ export function distinctComponents(
   { sharp, signalToNoise }: { sharp: boolean; signalToNoise: number },
 ): { components: Component[]; peaks: number } {
   const distinct = joinTwins(all, sharp ? SAME_SPECTRUM.sharp : SAME_SPECTRUM.rough);
-  const components = distinct.filter((component) => component.signalToNoise >= signalToNoise);
+  const components = distinct.filter(
+    (component) => component.signalToNoise >= signalToNoise || component.known !== undefined,
+  );
   return {
     components,
-    peaks: components.filter(({ profile }) => reliefOf(window.split(profile)) >= LEAST_RELIEF).length,
+    peaks: components.filter(
+      ({ profile, known }) => known !== undefined || reliefOf(window.split(profile)) >= LEAST_RELIEF,
+    ).length,
   };
 }

@@ -1,8 +1,9 @@
-import { columnOf, rowOf, type NdArray } from '../../../core/array.js';
-import { argMax, dot, mean, norm, range, sum } from '../../../core/vectors.js';
+import { dot, mean, norm, sum } from '../../../core/vectors.js';
 import { SHAPE_ERROR } from './choose-model.js';
+import type { Job } from './choose-rank.js';
 import { cosine, type Component } from './components.js';
 import type { IntervalData } from './interval-data.js';
+import { SIGNIFICANT, type Leftover } from './leftover.js';
 
 /** What the fit of an interval shows about one of its components. */
 export interface Evidence {
@@ -18,18 +19,15 @@ export interface Evidence {
   smoothness: number;
 }
 
-/** In deviations. Noise alone passes this under one compound in 30,000. */
-const SIGNIFICANT = 4;
 /** A cell is an outlier from this many times the root mean square of the rest of its channel. */
 const OUTLIER = 6;
 
 /** The largest residual of each channel, in the data's units, if it is an outlier. */
-function outliersOf(rest: NdArray, { scales }: IntervalData): { row: number; size: number }[] {
-  return range(scales.length).flatMap((channel) => {
-    const sizes = columnOf(rest, channel).map(Math.abs);
-    const row = argMax(sizes);
-    const others = (dot(sizes, sizes) - sizes[row] ** 2) / (sizes.length - 1);
-    return sizes[row] ** 2 > OUTLIER ** 2 * others ? { row, size: sizes[row] * scales[channel] } : [];
+function outliersOf({ largest, largestAt, channelSquares }: Leftover, { rows, scaled }: IntervalData) {
+  return [...largest].flatMap((size, channel) => {
+    const [row, others] = [largestAt[channel], (channelSquares[channel] - size ** 2) / (rows - 1)];
+    const isOutlier = size ** 2 > OUTLIER ** 2 * Math.max(others, 1);
+    return isOutlier ? { row, size: size * scaled.channelScales[channel] * scaled.rowScales[row] } : [];
   });
 }
 
@@ -48,33 +46,35 @@ function leakBetween(own: Component, other: Component, window: IntervalData): nu
   );
 }
 
-/** Products of nearby rows measure what is smooth: they lie just so far apart that the noise drops out. */
 export function evidenceOf(
   components: readonly Component[],
-  window: IntervalData,
-  rest: NdArray,
+  { window, batch: { detector } }: Job,
+  left: Leftover,
   restsOnShapes: boolean,
 ): Evidence[] {
-  const squares = new Float64Array(window.rows).map((_, row) => dot(rowOf(rest, row), rowOf(rest, row)));
-  const lag = Math.ceil(2 * window.span - 1);
-  const products = squares.map((_, row) => (row >= lag ? dot(rowOf(rest, row), rowOf(rest, row - lag)) : 0));
-  for (const border of window.borders) products.fill(0, border, border + lag);
-  const outliers = outliersOf(rest, window);
+  const { channels, channelScales, rowScales } = window.scaled;
+  const outliers = outliersOf(left, window);
   return components.map((component) => {
-    const { profile, spectrum, noise } = component;
+    const { profile, spectrum } = component;
     const others = components.filter((other) => other !== component);
-    const size = norm(spectrum.map((value, channel) => value / window.scales[channel]));
-    const left = dot(profile, products);
+    const scaled = profile.map((amount, row) => amount / rowScales[row]);
+    const size = norm(channels.map((channel, at) => spectrum[channel] / channelScales[at]));
+    const under = dot(scaled, left.products);
     const chance =
-      norm(profile.map((amount, row) => amount * squares[row])) / Math.sqrt(window.channels / window.span);
-    const own = size ** 2 * sum(profile.map((amount) => amount ** 3));
+      norm(scaled.map((amount, row) => amount * left.squares[row])) /
+      Math.sqrt(window.channels / detector.span);
+    const own = size ** 2 * sum(scaled.map((amount) => amount ** 3));
     const distinct = Math.min(1, ...others.map((other) => sine(profile, other.profile)));
     const level = spectrum.length < 3 ? 0 : mean(spectrum);
     const relief = norm(spectrum.map((value) => value - level));
+    // A mass that was left out is unknown by about its noise.
+    const noise = Math.hypot(
+      norm(channelScales),
+      Math.sqrt(1 - channels.length / spectrum.length) * norm(window.floor),
+    );
     return {
-      misfit: left > SIGNIFICANT * chance ? Math.sqrt(left / own) : 0,
-      spectrumNoise:
-        (noise * size * norm(window.scales)) / (norm(profile) * (distinct / Math.sqrt(window.span)) * relief),
+      misfit: under > SIGNIFICANT * chance ? Math.sqrt(under / own) : 0,
+      spectrumNoise: (left.ripple * noise * Math.sqrt(detector.span)) / (norm(scaled) * distinct * relief),
       leak: restsOnShapes ? sum(others.map((other) => leakBetween(component, other, window))) / relief : 0,
       spike: norm(outliers.map(({ row, size }) => size * profile[row])) / (dot(profile, profile) * relief),
       smoothness:

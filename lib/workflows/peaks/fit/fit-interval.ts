@@ -1,27 +1,30 @@
 import { ambiguityOf } from '../../../bilinear/ambiguity/figures.js';
-import { rowsOf, type NdArray } from '../../../core/array.js';
+import { fromRows, transposed } from '../../../core/array.js';
 import { plural } from '../../../core/describe.js';
 import { CurveresError } from '../../../core/errors.js';
-import { mapYielding } from '../../../core/time-slices.js';
-import { maxOf, norm, range, sum } from '../../../core/vectors.js';
+import { argMax, maxOf, norm, range, sum } from '../../../core/vectors.js';
 import type { Execution } from '../../../engine/call.js';
-import { chooseModel, constraintsOf } from './choose-model.js';
-import { chooseRank, evaluateModel, unlessRefused, type Job } from './choose-rank.js';
-import { cosine } from './components.js';
-import { hasContinuousSpectra } from './purest-spectra.js';
-import { evidenceOf, type Evidence } from './evidence.js';
-import type { ChannelNoise } from '../prepare/activity.js';
-import type { UnknownCells } from '../prepare/unknown-cells.js';
+import { Workspace } from '../../../engine/workspace.js';
+import { indexOfValue } from '../../../preprocess/traces.js';
 import type { Choices, IntervalModel, Settings } from '../options.js';
+import type { Batch } from '../prepare/prepare-batch.js';
 import type { CompoundFlag, PeakInterval } from '../result.js';
-import { IntervalData, type Model } from './interval-data.js';
+import type { Profile } from '../table/profiles.js';
+import { chooseModel } from './choose-model.js';
+import { chooseRank, evaluateModel, leftBy, unlessRefused, type Job } from './choose-rank.js';
+import { cosine } from './components.js';
+import { evidenceOf, type Evidence } from './evidence.js';
+import { IntervalData, profileConstraints, type Cut, type Model } from './interval-data.js';
+import { leftoverOf } from './leftover.js';
 
-/** A component of one interval, or of several in a row. */
+/** A component of one interval, or of several. */
 export interface Piece {
   intervals: number[];
   spectrum: Float64Array;
-  /** For each run: the first row, and the amounts from there on. */
-  profiles: { start: number; values: Float64Array }[];
+  /** For each selected run. */
+  profiles: Profile[];
+  /** Its apex in its best run, as a row of the clock. */
+  place: number;
   signalToNoise: number;
   noise: number;
   /** Its height over that of the tallest in its interval. */
@@ -31,6 +34,10 @@ export interface Piece {
   flags: CompoundFlag[];
   /** The user set the rank, so it stays in the table unless it is baseline. */
   imposed: boolean;
+  /** Its place in an earlier table. */
+  known?: number;
+  /** The components that it was made of. */
+  parts: Float64Array[];
 }
 
 export interface IntervalFit extends Pick<
@@ -38,17 +45,12 @@ export interface IntervalFit extends Pick<
   'status' | 'reason' | 'components' | 'model' | 'lackOfFit' | 'trials'
 > {
   pieces: Piece[];
+  /** More was left than the highest rank could take up. */
+  crowded?: boolean;
 }
 
-/** The corrected runs, the noise of their channels, and a peak's width in rows. */
-export interface Batch extends ChannelNoise {
-  runs: NdArray[];
-  width: number;
-}
-
-export interface IntervalRequest extends Choices {
+export interface IntervalRequest extends Choices, Cut {
   index: number;
-  rows: [number, number][];
 }
 
 /** The cosine between two profiles from which they are flagged as overlapped. */
@@ -60,50 +62,41 @@ function unfitted(status: 'empty' | 'failed', reason: string): IntervalFit {
   return { status, reason, components: 0, lackOfFit: NaN, trials: [], pieces: [] };
 }
 
-async function ambiguities(
-  { window, settings, execution }: Job,
-  name: IntervalModel,
-  model: Model,
-): Promise<number[]> {
+async function ambiguities({ window, settings }: Job, name: IntervalModel, model: Model): Promise<number[]> {
   const components = range(model.spectra.shape[0]);
   if (!settings.ambiguity) return components.map(() => NaN);
-  if (components.length === 1) return [0];
-  const fit = { ...model, runs: window.data.map(({ shape }) => shape[0]) };
-  const figures = await unlessRefused(ambiguityOf(fit, { constraints: constraintsOf(name), ...execution }));
+  if (components.length === 1 || window.cut.seeds?.[0].known !== undefined) return components.map(() => 0);
+  const { rowScales, x } = window.scaled;
+  const fit = {
+    spectra: model.spectra,
+    concentrations: transposed(fromRows(window.profilesOf(model))),
+    rss: (model.rss * norm(rowScales) ** 2) / window.rows,
+    runs: window.lengths,
+  };
+  const constraints = { concentrations: profileConstraints(name === 'trilinear') };
+  const figures = await unlessRefused(ambiguityOf(fit, { constraints, ...x.execution }));
   return components.map((component) => figures?.[component].figure ?? NaN);
 }
 
-/** In the data's own units, in which every other lack of fit is given. */
-async function unweightedLackOfFit({ window, execution }: Job, model: Model): Promise<number> {
-  const length = async (of?: Model) => {
-    const rows = rowsOf(await window.residuals(of, execution.signal));
-    return norm(
-      await mapYielding(rows, execution.signal, (row) =>
-        norm(row.map((value, channel) => value * window.scales[channel])),
-      ),
-    );
-  };
-  return (await length(model)) / (await length());
-}
-
-async function fitWindowOf(job: Job, request: IntervalRequest): Promise<IntervalFit> {
-  const { window } = job;
+async function fitWindow(job: Job, request: IntervalRequest): Promise<IntervalFit> {
+  const { window, batch, whole, settings } = job;
   const imposed = request.components !== undefined;
   const { best, trials } = await chooseRank(job, request.components);
   if (!best?.components.length)
     return { ...unfitted('empty', 'Nothing in it stands above the noise.'), trials };
-  const { name, model, reason } = await chooseModel(job, best.model, request.model);
-  const { components } = evaluateModel(job, model, best, imposed);
+  const { name, model, reason } = await chooseModel(job, best, request.model);
+  const [figures, left] = await Promise.all([ambiguities(job, name, model), leftBy(job, model)]);
+  const { components } = evaluateModel(job, { ...best, model }, imposed);
   const { clean } = best.left;
-  const [figures, lackOfFit] = [await ambiguities(job, name, model), await unweightedLackOfFit(job, model)];
-  const evidence = evidenceOf(
-    components,
-    window,
-    await window.residuals(model, job.execution.signal),
-    name === 'trilinear' && hasContinuousSpectra(model, window),
-  );
+  const lackOfFit = Math.sqrt(model.rss / sum(whole.squares));
+  const evidence = evidenceOf(components, job, left, name === 'trilinear' && !batch.detector.sticks);
+  const tallest = maxOf(components.map(({ profile }) => maxOf(profile)));
   const pieces = components.map(({ members, profile, ...component }, at): Piece => {
-    const parts = window.split(profile);
+    const profiles = request.rows.map(([start]): Profile => ({ start, values: new Float64Array() }));
+    window.split(profile).forEach((values, part) => (profiles[window.runs[part]].values = values));
+    const apex = argMax(profile);
+    const part = window.borders.findLastIndex((border) => border <= apex);
+    const run = window.runs[part];
     const overlap = sum(
       components.map((other) => (other.profile === profile ? 0 : cosine(profile, other.profile))),
     );
@@ -111,50 +104,55 @@ async function fitWindowOf(job: Job, request: IntervalRequest): Promise<Interval
       overlapped: overlap > OVERLAPPED,
       'poor-fit': !clean && lackOfFit > POOR_FIT,
       distorted: members.length > 1,
-      unsettled: !model.converged && job.settings.tolerance > 0,
+      unsettled: !model.converged && settings.tolerance > 0,
     };
     return {
       ...component,
       intervals: [request.index],
-      profiles: request.rows.map(([start], run) => ({
-        start,
-        values: parts[window.runs.indexOf(run)] ?? new Float64Array(),
-      })),
-      stature: maxOf(profile) / maxOf(components.map((other) => maxOf(other.profile))),
+      profiles,
+      place: indexOfValue(batch.warps[run], request.rows[run][0] + apex - window.borders[part]),
+      stature: profile[apex] / tallest,
       ambiguity: maxOf(members.map((member) => figures[member])),
       evidence: evidence[at],
       flags: (Object.keys(flags) as (keyof typeof flags)[]).filter((flag) => flags[flag]),
       imposed,
+      parts: [component.spectrum],
     };
   });
   const [rank] = model.spectra.shape;
+  const crowded = !imposed && !clean && rank === settings.maxComponents + (request.seeds?.length ?? 0);
   const why = clean
     ? `Only noise is left by ${plural(rank, 'component')}.`
-    : `More than ${plural(rank, 'component')} brought no further compound.`;
-  const capped = !clean && rank === job.settings.maxComponents && 'The rank is the highest that was allowed.';
+    : crowded
+      ? 'The rank is the highest that was allowed.'
+      : `More than ${plural(rank, 'component')} brought no further compound.`;
   return {
     status: 'fitted',
-    reason: `${imposed ? 'The rank was given.' : capped || why} ${reason}`,
+    reason: `${imposed ? 'The rank was given.' : why} ${reason}`,
     components: rank,
     model: name,
     lackOfFit,
     trials,
     pieces,
+    crowded,
   };
 }
 
 /** Chooses the rank and the model of one interval. A failure is reported, not thrown. */
 export async function fitInterval(
-  batch: Batch & { unknown: UnknownCells[] },
+  batch: Batch,
   request: IntervalRequest,
   settings: Settings,
   execution: Execution,
 ): Promise<IntervalFit> {
   if (request.components === 0) return unfitted('empty', 'It was left out on request.');
   try {
-    const window = await IntervalData.cut(batch, request.rows, execution.signal);
-    if (!window?.sumOfSquares) return unfitted('empty', 'It holds no signal.');
-    return await fitWindowOf({ window, width: batch.width, settings, execution }, request);
+    return await Workspace.use(execution, async (workspace) => {
+      const window = await IntervalData.of(batch, request, workspace);
+      const whole = window && (await leftoverOf(window, batch.detector.span));
+      if (!window || !whole || sum(whole.squares) === 0) return unfitted('empty', 'It holds no signal.');
+      return fitWindow({ batch, window, whole, width: batch.widths[request.middle], settings }, request);
+    });
   } catch (error) {
     if (!(error instanceof CurveresError) || error.code === 'ABORTED') throw error;
     return unfitted('failed', error.message);

@@ -1,17 +1,38 @@
-import { columnOf, rowOf, zeros, type NdArray } from '../../../core/array.js';
-import { mapYielding } from '../../../core/time-slices.js';
-import type { Resolution } from '../../../core/resolution.js';
-import { addScaled, bordersOf, dot, maxOf, range, sum } from '../../../core/vectors.js';
-import type { ChannelNoise } from '../prepare/activity.js';
-import { BRIDGED, type UnknownCells } from '../prepare/unknown-cells.js';
-import { medianOf } from '../../../preprocess/traces.js';
+import { compileSide, simplePlan, toNativePlan } from '../../../constraints/side.js';
+import { fromRows, rowOf, rowsOf, zeros, type NdArray } from '../../../core/array.js';
+import type { Factors } from '../../../core/resolution.js';
+import { bordersOf, range } from '../../../core/vectors.js';
+import { runAls } from '../../../engine/als.js';
+import { scaleWindow, type ScaledWindow } from '../../../engine/chromatograms.js';
+import type { StopRule } from '../../../engine/plans.js';
+import type { Workspace } from '../../../engine/workspace.js';
+import type { Batch } from '../prepare/prepare-batch.js';
+import { BRIDGED } from '../prepare/unknown-cells.js';
 
-export type Model = Pick<Resolution, 'concentrations' | 'spectra' | 'rss' | 'lackOfFit'> & {
+/** A fit of the scaled data. Both factors have a row for each component. */
+export interface Model extends Factors {
+  rss: number;
   converged: boolean;
-};
+}
 
-/** No channel is weighted more than this many times another. */
-const WEIGHT_RANGE = 20;
+/** A component that the fit begins with. */
+export interface Seed {
+  /** In the data's units. */
+  spectrum: Float64Array;
+  /** Its place in an earlier table, whose spectrum it then keeps. */
+  known?: number;
+  /** For each run, the rows outside which it is absent. */
+  within: (run: number) => [number, number];
+}
+
+export interface Cut {
+  /** For each run, its first row and the one after its last. */
+  rows: [number, number][];
+  /** Its middle, as a row of the clock. */
+  middle: number;
+  seeds?: Seed[];
+}
+
 /**
  * The weight of a missing or saturated cell. Its stand-in value then decides only what no known cell does, such as
  * the amounts in a scan that is missing whole.
@@ -19,147 +40,136 @@ const WEIGHT_RANGE = 20;
 const STAND_IN = 1e-10;
 /** A line across a scan or two is good to a few per cent, and so beats channels with less of the signal than that. */
 const BRIDGE = 1e-3;
-const weightOf = (mark = 0) => (mark === BRIDGED ? BRIDGE : mark ? STAND_IN : 1);
+const WEIGHTS = range(4).map((mark) => (mark === BRIDGED ? BRIDGE : mark ? STAND_IN : 1));
 
-/** The noise of each channel here, which under a peak may be far above that of the empty trace. */
-async function localNoise(
-  parts: readonly NdArray[],
-  unknown: readonly UnknownCells[],
-  signal?: AbortSignal,
-): Promise<Float64Array> {
-  const channels = parts[0].shape[1];
-  const [squares, counts] = [new Float64Array(channels), new Float64Array(channels)];
-  await mapYielding(parts, signal, ({ shape, data: values }, part) => {
-    const marks = unknown[part];
-    const data = marks ? values.map((value, cell) => (marks[cell] ? NaN : value)) : values;
-    for (let row = 2; row < shape[0] - 2; row++) {
-      for (let channel = 0, cell = row * channels; channel < channels; channel++, cell++) {
-        const near = data[cell - channels] + data[cell + channels];
-        const bend = data[cell - 2 * channels] + data[cell + 2 * channels] - 4 * near + 6 * data[cell];
-        if (Number.isNaN(bend)) continue;
-        squares[channel] += bend ** 2;
-        counts[channel]++;
-      }
-    }
-  });
-  return squares.map((square, channel) => Math.sqrt(square / (70 * Math.max(counts[channel], 1))));
+export function profileConstraints(trilinear: boolean) {
+  return { unimodal: true, ...(trilinear && { trilinear, trilinearShift: true }) };
 }
 
-/** One interval of all the runs that reach it, with each channel divided by its noise. */
+/** The reference's background at a row of the clock. */
+export function backgroundAt({ outlines, reference, clock }: Batch, row: number): Float64Array {
+  const { levels } = outlines[reference];
+  const share = Math.min(Math.max(row / clock.length, 0), 1 - 1e-9);
+  return rowOf(levels, Math.floor(share * levels.shape[0]));
+}
+
+/** One interval of all the runs that reach it, stacked, and scaled to a noise of 1. */
 export class IntervalData {
   readonly borders: number[];
+  readonly lengths: number[];
   readonly rows: number;
+  /** How many channels are fitted. */
   readonly channels: number;
-  readonly sumOfSquares: number;
-  /** For each cell, if some are unknown. */
-  readonly weights?: NdArray[];
-  private readonly knownShare: number = 1;
 
   private constructor(
-    readonly data: NdArray[],
+    readonly scaled: ScaledWindow,
     /** The run behind each part. */
     readonly runs: number[],
-    readonly scales: Float64Array,
-    readonly span: number,
-    unknown: UnknownCells[],
+    /** The noise without signal, in every channel of the data. */
+    readonly floor: Float64Array,
+    readonly cut: Cut,
   ) {
-    this.borders = bordersOf(data.map(({ shape }) => shape[0]));
-    this.rows = this.borders[data.length];
-    this.channels = scales.length;
-    this.sumOfSquares = sum(data.map((part) => dot(part.data, part.data)));
-    if (!unknown.some((marks) => marks?.some(Boolean))) return;
-    this.weights = data.map(({ shape, data: values }, part) => ({
-      shape,
-      data: values.map((_, cell) => weightOf(unknown[part]?.[cell])),
-    }));
-    this.knownShare = sum(this.weights.map((part) => sum(part.data))) / (this.rows * this.channels);
+    this.lengths = runs.map((run) => cut.rows[run][1] - cut.rows[run][0]);
+    this.borders = bordersOf(this.lengths);
+    [this.rows, this.channels] = [scaled.x.rows, scaled.x.columns];
   }
 
-  /** Undefined if no run has rows there. */
-  static async cut(
-    { runs, noise, span, unknown }: ChannelNoise & { runs: NdArray[]; unknown: UnknownCells[] },
-    rows: readonly [number, number][],
-    signal?: AbortSignal,
-  ) {
-    const present = range(runs.length).filter((run) => rows[run][1] > rows[run][0]);
-    if (present.length === 0) return undefined;
-    const channels = noise.length;
-    const parts = present.map((run) => {
-      const [start, end] = rows[run];
-      return {
-        shape: [end - start, channels],
-        data: runs[run].data.subarray(start * channels, end * channels),
-      };
-    });
-    const marks = present.map((run) =>
-      unknown[run]?.subarray(rows[run][0] * channels, rows[run][1] * channels),
+  /** Undefined if no run has signal there. */
+  static async of(batch: Batch, cut: Cut, workspace: Workspace): Promise<IntervalData | undefined> {
+    const { selection, detector, unknown } = batch;
+    const { rows, middle, seeds } = cut;
+    const runs = range(rows.length).filter((run) => rows[run][1] > rows[run][0]);
+    if (runs.length === 0) return undefined;
+    const parts = runs.map((run) => selection.rows(run, ...rows[run]));
+    const marks = runs.map((run) =>
+      unknown[run]?.subarray(...rows[run].map((row) => row * selection.channels)),
     );
-    const local = await localNoise(parts, marks, signal);
-    const floor = Math.max(medianOf(local), maxOf(local) / WEIGHT_RANGE);
-    // In a short window the local figure is itself noisy, and must not fall below that of the whole runs.
-    const scales = local.map((level, channel) => Math.max(level, floor, noise[channel]));
-    const data = await mapYielding(parts, signal, ({ shape, data: values }) => {
-      const scaled = new Float64Array(values.length);
-      for (let cell = 0; cell < values.length; cell++) scaled[cell] = values[cell] / scales[cell % channels];
-      return { shape, data: scaled };
-    });
-    return new IntervalData(data, present, scales, span, marks);
+    const weights = marks.some((own) => own?.some(Boolean))
+      ? parts.map(({ shape, data }, at) => ({
+          shape,
+          data: data.map((_, cell) => WEIGHTS[marks[at]?.[cell] ?? 0]),
+        }))
+      : undefined;
+    const counted = detector.sticks ? detector.gain : 0;
+    const level = backgroundAt(batch, middle);
+    const floor = detector.floor.map((own, channel) =>
+      Math.sqrt(Math.max(own ** 2, counted * level[channel])),
+    );
+    // That a known compound's masses are empty is what shows it absent, so none is left out then.
+    const noise = { ...detector, floor, sticks: detector.sticks && !seeds };
+    const scaled = await scaleWindow({ parts, weights, detector: noise }, workspace);
+    return scaled && new IntervalData(scaled, runs, floor, cut);
   }
 
-  /** A column of stacked concentrations, cut into its runs. */
+  /** A stacked profile, cut into its runs. */
   split(profile: Float64Array): Float64Array[] {
-    return this.data.map((_, part) => profile.subarray(this.borders[part], this.borders[part + 1]));
+    return this.runs.map((_, part) => profile.subarray(this.borders[part], this.borders[part + 1]));
   }
 
-  async residuals(model: Model | undefined, signal?: AbortSignal): Promise<NdArray> {
-    const rest = zeros(this.rows, this.channels);
-    await mapYielding(this.data, signal, ({ data }, part) => {
-      rest.data.set(data, this.borders[part] * this.channels);
-      for (let row = this.borders[part]; model && row < this.borders[part + 1]; row++) {
-        rowOf(model.concentrations, row).forEach((amount, component) => {
-          if (amount !== 0) addScaled(rowOf(rest, row), rowOf(model.spectra, component), -amount);
-        });
-      }
-      const first = this.borders[part] * this.channels;
-      if (model)
-        this.weights?.[part].data.forEach((weight, cell) => weight < 1 && (rest.data[first + cell] = 0));
-    });
-    return rest;
-  }
-
-  /** For a fit that takes no weights: NaN in each unknown cell, unless its row or channel would be left empty. */
-  withGaps(): NdArray[] {
-    const { weights, channels } = this;
-    if (!weights) return this.data;
-    const known = range(channels).map((channel) =>
-      weights.some((part) => columnOf(part, channel).includes(1)),
+  /** The seeds' spectra, scaled as the data are. */
+  seedSpectra(): Float64Array[] {
+    const { channels, channelScales } = this.scaled;
+    return (this.cut.seeds ?? []).map(({ spectrum }) =>
+      channels.map((channel, at) => spectrum[channel] / channelScales[at]),
     );
-    return this.data.map(({ shape, data }, part) => {
-      const isGap = (cell: number) =>
-        weights[part].data[cell] < 1 &&
-        known[cell % channels] &&
-        rowOf(weights[part], Math.floor(cell / channels)).includes(1);
-      return { shape, data: data.map((value, cell) => (isGap(cell) ? NaN : value)) };
-    });
   }
 
-  /** A fit with the figures of the known cells alone. */
-  async scored(model: Model, signal?: AbortSignal): Promise<Model> {
-    if (!this.weights) return model;
-    const { data } = await this.residuals(model, signal);
-    const rss = dot(data, data);
-    return { ...model, rss, lackOfFit: Math.sqrt(rss / this.sumOfSquares) };
+  /** The upper bounds of the profiles: 0 where a seed is absent. */
+  private presence(components: number, seeds: readonly Seed[]): NdArray {
+    const upper = zeros(components, this.rows);
+    upper.data.fill(Infinity, seeds.length * this.rows);
+    seeds.forEach(({ within }, component) =>
+      this.split(rowOf(upper, component)).forEach((part, at) => {
+        const [from, to] = within(this.runs[at]).map((row) =>
+          Math.max(row - this.cut.rows[this.runs[at]][0], 0),
+        );
+        part.fill(Infinity, from, to);
+      }),
+    );
+    return upper;
   }
 
-  /** The standard deviation of what a model leaves. A few channels cannot show it, but were scaled to make it 1. */
-  deviation(model: Model | undefined): number {
-    const components = model?.spectra.shape[0] ?? 0;
-    const freedom = Math.max(this.rows - components, 1) * Math.max(this.channels - components, 1);
-    const left = Math.sqrt((model?.rss ?? this.sumOfSquares) / (freedom * this.knownShare));
-    return this.channels - components < 8 ? 1 : left;
+  /** Non-negative spectra, and one peak for each component and run. */
+  async fit(
+    start: Partial<Factors>,
+    stop: StopRule,
+    { trilinear = false, accelerate = true } = {},
+  ): Promise<Model> {
+    const { x, weights, rowScales } = this.scaled;
+    const components = (start.spectra ?? start.concentrations)?.shape[0] ?? 0;
+    const spec = { path: '', components, parts: this.lengths, partName: 'run' as const, pointName: 'row' };
+    const concentrationPlan = toNativePlan(compileSide(spec, profileConstraints(trilinear)));
+    if (rowScales.some((scale) => scale !== 1)) concentrationPlan.scales = rowScales;
+    const spectraPlan = simplePlan(components, [this.channels], true);
+    const { seeds } = this.cut;
+    if (seeds) {
+      concentrationPlan.upper = this.presence(components, seeds);
+      const fixed = this.seedSpectra().map((spectrum, at) =>
+        seeds[at].known === undefined ? undefined : spectrum,
+      );
+      const bounds = (free: number) =>
+        fromRows(range(components).map((at) => fixed[at] ?? new Float64Array(this.channels).fill(free)));
+      Object.assign(spectraPlan, { lower: bounds(0), upper: bounds(Infinity) });
+    }
+    const { concentrations, spectra } = start;
+    const request = {
+      concentrations,
+      spectra,
+      components,
+      concentrationPlan,
+      spectraPlan,
+      stop,
+      accelerate,
+      weights,
+    };
+    const fit = await runAls(x, request, { ...x.execution, maxIterations: stop.maxIterations });
+    const converged = fit.stopReason !== 'max-iterations';
+    return { concentrations: fit.concentrations, spectra: fit.spectra, rss: fit.loss, converged };
   }
 
-  noiseEdge(model: Model | undefined): number {
-    return this.deviation(model) * (Math.sqrt(this.rows) + Math.sqrt(this.span * this.channels));
+  /** The profiles without the scaling of the rows. */
+  profilesOf({ concentrations }: Factors): Float64Array[] {
+    const { rowScales } = this.scaled;
+    return rowsOf(concentrations).map((profile) => profile.map((amount, row) => amount * rowScales[row]));
   }
 }

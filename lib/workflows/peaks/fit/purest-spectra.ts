@@ -1,32 +1,17 @@
-import { fromRows, rowsOf, transposed, type NdArray } from '../../../core/array.js';
-import { addScaled, argMax, maxOf, mean, norm, range } from '../../../core/vectors.js';
-import { correlation } from '../../../metrics/similarity.js';
-import type { Model, IntervalData } from './interval-data.js';
+import { fromRows, rowsOf, type NdArray } from '../../../core/array.js';
+import type { Factors } from '../../../core/resolution.js';
+import { addScaled, argMax, maxOf, norm, range } from '../../../core/vectors.js';
 
 const SWEEPS = 4;
 /** A profile may fall below zero by this many deviations of its noise, and by this share of the other's height. */
 const LEEWAY = { noise: 3, share: 0.002 };
-/** Neighbouring channels of an optical spectrum correlate more than this; those of a mass spectrum do not. */
-const CONTINUOUS = 0.8;
-
-/** Mass spectra are mostly zeros, which hold a fit in place. Continuous ones leave it free to drift. */
-export function hasContinuousSpectra({ spectra }: Model, { scales }: IntervalData): boolean {
-  const unweighted = rowsOf(spectra).map((spectrum) =>
-    spectrum.map((value, channel) => value * scales[channel]),
-  );
-  return (
-    scales.length < 4 ||
-    mean(unweighted.map((spectrum) => correlation(spectrum.subarray(1), spectrum.subarray(0, -1)))) >
-      CONTINUOUS
-  );
-}
 
 /**
  * One profile can carry a copy of another at no cost in fit, if the other's spectrum gives up as much, and ALS
  * drifts that way. This takes back every such copy, and returns the spectra that are nearest to the measured ones.
  */
-export function purestSpectra(model: Model, deviation: number): NdArray {
-  const profiles = rowsOf(transposed(model.concentrations));
+export function purestSpectra(model: Factors, deviation: number): NdArray {
+  const profiles = rowsOf(model.concentrations).map((profile) => profile.slice());
   const spectra = rowsOf(model.spectra).map((spectrum) => spectrum.slice());
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
     for (const [i, copied] of profiles.entries()) {

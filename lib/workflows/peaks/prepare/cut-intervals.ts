@@ -8,6 +8,21 @@ import type { Choices, Settings } from '../options.js';
 export interface Span extends Choices {
   start: number;
   end: number;
+  /** Where it was cut amid signal: how many rows before and after it are fitted with it. */
+  before?: number;
+  after?: number;
+}
+
+export function reachOf({ start, end, before = 0, after = 0 }: Span): Span {
+  return { start: start - before, end: end + after };
+}
+
+/** Lengths in rows of the clock. */
+export interface Lengths {
+  /** A peak's width at each row. */
+  widths: Float64Array;
+  /** The longest interval, in such widths. */
+  longest: number;
 }
 
 /** Signal begins at this multiple of the energy of the quieter rows, plus what chance gives a single run. */
@@ -16,20 +31,19 @@ const MARGIN_IN_WIDTHS = 1.25;
 const SHORTEST_IN_WIDTHS = 1.5;
 /** A valley below this share of the lower of the peaks beside it is as good as baseline. */
 const DEEP_VALLEY = 0.01;
-/** A stretch without a valley is cut only at this multiple of the longest interval. */
-const HUMP_ALLOWANCE = 3;
+const OVERLAP_IN_WIDTHS = 2.5;
 
 /** The stretches with signal, each with a margin for its tails. Those that then touch are one. */
-export function busySpans(energy: Float64Array, runs: number, width: number, longest: number): Span[] {
+export function busySpans(energy: Float64Array, runs: number, { widths, longest }: Lengths): Span[] {
   // A short window may have no quiet rows at all.
-  if (energy.length <= longest) return [{ start: 0, end: energy.length }];
+  if (energy.length <= longest * widths[0]) return [{ start: 0, end: energy.length }];
   const threshold = QUIET.factor * quantileOf(energy, QUIET.share) + QUIET.chance / Math.sqrt(runs);
-  const margin = Math.ceil(MARGIN_IN_WIDTHS * width);
   const spans: Span[] = [];
   energy.forEach((value, row) => {
     if (value <= threshold) return;
+    const margin = Math.ceil(MARGIN_IN_WIDTHS * widths[row]);
     const [last, end] = [spans.at(-1), Math.min(row + margin + 1, energy.length)];
-    if (last && row - margin <= last.end) last.end = end;
+    if (last && row - margin <= last.end) last.end = Math.max(last.end, end);
     else spans.push({ start: Math.max(row - margin, 0), end });
   });
   return spans;
@@ -54,21 +68,27 @@ function deepestValley(height: Float64Array, shortest: number): { row: number; d
 export function cutAtValleys(
   spans: readonly Span[],
   energy: Float64Array,
-  width: number,
-  longest: number,
+  { widths, longest }: Lengths,
 ): Span[] {
   const noise = Math.max(quantileOf(energy, QUIET.share), 1);
   const height = energy.map((value) => Math.sqrt(Math.max(value, noise)));
-  const shortest = Math.max(Math.ceil(SHORTEST_IN_WIDTHS * width), 4);
   const [cut, waiting] = [[] as Span[], spans.toReversed()];
   for (let span = waiting.pop(); span; span = waiting.pop()) {
     const { start, end } = span;
+    const width = widths[(start + end) >> 1];
+    const shortest = Math.max(Math.ceil(SHORTEST_IN_WIDTHS * width), 4);
     const { row, depth } = deepestValley(height.subarray(start, end), shortest);
-    const quiet = depth < 0.5 && height[start + row] <= Math.sqrt(QUIET.factor * noise);
-    const tooLong = end - start > (depth < 1 ? 1 : HUMP_ALLOWANCE) * Math.max(longest, 2 * shortest);
-    if (depth < DEEP_VALLEY || quiet || tooLong)
-      waiting.push({ start: start + row, end }, { start, end: start + row });
-    else cut.push(span);
+    const isClean =
+      depth < DEEP_VALLEY || (depth < 0.5 && height[start + row] <= Math.sqrt(QUIET.factor * noise));
+    if (!isClean && end - start <= Math.max(longest * width, 2 * shortest)) {
+      cut.push(span);
+      continue;
+    }
+    const overlap = isClean ? 0 : Math.ceil(OVERLAP_IN_WIDTHS * widths[start + row]);
+    waiting.push(
+      { ...span, start: start + row, before: Math.min(overlap, row) },
+      { ...span, end: start + row, after: Math.min(overlap, end - start - row) },
+    );
   }
   return cut;
 }

@@ -1,4 +1,4 @@
-import type { NdArray } from '../../../core/array.js';
+import type { Axis, NdArray } from '../../../core/array.js';
 import { mapYielding } from '../../../core/time-slices.js';
 import { dot, maxAbs, mean, range } from '../../../core/vectors.js';
 import { indexOfValue, medianOf, orderedPositions, valueAt } from '../../../preprocess/traces.js';
@@ -47,13 +47,13 @@ function withoutRepeats(times: number[]): number[] {
   });
 }
 
-/** The runs with distinct times, if all have times; else none keeps them, and scans are counted. */
-export function withDistinctTimes(runs: readonly NdArray[], signal?: AbortSignal): Promise<NdArray[]> {
+/** Each run's row axis with distinct times, if all have times; else none keeps them, and scans are counted. */
+export function distinctTimes(runs: readonly Omit<NdArray, 'data'>[], signal?: AbortSignal): Promise<Axis[]> {
   const timed = runs.every(({ axes }) => axes?.[0].values);
   return mapYielding(runs, signal, (run, at) => {
     const { values, ...axis } = run.axes?.[0] ?? {};
     const distinct = timed && values && { values: withoutRepeats(values) };
     if (distinct) orderedPositions(distinct, run.shape[0], `peaks: the time of run ${at}`);
-    return { ...run, axes: [{ ...axis, ...distinct }, run.axes?.[1] ?? {}] };
+    return { ...axis, ...distinct };
   });
 }

@@ -1,28 +1,27 @@
-import { rowOf, type Axis, type NdArray } from '../../../core/array.js';
-import { joinAxes, pickAxis } from '../../../core/axes.js';
+import type { Axis, NdArray } from '../../../core/array.js';
+import { pickAxis } from '../../../core/axes.js';
 import { CurveresError } from '../../../core/errors.js';
-import { mapYielding } from '../../../core/time-slices.js';
 import { bordersOf, range, sum } from '../../../core/vectors.js';
-import { observed, refuseInfinity } from '../../../preprocess/traces.js';
+import { runBatch } from '../../../engine/batch.js';
+import type { Execution } from '../../../engine/call.js';
+import { surveyRun, type Survey } from '../../../engine/chromatograms.js';
+import { refuseInfinity } from '../../../preprocess/traces.js';
+import type { RunStore } from './run-store.js';
+import { distinctTimes } from './run-times.js';
 
 const LEAST_ROWS = 8;
 
-export const isUnmeasured = (run: NdArray, row: number) => rowOf(run, row).every(Number.isNaN);
-
-function repeatsLast(run: NdArray, row: number): boolean {
-  const last = rowOf(run, row - 1);
-  return rowOf(run, row).every((value, channel) => value === last[channel]);
-}
-
 /** The rows from the first that was measured to the last, and where a final stretch of equal rows begins. */
-function extentOf(run: NdArray) {
-  let [start, end] = [0, run.shape[0]];
-  while (end > 0 && isUnmeasured(run, end - 1)) end--;
-  while (start < end && isUnmeasured(run, start)) start++;
+function extentOf({ known, repeats }: Survey) {
+  const [start, end] = [Math.max(known.findIndex(Boolean), 0), known.findLastIndex(Boolean) + 1];
   let frozen = end;
-  while (frozen > start + 1 && repeatsLast(run, frozen - 1)) frozen--;
-  const repeats = range(frozen).some((row) => row > start && repeatsLast(run, row));
-  return { start, end, frozen: end - frozen >= LEAST_ROWS ? frozen - 1 : end, repeats };
+  while (frozen > start + 1 && repeats[frozen - 1]) frozen--;
+  return {
+    start,
+    end,
+    frozen: end - frozen >= LEAST_ROWS ? frozen - 1 : end,
+    repeats: repeats.subarray(start, frozen).includes(1),
+  };
 }
 
 /**
@@ -30,38 +29,43 @@ function extentOf(run: NdArray) {
  * contents, so no sample of runs and no tie depends on the order in which they came.
  */
 export class Selection {
-  readonly runs: NdArray[];
   readonly times: number[][];
+  readonly surveys: Survey[];
+  readonly channels: number;
+  readonly channelAxis: Axis;
   /** Of the caller's runs. */
   readonly lengths: number[];
-  readonly rowAxis: Axis;
   private readonly borders: number[];
 
   private constructor(
-    given: readonly NdArray[],
+    readonly store: RunStore,
+    /** Of the caller's runs. */
+    readonly rowAxes: Axis[],
+    surveys: readonly Survey[],
     readonly places: { run: number; start: number; end: number }[],
   ) {
-    this.runs = places.map(({ run, start, end }) => {
-      const { shape, data, axes } = given[run];
+    this.times = places.map(({ run, start, end }) => {
       const rows = range(end - start).map((row) => start + row);
-      return {
-        shape: [rows.length, shape[1]],
-        data: data.subarray(start * shape[1], end * shape[1]),
-        axes: [{ values: rows, ...pickAxis(axes?.[0], rows) }, axes?.[1] ?? {}],
-      };
+      return pickAxis(rowAxes[run], rows).values ?? rows;
     });
-    this.times = this.runs.map(({ axes }) => axes?.[0].values ?? []);
-    this.lengths = given.map(({ shape }) => shape[0]);
-    this.rowAxis = joinAxes(given.map(({ axes }) => axes?.[0]));
+    this.surveys = places.map(({ run, start, end }) => {
+      const { totals, known } = surveys[run];
+      return { ...surveys[run], totals: totals.subarray(start, end), known: known.subarray(start, end) };
+    });
+    this.channels = store.runs[0].shape[1];
+    this.channelAxis = store.runs[0].axes?.[1] ?? {};
+    this.lengths = store.runs.map(({ shape }) => shape[0]);
     this.borders = bordersOf(this.lengths);
   }
 
-  static async of(given: readonly NdArray[], signal?: AbortSignal): Promise<Selection> {
-    const extents = await mapYielding(given, signal, (values, run) => ({
-      run,
-      ...extentOf(refuseInfinity(values, `data[${run}]`)),
-      size: sum(observed(values.data)),
-    }));
+  static async of(store: RunStore, execution: Execution): Promise<Selection> {
+    const rowAxes = await distinctTimes(store.runs, execution.signal);
+    const surveys = await runBatch(store.runs.length, execution, async (run, each) => {
+      const survey = await surveyRun(store.rows(run), each);
+      if (!survey.totals.every(Number.isFinite)) refuseInfinity(store.rows(run), `data[${run}]`);
+      return survey;
+    });
+    const extents = surveys.map((survey, run) => ({ run, ...extentOf(survey), size: sum(survey.totals) }));
     // Where noise never lets a scan repeat the last, a stretch of equal scans at the end is padding.
     const noisy =
       !extents.some(({ repeats }) => repeats) && extents.some(({ frozen, end }) => frozen === end);
@@ -69,20 +73,32 @@ export class Selection {
       .map((extent) => (noisy ? { ...extent, end: extent.frozen } : extent))
       .filter(({ start, end }) => end - start >= LEAST_ROWS)
       .sort((a, b) => b.end - b.start - (a.end - a.start) || b.size - a.size);
-    const selection = new Selection(given, places);
+    const selection = new Selection(store, rowAxes, surveys, places);
     const falling = selection.times.findIndex((times) => times[1] < times[0]);
-    if (falling >= 0 || given.every(({ shape }) => shape[0] < LEAST_ROWS)) {
+    if (falling >= 0 || selection.lengths.every((rows) => rows < LEAST_ROWS)) {
       const run = places[falling]?.run ?? 0;
       throw new CurveresError(
         'INVALID_SHAPE',
-        `peaks: run ${run} (${given[run].shape.join(' x ')}) is no chromatogram. Give at least ${LEAST_ROWS} scans as its rows, in rising order of time.`,
+        `peaks: run ${run} (${store.runs[run].shape.join(' x ')}) is no chromatogram. Give at least ${LEAST_ROWS} scans as its rows, in rising order of time.`,
       );
     }
-    if (selection.runs.some(({ data }) => data.some(Boolean))) return selection;
+    const holdsValues = ({ highest, lowest }: Survey) =>
+      highest.some((top, channel) => top > 0 || lowest[channel] < 0);
+    if (selection.surveys.some(holdsValues)) return selection;
     throw new CurveresError(
       'INVALID_DATA',
       'The data are zero throughout, or missing. Check the range and the blank.',
     );
+  }
+
+  /** Some rows of a selected run, to be read only. */
+  rows(at: number, from = 0, to = this.times[at].length): NdArray {
+    const { run, start } = this.places[at];
+    return this.store.rows(run, start + from, start + to);
+  }
+
+  replace(at: number, values: Float64Array): void {
+    this.store.replace(this.places[at].run, this.places[at].start, values);
   }
 
   /** The selected run that the caller names as the reference. */
@@ -102,15 +118,10 @@ export class Selection {
     return all;
   }
 
-  /** Where a selected run begins among the caller's stacked rows. */
-  firstRow(at: number): number {
-    return this.borders[this.places[at].run] + this.places[at].start;
-  }
-
   /** One value for each of the caller's stacked rows. */
   byRow(parts: readonly Float64Array[]): NdArray {
     const data = new Float64Array(sum(this.lengths)).fill(NaN);
-    parts.forEach((part, at) => data.set(part, this.firstRow(at)));
+    parts.forEach((part, at) => data.set(part, this.borders[this.places[at].run] + this.places[at].start));
     return { shape: [data.length], data };
   }
 }

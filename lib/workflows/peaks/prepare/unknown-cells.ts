@@ -2,6 +2,7 @@ import { columnOf, type NdArray } from '../../../core/array.js';
 import { mapYielding } from '../../../core/time-slices.js';
 import { minOf } from '../../../core/vectors.js';
 import { observed } from '../../../preprocess/traces.js';
+import type { Selection } from './selection.js';
 
 /** Why a cell does not tell its true value; 0 if it does. */
 export const [MISSING, BRIDGED, SATURATED] = [1, 2, 3];
@@ -43,41 +44,39 @@ function ceilingOf(trace: Float64Array, top: number, noise: number): Ceiling | u
 }
 
 /** The highest value of each channel of a run, and its ceiling if it shows one. */
-function topsOf(run: NdArray, noise: Float64Array): { top: number; ceiling?: Ceiling }[] {
-  const { data } = run;
-  const channels = noise.length;
-  const [tops, nearTop] = [new Float64Array(channels).fill(-Infinity), new Int32Array(channels)];
-  for (let first = 0; first < data.length; first += channels) {
-    for (let channel = 0; channel < channels; channel++)
-      if (data[first + channel] > tops[channel]) tops[channel] = data[first + channel];
-  }
-  const near = tops.map((top, channel) => top - CEILINGS[1].depth * noise[channel]);
-  for (let first = 0; first < data.length; first += channels) {
-    for (let channel = 0; channel < channels; channel++)
-      if (data[first + channel] >= near[channel]) nearTop[channel]++;
-  }
-  return Array.from(tops, (top, channel) =>
-    nearTop[channel] < CEILINGS[0].scans || nearTop[channel] > run.shape[0] / 2
-      ? { top }
-      : { top, ceiling: ceilingOf(columnOf(run, channel), top, noise[channel]) },
-  );
+function topsOf(
+  selection: Selection,
+  run: number,
+  noise: Float64Array,
+): { top: number; ceiling?: Ceiling }[] {
+  const { highest, third, lowest } = selection.surveys[run];
+  let values: NdArray | undefined;
+  return Array.from(highest, (top, channel) => {
+    const near = top - CEILINGS[1].depth * noise[channel];
+    if (third[channel] < near || !(top - lowest[channel] > SHOULDER * noise[channel])) return { top };
+    const trace = columnOf((values ??= selection.rows(run)), channel);
+    const isLevel = trace.filter((value) => value >= near).length > trace.length / 2;
+    return { top, ceiling: isLevel ? undefined : ceilingOf(trace, top, noise[channel]) };
+  });
 }
 
 /** Marks the cells that are missing, and those at a level at which the detector cut a peak flat. */
 export async function unknownCells(
-  runs: readonly NdArray[],
+  selection: Selection,
   noise: Float64Array,
   signal?: AbortSignal,
 ): Promise<UnknownCells[]> {
-  const tops = await mapYielding(runs, signal, (run) => topsOf(run, noise));
+  const { surveys, channels } = selection;
+  const tops = await mapYielding(surveys, signal, (_, run) => topsOf(selection, run, noise));
   const seen = [...new Map(tops.flat().flatMap(({ ceiling }) => (ceiling ? [ceiling] : [])))];
-  return mapYielding(runs, signal, ({ data }, run) => {
+  return mapYielding(surveys, signal, ({ known }, run) => {
     // A peak that only touches the ceiling shows no flat top, but ends where one does in another run or channel.
     const levels = tops[run].map(
       ({ top, ceiling }) =>
         (ceiling ?? seen.find(([low, high]) => top >= low && top <= high))?.[0] ?? Infinity,
     );
-    if (minOf(levels) === Infinity && !data.includes(NaN)) return undefined;
+    if (minOf(levels) === Infinity && minOf(known) === channels) return undefined;
+    const { data } = selection.rows(run);
     const toKnown = (cell: number, direction: number) => {
       for (let scans = 1; scans < BRIDGE; scans++)
         if (Number.isFinite(data[cell + direction * scans * levels.length])) return scans;

@@ -13,6 +13,12 @@ export interface Entry {
   saturatedRuns: number[];
   /** The channels that no run has measured under it. */
   unmeasuredChannels: number[];
+  /** The width of the peaks around it, in scans. */
+  usualWidth: number;
+  /** Why it may be no compound. */
+  background?: string;
+  /** The caller's runs in which a compound that an earlier table lacks elutes under it. */
+  intruded?: number[];
 }
 
 /** A typical peak's width, as a time and in scans. */
@@ -31,14 +37,20 @@ const TWINS = { spectrum: 0.97, together: 1, apart: 6, sharedRuns: 0.5 };
 const SPIKE = { smoothness: 0.55, leastWidth: 4 };
 /** Of so many channels, it lies in one if all the others are small, and no more than a few times their noise. */
 const ONE_CHANNEL = { channels: 8, others: 0.15, noise: 3 };
-/** In typical widths. */
-const BROAD = 4;
 
 const when = (seen: boolean, reason: Reason) => (seen ? [reason] : []);
 
-function residual({ piece: { evidence }, compound: { flags } }: Entry): Reason[] {
+function residual({ piece: { evidence }, compound: { flags }, intruded = [] }: Entry): Reason[] {
   const grade = evidence.misfit > MISFIT.unsound && flags.includes('poor-fit') ? unsound : doubtful;
   return [
+    ...when(
+      intruded.length > 0,
+      doubtful(
+        'new-compound',
+        `Something that the stored table lacks elutes under it in run ${intruded.join(', ')} (from 0).`,
+        'Resolve these runs together with the standards.',
+      ),
+    ),
     ...when(
       evidence.misfit > MISFIT.doubtful,
       grade(
@@ -103,7 +115,7 @@ function twins(entry: Entry, table: readonly Entry[], width: Width): Reason[] {
   );
 }
 
-function shape({ piece: { evidence, spectrum }, compound }: Entry, width: Width): Reason[] {
+function shape({ piece: { evidence, spectrum }, background }: Entry, width: Width): Reason[] {
   const oneScan = width.scans >= SPIKE.leastWidth && evidence.smoothness < SPIKE.smoothness;
   const oneChannel =
     spectrum.length >= ONE_CHANNEL.channels &&
@@ -127,10 +139,10 @@ function shape({ piece: { evidence, spectrum }, compound }: Entry, width: Width)
       ),
     ),
     ...when(
-      compound.width > BROAD * width.time,
+      background !== undefined,
       doubtful(
         'background',
-        `It is ${brief(compound.width / width.time, 2)} times as wide as a typical peak, and may be what is left of the baseline.`,
+        `${background} It may be no compound.`,
         'Subtract a blank, or fit this part of the run by itself.',
       ),
     ),
@@ -169,7 +181,8 @@ function completeness({ compound, saturatedRuns, unmeasuredChannels }: Entry) {
 }
 
 /** The verdict of one row of the table, which is in its final order. */
-export function compoundVerdict(entry: Entry, table: readonly Entry[], width: Width): Verdict {
+export function compoundVerdict(entry: Entry, table: readonly Entry[], step: number): Verdict {
+  const width = { scans: entry.usualWidth, time: entry.usualWidth * step };
   return toVerdict({
     residuals: residual(entry),
     'signal to noise': strength(entry),

@@ -1,14 +1,14 @@
 import { brief, plural } from '../../../core/describe.js';
 import { range } from '../../../core/vectors.js';
 import { doubtful, toVerdict, unsound, type Reason, type Verdict } from '../../../core/verdict.js';
-import type { Compound, PeakInterval } from '../result.js';
+import type { Compound, Omission, PeakInterval } from '../result.js';
 
 /** Runs are the caller's. */
 interface Outcome {
   compounds: Compound[];
   intervals: PeakInterval[];
-  /** The intervals with a strong peak that is in no row of the table. */
-  dropped: number[];
+  /** Strong signal that is in no row of the table. */
+  dropped: Omission[];
   /** The runs with saturated cells. */
   saturated: number[];
   /** What had to be assumed about the runs' times. */
@@ -49,7 +49,7 @@ function runReasons({ compounds, saturated, assumed }: Outcome): Reason[] {
 
 function intervalReasons({ intervals, dropped }: Outcome): Reason[] {
   const grade = intervals.some(({ status }) => status === 'fitted') ? doubtful : unsound;
-  const named = ({ from, to }: PeakInterval) => `${brief(from)} to ${brief(to)}`;
+  const named = ({ from, to }: Omission) => `${brief(from)} to ${brief(to)}`;
   const failures = intervals
     .filter(({ status }) => status === 'failed')
     .map((interval) =>
@@ -60,15 +60,12 @@ function intervalReasons({ intervals, dropped }: Outcome): Reason[] {
       ),
     );
   if (dropped.length === 0) return failures;
-  const listed = dropped
-    .slice(0, MOST_LISTED)
-    .map((at) => named(intervals[at]))
-    .join(', ');
+  const listed = dropped.slice(0, MOST_LISTED).map(named).join(', ');
   return [
     ...failures,
     doubtful(
       'dropped-signal',
-      `Strong signal from ${listed}${dropped.length > MOST_LISTED ? ` and ${dropped.length - MOST_LISTED} more intervals` : ''} is in no row of the table. It may be background, or peaks that are crowded or cut off.`,
+      `Strong signal from ${listed}${dropped.length > MOST_LISTED ? ` and ${dropped.length - MOST_LISTED} more stretches` : ''} is in no row of the table. It may be background, or peaks that are crowded or cut off.`,
       'Look at it in the report, and give intervals there.',
     ),
   ];

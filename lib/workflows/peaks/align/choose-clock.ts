@@ -1,10 +1,8 @@
 import { maxOf, minOf, range, sum } from '../../../core/vectors.js';
-import type { NdArray } from '../../../core/array.js';
-import { chooseReference } from '../../../preprocess/align/choose.js';
-import { defaultReach } from '../../../preprocess/align/warping.js';
-import { quantileOf } from '../../../preprocess/traces.js';
+import { quantileOf, valueAt } from '../../../preprocess/traces.js';
+import type { RunOutline } from '../prepare/correct-runs.js';
 
-/** Patterns are square roots, so a run with this share of the fullest one's has a sixteenth of its signal. */
+/** A run with less than this share of the fullest one's peaks is nearly a blank. */
 const NEARLY_BLANK = 0.25;
 /** A run was cut short if it lasts less than this share of what the longer runs do. */
 const WHOLE = 0.9;
@@ -16,21 +14,20 @@ function shortRuns(times: readonly number[][]): boolean[] {
   return durations.map((duration) => duration < WHOLE * usual);
 }
 
-/** The run most like the others, among the fastest scanned of those that hold peaks and were not cut short. */
-export async function referenceAmong(
-  { patterns, times, groups }: { patterns: NdArray[]; times: number[][]; groups: number[][] },
-  signal?: AbortSignal,
-): Promise<number> {
-  const contents = patterns.map(
-    ({ data, shape }, run) => (sum(data) * (maxOf(times[run]) - times[run][0])) / shape[0],
+/** The run with the most and clearest peaks, among the fastest scanned of those that hold some and were not cut short. */
+export function referenceAmong(
+  outlines: readonly RunOutline[],
+  times: readonly number[][],
+  groups: readonly number[][],
+): number {
+  const contents = outlines.map(({ apexes, energy }) =>
+    sum(apexes.map((row) => Math.log(valueAt(energy, row)))),
   );
   const full = range(times.length).filter((run) => contents[run] >= NEARLY_BLANK * maxOf(contents));
   const short = shortRuns(full.map((run) => times[run]));
   const whole = full.filter((_, at) => !short[at]);
   const fastest = groups.find((group) => group.some((run) => whole.includes(run))) ?? [];
-  const candidates = fastest.filter((run) => whole.includes(run));
-  const compared = candidates.map((run) => patterns[run]);
-  return candidates[await chooseReference(compared, defaultReach(compared[0].shape[0]), signal)];
+  return fastest.filter((run) => whole.includes(run)).sort((a, b) => contents[b] - contents[a])[0];
 }
 
 /** The reference's times, continued by those of the runs that begin first and end last, if they add over `least`. */

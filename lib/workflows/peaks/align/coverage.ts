@@ -1,10 +1,9 @@
-import type { NdArray } from '../../../core/array.js';
 import { dot, maxOf, range, sum } from '../../../core/vectors.js';
 import { quantileOf, valueAt } from '../../../preprocess/traces.js';
 import type { Piece } from '../fit/fit-interval.js';
-import { rowsIn, type Span } from './cut-intervals.js';
-import { PAUSE } from './run-times.js';
-import { isUnmeasured } from './selection.js';
+import { reachOf, rowsIn, type Span } from '../prepare/cut-intervals.js';
+import { PAUSE } from '../prepare/run-times.js';
+import type { Selection } from '../prepare/selection.js';
 
 /** An area is unknown from this missing share of its peak on. A line across half a peak's width loses about as much. */
 const LOST = 0.03;
@@ -16,18 +15,17 @@ export class Coverage {
   /** For each run and each row: whether the way from it to the next row is unknown. */
   private readonly blind: Uint8Array[];
 
-  /** `runs` still have their missing values, and `peakWidth` is a time. */
+  /** `peakWidth` is a time. */
   constructor(
-    runs: readonly NdArray[],
-    times: readonly number[][],
+    { surveys, times }: Selection,
     private readonly steps: readonly number[],
     private readonly warps: readonly Float64Array[],
     private readonly peakWidth: number,
   ) {
-    this.blind = runs.map((values, run) => {
-      const [own, blind] = [times[run], new Uint8Array(values.shape[0])];
+    this.blind = surveys.map(({ known }, run) => {
+      const [own, blind] = [times[run], new Uint8Array(known.length)];
       const longest = Math.max(peakWidth / 2, PAUSE * steps[run]);
-      const rows = range(own.length).filter((row) => !isUnmeasured(values, row));
+      const rows = range(own.length).filter((row) => known[row] > 0);
       rows.forEach((row, at) => own[rows[at + 1]] - own[row] > longest && blind.fill(1, row, rows[at + 1]));
       return blind;
     });
@@ -57,7 +55,7 @@ export class Coverage {
    */
   claimRows(run: number, span: Span, energy: Float64Array): [number, number] {
     const [warp, rows] = [this.warps[run], energy.length];
-    const [first, last] = rowsIn(span, warp, rows);
+    const [first, last] = rowsIn(reachOf(span), warp, rows);
     const [lacksStart, lacksEnd] = [-warp[span.start], warp[span.end - 1] - rows].map(
       (lacking) => lacking > 0 && lacking * this.steps[run] > this.peakWidth,
     );

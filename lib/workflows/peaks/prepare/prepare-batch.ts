@@ -1,0 +1,80 @@
+import { mapYielding } from '../../../core/time-slices.js';
+import { checkWarpSettings } from '../../../preprocess/align/warping.js';
+import { checkBaselineMethod } from '../../../preprocess/baseline/baseline.js';
+import { requireRunIndex } from '../../../preprocess/runs.js';
+import { clockOf, referenceAmong } from '../align/choose-clock.js';
+import { Coverage } from '../align/coverage.js';
+import { landmarkAt } from '../align/landmarks.js';
+import { matchTimes, type Alignment, type Unaligned } from '../align/match-times.js';
+import { indexOfValue } from '../../../preprocess/traces.js';
+import { warpMethodOf, type Settings } from '../options.js';
+import { correctRuns } from './correct-runs.js';
+import { detectorOnPeaks, quietDetector } from './detector.js';
+import { measureWidths, widthsInRows, type PeakWidths } from './peak-widths.js';
+import type { RunStore } from './run-store.js';
+import { Selection } from './selection.js';
+import { unknownCells, type UnknownCells } from './unknown-cells.js';
+
+/** The runs without their background, and on one clock. */
+export interface Batch extends Unaligned, Alignment {
+  peakWidths: PeakWidths;
+  /** The time between two scans of the reference. */
+  step: number;
+  unknown: UnknownCells[];
+  coverage: Coverage;
+}
+
+/** A compound of an earlier table, on the channels and in the time unit of these runs. */
+export interface KnownCompound {
+  time: number;
+  spectrum: Float64Array;
+}
+
+export async function selectRuns(store: RunStore, settings: Settings): Promise<Selection> {
+  const method = warpMethodOf(settings);
+  if (method) checkWarpSettings('peaks, align', method);
+  if (settings.baseline) checkBaselineMethod('peaks, baseline', settings.baseline);
+  requireRunIndex('peaks', settings.reference ?? 0, store.runs.length);
+  return Selection.of(store, settings);
+}
+
+/** Everything before the intervals. It replaces the runs in the store by the corrected ones. */
+export async function prepareBatch(
+  selection: Selection,
+  settings: Settings,
+  known: readonly KnownCompound[] = [],
+): Promise<Batch> {
+  const { times } = selection;
+  const named = settings.reference === undefined ? undefined : selection.reference(settings.reference);
+  const [quiet, peakWidths] = await Promise.all([
+    quietDetector(selection, settings),
+    measureWidths(selection, settings),
+  ]);
+  const unknown = await unknownCells(selection, quiet.floor, settings.signal);
+  const detector = await detectorOnPeaks(quiet, { selection, widths: peakWidths, unknown }, settings);
+  const outlines = await correctRuns({ selection, detector, widths: peakWidths }, settings);
+
+  const reference = named ?? referenceAmong(outlines, times, peakWidths.groups);
+  const step = peakWidths.steps[reference];
+  const width = Math.min(Math.max(peakWidths.typical / step, 2), times[reference].length / 2);
+  const clock = clockOf(times, reference, width * step);
+  const unaligned = {
+    selection,
+    detector,
+    outlines,
+    clock,
+    reference,
+    width,
+    widths: widthsInRows(peakWidths, clock, step),
+  };
+  const anchors = await mapYielding(known, settings.signal, ({ time, spectrum }) =>
+    // A stored spectrum counts as free of noise.
+    landmarkAt(
+      indexOfValue(clock, time),
+      spectrum.map((value, channel) => (1e6 * value * detector.floor[0]) / detector.floor[channel]),
+    ),
+  );
+  const alignment = await matchTimes(unaligned, settings, anchors.flat());
+  const coverage = new Coverage(selection, peakWidths.steps, alignment.warps, width * step);
+  return { ...unaligned, ...alignment, peakWidths, step, unknown, coverage };
+}
