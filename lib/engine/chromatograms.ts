@@ -73,6 +73,7 @@ export interface CorrectedRun {
   signals: Float64Array;
   levels: NdArray;
   energy: Float64Array;
+  dips: Float64Array;
   apexes: Float64Array;
   spectra: NdArray;
 }

@@ -87,6 +87,7 @@ const Operation kCorrectRun("correctRun", [](Context& context, const Record& req
       .set("signals", std::move(signals))
       .set("levels", std::move(levels))
       .set("energy", std::move(activity.energy))
+      .set("dips", std::move(activity.dips))
       .set("apexes", std::move(activity.apexes))
       .set("spectra", std::move(activity.spectra))
       .set("corrected", std::move(x));

@@ -5,6 +5,7 @@ export {
   type MatchLibraryOptions,
 } from './library/match-library.js';
 export type { IntervalModel, PeaksOptions, PeaksProgress } from './options.js';
+export { applyPeaks, type ApplyPeaksOptions } from './apply.js';
 export { peaks } from './peaks.js';
 export type {
   BackgroundSignal,

@@ -42,14 +42,15 @@ Activity activityOf(const Matrix& x, const Matrix& background, std::span<const d
   Activity activity;
   for (size_t i = 0; i < x.rows(); ++i) {
     const double share = smoothed.noiseShares[i], *values = smoothed.values.row(i);
-    double energy = 0;
+    double energy = 0, dip = 0;
     for (size_t j = 0; j < x.columns(); ++j) {
-      if (values[j] <= kGate * share * detector.floor[j]) continue;
+      if (std::abs(values[j]) <= kGate * share * detector.floor[j]) continue;
       const double deviation = std::sqrt(detector.varianceOn(background.empty() ? 0 : background(i, j), j));
-      const double excess = std::max(values[j] / (share * deviation) - kGate, 0.0);
-      energy += excess * excess;
+      const double excess = std::max(std::abs(values[j]) / (share * deviation) - kGate, 0.0);
+      (values[j] > 0 ? energy : dip) += excess * excess;
     }
     activity.energy.push_back(energy);
+    activity.dips.push_back(dip);
   }
   const std::vector<size_t> summits = summitsOf(activity.energy, widths);
   activity.spectra = Matrix(summits.size(), x.columns());

@@ -3,235 +3,240 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <numbers>
-#include <tuple>
 
 #include "linalg/vectors.hpp"
 #include "solvers/chromatograms/smoothed.hpp"
 #include "solvers/preprocess/baseline.hpp"
 
-// The run is averaged in blocks of one peak width, and all lengths here count those.
+// Each scan is a reading of the background, and counts the less the more the trace bends there. The readings
+// are pooled in blocks of one peak width, through which Whittaker's smoother is drawn.
 namespace curveres::chromatograms {
 namespace {
 
-constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 constexpr size_t kShortestBlock = 3;
-// Peaks tail, so more is hidden after a bend than before it.
-constexpr size_t kBefore = 1, kAfter = 2;
-// The lower quartile of the size of a standard normal value.
-constexpr double kQuartileSize = 0.3186;
-// A longer stretch under peaks is held at its lowest points.
-constexpr size_t kLongestGap = 16;
+// A scan counts half at this bend, in deviations, or at that of the calmest share of the scans if it is more.
+constexpr double kBent = 2.5, kCalmest = 0.15;
+// What is left of a bend one width later and one width earlier: peaks tail.
+constexpr double kTail = 0.1, kFront = 0.01;
 // The weight of a quiet mass beside another's peak.
 constexpr double kBesidePeak = 0.1;
 // A hump is this many deviations above the curve.
 constexpr double kRaised = 3;
 constexpr size_t kHumpRounds = 2;
-// The shortest waves that the curve may follow. A suppler one must predict held-out stretches clearly better.
-constexpr std::array kWaves{256.0, 64.0, 32.0, 16.0};
-constexpr size_t kHeldOut = 4;
-constexpr double kWorthwhile = 1.03;
+// The shortest waves that the curve may follow, in blocks. A suppler one must predict held-out stretches
+// clearly better.
+constexpr std::array kWaves{256.0, 64.0, 24.0, 12.0};
+constexpr size_t kHeldOut = 3;
+constexpr double kWorthwhile = 1.02;
+// The mean of the negative part of a standard normal value.
+constexpr double kNegativeMean = 0.4;
 
 // Whittaker's smoother halves a wave of length 2 pi lambda^(1/4).
 double stiffnessFor(double wave) { return std::pow(wave / (2 * std::numbers::pi), 4); }
 
-double lowerQuartile(Vector values) {
-  const auto place = values.begin() + static_cast<ptrdiff_t>(values.size() / 4);
-  std::nth_element(values.begin(), place, values.end());
-  return *place;
-}
+// Never quite 0, so that the smoother's equations stay regular.
+double weightFor(double squaredBend) { return 1 / (1 + squaredBend * squaredBend) + 1e-12; }
 
 class Background {
  public:
   Background(Context& context, const Matrix& x, std::span<const double> widths, const Detector& detector)
-      : context_(context), detector_(detector), widths_(widths), smoothed_(x, widths, detector.span) {
+      : context_(context), x_(x), detector_(detector), groups_(detector.sticks ? x.columns() : 1) {
     const size_t longest = std::max<size_t>(x.rows() / 4, 1);
     for (size_t row = 0; row <= x.rows();) {
       edges_.push_back(row);
       const auto width = static_cast<size_t>(std::lround(widths[std::min(row, x.rows() - 1)]));
       row += std::min(std::max(width, kShortestBlock), longest);
     }
-    points_ = Matrix(blocks(), x.columns());
+    means_ = Matrix(blocks(), channels());
     for (size_t b = 0; b < blocks(); ++b) {
-      for (size_t i = edges_[b]; i < edges_[b + 1]; ++i) addScaled(points_.span(b), x.span(i), 1 / length(b));
+      for (size_t i = edges_[b]; i < edges_[b + 1]; ++i) addScaled(means_.span(b), x.span(i), 1 / length(b));
     }
-    // The channels of a group share their hidden blocks and their stiffness.
-    groupSize_ = detector.sticks ? 1 : x.columns();
+    measureBends(widths);
   }
 
   Matrix find() {
-    hidePeaks();
-    chooseStiffness();
-    Matrix curves = drawThrough(points_, stiffness_);
+    Vector limits = calmLimits();
+    pool(limits);
+    // Where the background itself strays by more than the noise, a valley that is no less flat is as good.
+    if (!detector_.sticks) {
+      limits[0] = std::max(limits[0],
+                           strays(drawThrough(weights_, Vector(channels(), stiffnessFor(kWaves.back()))))[0]);
+      pool(limits);
+    }
+    const Vector stiffness = chooseStiffness();
+    Matrix curves = drawThrough(weights_, stiffness);
     for (size_t round = 0; round < kHumpRounds; ++round) {
-      hideHumps(curves);
-      curves = drawThrough(points_, stiffness_);
+      levelHumps(curves);
+      curves = drawThrough(weights_, stiffness);
     }
     return atEveryRow(curves);
   }
 
  private:
-  size_t rows() const { return smoothed_.values.rows(); }
-  size_t channels() const { return points_.columns(); }
+  size_t channels() const { return x_.columns(); }
   size_t blocks() const { return edges_.size() - 1; }
+  // The channels of a group share their weights and their stiffness.
+  size_t groupOf(size_t channel) const { return detector_.sticks ? channel : 0; }
+  double groupSize() const { return static_cast<double>(channels()) / static_cast<double>(groups_); }
   double length(size_t b) const { return static_cast<double>(edges_[b + 1] - edges_[b]); }
   double centre(size_t b) const { return static_cast<double>(edges_[b]) + (length(b) - 1) / 2; }
 
-  // Blocks x channels: the largest second difference at the scale of a peak, which needs no baseline, in
-  // deviations. `calm` gets a sample of them all.
-  Matrix bends(Vector& calm) const {
-    Matrix largest(blocks(), channels());
-    Vector sizes(channels()), inverse(channels());
+  // Second differences at the scale of a peak, which need no baseline.
+  void measureBends(std::span<const double> widths) {
+    const size_t rows = x_.rows();
+    const Smoothed smoothed(x_, widths, detector_.span);
+    const Vector& shares = smoothed.noiseShares;
+    bends_ = Matrix(rows, groups_);
+    Vector squares(channels()), inverse(channels());
+    for (size_t i = 0, b = 0; i < rows; ++i) {
+      if (b < blocks() && i == edges_[b]) {
+        for (size_t j = 0; j < channels(); ++j) inverse[j] = 1 / detector_.varianceOn(means_(b, j), j);
+        ++b;
+      }
+      const size_t lag = std::min(static_cast<size_t>(std::ceil(0.6 * widths[i])), (rows - 1) / 2);
+      const size_t at = std::clamp(i, lag, rows - 1 - lag);
+      const double *before = smoothed.values.row(at - lag), *here = smoothed.values.row(at);
+      const double* after = smoothed.values.row(at + lag);
+      const double scale = std::pow(std::hypot(shares[at - lag], 2 * shares[at], shares[at + lag]), -2);
+      double* out = detector_.sticks ? bends_.row(i) : squares.data();
+      for (size_t j = 0; j < channels(); ++j) {
+        const double bend = before[j] - 2 * here[j] + after[j];
+        out[j] = bend * bend * scale;
+      }
+      if (!detector_.sticks) bends_(i, 0) = dot(squares, inverse) / groupSize();
+      for (size_t j = 0; j < channels() && detector_.sticks; ++j) out[j] *= inverse[j];
+    }
+    const auto carry = [&](size_t from, size_t to, double perWidth) {
+      const double left = std::pow(perWidth, 2 / widths[to]), *source = bends_.row(from);
+      double* target = bends_.row(to);
+      for (size_t g = 0; g < groups_; ++g) target[g] = std::max(target[g], left * source[g]);
+    };
+    for (size_t i = 1; i < rows; ++i) carry(i - 1, i, kTail);
+    for (size_t i = rows - 1; i > 0; --i) carry(i, i - 1, kFront);
+  }
+
+  Vector calmLimits() const {
+    Vector limits, sample(blocks());
+    const auto calm = sample.begin() + static_cast<ptrdiff_t>(kCalmest * static_cast<double>(blocks()));
+    for (size_t g = 0; g < groups_; ++g) {
+      for (size_t b = 0; b < blocks(); ++b) sample[b] = bends_(static_cast<size_t>(centre(b)), g);
+      std::nth_element(sample.begin(), calm, sample.end());
+      limits.push_back(kBent * std::sqrt(std::max(*calm, 1.0)));
+    }
+    return limits;
+  }
+
+  void pool(const Vector& limits) {
+    points_ = weights_ = Matrix(blocks(), channels());
+    Vector inverse, own(channels());
+    for (const double limit : limits) inverse.push_back(1 / (limit * limit));
     for (size_t b = 0; b < blocks(); ++b) {
-      for (size_t j = 0; j < channels(); ++j)
-        inverse[j] = 1 / std::sqrt(6 * detector_.varianceOn(points_(b, j), j));
-      double* out = largest.row(b);
-      for (size_t i = edges_[b]; i < (b + 1 < blocks() ? edges_[b + 1] : rows()); ++i) {
-        const size_t lag = std::min({static_cast<size_t>(std::ceil(0.6 * widths_[i])), i, rows() - 1 - i});
-        const Matrix& level = smoothed_.values;
-        const double *before = level.row(i - lag), *here = level.row(i), *after = level.row(i + lag);
-        const Vector& shares = smoothed_.noiseShares;
-        const double share = std::hypot(shares[i - lag], 2 * shares[i], shares[i + lag]) / std::sqrt(6);
+      double *point = points_.row(b), *weight = weights_.row(b);
+      for (size_t i = edges_[b]; i < edges_[b + 1]; ++i) {
+        const double *bends = bends_.row(i), *values = x_.row(i);
+        if (detector_.sticks) {
+          for (size_t j = 0; j < channels(); ++j) own[j] = weightFor(bends[j] * inverse[j]);
+          // Among hundreds of masses, noise alone gives one a low weight, but not one this low.
+          const double beside = *std::ranges::min_element(own) < kBesidePeak * kBesidePeak ? kBesidePeak : 1;
+          for (double& value : own) value *= beside;
+        } else {
+          std::ranges::fill(own, weightFor(bends[0] * inverse[0]));
+        }
         for (size_t j = 0; j < channels(); ++j) {
-          sizes[j] = std::abs(before[j] - 2 * here[j] + after[j]) * inverse[j] / share;
-          out[j] = std::max(out[j], sizes[j]);
-        }
-        if (i == edges_[b] && lag > 0)
-          calm.push_back(std::sqrt(dot(sizes, sizes) / static_cast<double>(channels())));
-      }
-    }
-    return largest;
-  }
-
-  void hidePeaks() {
-    Vector calm;
-    const Matrix bent = bends(calm);
-    // Drift bends a trace too, so the noise counts as no smaller than the calmer blocks show it.
-    const double usual = calm.empty() ? 0 : lowerQuartile(calm) / (channels() > 1 ? 1 : kQuartileSize);
-    const auto limitFor = [&](size_t traces) {
-      return std::max(usual, 1.0) * std::sqrt(2 * std::log(400 * static_cast<double>(traces)));
-    };
-    const auto hiddenIn = [&](size_t first, size_t count) {
-      std::vector<bool> hidden(blocks());
-      const double limit = limitFor(count);
-      for (size_t b = 0; b < blocks(); ++b) {
-        if (*std::max_element(bent.row(b) + first, bent.row(b) + first + count) <= limit) continue;
-        for (size_t near = b - std::min(b, kBefore); near <= b + kAfter && near < blocks(); ++near)
-          hidden[near] = true;
-      }
-      return hidden;
-    };
-    for (const bool busy : hiddenIn(0, channels()))
-      weights_.push_back(busy && detector_.sticks ? kBesidePeak : 1);
-    for (size_t first = 0; first < channels(); first += groupSize_) {
-      const std::vector<bool> hidden = hiddenIn(first, groupSize_);
-      for (size_t begin = 0, end = 0; begin < blocks(); begin = end + 1) {
-        for (end = begin; end < blocks() && hidden[end]; ++end)
-          std::fill_n(points_.row(end) + first, groupSize_, kNaN);
-        if (end > begin) addFootholds(first, begin, end);
-      }
-    }
-  }
-
-  double heightOf(const double* values, size_t first) const {
-    double height = 0;
-    for (size_t j = first; j < first + groupSize_; ++j) height += values[j] / detector_.floor[j];
-    return height;
-  }
-
-  // A long gap, or one at an end, keeps its lowest scans.
-  void addFootholds(size_t first, size_t begin, size_t end) {
-    const size_t size = end - begin, openEnds = size_t{begin == 0} + size_t{end == blocks()};
-    if (size <= kLongestGap && openEnds == 0) return;
-    const size_t parts = std::max(openEnds, 3 * size / (2 * kLongestGap));
-    for (size_t part = 0; part < parts; ++part) {
-      double lowest = std::numeric_limits<double>::infinity();
-      size_t block = begin, row = edges_[begin];
-      for (size_t b = begin + part * size / parts; b < begin + (part + 1) * size / parts; ++b) {
-        for (size_t i = edges_[b]; i < edges_[b + 1]; ++i) {
-          const double height = heightOf(smoothed_.values.row(i), first);
-          if (height < lowest) std::tie(lowest, block, row) = std::tuple(height, b, i);
+          point[j] += own[j] * values[j];
+          weight[j] += own[j];
         }
       }
-      std::copy_n(smoothed_.values.row(row) + first, groupSize_, points_.row(block) + first);
+      for (size_t j = 0; j < channels(); ++j) {
+        point[j] /= weight[j];
+        weight[j] /= length(b);
+      }
     }
   }
 
-  Matrix drawThrough(const Matrix& points, const Vector& stiffness) const {
+  Matrix drawThrough(const Matrix& weights, const Vector& stiffness) const {
     BaselinePlan plan;
     plan.lambda = 1;
     plan.stiffness = stiffness;
-    plan.weights = weights_;
-    return fitBaselines(context_, points, plan).values;
+    plan.weights.assign(blocks(), 1);
+    plan.cellWeights = &weights;
+    return fitBaselines(context_, points_, plan).values;
+  }
+
+  // For each group, in deviations of one scan. Peaks only rise, so what lies below the curve is all
+  // background.
+  Vector strays(const Matrix& curves) const {
+    Vector below(groups_);
+    const double count = kNegativeMean * groupSize() * static_cast<double>(blocks());
+    for (size_t b = 0; b < blocks(); ++b) {
+      for (size_t j = 0; j < channels(); ++j)
+        below[groupOf(j)] += std::max(curves(b, j) - means_(b, j), 0.0) / (detector_.floor[j] * count);
+    }
+    return below;
   }
 
   // Supple for bleed and gradients, straight for noise.
-  void chooseStiffness() {
+  Vector chooseStiffness() const {
     const auto isHeld = [](size_t b) { return b / kHeldOut % 3 == 1; };
-    Matrix rest = points_;
+    Matrix rest = weights_, errors(groups_, kWaves.size());
     for (size_t b = 0; b < blocks(); ++b) {
-      if (isHeld(b)) std::ranges::fill(rest.span(b), kNaN);
+      if (isHeld(b)) rest.scaleRow(b, 0);
     }
-    Matrix errors(channels() / groupSize_, kWaves.size());
     for (size_t wave = 0; wave < kWaves.size(); ++wave) {
       const Matrix curves = drawThrough(rest, Vector(channels(), stiffnessFor(kWaves[wave])));
       for (size_t b = 0; b < blocks(); ++b) {
         for (size_t j = 0; j < channels() && isHeld(b); ++j) {
           const double error = (points_(b, j) - curves(b, j)) / detector_.floor[j];
-          if (!std::isnan(error)) errors(detector_.sticks ? j : 0, wave) += weights_[b] * error * error;
+          errors(groupOf(j), wave) += weights_(b, j) * std::abs(error);
         }
       }
     }
+    Vector stiffness;
     for (size_t j = 0; j < channels(); ++j) {
-      const auto own = errors.span(j / groupSize_);
+      const auto own = errors.span(groupOf(j));
       const double enough = kWorthwhile * *std::ranges::min_element(own);
       size_t wave = 0;
       while (wave + 1 < kWaves.size() && own[wave] > enough) ++wave;
-      stiffness_.push_back(stiffnessFor(kWaves[wave]));
+      stiffness.push_back(stiffnessFor(kWaves[wave]));
     }
+    return stiffness;
   }
 
-  // Levels what is too low or too broad to bend the trace, but stands above the curve: tails and weak peaks.
-  void hideHumps(const Matrix& curves) {
-    Vector excess(blocks());
-    for (size_t first = 0; first < channels(); first += groupSize_) {
-      // Peaks only rise, so the blocks below the curve show how far the background itself strays.
-      double squares = 0, below = 0;
-      for (size_t b = 0; b < blocks(); ++b) {
-        const double noise =
-            std::sqrt(static_cast<double>(groupSize_) * std::min(detector_.span / length(b), 1.0));
-        excess[b] = (heightOf(points_.row(b), first) - heightOf(curves.row(b), first)) / noise;
-        if (!(excess[b] < 0)) continue;
-        squares += excess[b] * excess[b];
-        ++below;
-      }
-      const double limit = kRaised * std::sqrt(std::max(squares / std::max(below, 1.0), 1.0));
-      for (size_t b = 0; b < blocks(); ++b) {
-        if (excess[b] > limit) std::copy_n(curves.row(b) + first, groupSize_, points_.row(b) + first);
+  // What is too low or too broad to bend the trace, but stands above the curve: tails and weak peaks.
+  void levelHumps(const Matrix& curves) {
+    const Vector stray = strays(curves);
+    Vector excess(groups_);
+    for (size_t b = 0; b < blocks(); ++b) {
+      std::ranges::fill(excess, 0);
+      for (size_t j = 0; j < channels(); ++j)
+        excess[groupOf(j)] += (points_(b, j) - curves(b, j)) / (detector_.floor[j] * groupSize());
+      const double noise = std::sqrt(std::min(detector_.span / length(b), 1.0));
+      for (size_t j = 0; j < channels(); ++j) {
+        if (excess[groupOf(j)] > kRaised * std::max(stray[groupOf(j)], noise)) points_(b, j) = curves(b, j);
       }
     }
   }
 
   Matrix atEveryRow(const Matrix& curves) const {
-    Matrix background(rows(), channels());
-    for (size_t i = 0, b = 0; i < rows(); ++i) {
+    Matrix background(x_.rows(), channels());
+    for (size_t i = 0, b = 0; i < x_.rows(); ++i) {
       while (b + 2 < blocks() && centre(b + 1) < static_cast<double>(i)) ++b;
       const double share = (static_cast<double>(i) - centre(b)) / (centre(b + 1) - centre(b));
-      addScaled(background.span(i), curves.span(b), 1 - share);
-      addScaled(background.span(i), curves.span(b + 1), share);
+      const double *first = curves.row(b), *second = curves.row(b + 1);
+      double* out = background.row(i);
+      for (size_t j = 0; j < channels(); ++j) out[j] = first[j] + share * (second[j] - first[j]);
     }
     return background;
   }
 
   Context& context_;
+  const Matrix& x_;
   const Detector& detector_;
-  std::span<const double> widths_;
-  Smoothed smoothed_;
+  size_t groups_;
   std::vector<size_t> edges_;
-  size_t groupSize_;
-  Matrix points_;  // blocks x channels: their means, or NaN where they are hidden
-  Vector weights_, stiffness_;
+  Matrix bends_;                     // rows x groups: squared, in deviations
+  Matrix means_, points_, weights_;  // blocks x channels: the plain and the weighted means, and the weights
 };
 
 }  // namespace

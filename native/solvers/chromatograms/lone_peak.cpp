@@ -117,13 +117,20 @@ Matrix delayChannels(const Matrix& x, std::span<const double> delays) {
     }
   }
   Matrix moved(x.rows(), x.columns());
+  Vector lowest(x.columns());
   const auto last = static_cast<ptrdiff_t>(x.rows()) - 1;
   for (ptrdiff_t i = 0; i <= last; ++i) {
     double* out = moved.row(i);
+    std::ranges::copy(x.span(i), lowest.begin());
     for (ptrdiff_t tap = -kReach; tap <= kReach; ++tap) {
       const double *source = x.row(std::clamp<ptrdiff_t>(i + tap, 0, last)), *weight = taps.row(tap + kReach);
-      for (size_t j = 0; j < x.columns(); ++j) out[j] += weight[j] * source[j];
+      for (size_t j = 0; j < x.columns(); ++j) {
+        out[j] += weight[j] * source[j];
+        lowest[j] = std::min(lowest[j], source[j]);
+      }
     }
+    // Beside a narrow peak the curve swings below the baseline.
+    for (size_t j = 0; j < x.columns(); ++j) out[j] = std::max(out[j], lowest[j]);
   }
   return moved;
 }

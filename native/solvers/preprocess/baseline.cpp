@@ -102,7 +102,9 @@ class GroupFit {
     std::array<size_t, kGroupTraces> observed{};
     for (size_t i = 0, cell = 0; i < points; ++i) {
       for (size_t lane = 0; lane < kGroupTraces; ++lane, ++cell) {
-        const double value = x(i, column + lane), weight = std::isfinite(value) ? plan_.weights[i] : 0;
+        const double value = x(i, column + lane),
+                     own = plan_.cellWeights != nullptr ? (*plan_.cellWeights)(i, column + lane) : 1;
+        const double weight = std::isfinite(value) ? own * plan_.weights[i] : 0;
         group_.y[cell] = std::isfinite(value) ? value - taken_[lane] : 0;
         group_.prior[cell] = group_.weights[cell] = weight;
         observed[lane] += weight > 0 ? 1 : 0;

@@ -22,6 +22,8 @@ struct BaselinePlan {
   double asymmetry = 0;
   // Of each point, in all traces.
   std::vector<double> weights;
+  // A factor on that for each cell, if not 1.
+  const Matrix* cellWeights = nullptr;
   size_t maxIterations = 0;
   double tolerance = 0;
 };

@@ -36,13 +36,17 @@ export class Coverage {
   }
 
   /** For each row of the clock from `start` to `end`, the mean of a figure over the runs that measured it. */
-  meanOverRuns(valueOf: (run: number, place: number) => number, start = 0, end = this.warps[0].length) {
+  meanOverRuns(
+    valueOf: (run: number, place: number, row: number) => number,
+    start = 0,
+    end = this.warps[0].length,
+  ) {
     return new Float64Array(end - start).map((_, row) => {
       let [total, count] = [0, 0];
       for (let run = 0; run < this.warps.length; run++) {
         const place = this.warps[run][start + row];
         if (!this.measures(run, place)) continue;
-        total += valueOf(run, place);
+        total += valueOf(run, place, start + row);
         count++;
       }
       return total / Math.max(count, 1);

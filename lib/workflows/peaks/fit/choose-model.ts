@@ -60,7 +60,7 @@ export async function chooseModel(
   const drifts = components > 1 && !batch.detector.sticks;
   const purified = async (model: Model, trilinear: boolean) => {
     if (!drifts) return model;
-    const start = { spectra: purestSpectra(model, left.deviation) };
+    const start = { spectra: purestSpectra(model, left.ripple) };
     const finished = await unlessRefused(window.fit(start, BRIEFLY, { trilinear, accelerate: false }));
     return finished ? { ...finished, converged: model.converged } : model;
   };

@@ -74,7 +74,8 @@ export function evidenceOf(
     );
     return {
       misfit: under > SIGNIFICANT * chance ? Math.sqrt(under / own) : 0,
-      spectrumNoise: (left.ripple * noise * Math.sqrt(detector.span)) / (norm(scaled) * distinct * relief),
+      spectrumNoise:
+        (Math.max(left.deviation, 1) * noise * Math.sqrt(detector.span)) / (norm(scaled) * distinct * relief),
       leak: restsOnShapes ? sum(others.map((other) => leakBetween(component, other, window))) / relief : 0,
       spike: norm(outliers.map(({ row, size }) => size * profile[row])) / (dot(profile, profile) * relief),
       smoothness:

@@ -27,13 +27,15 @@ export async function findIntervals(
   settings: Settings,
   expected?: Float64Array,
 ): Promise<Intervals> {
-  const { outlines, coverage, clock, widths, width, step } = batch;
+  const { outlines, coverage, clock, widths, width, step, stray } = batch;
   const longest = settings.maxIntervalWidth ? settings.maxIntervalWidth / (width * step) : LONGEST_IN_WIDTHS;
   if (settings.intervals)
     return { spans: withChoices(givenSpans(settings.intervals, clock), clock, settings), longest };
   await yieldIfDue(settings.signal);
   const energy = coverage
-    .meanOverRuns((run, place) => valueAt(outlines[run].energy, place))
+    .meanOverRuns((run, place, row) =>
+      Math.max(valueAt(outlines[run].energy, place) - (settings.signalToNoise * stray[row]) ** 2, 0),
+    )
     .map((own, row) => Math.max(own, expected?.[row] ?? 0));
   const lengths = { widths, longest };
   const spans = cutAtValleys(busySpans(energy, outlines.length, lengths), energy, lengths);

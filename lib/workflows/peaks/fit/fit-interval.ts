@@ -150,7 +150,8 @@ export async function fitInterval(
     return await Workspace.use(execution, async (workspace) => {
       const window = await IntervalData.of(batch, request, workspace);
       const whole = window && (await leftoverOf(window, batch.detector.span));
-      if (!window || !whole || sum(whole.squares) === 0) return unfitted('empty', 'It holds no signal.');
+      if (!window || !whole || (sum(whole.squares) === 0 && !request.seeds))
+        return unfitted('empty', 'It holds no signal.');
       return fitWindow({ batch, window, whole, width: batch.widths[request.middle], settings }, request);
     });
   } catch (error) {

@@ -68,6 +68,8 @@ export class IntervalData {
     /** The noise without signal, in every channel of the data. */
     readonly floor: Float64Array,
     readonly cut: Cut,
+    /** How far the background strays there, in deviations of the noise. */
+    readonly stray: number,
   ) {
     this.lengths = runs.map((run) => cut.rows[run][1] - cut.rows[run][0]);
     this.borders = bordersOf(this.lengths);
@@ -98,7 +100,7 @@ export class IntervalData {
     // That a known compound's masses are empty is what shows it absent, so none is left out then.
     const noise = { ...detector, floor, sticks: detector.sticks && !seeds };
     const scaled = await scaleWindow({ parts, weights, detector: noise }, workspace);
-    return scaled && new IntervalData(scaled, runs, floor, cut);
+    return scaled && new IntervalData(scaled, runs, floor, cut, batch.stray[middle]);
   }
 
   /** A stacked profile, cut into its runs. */

@@ -50,6 +50,7 @@ export async function leftoverOf(
     EDGE_MARGIN * Math.max(variance, 1) * (span * channels + 2 * Math.sqrt(span * rows * channels)),
     // Noise that many channels share is louder along its own spectrum.
     SIGNIFICANT * (along - strongest) * Math.sqrt(span / rows),
+    window.stray ** 2 * sum(window.scaled.rowScales.map((scale) => scale ** -2)),
     NEGLIGIBLE ** 2 * (fitted?.whole.structure ?? 0),
   );
   const clean = strongest <= edge;
@@ -61,7 +62,7 @@ export async function leftoverOf(
     edge,
     clean,
     deviation,
-    ripple: Math.max(deviation, clean ? 0 : Math.sqrt(strongest / rows), 1),
+    ripple: Math.max(deviation, clean ? 0 : Math.sqrt(strongest / rows), window.stray, 1),
   };
 }
 

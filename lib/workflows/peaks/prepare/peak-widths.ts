@@ -9,8 +9,8 @@ import type { Selection } from './selection.js';
 const SAMPLED_RUNS = 6;
 /** The summits that count: the highest few of a run, down to this share of its highest. */
 const CLEAR = { most: 20, share: 0.02 };
-/** Widths follow time if so many peaks show it, four pairs in five agree, and the ends differ by this factor. */
-const TREND = { peaks: 4, agreement: 0.8, factor: 1.5 };
+/** Widths follow time if so many peaks show it, this share of them lies near one line, and its ends differ by this factor. */
+const TREND = { peaks: 5, agreement: 0.8, near: 0.25, factor: 1.5 };
 
 export interface PeakWidths {
   /** At half height, as a time. */
@@ -34,15 +34,17 @@ function trendOf(runs: readonly { time: number; width: number }[][]) {
       peaks.flatMap((a, at) => peaks.slice(0, at).map((b) => (a.width - b.width) / (a.time - b.time))),
     );
   const slope = medianOf(slopes);
-  if (slopes.length === 0 || slopes.filter((own) => own * slope > 0).length < TREND.agreement * slopes.length)
-    return undefined;
+  if (slopes.length === 0) return undefined;
   const peaks = runs.flat();
   const [times, least] = [peaks.map(({ time }) => time), minOf(peaks.map(({ width }) => width))];
   const [first, last] = [minOf(times), maxOf(times)];
   const offset = medianOf(peaks.map(({ time, width }) => width - slope * time));
   const widthAt = (time: number) => Math.max(offset + slope * Math.min(Math.max(time, first), last), least);
   const ends = [first, last].map(widthAt);
-  return maxOf(ends) > TREND.factor * minOf(ends) ? widthAt : undefined;
+  const near = peaks.filter(({ time, width }) => Math.abs(width / widthAt(time) - 1) < TREND.near);
+  return near.length >= TREND.agreement * peaks.length && maxOf(ends) > TREND.factor * minOf(ends)
+    ? widthAt
+    : undefined;
 }
 
 /** Measured on the total signal, where no baseline is needed. */

@@ -1,12 +1,13 @@
 import { mapYielding } from '../../../core/time-slices.js';
 import { checkWarpSettings } from '../../../preprocess/align/warping.js';
 import { checkBaselineMethod } from '../../../preprocess/baseline/baseline.js';
+import { blurTrace } from '../../../preprocess/blur.js';
 import { requireRunIndex } from '../../../preprocess/runs.js';
+import { indexOfValue, valueAt } from '../../../preprocess/traces.js';
 import { clockOf, referenceAmong } from '../align/choose-clock.js';
 import { Coverage } from '../align/coverage.js';
 import { landmarkAt } from '../align/landmarks.js';
 import { matchTimes, type Alignment, type Unaligned } from '../align/match-times.js';
-import { indexOfValue } from '../../../preprocess/traces.js';
 import { warpMethodOf, type Settings } from '../options.js';
 import { correctRuns } from './correct-runs.js';
 import { detectorOnPeaks, quietDetector } from './detector.js';
@@ -15,6 +16,9 @@ import type { RunStore } from './run-store.js';
 import { Selection } from './selection.js';
 import { unknownCells, type UnknownCells } from './unknown-cells.js';
 
+/** In peak widths. */
+const STRAY_REACH = 4;
+
 /** The runs without their background, and on one clock. */
 export interface Batch extends Unaligned, Alignment {
   peakWidths: PeakWidths;
@@ -22,6 +26,8 @@ export interface Batch extends Unaligned, Alignment {
   step: number;
   unknown: UnknownCells[];
   coverage: Coverage;
+  /** For each row of the clock: how far the background strays from its curve around it, in deviations of the noise. */
+  stray: Float64Array;
 }
 
 /** A compound of an earlier table, on the channels and in the time unit of these runs. */
@@ -76,5 +82,8 @@ export async function prepareBatch(
   );
   const alignment = await matchTimes(unaligned, settings, anchors.flat());
   const coverage = new Coverage(selection, peakWidths.steps, alignment.warps, width * step);
-  return { ...unaligned, ...alignment, peakWidths, step, unknown, coverage };
+  // It strays as far upwards as downwards, but only the dips can be told from peaks.
+  const dips = coverage.meanOverRuns((run, place) => 2 * Math.sqrt(valueAt(outlines[run].dips, place)));
+  const stray = blurTrace(dips, STRAY_REACH * width);
+  return { ...unaligned, ...alignment, peakWidths, step, unknown, coverage, stray };
 }

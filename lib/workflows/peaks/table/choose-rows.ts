@@ -6,7 +6,7 @@ import type { Settings } from '../options.js';
 import type { Span } from '../prepare/cut-intervals.js';
 import type { Batch } from '../prepare/prepare-batch.js';
 import type { BackgroundSignal, Omission } from '../result.js';
-import { backgroundJudge } from './background.js';
+import { backgroundReasons, straysBetween } from './background.js';
 import type { Entry } from './compound-verdict.js';
 import { pieceDescriber } from './describe-piece.js';
 
@@ -29,21 +29,15 @@ export async function chooseRows(
   batch: Batch,
   settings: Settings,
 ): Promise<Rows> {
-  const [describe, judge] = [pieceDescriber(batch, spans), backgroundJudge(batch)];
-  const entries = await mapYielding(peaks, settings.signal, (piece): Entry => {
-    const entry = describe(piece);
-    return {
-      ...entry,
-      background: piece.known === undefined ? judge(piece, entry.compound.width) : undefined,
-    };
-  });
+  const entries = await mapYielding(peaks, settings.signal, pieceDescriber(batch, spans));
   entries.sort((a, b) => a.compound.retentionTime - b.compound.retentionTime);
+  backgroundReasons(entries, batch).forEach((reason, at) => (entries[at].background = reason));
   // Whoever names an interval or its rank wants to see what is in it.
   const isKept = ({ background, piece }: Entry) =>
     !background || settings.keepBackground || piece.imposed || settings.intervals !== undefined;
   const compounds = entries.filter(isKept);
   const least = Math.max(settings.minArea, settings.minRelativeArea * (maxOf(compounds.map(bestArea)) ?? 0));
-  const isSmall = (entry: Entry) => bestArea(entry) < least;
+  const isSmall = (entry: Entry) => bestArea(entry) < least && entry.piece.known === undefined;
   return {
     table: compounds.filter((entry) => !isSmall(entry)),
     background: entries
@@ -54,7 +48,9 @@ export async function chooseRows(
         areas,
         spectrum: [...piece.spectrum],
         reason: background,
-      })),
+      }))
+      .concat(settings.intervals ? [] : straysBetween(spans, batch))
+      .sort((a, b) => a.retentionTime - b.retentionTime),
     omitted: compounds
       .filter(isSmall)
       .map((entry) =>

@@ -106,15 +106,15 @@ function compoundOf(
   };
 }
 
+/** What each row of a run counts for in an area. Other axes than time give areas in scans of the reference. */
+export function rowDurations({ selection: { times, rowAxes, places }, step }: Batch, run: number): number[] {
+  const widths = pointWidths(times[run]);
+  return isTimeAxis(rowAxes[places[run].run]) ? widths : widths.map((own) => own / step);
+}
+
 /** Returns the function that makes a row of the table of a piece, but for its lack of fit and its verdict. */
 export function pieceDescriber(batch: Batch, spans: readonly Span[]): (piece: Piece) => Entry {
-  const { times, rowAxes, places } = batch.selection;
-  // Other axes than time give areas in scans, which must be those of one run.
-  const steps = times.map((own, run) =>
-    isTimeAxis(rowAxes[places[run].run])
-      ? pointWidths(own)
-      : pointWidths(own).map((step) => step / batch.step),
-  );
+  const steps = batch.warps.map((_, run) => rowDurations(batch, run));
   return (piece) => ({
     piece,
     compound: compoundOf(piece, batch, spans, steps),

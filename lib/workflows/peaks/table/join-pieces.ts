@@ -1,4 +1,4 @@
-import { addScaled, dot, maxOf, sum } from '../../../core/vectors.js';
+import { addScaled, dot, maxOf, norm, sum } from '../../../core/vectors.js';
 import { cosine, pooledSpectrum, spectralSimilarity } from '../fit/components.js';
 import type { Piece } from '../fit/fit-interval.js';
 import type { Span } from '../prepare/cut-intervals.js';
@@ -36,6 +36,16 @@ function within(own: Profile, other: Profile): Float64Array {
 export function agreement(a: Piece, b: Piece): number {
   const parts = a.profiles.map((own, run) => [within(own, b.profiles[run]), within(b.profiles[run], own)]);
   return sum(parts.map(([x, y]) => 2 * dot(x, y))) / sum(parts.flat().map((part) => dot(part, part))) || 0;
+}
+
+/** The cosine between two pieces' profiles in the run where it is greatest. */
+export function overlapIn(a: Piece, b: Piece): number {
+  return maxOf(
+    a.profiles.map((own, run) => {
+      const other = b.profiles[run];
+      return dot(within(own, other), within(other, own)) / (norm(own.values) * norm(other.values)) || 0;
+    }),
+  );
 }
 
 /** The rows that both have are added if they come from one fit, and else taken from the piece that holds more. */

@@ -15,7 +15,7 @@ const EDGE = { cutOff: 0.15, flank: 0.85 };
 /** A piece of less stature that does not come down at both ends is what the baseline correction left. */
 const MINOR = 0.05;
 /** Far above what the baseline correction leaves, in deviations of the noise. */
-const STRONG = 30;
+export const STRONG = 30;
 
 export interface SortedPieces {
   peaks: Piece[];
