@@ -1,7 +1,7 @@
 import { checkOptions } from '../../core/options.js';
 import { readJsonFile } from '../../io/json.js';
 import { withPathInMessage } from '../../io/reading/read-file.js';
-import { peaks } from '../../workflows/peaks/peaks.js';
+import { resolveBatch } from '../../workflows/peaks/peaks.js';
 import { checkInternalStandard, finishBatch } from '../../workflows/quantify/batch.js';
 import { checkCorrections } from '../../workflows/quantify/corrections/schema.js';
 import { indexOptions } from '../../workflows/quantify/indices.js';
@@ -40,7 +40,7 @@ async function findLadder(
     blank: undefined,
   });
   try {
-    const result = await withStages((onProgress) => peaks(store.runs.map((run, at) => ({ ...run, ...store.rows(at) })), { threads, onProgress }));
+    const { result } = await withStages((onProgress) => resolveBatch(store, { threads, onProgress }));
     return alkaneLadder(result, { ...alkane, step });
   } catch (error) {
     throw withPathInMessage(path, error);
@@ -67,7 +67,7 @@ export async function analyseBatch(
   const { store, labels, record, paths } = await loadBatch(files, sheet, flags);
   const runSheet = sheet && sheetOfRuns('peaks', sheet, labels.length);
   const result = await withStages(async (onProgress) =>
-    finishBatch(await peaks(store.runs.map((run, at) => ({ ...run, ...store.rows(at) })), { ...options, library, onProgress }), {
+    finishBatch(await resolveBatch(store, { ...options, library, onProgress }), {
       ...steps,
       ladder,
       sheet: runSheet,

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { ALIGN_METHODS } from '../../preprocess/align/warping.js';
-import { peaks } from '../../workflows/peaks/peaks.js';
+import { resolveBatch } from '../../workflows/peaks/peaks.js';
 import { parseCount } from '../arguments.js';
 import { methodEntry } from '../catalogue.js';
 import { addInputFlags } from '../inputs.js';
@@ -23,8 +23,8 @@ const BASELINES = ['arpls', 'asls', 'polynomial', 'local-polynomial', 'spline'];
 async function findCompounds(files: string[], flags: PeaksFlags, optionNames: string[]): Promise<Outcome> {
   const { options, library } = await fitOptionsOf(flags, optionNames);
   const { store, ...inputs } = await loadRunStore(files, flags);
-  const result = await withStages((onProgress) =>
-    peaks(store.runs.map((run, at) => ({ ...run, ...store.rows(at) })), { ...options, library, onProgress }),
+  const { result } = await withStages((onProgress) =>
+    resolveBatch(store, { ...options, library, onProgress }),
   );
   return { result, options, ...inputs };
 }
@@ -37,7 +37,9 @@ async function runPeaks(files: string[], flags: PeaksFlags, optionNames: string[
     (flag) => flag === undefined,
   );
   const find =
-    isPlain
+    flags.apply !== undefined
+      ? (await import('../peaks/apply.js')).applyStored
+      : isPlain
         ? findCompounds
         : (await import('../peaks/analyse.js')).analyseBatch;
   await writeOutcome(await find(files, flags, optionNames), flags);
@@ -55,6 +57,7 @@ function addBatchFlags(command: Command): void {
   command
     .option('--corrections <file>', 'compounds to name, merge, drop or refit, as the report saves them')
     .option('--name <name@time>', 'name the compound at that time; may be repeated', addName)
+    .option('--apply <result>', "measure the runs for an earlier result's compounds, with its calibrations")
     .optionsGroup('Retention indices:')
     .option('--alkanes <file>', 'a run of n-alkanes')
     .option(

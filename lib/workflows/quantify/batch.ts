@@ -8,12 +8,14 @@ import { declareMethod } from '../../core/method.js';
 import { checkOptions } from '../../core/options.js';
 import { mapYielding } from '../../core/time-slices.js';
 import { subtractBlank } from '../../preprocess/baseline/blank.js';
-import { runsOf } from '../../preprocess/runs.js';
 import { peaksOptions, type PeaksOptions } from '../peaks/options.js';
-import { peaks as findPeaks } from '../peaks/peaks.js';
+import { resolveBatch, type ResolvedBatch } from '../peaks/peaks.js';
+import { RunStore } from '../peaks/prepare/run-store.js';
 import type { PeaksResult } from '../peaks/result.js';
-import { correctTable } from './corrections/correct.js';
+import { revised } from '../peaks/table/profiles.js';
+import { correctTable, type Corrected } from './corrections/correct.js';
 import { checkCorrections } from './corrections/schema.js';
+import { absences, identify } from './identify.js';
 import { checkLadder, identifyPeaks, indexOptions } from './indices.js';
 import { quantifyOptions, quantifyTable, type QuantifiedPeaks, type QuantifySettings } from './quantify.js';
 import type { AlkaneLadder, Correction } from './result.js';
@@ -42,14 +44,54 @@ export function checkInternalStandard(
   );
 }
 
-export async function finishBatch(fitted: PeaksResult, steps: Steps): Promise<PeaksResult> {
-  const { corrections, ladder, matching, sheet, settings } = steps;
-  const { table } = correctTable(fitted, corrections, () => [
-    'a stretch is refitted by its options',
-    'Use --interval or --at.',
-  ]);
-  const identified = await identifyPeaks(table, ladder, matching);
-  return sheet ? quantifyTable(identified, sheet, settings) : identified;
+async function corrected(
+  { result }: ResolvedBatch,
+  { corrections, ladder, matching }: Steps,
+): Promise<Corrected> {
+  const outcome = correctTable(result, corrections, ({ from, to }) =>
+    result.intervals.some((interval) => interval.from < to && interval.to > from)
+      ? undefined
+      : [`the runs have nothing from ${from} to ${to}`, 'Check its times.'],
+  );
+  const changed = ladder !== undefined || (matching.library !== undefined && corrections.length > 0);
+  return changed ? { ...outcome, table: await identifyPeaks(outcome.table, ladder, matching) } : outcome;
+}
+
+/** The table after the standards have told the fit what they lack, unless that loses a name or a correction. */
+async function informed(
+  batch: ResolvedBatch,
+  first: Corrected,
+  sheet: RunSheet,
+  steps: Steps,
+): Promise<PeaksResult> {
+  const { internalStandard } = steps.settings;
+  const identified = identify(first.table, sheet, internalStandard);
+  const lacking = absences(first.table, sheet, identified);
+  if (lacking.length === 0) return first.table;
+  const absent = lacking.flatMap(({ row, runs }) =>
+    first.members[row].map((compound) => ({ compound, runs })),
+  );
+  const second = await corrected(await batch.refit({ absent }), steps);
+  const { reasons } = identify(second.table, sheet, internalStandard);
+  const isKept = second.failures <= first.failures && reasons.length <= identified.reasons.length;
+  const names = lacking
+    .map(({ row }) => identified.columns.find((column) => column.row === row)?.name)
+    .join(', ');
+  const { table } = isKept ? second : first;
+  const decision = isKept
+    ? `The fit was repeated with ${names} held at zero in the standards that lack them.`
+    : `A fit with ${names} held at zero in the standards that lack them lost a compound, and was not used.`;
+  return revised(table, { decisions: [...table.decisions, decision] });
+}
+
+export async function finishBatch(fitted: ResolvedBatch, steps: Steps): Promise<PeaksResult> {
+  const ranks = steps.corrections.flatMap((each) =>
+    each.action === 'refit' ? { from: each.from, to: each.to, components: each.components } : [],
+  );
+  const batch = ranks.length > 0 ? await fitted.refit({ ranks }) : fitted;
+  const first = await corrected(batch, steps);
+  const { sheet, settings } = steps;
+  return sheet ? quantifyTable(await informed(batch, first, sheet, steps), sheet, settings) : first.table;
 }
 
 const quantifyRunsOptions = z.strictObject({
@@ -77,7 +119,7 @@ const quantifyRunsMethod = declareMethod(quantifyRuns, {
 
 /**
  * The runs are those of the sheet, in its order. The mean of the blanks is subtracted from the others, which `peaks`
- * resolves. The rest is as in `quantify`.
+ * resolves. Where the standards lack a compound, the fit is told so. The rest is as in `quantify`.
  */
 export async function quantifyRuns(
   data: RunsInput,
@@ -89,7 +131,8 @@ export async function quantifyRuns(
   const matching = { library, minScore, signal, indexTolerance };
   const steps = { corrections: checkCorrections('quantifyRuns', corrections), ladder, matching, settings };
   if (ladder !== undefined) checkLadder('quantifyRuns', ladder);
-  const { runs } = runsOf('quantifyRuns', data);
+  const given = RunStore.of(data);
+  const runs = given.runs.map(({ axes }, run): NdArray => ({ ...given.rows(run), axes }));
   const isBlank = sheetOfRuns('quantifyRuns', sheet, runs.length).samples.map(({ role }) => role === 'blank');
   checkInternalStandard(steps, sheet);
   if (!isBlank.includes(false))
@@ -107,7 +150,10 @@ export async function quantifyRuns(
     signal,
     (run) => shares.reduce((left, share) => subtractBlank(left, share), run),
   );
-  const batch = await findPeaks(rest, peaks);
+  const batch = await resolveBatch(
+    new RunStore(rest, { warnings: given.about.warnings, owned: blanks.length > 0 }),
+    peaks,
+  );
   return (await finishBatch(batch, {
     ...steps,
     sheet: sheetOfRuns('quantifyRuns', sheet, rest.length),
