@@ -26,7 +26,7 @@ export function duration(seconds: number): string {
   return seconds >= 1 ? `${seconds.toPrecision(3)} s` : `${Number((1000 * seconds).toPrecision(3))} ms`;
 }
 
-function megabytes(bytes: number): string {
+export function megabytes(bytes: number): string {
   return `${Math.round(bytes / 1e6)} MB`;
 }
 
@@ -102,10 +102,15 @@ export class Bench {
     return 'absent' in found ? `absent (${found.absent})` : found.text;
   }
 
-  /** Runs a peer on one thread and on all, and returns the faster. Says so if it is absent. */
-  peer<Figures>(name: string, script: string, args: string[]): PeerResult<Figures> | undefined {
+  /** Runs a peer on one thread and on all (or on `counts`), and returns the faster. Says so if it is absent. */
+  peer<Figures>(
+    name: string,
+    script: string,
+    args: string[],
+    counts = [1, engineInfo().threads],
+  ): PeerResult<Figures> | undefined {
     let best: PeerResult<Figures> | undefined;
-    for (const threads of new Set([1, engineInfo().threads])) {
+    for (const threads of new Set(counts)) {
       const report = this.python<Figures & PeerReport>(script, args, threads);
       if ('absent' in report) {
         console.log(`  ${name} is absent (${report.absent}): install it, or put it on PYTHONPATH`);

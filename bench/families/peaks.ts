@@ -1,6 +1,9 @@
-import { align, peaks, simulate, type PeaksResult } from 'curveres';
+import { mkdirSync, rmSync } from 'node:fs';
+import { align, peaks, simulate, write, type PeaksResult } from 'curveres';
+import { aldehydes } from '../aldehydes.js';
+import { timeCommand } from '../command.js';
 import { scoreTable } from '../score-table.js';
-import type { Bench } from '../harness.js';
+import { duration, megabytes, type Bench } from '../harness.js';
 
 type Batch = Parameters<typeof scoreTable>[1];
 
@@ -36,7 +39,7 @@ async function wholeRuns(bench: Bench, runs: number): Promise<void> {
   });
 }
 
-export async function run(bench: Bench): Promise<void> {
+async function library(bench: Bench): Promise<void> {
   for (const size of bench.sizes) await wholeRuns(bench, 30 * size);
   if (!bench.sizes.includes(1)) return;
   bench.heading('Harder batches of 30 runs');
@@ -50,3 +53,70 @@ export async function run(bench: Bench): Promise<void> {
     bench.row(JSON.stringify(options), (performance.now() - began) / 1000, describeTable(result, batch));
   }
 }
+
+interface Table {
+  compounds: { areas: (number | null)[] }[];
+}
+
+const WAVELENGTHS = ['220', '400'];
+
+function onMeasuredBatch(bench: Bench, [blank, ...runs]: string[]) {
+  const flags = ['--blank', blank, '--columns', WAVELENGTHS.join(':'), '--out', bench.pathFor('table')];
+  const { seconds, printed } = timeCommand<Table>(['peaks', ...runs, ...flags], 5);
+  return { seconds, areas: printed.compounds.map(({ areas }) => areas) };
+}
+
+function besidePandas(bench: Bench): void {
+  bench.heading(
+    'The whole command on 23 measured HPLC-DAD runs, beside pandas only reading them (target 2 times)',
+  );
+  const batch = aldehydes(bench);
+  if (!batch) return;
+  const peer = bench.peer('pandas', 'run_pandas.py', batch.unpacked, [1]);
+  if (peer) bench.peerRow('pandas', peer, 'read_csv of the unpacked files');
+  for (const form of ['packed', 'unpacked'] as const) {
+    const { seconds, areas } = onMeasuredBatch(bench, batch[form]);
+    const ratio = peer ? `${(seconds / peer.seconds).toFixed(2)} times pandas; ` : '';
+    bench.row(`curveres peaks, ${form}`, seconds, ratio + batch.describe(areas));
+  }
+}
+
+function besideMocca(bench: Bench): void {
+  bench.heading('From the files of 23 measured HPLC-DAD runs to areas, beside MOCCA2');
+  const batch = aldehydes(bench);
+  if (!batch) return;
+  const args = [...WAVELENGTHS, ...batch.unpacked];
+  const peer = bench.peer<{ areas: number[][]; cpu: number }>('MOCCA2', 'run_mocca.py', args, [1]);
+  if (peer) bench.peerRow('MOCCA2', peer, `CPU ${duration(peer.cpu)}; ${batch.describe(peer.areas)}`);
+  const { seconds, areas } = onMeasuredBatch(bench, batch.unpacked);
+  bench.row('curveres peaks', seconds, batch.describe(areas));
+  if (peer) bench.ratio('as fast as MOCCA2', peer.seconds, seconds);
+}
+
+/** Returns the size of the runs in doubles. */
+async function saveRuns(folder: string, runs: number): Promise<number> {
+  const { data } = simulate('gcms_batch', { seed: 1, runs });
+  mkdirSync(folder);
+  for (const [index, each] of data.entries()) await write(`${folder}/run${index}.npy`, each);
+  return runs * data[0].data.byteLength;
+}
+
+async function growth(bench: Bench): Promise<void> {
+  bench.heading('The whole command on GC-MS runs of 3000 x 200 with 60 compounds, an NPY file for each');
+  for (const runs of bench.sizes.map((size) => 30 * size)) {
+    const folder = bench.pathFor('runs');
+    const bytes = await saveRuns(folder, runs);
+    const { seconds, memory, printed } = timeCommand<Table>(
+      ['peaks', folder, '--out', bench.pathFor('table')],
+      1,
+    );
+    rmSync(folder, { recursive: true });
+    bench.row(
+      `${runs} runs, ${megabytes(bytes)} in doubles`,
+      seconds,
+      `${duration(seconds / runs)} a run; peak memory ${megabytes(memory)}; ${printed.compounds.length} rows`,
+    );
+  }
+}
+
+export const parts = { library, pandas: besidePandas, mocca: besideMocca, growth };

@@ -51,7 +51,7 @@ export async function loadRunStore(files: string[], flags: InputFlags): Promise<
     };
   }
 
-  const collector = new RunCollector();
+  const collector = new RunCollector(input.runCount);
   const [uncropped, outlines]: Outline[][] = [[], []];
   const wholeBlanks: Dataset[] = [];
   for await (const dataset of datasets) {

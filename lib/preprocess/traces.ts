@@ -109,8 +109,13 @@ export class Traces {
   }
 }
 
+function firstInfinite(data: Float64Array): number {
+  for (let cell = 0; cell < data.length; cell++) if (Math.abs(data[cell]) === Infinity) return cell;
+  return -1;
+}
+
 export function refuseInfinity<Checked extends NdArray>(array: Checked, name: string): Checked {
-  const cell = Math.max(array.data.indexOf(Infinity), array.data.indexOf(-Infinity));
+  const cell = firstInfinite(array.data);
   if (cell < 0) return array;
   throw new CurveresError(
     'INVALID_DATA',

@@ -69,11 +69,11 @@ it("neither copies nor changes a caller's runs", () => {
 });
 
 it('collects a large batch in single precision', () => {
-  const collector = new RunCollector();
-  const run = { shape: [2 ** 12, 2 ** 12], data: new Float64Array(2 ** 24) };
-  const widths = range(3).map(() => {
-    collector.add({ ...run });
+  const widthsOf = (...lengths) => {
+    const collector = new RunCollector(lengths.length);
+    for (const length of lengths) collector.add({ shape: [length, 1], data: new Float64Array(length) });
     return collector.runs.map(({ data }) => data.BYTES_PER_ELEMENT);
-  });
-  expect(widths).toEqual([[8], [8, 8], [4, 4, 4]]);
+  };
+  expect(widthsOf(2 ** 24, 2 ** 24)).toEqual([8, 8]);
+  expect(widthsOf(1, 2 ** 25)).toEqual([4, 4]);
 });

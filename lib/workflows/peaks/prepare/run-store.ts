@@ -41,15 +41,17 @@ function gapWarnings({ values, placements }: Union): string[] {
   ];
 }
 
-/** Gathers runs one at a time, in single precision as soon as they are many. */
+/** Gathers runs one at a time, in single precision as soon as the `expected` number of them looks large. */
 export class RunCollector {
   readonly runs: ChannelledRun[] = [];
   #cells = 0;
 
+  constructor(readonly expected: number) {}
+
   add(run: ChannelledRun): void {
     this.runs.push(run);
     this.#cells += run.data.length;
-    if (this.#cells <= MOST_DOUBLES) return;
+    if ((this.#cells / this.runs.length) * this.expected <= MOST_DOUBLES) return;
     for (const held of this.runs)
       if (held.data instanceof Float64Array) held.data = new Float32Array(held.data);
   }
