@@ -117,7 +117,7 @@ bool scanRow(std::u16string_view line, const RowFormat& format, std::span<double
              std::span<double> spans) {
   const int delimiter = format.delimiter;
   const int otherDelimiter = delimiter == ' ' ? '\t' : delimiter;
-  const int otherSpace = delimiter == ' ' ? '\t' : ' ';
+  const int otherSpace = delimiter == ' ' ? u'\t' : u' ';
   Cursor cursor(line);
   const auto atDelimiter = [&] { return cursor.code() == delimiter || cursor.code() == otherDelimiter; };
   size_t number = 0, span = 0;
