@@ -64,6 +64,15 @@ describe('a run of high resolution', () => {
     }
   });
 
+  it('is known as such where its noise crowds near whole masses', async () => {
+    const ions = ionsOf(6);
+    const random = new Random(6);
+    const crowd = () => range(100).map(() => [random.normal(720 + random.below(60), 0.08), 100]);
+    const scans = acquire(ions, { scatter: 5, noise: 0 }).scans.map((scan) => [...scan, ...crowd()]);
+    const { values } = (await readContent(mzmlScans(scans))).axes[1];
+    expect(values).toEqual(ions.map(({ mass }) => expect.closeTo(mass, 1.5)));
+  });
+
   const ions = ionsOf(4);
   const { scans, areas, total } = acquire(ions);
 

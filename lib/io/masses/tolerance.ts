@@ -4,8 +4,8 @@ import type { Reading } from '../reading/reading.js';
 import { PPM } from './centroids.js';
 
 const SCANS_JUDGED = 200;
-/** In ppm. Pairs from here to twice as far apart are taken to be chance. */
-const NEAR = 100;
+/** In ppm. Pairs from here to twice as far apart are chance. Further out it falls off, as ions crowd near whole masses. */
+const NEAR = 40;
 const STEPS_PER_PPM = 10;
 /** In ppm: time-of-flight analysers stay below 5, and quadrupoles and ion traps above 50. */
 const WIDEST_SCATTER = 10;
