@@ -50,7 +50,7 @@ export async function peaksReport(
       { title: quantities?.groups ? 'Groups' : 'Patterns', blocks: groupBlocks(view) },
       {
         title: 'Corrections',
-        blocks: live('corrections', compounds.length > 0 || Boolean(result.corrections?.length)),
+        blocks: live('corrections', true),
       },
       { title: 'Left out', blocks: leftOutBlocks(view) },
       { title: 'How it was fitted', blocks: methodBlocks(view) },

@@ -147,13 +147,14 @@ describeInBrowser('the report of a batch', (visit) => {
         await press(page, 'Merge');
         await choose(7);
         for (const [label, value] of [
-          ['From', '4.5'],
-          ['To', '5'],
+          ['From', '0.5'],
+          ['To', '1'],
           ['Components', '3'],
         ]) {
-          await page.getByLabel(label, { exact: true }).fill(value);
+          await page.locator('#corrections').getByLabel(label, { exact: true }).fill(value);
         }
-        await press(page, 'Refit');
+        await press(page.locator('#corrections'), 'Refit');
+        await press(page.locator('#compounds'), 'Refit');
         await press(page, 'Drop this compound');
         await page.getByRole('button', { name: 'Remove' }).first().click();
         expect(await page.isVisible('.unsaved')).toBe(true);
@@ -174,7 +175,13 @@ describeInBrowser('the report of a batch', (visit) => {
         expect(JSON.parse(readFileSync(await download.path(), 'utf8'))).toEqual({
           corrections: [
             applied[1],
-            { action: 'refit', from: 4.5, to: 5, components: 3 },
+            { action: 'refit', from: 0.5, to: 1, components: 3 },
+            {
+              action: 'refit',
+              from: expect.closeTo(table.intervals[7].from, 3),
+              to: expect.closeTo(table.intervals[7].to, 3),
+              components: 1,
+            },
             { action: 'drop', compound: reference(7) },
             { action: 'merge', compounds: [reference(2), reference(3)] },
             { action: 'name', compound: reference(2), name: '<b>"mine"' },

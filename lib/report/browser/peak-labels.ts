@@ -10,7 +10,7 @@ const LINE = 14;
 /** The height in which the lines slant from the labels to their peaks. */
 const SLANT = 28;
 /** Level labels may fill this share of the width; more would lie far from their peaks. */
-const LEVEL_SHARE = 0.6;
+const LEVEL_SHARE = 0.75;
 
 const widthOf = ({ text, bold }: PeakLabel) => (bold ? 1.15 : 1) * widestOf([shortened(text)]) + 8;
 const fitLevel = (labels: readonly PeakLabel[], width: number) =>

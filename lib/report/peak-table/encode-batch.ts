@@ -154,6 +154,7 @@ function encodeCompound(view: TableView, at: number, store: ArrayStore): WireCom
   return {
     name,
     time: retentionTime,
+    width: Math.max(compounds[at].width || 0, settings.peakWidth),
     about: aboutCompound(view, at),
     level: verdict?.level,
     reasons: verdict?.reasons.map(describeReason) ?? flags.map((flag) => `${flag}: ${COMPOUND_FLAGS[flag]}`),

@@ -1,4 +1,4 @@
-import { percent } from '../../core/describe.js';
+import { percent, plural } from '../../core/describe.js';
 import { argMax, range } from '../../core/vectors.js';
 import { describeReason } from '../../core/verdict.js';
 import type { Compound } from '../../workflows/peaks/result.js';
@@ -62,7 +62,7 @@ function compoundTable(view: TableView, title: string, listed: readonly number[]
       'compound',
       view.timeTitle('time'),
       ...(indexed ? ['index'] : []),
-      `seen in runs, of ${runs.length}`,
+      'seen in',
       'top area',
       ...(matched ? ['best match', 'score'] : []),
       'verdict',
@@ -73,7 +73,7 @@ function compoundTable(view: TableView, title: string, listed: readonly number[]
         view.link(at),
         view.time(retentionTime),
         ...(indexed ? [Math.round(retentionIndex)] : []),
-        retentionTimes.filter(Number.isFinite).length,
+        `${retentionTimes.filter(Number.isFinite).length} of ${plural(runs.length, 'run')}`,
         formatAmount(extentOf(areas)[1]),
         ...(matched ? [matches?.[0]?.name, matches?.[0]?.score.toFixed(3)] : []),
         verdictCell(compounds[at]),
@@ -147,7 +147,7 @@ export function summaryBlocks(view: TableView): Blocks {
       label: quantities?.blanks.length === 1 ? 'blank subtracted' : 'blanks subtracted',
       value: quantities?.blanks.length ?? 0,
     },
-    { label: 'runs', value: quantities ? 0 : runs.length },
+    { label: runs.length === 1 ? 'run' : 'runs', value: quantities ? 0 : runs.length },
     { label: 'compounds', value: String(compounds.length) },
     { label: 'of them doubtful', value: withLevel('doubtful') },
     { label: 'of them unsound', value: withLevel('unsound'), alert: true },

@@ -22,7 +22,9 @@ export class Batch {
   readonly draft: Draft;
   /** Each compound's greatest height in the total signal. */
   readonly heights: number[];
-  /** The named compounds in order of elution, then the others from the tallest down. */
+  /** Each compound's greatest area. */
+  readonly areas: number[];
+  /** The named compounds in order of elution, then the others from the largest down. */
   readonly byImportance: number[];
   /** The groups of the sheet or else its roles, whose places are their colours. */
   readonly classes: string[];
@@ -35,9 +37,10 @@ export class Batch {
     [this.runs, this.compounds] = [wire.runs, wire.compounds];
     this.draft = new Draft(wire.corrections, () => this.changed('draft'));
     this.heights = wire.compounds.map(({ profiles }) => extentOf(this.arrays(profiles.heights))[1]);
+    this.areas = wire.compounds.map(({ areas }) => extentOf(this.arrays(areas))[1]);
     const named = (at: number) => Number(wire.compounds[at].name !== undefined);
     this.byImportance = range(wire.compounds.length).sort(
-      (a, b) => named(b) - named(a) || (named(a) ? a - b : this.heights[b] - this.heights[a]),
+      (a, b) => named(b) - named(a) || (named(a) ? a - b : this.areas[b] - this.areas[a]),
     );
     this.classes = [
       ...new Set(wire.runs.flatMap(({ role, group }) => (role === 'sample' ? (group ?? role) : []))),

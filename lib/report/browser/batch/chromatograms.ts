@@ -61,7 +61,10 @@ export function resolvedRun(batch: Batch, run: number, stretch = [-Infinity, Inf
     type: 'plot',
     x: batch.wire.time,
     y: { label: 'total signal' },
-    series: [...parts, { ...signal, name: 'measured', style: 'thin', colour: 'ink' }],
+    series: [
+      ...parts.filter(({ y }) => y.length > 1),
+      { ...signal, name: 'measured', style: 'thin', colour: 'ink' },
+    ],
     labels,
   };
 }

@@ -7,7 +7,7 @@ import { resolvedRun } from './chromatograms.js';
 import type { WireAnalyte } from './wire.js';
 
 const HEIGHT = 230;
-/** A compound is shown with this many peak widths on either side. */
+/** A compound is shown with this many of its widths on either side. */
 const AROUND = 5;
 
 const withUnit = (label: string, unit?: string) => (unit ? `${label} (${unit})` : label);
@@ -23,15 +23,15 @@ function profilesPlot(batch: Batch): Plot {
     title: 'Its profile in every run',
     x: batch.wire.time,
     y: { label: 'total signal' },
-    series,
+    series: series.filter(({ y }) => y.length > 1),
   };
 }
 
 function fitPlot(batch: Batch): Plot {
-  const { time, times } = batch.compounds[batch.compound];
+  const { time, times, width } = batch.compounds[batch.compound];
   const run = batch.runFor(batch.compound);
   const centre = batch.arrays(times)[run] || batch.ownTime(run, time);
-  const stretch = [-AROUND, AROUND].map((widths) => centre + widths * batch.wire.peakWidth);
+  const stretch = [-AROUND, AROUND].map((widths) => centre + widths * width);
   return {
     ...resolvedRun(batch, run, stretch),
     title: `With its neighbours in ${batch.runs[run].name}`,

@@ -1,7 +1,7 @@
 // The list of compounds, and the chosen one beside it.
 import { range } from '../../../core/vectors.js';
 import { button, controls, el, matches, searchBox, swatch } from '../dom.js';
-import { extentOf, formatAmount } from '../numbers.js';
+import { formatAmount } from '../numbers.js';
 import { Panel } from '../panel.js';
 import { SortedTable, type Column } from '../sorted-table.js';
 import type { Batch } from './batch.js';
@@ -17,8 +17,7 @@ const HEADLINES = {
 };
 
 function listColumns(batch: Batch): Column[] {
-  const { compounds, draft } = batch;
-  const areas = compounds.map((compound) => extentOf(batch.arrays(compound.areas))[1]);
+  const { compounds, draft, areas } = batch;
   const nameCell = (at: number) =>
     el(
       'td',

@@ -3,6 +3,7 @@ import type { CompoundReference } from '../../../workflows/quantify/result.js';
 import { button, controls, el } from '../dom.js';
 import type { Batch } from './batch.js';
 import type { Entry } from './draft.js';
+import { refitForm } from './edits.js';
 
 const FILE = 'corrections.json';
 
@@ -52,6 +53,7 @@ export function showCorrections(host: HTMLElement, batch: Batch): void {
   );
   host.append(
     list,
+    refitForm(batch),
     controls(saveButton, 'Then run the same command again, with', el('code', {}, `--corrections ${FILE}`)),
     el(
       'p',
@@ -74,7 +76,11 @@ export function showCorrections(host: HTMLElement, batch: Batch): void {
     list.replaceChildren(
       lines.length > 0
         ? el('table', {}, ...lines)
-        : el('p', {}, 'None. To name, merge, drop or refit a compound, choose it under Compounds.'),
+        : el(
+            'p',
+            {},
+            'None. To name, merge or drop a compound, choose it under Compounds. Any stretch can be fitted again:',
+          ),
     );
     saveButton.disabled = lines.length === 0 && batch.wire.corrections.length === 0;
     reminder.hidden = !draft.unsaved || saveButton.disabled;

@@ -4,6 +4,7 @@ import { button, el, menu, type Child } from '../dom.js';
 import type { Panel } from '../panel.js';
 import type { Batch } from './batch.js';
 import { comparisonGrid } from './compound-plots.js';
+import type { WireCompound } from './wire.js';
 
 /** A form, so that Enter submits it and the browser checks its fields. */
 function form(action: string, submit: () => void, ...fields: Child[]): HTMLFormElement {
@@ -62,12 +63,15 @@ function mergeForm(batch: Batch, comparison: Panel): HTMLElement {
   );
 }
 
-function refitForm(batch: Batch): HTMLElement {
-  const { stretch } = batch.compounds[batch.compound];
+/** Without a stretch, its fields are empty. */
+export function refitForm(batch: Batch, stretch?: WireCompound['stretch']): HTMLElement {
   const field = (ariaLabel: string, value: string, more: Partial<HTMLInputElement> = { step: 'any' }) =>
     el('input', { type: 'number', required: true, ariaLabel, value, ...more });
-  const [from, to] = [field('From', batch.time(stretch.from)), field('To', batch.time(stretch.to))];
-  const rank = field('Components', String(stretch.components), { min: '1', max: '40' });
+  const [from, to] = [
+    field('From', stretch ? batch.time(stretch.from) : ''),
+    field('To', stretch ? batch.time(stretch.to) : ''),
+  ];
+  const rank = field('Components', String(stretch?.components ?? ''), { min: '1', max: '40' });
   const submit = () =>
     from.valueAsNumber < to.valueAsNumber
       ? batch.draft.refit(from.valueAsNumber, to.valueAsNumber, rank.valueAsNumber)
@@ -81,7 +85,7 @@ function refitForm(batch: Batch): HTMLElement {
     to,
     `${batch.wire.timeUnit ?? ''} with`,
     rank,
-    `components (now ${stretch.components})`,
+    stretch ? `components (now ${stretch.components})` : 'components',
   );
 }
 
@@ -110,6 +114,6 @@ export function editForms(batch: Batch, comparison: Panel): HTMLElement[] {
     ...(partners.length < batch.compounds.length - 1
       ? [mergeForm(batch, comparison), comparison.element]
       : []),
-    refitForm(batch),
+    refitForm(batch, batch.compounds[compound].stretch),
   ];
 }

@@ -35,6 +35,7 @@ export interface WireAnalyte extends Omit<Analyte, 'amounts'> {
 export interface WireCompound {
   name?: string;
   time: number;
+  width: number;
   /** Its figures, in words. */
   about: string;
   level?: VerdictLevel;
