@@ -41,7 +41,7 @@ export function leftOutBlocks(view: TableView): Blocks {
     },
     omitted.length > 0 && {
       type: 'fold',
-      title: `Omitted: ${omitted.length} more`,
+      title: `Omitted: ${omitted.length === 1 ? '1 peak or stretch' : `${omitted.length} peaks or stretches`}`,
       blocks: [
         {
           type: 'table',

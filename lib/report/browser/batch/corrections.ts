@@ -58,7 +58,7 @@ export function showCorrections(host: HTMLElement, batch: Batch): void {
     el(
       'p',
       { className: 'muted' },
-      'The numbers on this page change only then. The file holds the applied corrections too.',
+      'The numbers on this page change only then. The file holds the applied corrections too. Runs measured with --apply take none: correct the batch that they were measured against.',
     ),
     reminder,
   );
