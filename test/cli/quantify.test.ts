@@ -96,6 +96,7 @@ runs\\blank2.csv;;Blank;;;;
     const corrections = [
       { action: 'refit', from: 40, to: 90, components: 1 },
       { action: 'drop', compound: { time: 20 } },
+      { action: 'refit', from: 400, to: 500, components: 2 },
     ];
     writeFileSync(scratch('corrections.json'), JSON.stringify({ corrections }));
     const { stdout } = await peaks(
@@ -110,7 +111,7 @@ runs\\blank2.csv;;Blank;;;;
     expect(stored.corrections.map(({ action }) => action)).toEqual(['refit', 'name']);
     expect(stored.compounds.filter(({ retentionTime }) => retentionTime < 90)).toHaveLength(1);
     expect(stored.compounds.at(-1).name).toBe('lone');
-    expect(stdout).toMatch(/Correction 2 \(drop\) was not applied/);
+    expect(stdout).toMatch(/Correction 2 \(drop\) was not applied[^]*Correction 3 \(refit\) was not applied/);
   });
 
   it('applies the result to new runs, cropped alike, and flags what is new under a peak', async () => {

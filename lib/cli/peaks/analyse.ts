@@ -53,7 +53,7 @@ export async function analyseBatch(
   flags: PeaksFlags,
   optionNames: string[],
 ): Promise<Outcome> {
-  const sheet = await sheetOf(flags);
+  const sheet = await sheetOf(flags, flags.internalStandard === undefined ? [] : [flags.internalStandard]);
   const corrections = [...(await readCorrections(flags.corrections)), ...(flags.name ?? [])];
   const { options, library } = await fitOptionsOf(flags, optionNames);
   const given = optionsFromFlags(flags, CALIBRATION_FLAGS, methodEntry('quantify'));

@@ -47,7 +47,7 @@ export async function applyStored(files: string[], flags: PeaksFlags): Promise<O
   const path = (await isFolder(given)) ? join(given, RESULT_FILE) : given;
   const stored = await loadResult<PeaksResult>(path);
   if (!isPeakTable(stored)) throw wrongCall(`${path} is no peak table. Give a result of curveres peaks.`);
-  const listed = await sheetOf(flags);
+  const listed = await sheetOf(flags, stored.quantities?.analytes.map(({ name }) => name) ?? []);
   if (stored.quantities) checkAgainstStored(stored.quantities, listed?.compounds);
 
   const recorded = (stored.inputs ?? {}) as Recorded;

@@ -60,6 +60,7 @@ export interface PeaksFlags extends InputFlags, LooseOptions {
   library?: string;
   options?: string;
   samples?: string;
+  internalStandard?: string;
   writeSheet?: string | true;
   corrections?: string;
   name?: Correction[];

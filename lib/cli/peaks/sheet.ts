@@ -24,13 +24,13 @@ const MARKS = {
 };
 
 /** The flags that read the runs say nothing of the sheet, unless it cannot be read without --decimal. */
-export async function sheetOf(flags: PeaksFlags): Promise<SampleSheet | undefined> {
+export async function sheetOf(flags: PeaksFlags, compounds: string[]): Promise<SampleSheet | undefined> {
   const { samples: path } = flags;
   if (path === undefined) return undefined;
   const { decimal } = readOptionsOf(flags);
-  const sheet = await readSampleSheet(path).catch((error: unknown) => {
+  const sheet = await readSampleSheet(path, { compounds }).catch((error: unknown) => {
     if (decimal && error instanceof CurveresError && error.code === 'AMBIGUOUS_FILE')
-      return readSampleSheet(path, { decimal });
+      return readSampleSheet(path, { compounds, decimal });
     throw error;
   });
   for (const note of sheet.notes ?? []) printNotice('note', `${basename(path)}: ${note}`);

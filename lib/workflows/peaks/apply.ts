@@ -5,17 +5,18 @@ import { CurveresError } from '../../core/errors.js';
 import type { RunsInput } from '../../core/layout.js';
 import { declareMethod } from '../../core/method.js';
 import { pairChannels } from '../../core/pair-axes.js';
-import { inUnitOf } from '../../core/units.js';
+import { inUnitOf, unitFactor } from '../../core/units.js';
 import { maxOf, norm, scale } from '../../core/vectors.js';
 import { indexOfValue, valueAt } from '../../preprocess/traces.js';
 import { spectralSimilarity } from './fit/components.js';
 import { findIntervals, fitIntervals } from './fit/fit-batch.js';
 import type { Seed } from './fit/interval-data.js';
 import { peaksOptions, type Settings } from './options.js';
-import { reachOf, type Span } from './prepare/cut-intervals.js';
+import { OVERLAP_IN_WIDTHS, reachOf, type Span } from './prepare/cut-intervals.js';
 import { prepareBatch, selectRuns, type Batch, type KnownCompound } from './prepare/prepare-batch.js';
 import { RunStore } from './prepare/run-store.js';
 import type { Selection } from './prepare/selection.js';
+import { withSpan } from './refit.js';
 import type { JudgedPeaksResult, PeaksResult } from './result.js';
 import { assemble } from './table/assemble.js';
 import { chooseRows, omission, type Rows } from './table/choose-rows.js';
@@ -109,6 +110,34 @@ function placesOf(known: readonly KnownCompound[], { clock, widths }: Batch) {
   });
 }
 
+/** The stored intervals that hold compounds, on the clock. An area only suits a calibration with as much of its tail. */
+function storedSpans(stored: PeaksResult, { clock, widths, selection }: Batch): Span[] {
+  const factor = unitFactor(stored.rowAxes[0].unit, selection.rowAxes[0].unit) ?? 1;
+  const rowAt = (time: number) => Math.round(indexOfValue(clock, factor * time));
+  return stored.intervals.flatMap(({ from, to, rows, compounds }) => {
+    const [start, end] = [Math.max(rowAt(from), 0), Math.min(rowAt(to) + 1, clock.length)];
+    if (compounds.length === 0 || !(end - start > widths[start])) return [];
+    // A profile that reaches over a border shows a cut amid signal.
+    const overlap = (crosses: (first: number, last: number, run: number) => boolean) =>
+      compounds.some((row) =>
+        stored.profiles[row].some(
+          ({ start, values }, run) => values.length > 0 && crosses(start, start + values.length, run),
+        ),
+      )
+        ? Math.ceil(OVERLAP_IN_WIDTHS * widths[start])
+        : 0;
+    const before = Math.min(
+      overlap((first, _, run) => first < rows[run][0]),
+      start,
+    );
+    const after = Math.min(
+      overlap((_, last, run) => last > rows[run][1]),
+      clock.length - end,
+    );
+    return { start, end, before, after };
+  });
+}
+
 /** The stored rows in their order, with what is new taken out of the table and noted where it lies under one. */
 function storedRows({ table, background, omitted }: Rows, stored: PeaksResult): Rows {
   const others = table.filter(({ piece }) => piece.known === undefined);
@@ -187,7 +216,12 @@ export async function applyToStore(
       });
     return { seeds: seeds.length > 0 ? seeds : undefined };
   };
-  const fitted = await fitIntervals(batch, await findIntervals(batch, settings, expected), settings, seedsIn);
+  const found = await findIntervals(batch, settings, expected);
+  const spans = storedSpans(stored, batch).reduce(
+    (all, span) => withSpan(all, span, batch.widths),
+    found.spans,
+  );
+  const fitted = await fitIntervals(batch, { ...found, spans }, settings, seedsIn);
   const sorted = await sortPieces(fitted.fits, fitted.spans, batch, settings);
   const rows = await chooseRows(sorted.peaks, fitted.spans, batch, settings);
   return assemble(fitted, sorted, storedRows(rows, stored), settings);

@@ -12,7 +12,7 @@ export interface Refit {
 }
 
 /** The intervals with one more, which takes its rows from the others. A remnant narrower than a peak goes with it. */
-function withSpan(spans: readonly Span[], given: Span, widths: Float64Array): Span[] {
+export function withSpan(spans: readonly Span[], given: Span, widths: Float64Array): Span[] {
   const added = { ...given };
   const others = spans.flatMap((span) => {
     if (span.end <= given.start || span.start >= given.end) return span;

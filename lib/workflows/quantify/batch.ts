@@ -44,14 +44,19 @@ export function checkInternalStandard(
   );
 }
 
+function hasScans({ warps, settings }: PeaksResult, from: number, to: number): boolean {
+  const times = warps.axes?.[1].values?.filter((time) => time >= from && time <= to) ?? [];
+  return Math.abs(times[times.length - 1] - times[0]) >= settings.peakWidth / 2;
+}
+
 async function corrected(
   { result }: ResolvedBatch,
   { corrections, ladder, matching }: Steps,
 ): Promise<Corrected> {
   const outcome = correctTable(result, corrections, ({ from, to }) =>
-    result.intervals.some((interval) => interval.from < to && interval.to > from)
+    hasScans(result, from, to)
       ? undefined
-      : [`the runs have nothing from ${from} to ${to}`, 'Check its times.'],
+      : [`the runs have too few scans from ${from} to ${to}`, 'Check its times.'],
   );
   const changed = ladder !== undefined || (matching.library !== undefined && corrections.length > 0);
   return changed ? { ...outcome, table: await identifyPeaks(outcome.table, ladder, matching) } : outcome;
@@ -86,7 +91,9 @@ async function informed(
 
 export async function finishBatch(fitted: ResolvedBatch, steps: Steps): Promise<PeaksResult> {
   const ranks = steps.corrections.flatMap((each) =>
-    each.action === 'refit' ? { from: each.from, to: each.to, components: each.components } : [],
+    each.action === 'refit' && hasScans(fitted.result, each.from, each.to)
+      ? { from: each.from, to: each.to, components: each.components }
+      : [],
   );
   const batch = ranks.length > 0 ? await fitted.refit({ ranks }) : fitted;
   const first = await corrected(batch, steps);

@@ -50,7 +50,8 @@ export function responsesOf(table: PeaksResult, sheet: RunSheet, standard: Inter
 function findInternalStandard(table: PeaksResult, sheet: RunSheet, name: string, others: Series[]) {
   const standards = sheet.samples.map(({ role }) => role === 'standard');
   const column = sheet.compounds.find((each) => sameName(each.name, name));
-  const amount = medianOf(column?.amounts.filter((each, run) => standards[run] && each > 0) ?? []) || 1;
+  const given = (column?.amounts ?? []).map((each) => each || NaN);
+  const amount = medianOf(given.filter((_, run) => standards[run])) || medianOf(given) || 1;
   const known = addedAmounts(sheet, name, amount).map((each, run) =>
     sheet.samples[run].role === 'blank' ? NaN : each,
   );

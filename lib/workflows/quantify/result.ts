@@ -148,7 +148,7 @@ export interface Quantities {
     name: string;
     /** Its place in the result's `compounds`. */
     compound: number;
-    /** Its amount in a run for which the sheet gives none: the median of the standards, or else 1. */
+    /** Its amount in a run for which the sheet gives none: the median of the standards, else that of all runs, else 1. */
     amount: number;
   };
   /** The share of true values that the intervals should hold. */

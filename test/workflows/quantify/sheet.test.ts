@@ -70,6 +70,14 @@ it('needs only the files', async () => {
   ]);
 });
 
+it('takes a column without standards for a compound only if it is told so', async () => {
+  const text = 'file,toluene (mM)\nruns/a.csv,2\n';
+  expect(await sheetFrom(text)).toMatchObject({ compounds: [], notes: [expect.stringMatching(/toluene/)] });
+  expect((await sheetFrom(text, { compounds: ['Toluene'] })).compounds).toEqual([
+    { name: 'toluene', unit: 'mM', amounts: [2] },
+  ]);
+});
+
 it('lists every mistake with its line', async () => {
   const text = `file,name,role,dilutoin,ba
 runs/a.csv,one,standrad,,1

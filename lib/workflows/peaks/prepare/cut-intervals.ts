@@ -31,7 +31,7 @@ const MARGIN_IN_WIDTHS = 1.25;
 const SHORTEST_IN_WIDTHS = 1.5;
 /** A valley below this share of the lower of the peaks beside it is as good as baseline. */
 const DEEP_VALLEY = 0.01;
-const OVERLAP_IN_WIDTHS = 2.5;
+export const OVERLAP_IN_WIDTHS = 2.5;
 
 /** The stretches with signal, each with a margin for its tails. Those that then touch are one. */
 export function busySpans(energy: Float64Array, runs: number, { widths, longest }: Lengths): Span[] {

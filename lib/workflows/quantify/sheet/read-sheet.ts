@@ -1,4 +1,5 @@
 import { dirname, resolve } from 'node:path';
+import { z } from 'zod';
 import { describeValue, plural } from '../../../core/describe.js';
 import { declareMethod } from '../../../core/method.js';
 import { range } from '../../../core/vectors.js';
@@ -14,17 +15,21 @@ import { readGrid, type Grid, type Row } from './grid.js';
 import { findRunFile, namesOfFiles } from './run-files.js';
 import { sameName, type SampleSheet, type SheetCompound, type SheetSample } from './sheet.js';
 import { fieldOf, isBookkeeping, isSlip, isUnit, nameAndUnit, type Field } from './titles.js';
-import type { z } from 'zod';
 
 const MOST_MISTAKES = 20;
 
-const sheetOptions = readOptions.pick({
-  variable: true,
-  encoding: true,
-  delimiter: true,
-  decimal: true,
-  signal: true,
-});
+const sheetOptions = readOptions
+  .pick({
+    variable: true,
+    encoding: true,
+    delimiter: true,
+    decimal: true,
+    signal: true,
+  })
+  .extend({
+    /** The names of columns that are compounds even if no standard has a number there, as an internal standard may be. */
+    compounds: z.array(z.string()).default([]),
+  });
 export type SampleSheetOptions = z.input<typeof sheetOptions>;
 
 /** `0.5 mM` as its number and its unit. */
@@ -47,6 +52,7 @@ class SheetParser {
   constructor(
     private readonly grid: Grid,
     private readonly reading: Reading,
+    private readonly expected: string[],
   ) {
     this.titles = grid.header.cells;
     const first = grid.rows.at(0)?.cells.map((cell) => cell.replace(/^[([]|[)\]]$/g, ''));
@@ -132,8 +138,9 @@ class SheetParser {
     const standards = this.rows.filter((_, at) => (roles[at] ?? 'standard') === 'standard');
     const columns = further.filter(
       (column) =>
-        !isBookkeeping(this.titles[column]) &&
-        standards.some(({ cells }) => looksNumeric(splitAmount(cells[column] ?? '').text)),
+        this.expected.some((name) => sameName(name, nameAndUnit(this.titles[column]).name)) ||
+        (!isBookkeeping(this.titles[column]) &&
+          standards.some(({ cells }) => looksNumeric(splitAmount(cells[column] ?? '').text))),
     );
     const unused = further.filter((column) => this.titles[column] && !columns.includes(column));
     if (unused.length > 0) {
@@ -225,9 +232,10 @@ const readSampleSheetMethod = declareMethod(readSampleSheet, {
  * A further column with numbers for the standards is a compound. One error lists all the mistakes, with their lines.
  */
 export async function readSampleSheet(file: Path, options?: SampleSheetOptions): Promise<SampleSheet> {
-  const [path, reading] = [checkPath(file), new Reading(readSampleSheetMethod.check(options))];
+  const { compounds, ...checked } = readSampleSheetMethod.check(options);
+  const [path, reading] = [checkPath(file), new Reading(checked)];
   try {
-    const parser = new SheetParser(await readGrid(path, reading), reading);
+    const parser = new SheetParser(await readGrid(path, reading), reading, compounds);
     const sheet = await parser.parse(dirname(path));
     const lines = parser.mistakes
       .sort((a, b) => a.line - b.line)
