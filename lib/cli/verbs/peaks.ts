@@ -81,7 +81,12 @@ export function addPeaks(program: Command): void {
         'none',
       ]),
     )
-    .addOption(new Option('--align <method>', 'default: cow').choices([...ALIGN_METHODS, 'none']))
+    .addOption(
+      new Option('--align <method>', 'default: by the peaks whose spectra agree').choices([
+        ...ALIGN_METHODS,
+        'none',
+      ]),
+    )
     .option('--max-shift <scans>', 'the largest shift between runs', parseCount)
     .option('--interval <A:B[,rank][,model]>', 'fit only these; may be repeated', addInterval)
     .option(
