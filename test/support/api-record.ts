@@ -8,8 +8,18 @@ const MAX_DEPTH = 6;
 
 // What is recorded already comes first, so that a new export or flag renames no shape and moves no line.
 const RECORDED = readFileSync(join(root, 'test/fixtures/api.txt'), 'utf8').split('\n');
-const namesNoShape = ({ name }) => !RECORDED.some((line) => line.includes(`<${name} `));
+const turns = new Map();
 const placeOf = (line) => (RECORDED.includes(line) ? RECORDED.indexOf(line) : RECORDED.length);
+
+/** An export is described after those whose shapes it uses, and last if it names none. */
+function turnOf(name) {
+  if (turns.has(name)) return turns.get(name);
+  turns.set(name, 0);
+  const own = RECORDED.filter((line) => new RegExp(`^(async )?${name}[ (]`).test(line)).join('\n');
+  const owners = new Set(Array.from(own.matchAll(/<(\w+) /g), ([, owner]) => owner));
+  const turn = owners.delete(name) ? 1 + Math.max(0, ...[...owners].map(turnOf)) : RECORDED.length;
+  return turns.set(name, turn).get(name);
+}
 
 /** A short shape stands inside its line. Once recorded it stays so, and a field that it gains gets a line of its own. */
 function recordedInline(path, fields) {
@@ -92,7 +102,7 @@ export function libraryRecord() {
   const describe = describer(checker, lines);
   const sorted = exported.toSorted((a, b) => (a.name < b.name ? -1 : 1));
   const linesOf = new Map();
-  for (const alias of sorted.toSorted((a, b) => namesNoShape(a) - namesNoShape(b))) {
+  for (const alias of sorted.toSorted((a, b) => turnOf(a.name) - turnOf(b.name))) {
     describeExport(alias);
     linesOf.set(alias, lines.splice(0));
   }
