@@ -9,7 +9,7 @@ import { addedMemory } from './memory.js';
 
 /** The system's Python has the distribution's NumPy, which uses the same OpenBLAS as the addon. */
 const PYTHON = process.env.PYTHON ?? (existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3');
-const PEER_TIMEOUT_MS = 20 * 60_000;
+const PEER_TIMEOUT_MS = 60 * 60_000;
 const TIME_FOR_REPEATS_MS = 2000;
 
 /** What a script in peers/ prints, beside figures of its own. */
