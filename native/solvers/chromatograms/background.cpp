@@ -23,7 +23,8 @@ constexpr double kTail = 0.1, kFront = 0.01;
 constexpr double kBesidePeak = 0.1;
 // A hump is this many deviations above the curve.
 constexpr double kRaised = 3;
-constexpr size_t kHumpRounds = 2;
+constexpr size_t kHumpRounds = 3, kBroadRounds = 4;
+constexpr double kHumpWeight = 1e-3, kValleyWeight = 0.3;
 // The shortest waves that the curve may follow, in blocks. A suppler one must predict held-out stretches
 // clearly better.
 constexpr std::array kWaves{256.0, 64.0, 24.0, 12.0};
@@ -58,16 +59,18 @@ class Background {
   Matrix find() {
     Vector limits = calmLimits();
     pool(limits);
-    // Where the background itself strays by more than the noise, a valley that is no less flat is as good.
-    if (!detector_.sticks) {
-      limits[0] = std::max(limits[0],
-                           strays(drawThrough(weights_, Vector(channels(), stiffnessFor(kWaves.back()))))[0]);
+    if (detector_.sticks) {
+      // A mass's background changes slowly, so a broad hump in it is an overloaded or tailing peak.
+      for (size_t round = 0; round < kBroadRounds; ++round) hideHumps(drawAt(kWaves[1]));
+    } else {
+      // Where the background itself strays by more than the noise, a valley that is no less flat is as good.
+      limits[0] = std::max(limits[0], strays(drawAt(kWaves.back()))[0]);
       pool(limits);
     }
     const Vector stiffness = chooseStiffness();
     Matrix curves = drawThrough(weights_, stiffness);
     for (size_t round = 0; round < kHumpRounds; ++round) {
-      levelHumps(curves);
+      hideHumps(curves);
       curves = drawThrough(weights_, stiffness);
     }
     return atEveryRow(curves);
@@ -122,7 +125,7 @@ class Background {
     for (size_t g = 0; g < groups_; ++g) {
       for (size_t b = 0; b < blocks(); ++b) sample[b] = bends_(static_cast<size_t>(centre(b)), g);
       std::nth_element(sample.begin(), calm, sample.end());
-      limits.push_back(kBent * std::sqrt(std::max(*calm, 1.0)));
+      limits.push_back(std::max(kBent, std::sqrt(*calm)));
     }
     return limits;
   }
@@ -153,6 +156,7 @@ class Background {
         weight[j] /= length(b);
       }
     }
+    calm_ = weights_;
   }
 
   Matrix drawThrough(const Matrix& weights, const Vector& stiffness) const {
@@ -164,15 +168,24 @@ class Background {
     return fitBaselines(context_, points_, plan).values;
   }
 
+  Matrix drawAt(double wave) const { return drawThrough(weights_, Vector(channels(), stiffnessFor(wave))); }
+
   // For each group, in deviations of one scan. Peaks only rise, so what lies below the curve is all
   // background.
   Vector strays(const Matrix& curves) const {
-    Vector below(groups_);
-    const double count = kNegativeMean * groupSize() * static_cast<double>(blocks());
+    Vector below(groups_), counts(groups_), near(channels());
     for (size_t b = 0; b < blocks(); ++b) {
-      for (size_t j = 0; j < channels(); ++j)
-        below[groupOf(j)] += std::max(curves(b, j) - means_(b, j), 0.0) / (detector_.floor[j] * count);
+      // Far from any calm scan the curve is but a guess, which says nothing of the background.
+      std::ranges::fill(near, 0);
+      for (size_t other = b - std::min(b, kHeldOut); other <= b + kHeldOut && other < blocks(); ++other) {
+        for (size_t j = 0; j < channels(); ++j) near[j] = std::max(near[j], calm_(other, j));
+      }
+      for (size_t j = 0; j < channels(); ++j) {
+        below[groupOf(j)] += near[j] * std::max(curves(b, j) - means_(b, j), 0.0) / detector_.floor[j];
+        counts[groupOf(j)] += near[j] * kNegativeMean;
+      }
     }
+    for (size_t g = 0; g < groups_; ++g) below[g] /= counts[g];
     return below;
   }
 
@@ -203,8 +216,9 @@ class Background {
     return stiffness;
   }
 
-  // What is too low or too broad to bend the trace, but stands above the curve: tails and weak peaks.
-  void levelHumps(const Matrix& curves) {
+  // What is too low or too broad to bend the trace, but stands above the curve, is a tail or a weak
+  // peak. What lies as far below it is a valley, however sharp.
+  void hideHumps(const Matrix& curves) {
     const Vector stray = strays(curves);
     Vector excess(groups_);
     for (size_t b = 0; b < blocks(); ++b) {
@@ -213,7 +227,12 @@ class Background {
         excess[groupOf(j)] += (points_(b, j) - curves(b, j)) / (detector_.floor[j] * groupSize());
       const double noise = std::sqrt(std::min(detector_.span / length(b), 1.0));
       for (size_t j = 0; j < channels(); ++j) {
-        if (excess[groupOf(j)] > kRaised * std::max(stray[groupOf(j)], noise)) points_(b, j) = curves(b, j);
+        const double limit = kRaised * std::max(stray[groupOf(j)], noise);
+        if (excess[groupOf(j)] < -limit) weights_(b, j) = std::max(weights_(b, j), kValleyWeight);
+        if (excess[groupOf(j)] <= limit) continue;
+        // It keeps a little hold, or the curve could swing freely under a long one.
+        points_(b, j) = curves(b, j);
+        weights_(b, j) = std::min(weights_(b, j), kHumpWeight);
       }
     }
   }
@@ -235,8 +254,9 @@ class Background {
   const Detector& detector_;
   size_t groups_;
   std::vector<size_t> edges_;
-  Matrix bends_;                     // rows x groups: squared, in deviations
-  Matrix means_, points_, weights_;  // blocks x channels: the plain and the weighted means, and the weights
+  Matrix bends_;  // rows x groups: squared, in deviations
+  // Blocks x channels: the plain and the weighted means; the weights, and what they were by the bends alone.
+  Matrix means_, points_, weights_, calm_;
 };
 
 }  // namespace

@@ -60,9 +60,12 @@ double gainOf(const Matrix& block, const Vector& shape, const std::vector<Channe
     }
   }
   const Vector values = thinSvd(scaled).values;
-  const auto left = std::span(values).subspan(kSignalRank);
-  const auto freedom = static_cast<double>((rows.size() - kSignalRank) * (channels.size() - kSignalRank));
-  return dot(left, left) / freedom - floors / static_cast<double>(rows.size() * channels.size());
+  // The median singular value is noise even if more compounds elute. Its square is about this many variances.
+  const auto [fewer, more] = std::minmax({rows.size(), channels.size()});
+  const double median = values[(fewer - 1 + kSignalRank) / 2];
+  const double variances =
+      static_cast<double>(more - kSignalRank) - static_cast<double>(fewer - kSignalRank) / 3;
+  return median * median / variances - floors / static_cast<double>(rows.size() * channels.size());
 }
 
 }  // namespace

@@ -76,7 +76,7 @@ export function evaluateModel(
   imposed: boolean,
 ): Candidate {
   const all = componentsOf(model, window, width, left.ripple);
-  const found = distinctComponents(all, window, { sharp, signalToNoise: settings.signalToNoise });
+  const found = distinctComponents(all, window, { sharp, width, signalToNoise: settings.signalToNoise });
   return { model, left, sharp, ...found, ...(imposed && { components: all }) };
 }
 

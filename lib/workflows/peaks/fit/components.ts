@@ -1,5 +1,5 @@
 import { rowOf } from '../../../core/array.js';
-import { addScaled, dot, maxOf, norm, scale, sum } from '../../../core/vectors.js';
+import { addScaled, argMax, dot, maxOf, norm, scale, sum } from '../../../core/vectors.js';
 import { correlation } from '../../../metrics/similarity.js';
 import { LEAST_RELIEF, reliefOf } from '../../../preprocess/baseline/separate-baseline.js';
 import { blurTrace } from '../../../preprocess/blur.js';
@@ -17,6 +17,8 @@ export interface Component {
   noise: number;
   /** Its place in an earlier table. */
   known?: number;
+  /** It may be no more than a departure of a far stronger peak from the model. */
+  dwarfed?: boolean;
 }
 
 /**
@@ -26,6 +28,11 @@ export interface Component {
 const SAME_SPECTRUM = { sharp: 0.998, rough: 0.9 };
 /** The cosine between two profiles from which they overlap. */
 const OVERLAPPING = 0.1;
+
+/** Measured peaks depart from the bilinear model by up to about this share of their size. */
+export const DISTORTION = 0.03;
+/** In peak widths: how far from its usual place a peak is another. */
+const ASTRAY = 2;
 
 export function cosine(a: Float64Array, b: Float64Array): number {
   return dot(a, b) / (norm(a) * norm(b)) || 0;
@@ -97,20 +104,47 @@ export function componentsOf(
   });
 }
 
+/**
+ * In data that are not quite bilinear, a spare component takes up the distortions of the strongest peaks. That is
+ * marked if it does nothing else, and else taken from the runs in which it has left its own place to do so.
+ */
+function withoutDistortions(components: Component[], window: IntervalData, width: number): Component[] {
+  const total = new Float64Array(window.rows);
+  for (const { profile } of components) addScaled(total, profile, 1);
+  const isDwarfed = (own: Float64Array, all: Float64Array) => dot(own, own) < DISTORTION * dot(own, all);
+  return components.map((component) => {
+    if (component.known !== undefined) return component;
+    const profile = component.profile.slice();
+    const [parts, totals] = [window.split(profile), window.split(total)];
+    const dwarfed = parts.map((part, run) => isDwarfed(part, totals[run]));
+    const heights = parts.map((part, run) => (dwarfed[run] ? 0 : maxOf(part)));
+    const best = argMax(heights);
+    if (heights[best] < maxOf(profile) / 2) return { ...component, dwarfed: true };
+    parts.forEach(
+      (part, run) =>
+        dwarfed[run] && Math.abs(argMax(part) - argMax(parts[best])) > ASTRAY * width && part.fill(0),
+    );
+    return { ...component, profile };
+  });
+}
+
 /** What a model really holds: its distinct components above the noise, and how many of them are peaks. */
 export function distinctComponents(
   all: Component[],
   window: IntervalData,
-  { sharp, signalToNoise }: { sharp: boolean; signalToNoise: number },
+  { sharp, signalToNoise, width }: { sharp: boolean; signalToNoise: number; width: number },
 ): { components: Component[]; peaks: number } {
-  const distinct = joinTwins(all, sharp ? SAME_SPECTRUM.sharp : SAME_SPECTRUM.rough);
+  const distinct = sharp
+    ? joinTwins(all, SAME_SPECTRUM.sharp)
+    : withoutDistortions(joinTwins(all, SAME_SPECTRUM.rough), window, width);
   const components = distinct.filter(
     (component) => component.signalToNoise >= signalToNoise || component.known !== undefined,
   );
   return {
     components,
     peaks: components.filter(
-      ({ profile, known }) => known !== undefined || reliefOf(window.split(profile)) >= LEAST_RELIEF,
+      ({ profile, known, dwarfed }) =>
+        known !== undefined || (!dwarfed && reliefOf(window.split(profile)) >= LEAST_RELIEF),
     ).length,
   };
 }

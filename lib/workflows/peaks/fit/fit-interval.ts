@@ -36,6 +36,8 @@ export interface Piece {
   imposed: boolean;
   /** Its place in an earlier table. */
   known?: number;
+  /** It may be no more than a distortion of a far stronger peak. */
+  dwarfed?: boolean;
   /** The components that it was made of. */
   parts: Float64Array[];
 }

@@ -1,5 +1,6 @@
 import { dot, sum } from '../../../core/vectors.js';
 import { residualsOf, type Residuals } from '../../../engine/chromatograms.js';
+import { DISTORTION } from './components.js';
 import type { IntervalData, Model } from './interval-data.js';
 
 /** A margin on the edge of the noise, which holds only for large matrices. */
@@ -69,8 +70,6 @@ export async function leftoverOf(
 /** A step's gain as a share of the structure before it, and as a multiple of the strongest part after it. */
 const SHARE = { promising: 0.1, clear: 0.3, decisive: 0.8 };
 const MULTIPLE = { clear: 3, decisive: 10 };
-/** Measured peaks depart from the bilinear model by up to about this share of their size. */
-const DISTORTION = 0.03;
 
 /** What one more component achieved. `whole` is what no model leaves: the data. */
 export function gainOfComponent(before: Leftover, after: Leftover, whole: Leftover) {

@@ -30,7 +30,7 @@ const QUIET = { share: 0.2, factor: 3, chance: 4 };
 const MARGIN_IN_WIDTHS = 1.25;
 const SHORTEST_IN_WIDTHS = 1.5;
 /** A valley below this share of the lower of the peaks beside it is as good as baseline. */
-const DEEP_VALLEY = 0.01;
+const DEEP_VALLEY = 0.1;
 export const OVERLAP_IN_WIDTHS = 2.5;
 
 /** The stretches with signal, each with a margin for its tails. Those that then touch are one. */

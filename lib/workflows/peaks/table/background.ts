@@ -18,7 +18,7 @@ import { STRONG } from './sort-pieces.js';
 const BROAD = 4;
 /** A dip counts within so many widths, from this share of the piece's height and so many deviations on. */
 const DIP = { widths: 2, share: 0.15, noise: 6 };
-/** Bleed has the spectrum of the background, and stands no higher than a few times that. */
+/** Bleed has the spectrum of the background, and is broad or stands no higher than a few times that. */
 const BLEED = { spectrum: 0.9, height: 3, channels: 8 };
 
 const heightsOf = ({ piece }: Entry) => piece.profiles.map(({ values }) => maxOf(values) ?? 0);
@@ -37,12 +37,12 @@ function swings(entry: Entry, { outlines, warps, step, detector, reference }: Ba
   return dot(dips, heights) > least;
 }
 
-function isBleed(entry: Entry, batch: Batch): boolean {
+function isBleed(entry: Entry, batch: Batch, isBroad: boolean): boolean {
   const { place, spectrum } = entry.piece;
   const level = backgroundAt(batch, place);
   return (
     spectrum.length >= BLEED.channels &&
-    maxOf(heightsOf(entry)) < BLEED.height * norm(level) &&
+    (isBroad || maxOf(heightsOf(entry)) < BLEED.height * norm(level)) &&
     spectralSimilarity(spectrum, level) > BLEED.spectrum
   );
 }
@@ -54,12 +54,12 @@ export function backgroundReasons(entries: readonly Entry[], batch: Batch): (str
   return entries.map((entry) => {
     const breadth = entry.compound.width / (entry.usualWidth * batch.step);
     if (entry.piece.known !== undefined) return undefined;
-    if (breadth > BROAD)
+    if (breadth > BROAD && !sticks)
       return `It is ${brief(breadth, 2)} times as wide as the peaks around it, as what a gradient leaves is.`;
     isFront &&= swings(entry, batch);
     if (isFront)
       return 'It comes first, and the signal swings below the baseline beside it, as at a solvent front.';
-    return sticks && isBleed(entry, batch)
+    return sticks && isBleed(entry, batch, breadth > BROAD)
       ? 'It has the spectrum of the background under it, as bleed has.'
       : undefined;
   });

@@ -35,13 +35,13 @@ export async function chooseRows(
   // Whoever names an interval or its rank wants to see what is in it.
   const isKept = ({ background, piece }: Entry) =>
     !background || settings.keepBackground || piece.imposed || settings.intervals !== undefined;
-  const compounds = entries.filter(isKept);
+  const compounds = entries.filter((entry) => isKept(entry) && !entry.piece.dwarfed);
   const least = Math.max(settings.minArea, settings.minRelativeArea * (maxOf(compounds.map(bestArea)) ?? 0));
   const isSmall = (entry: Entry) => bestArea(entry) < least && entry.piece.known === undefined;
   return {
     table: compounds.filter((entry) => !isSmall(entry)),
     background: entries
-      .filter((entry) => !isKept(entry))
+      .filter((entry) => !isKept(entry) && !entry.piece.dwarfed)
       .map(({ compound: { retentionTime, width, areas }, piece, background = '' }) => ({
         retentionTime,
         width,
@@ -51,13 +51,23 @@ export async function chooseRows(
       }))
       .concat(settings.intervals ? [] : straysBetween(spans, batch))
       .sort((a, b) => a.retentionTime - b.retentionTime),
-    omitted: compounds
-      .filter(isSmall)
-      .map((entry) =>
-        omission(
-          entry,
-          `A peak with an area of ${brief(bestArea(entry))}, below the least of ${brief(least)}.`,
+    omitted: [
+      ...compounds
+        .filter(isSmall)
+        .map((entry) =>
+          omission(
+            entry,
+            `A peak with an area of ${brief(bestArea(entry))}, below the least of ${brief(least)}.`,
+          ),
         ),
-      ),
+      ...entries
+        .filter(({ piece }) => piece.dwarfed)
+        .map((entry) =>
+          omission(
+            entry,
+            `A signal with an area of ${brief(bestArea(entry))} under a far stronger peak, which may be that peak's distortion.`,
+          ),
+        ),
+    ],
   };
 }
