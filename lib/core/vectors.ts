@@ -6,7 +6,9 @@ function asDoubles(numbers: Numbers): Float64Array {
 }
 
 export function range(length: number): number[] {
-  return Array.from({ length }, (_, index) => index);
+  const indices: number[] = [];
+  for (let index = 0; index + 1 <= length; index++) indices.push(index);
+  return indices;
 }
 
 export function sum(numbers: Numbers): number {

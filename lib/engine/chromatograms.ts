@@ -49,7 +49,7 @@ export type PeakFigures = Record<'skew' | 'skewError' | 'gain', number>;
 
 export function peakFigures(
   block: NdArray,
-  channels: Record<'floor' | 'positions', Float64Array>,
+  channels: Record<'floor' | 'positions', Float64Array> & Pick<Correction, 'delays'>,
   execution: Execution,
 ): Promise<PeakFigures> {
   return onCopy('peakFigures', block, channels, execution);
@@ -71,6 +71,8 @@ export interface CorrectedRun {
   /** The sum of each row, before and after the background is taken off. */
   totals: Float64Array;
   signals: Float64Array;
+  /** The sum of squares of each corrected row. */
+  squares: Float64Array;
   levels: NdArray;
   energy: Float64Array;
   dips: Float64Array;

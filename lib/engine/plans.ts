@@ -21,6 +21,8 @@ export interface NativeSidePlan {
   borders: Float64Array;
   unimodalRule: 'least-squares' | 'vertical' | 'horizontal';
   unimodalTolerance: number;
+  /** False makes a shaped half-step cheaper and less exact. */
+  repeatsSweeps?: boolean;
   /** What each row of the data was divided by. Shapes and trilinearity hold before that. */
   scales?: Float64Array;
   /** Components with one shape in all runs, and how many points it may shift. */

@@ -37,9 +37,14 @@ export function noiseShareOf(rows: number, deviation: number): number {
 export function blurTrace(trace: Float64Array, deviation: number): Float64Array {
   const half = halfWidth(trace.length, deviation);
   const pass = (values: Float64Array) => {
-    const { data, fill } = box({ shape: [values.length, 1], data: values }, half);
-    fill(0, values.length);
-    return data;
+    const [means, last] = [new Float64Array(values.length), values.length - 1];
+    let total = 0;
+    for (let at = -half - 1; at < half; at++) total += values[Math.min(Math.max(at, 0), last)];
+    for (let at = 0; at <= last; at++) {
+      total += values[Math.min(at + half, last)] - values[Math.max(at - half - 1, 0)];
+      means[at] = total / (2 * half + 1);
+    }
+    return means;
   };
   return half === 0 ? trace.slice() : pass(pass(trace));
 }

@@ -58,7 +58,8 @@ const Operation kQuietNoise("quietNoise", [](Context&, const Record& request) {
 });
 
 const Operation kPeakFigures("peakFigures", [](Context&, const Record& request) {
-  const Matrix& x = request.matrix("x");
+  Matrix x = request.matrix("x");
+  if (request.has("delays")) x = delayChannels(x, numbersFor(request, "delays", x.columns()));
   const PeakFigures figures = peakFigures(x, numbersFor(request, "floor", x.columns()),
                                           numbersFor(request, "positions", x.columns()));
   return Record().set("skew", figures.skew).set("skewError", figures.skewError).set("gain", figures.gain);
@@ -81,10 +82,12 @@ const Operation kCorrectRun("correctRun", [](Context& context, const Record& req
   if (!x.allFinite())
     throw Error("NUMERICAL_FAILURE", "The baseline of a run overflowed. Scale the data towards 1.");
   Activity activity = activityOf(x, background, widths, detector);
-  Vector signals = rowSums(x);
+  Vector signals = rowSums(x), squares;
+  for (size_t i = 0; i < x.rows(); ++i) squares.push_back(dot(x.span(i), x.span(i)));
   return Record()
       .set("totals", std::move(totals))
       .set("signals", std::move(signals))
+      .set("squares", std::move(squares))
       .set("levels", std::move(levels))
       .set("energy", std::move(activity.energy))
       .set("dips", std::move(activity.dips))
@@ -119,10 +122,6 @@ const Operation kLeftover("leftover", [](Context& context, const Record& request
       .set("largest", std::move(left.largest))
       .set("largestAt", std::move(left.largestAt))
       .set("channelSquares", std::move(left.channelSquares));
-});
-
-const Operation kDistinctRows("distinctRows", [](Context& context, const Record& request) {
-  return Record().set("result", distinctRows(context, request.matrix("x"), request.count("count")));
 });
 
 }  // namespace

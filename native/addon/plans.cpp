@@ -36,6 +36,7 @@ SidePlan readSidePlan(const Record& record, size_t components, size_t length) {
     plan.maxShift = record.number("maxShift");
   }
   if (record.has("localRanks")) plan.localRanks = record.counts("localRanks");
+  if (record.has("repeatsSweeps")) plan.repeatsSweeps = record.flag("repeatsSweeps");
   if (record.has("scales")) plan.scales = record.numbers("scales");
   if (record.has("callback")) plan.callback = record.text("callback");
 

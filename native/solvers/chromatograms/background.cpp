@@ -23,7 +23,7 @@ constexpr double kTail = 0.1, kFront = 0.01;
 constexpr double kBesidePeak = 0.1;
 // A hump is this many deviations above the curve.
 constexpr double kRaised = 3;
-constexpr size_t kHumpRounds = 3, kBroadRounds = 4;
+constexpr size_t kHumpRounds = 4;
 constexpr double kHumpWeight = 1e-3, kValleyWeight = 0.3;
 // The shortest waves that the curve may follow, in blocks. A suppler one must predict held-out stretches
 // clearly better.
@@ -59,10 +59,7 @@ class Background {
   Matrix find() {
     Vector limits = calmLimits();
     pool(limits);
-    if (detector_.sticks) {
-      // A mass's background changes slowly, so a broad hump in it is an overloaded or tailing peak.
-      for (size_t round = 0; round < kBroadRounds; ++round) hideHumps(drawAt(kWaves[1]));
-    } else {
+    if (!detector_.sticks) {
       // Where the background itself strays by more than the noise, a valley that is no less flat is as good.
       limits[0] = std::max(limits[0], strays(drawAt(kWaves.back()))[0]);
       pool(limits);
@@ -82,6 +79,8 @@ class Background {
   // The channels of a group share their weights and their stiffness.
   size_t groupOf(size_t channel) const { return detector_.sticks ? channel : 0; }
   double groupSize() const { return static_cast<double>(channels()) / static_cast<double>(groups_); }
+  // A mass's background changes slowly. Were it to follow a tail, it would do so differently in each mass.
+  size_t waves() const { return detector_.sticks ? 2 : kWaves.size(); }
   double length(size_t b) const { return static_cast<double>(edges_[b + 1] - edges_[b]); }
   double centre(size_t b) const { return static_cast<double>(edges_[b]) + (length(b) - 1) / 2; }
 
@@ -192,11 +191,11 @@ class Background {
   // Supple for bleed and gradients, straight for noise.
   Vector chooseStiffness() const {
     const auto isHeld = [](size_t b) { return b / kHeldOut % 3 == 1; };
-    Matrix rest = weights_, errors(groups_, kWaves.size());
+    Matrix rest = weights_, errors(groups_, waves());
     for (size_t b = 0; b < blocks(); ++b) {
       if (isHeld(b)) rest.scaleRow(b, 0);
     }
-    for (size_t wave = 0; wave < kWaves.size(); ++wave) {
+    for (size_t wave = 0; wave < waves(); ++wave) {
       const Matrix curves = drawThrough(rest, Vector(channels(), stiffnessFor(kWaves[wave])));
       for (size_t b = 0; b < blocks(); ++b) {
         for (size_t j = 0; j < channels() && isHeld(b); ++j) {
@@ -210,7 +209,7 @@ class Background {
       const auto own = errors.span(groupOf(j));
       const double enough = kWorthwhile * *std::ranges::min_element(own);
       size_t wave = 0;
-      while (wave + 1 < kWaves.size() && own[wave] > enough) ++wave;
+      while (wave + 1 < waves() && own[wave] > enough) ++wave;
       stiffness.push_back(stiffnessFor(kWaves[wave]));
     }
     return stiffness;

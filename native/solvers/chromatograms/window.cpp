@@ -128,23 +128,4 @@ Leftover leftoverOf(const Context& context, const Matrix& x, const Matrix& weigh
   return left;
 }
 
-Matrix distinctRows(const Context& context, const Matrix& x, size_t count) {
-  Matrix chosen(count, x.columns()), basis(count, x.columns());
-  // Products of neighbours, not squares, so that no spike is chosen.
-  Vector left(x.rows());
-  for (size_t i = 1; i < x.rows(); ++i) left[i] = dotRows(x, i, x, i - 1);
-  for (size_t n = 0; n < count; ++n) {
-    const size_t row = argMax(left);
-    addScaled(chosen.span(n), x.span(row), 1);
-    addScaled(chosen.span(n), x.span(row - std::min<size_t>(row, 1)), 1);
-    std::ranges::copy(chosen.span(n), basis.row(n));
-    for (size_t m = 0; m < n; ++m) addScaled(basis.span(n), basis.span(m), -dotRows(basis, n, basis, m));
-    const double length = std::sqrt(dotRows(basis, n, basis, n));
-    if (length > 0) basis.scaleRow(n, 1 / length);
-    const Matrix along = projectRows(context, x, basis.block(n, 1, 0, x.columns()));
-    for (size_t i = 1; i < x.rows(); ++i) left[i] -= along(0, i) * along(0, i - 1);
-  }
-  return chosen;
-}
-
 }  // namespace curveres::chromatograms

@@ -32,7 +32,4 @@ struct Leftover {
 Leftover leftoverOf(const Context& context, const Matrix& x, const Matrix& weights,
                     const Matrix& concentrations, const Matrix& spectra, std::span<const size_t> borders);
 
-// Rows that differ most from each other, by successive projection: the first few are a start for that rank.
-Matrix distinctRows(const Context& context, const Matrix& x, size_t count);
-
 }  // namespace curveres::chromatograms

@@ -54,7 +54,7 @@ class RunStep {
       x = *previous;
       feasible = true;
     }
-    if (!region_.closed()) repeatSweeps([&] { return sweep(x); });
+    if (!region_.closed() && plan_.repeatsSweeps) repeatSweeps([&] { return sweep(x); });
     return feasible;
   }
 

@@ -24,6 +24,9 @@ struct SidePlan {
   UnimodalRule unimodalRule = UnimodalRule::kLeastSquares;
   double unimodalTolerance = 1;
 
+  // Whether a half-step repeats its sweeps over the profiles while they gain, or leaves that to the next
+  // iteration.
+  bool repeatsSweeps = true;
   // What each row of the data was divided by; empty for 1. Shapes and trilinearity hold before that.
   std::vector<double> scales;
 

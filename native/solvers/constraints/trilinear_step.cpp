@@ -60,6 +60,7 @@ void imposeTrilinearity(const Context& context, const SidePlan& plan, const Norm
   context.parallelFor(candidates.size(), [&](size_t index) {
     TrilinearSweep sweep(plan, equations, region, candidates[index]);
     sweep();
+    if (!plan.repeatsSweeps) return;
     repeatSweeps([&] {
       context.throwIfCancelled();
       return sweep();

@@ -1,11 +1,9 @@
-import { fromRows, transposed } from '../../../core/array.js';
+import { fromRows, rowsOf, transposed } from '../../../core/array.js';
 import { sum } from '../../../core/vectors.js';
-import { parafac2 } from '../../../multiway/parafac2/parafac2.js';
 import type { IntervalModel } from '../options.js';
 import { leftBy, unlessRefused, type Candidate, type Job } from './choose-rank.js';
 import type { Model } from './interval-data.js';
 import { purestSpectra } from './purest-spectra.js';
-import { rowsOf } from '../../../core/array.js';
 
 /** A shared shape may leave this many times the noise that the free profiles had absorbed. */
 const ALLOWANCE = 3;
@@ -33,6 +31,7 @@ async function coupled(job: Job, { spectra }: Model): Promise<Model> {
   const { maxIterations, tolerance, seed } = settings;
   const shapes = { nonNegative: true, unimodal: true };
   const options = { ...shapes, maxIterations, tolerance, seed, verdict: false, ...x.execution };
+  const { parafac2 } = await import('../../../multiway/parafac2/parafac2.js');
   const fit = await parafac2(parts, { start: { spectra }, ...options });
   const profiles = rowsOf(transposed(fit.concentrations)).map((own) =>
     own.map((amount, row) => amount / rowScales[row]),

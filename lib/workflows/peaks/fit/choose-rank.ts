@@ -1,4 +1,4 @@
-import { fromRows, rowsOf, type NdArray } from '../../../core/array.js';
+import { fromRows, rowsOf } from '../../../core/array.js';
 import { CurveresError } from '../../../core/errors.js';
 import { sum } from '../../../core/vectors.js';
 import type { Settings } from '../options.js';
@@ -46,7 +46,7 @@ export function leftBy({ window, batch, whole }: Job, model: Model): Promise<Lef
   return leftoverOf(window, batch.detector.span, { model, whole });
 }
 
-/** One more component: grown from what the last model left, or else started afresh if that fits better. */
+/** One more component: grown from what the last model left. */
 async function grow(job: Job, last: Model | undefined, { profile }: Leftover) {
   const { window, settings } = job;
   const stop = {
@@ -62,21 +62,21 @@ async function grow(job: Job, last: Model | undefined, { profile }: Leftover) {
   const start =
     !last && seeds.length > 0 ? { spectra: fromRows(seeds) } : { concentrations: fromRows(profiles) };
   const model = await window.fit(start, stop);
-  const left = await leftBy(job, model);
-  if (!last || left.clean || seeds.length > 0) return { model, left };
-  const spectra = await window.scaled.x.pass<NdArray>('distinctRows', { count: profiles.length });
-  const fresh = await unlessRefused(window.fit({ spectra }, stop));
-  const isBetter = fresh && fresh.rss < model.rss * (1 - 10 * SEARCH_TOLERANCE);
-  return isBetter ? { model: fresh, left: await leftBy(job, fresh) } : { model, left };
+  return { model, left: await leftBy(job, model) };
 }
 
 export function evaluateModel(
-  { window, width, settings }: Job,
+  { window, batch, width, settings }: Job,
   { model, left, sharp }: Pick<Candidate, 'model' | 'left' | 'sharp'>,
   imposed: boolean,
 ): Candidate {
   const all = componentsOf(model, window, width, left.ripple);
-  const found = distinctComponents(all, window, { sharp, width, signalToNoise: settings.signalToNoise });
+  const found = distinctComponents(all, window, {
+    sharp,
+    sticks: batch.detector.sticks,
+    width,
+    signalToNoise: settings.signalToNoise,
+  });
   return { model, left, sharp, ...found, ...(imposed && { components: all }) };
 }
 

@@ -1,6 +1,5 @@
 import { rowOf } from '../../../core/array.js';
-import { addScaled, argMax, dot, maxOf, norm, scale, sum } from '../../../core/vectors.js';
-import { correlation } from '../../../metrics/similarity.js';
+import { addScaled, argMax, dot, maxOf, minOf, norm, scale, sum } from '../../../core/vectors.js';
 import { LEAST_RELIEF, reliefOf } from '../../../preprocess/baseline/separate-baseline.js';
 import { blurTrace } from '../../../preprocess/blur.js';
 import type { Model, IntervalData } from './interval-data.js';
@@ -23,11 +22,14 @@ export interface Component {
 
 /**
  * Two overlapping components whose spectra correlate more than this are one compound. Where the model leaves more
- * than noise, the data are not quite bilinear, and a strong peak splits into parts that differ more.
+ * than noise, the data are not quite bilinear, and a strong peak splits into parts that differ more. Thresholds and
+ * the timing of the scan always do that to mass spectra.
  */
-const SAME_SPECTRUM = { sharp: 0.998, rough: 0.9 };
+const SAME_SPECTRUM = { sharp: 0.998, masses: 0.95, rough: 0.9 };
 /** The cosine between two profiles from which they overlap. */
 const OVERLAPPING = 0.1;
+/** Two peaks are apart if the signal between them falls to this share of the lower. */
+const VALLEY = 0.9;
 
 /** Measured peaks depart from the bilinear model by up to about this share of their size. */
 export const DISTORTION = 0.03;
@@ -40,7 +42,10 @@ export function cosine(a: Float64Array, b: Float64Array): number {
 
 /** With one or two channels, a correlation says nothing. */
 export function spectralSimilarity(a: Float64Array, b: Float64Array): number {
-  return a.length < 3 ? cosine(a, b) : correlation(a, b);
+  if (a.length < 3) return cosine(a, b);
+  const [totalA, totalB] = [sum(a), sum(b)];
+  const [spreadA, spreadB] = [dot(a, a) - totalA ** 2 / a.length, dot(b, b) - totalB ** 2 / a.length];
+  return (dot(a, b) - (totalA * totalB) / a.length) / Math.sqrt(spreadA * spreadB) || 0;
 }
 
 /** The one spectrum closest to several, each weighted by its amount. */
@@ -60,19 +65,26 @@ function joined(a: Component, b: Component): Component {
   return { ...stronger, known: known?.known, members: [...a.members, ...b.members], spectrum, profile };
 }
 
-function joinTwins(components: Component[], limit: number): Component[] {
+/** Whether their sum has a valley between their tops, in the run that holds most of both. */
+function eluteApart(a: Component, b: Component, window: IntervalData): boolean {
+  const [first, second] = [window.split(a.profile), window.split(b.profile)];
+  const run = argMax(first.map((part, at) => Math.min(maxOf(part), maxOf(second[at]))));
+  const [from, to] = [argMax(first[run]), argMax(second[run])].sort((x, y) => x - y);
+  const between = addScaled(first[run].slice(), second[run], 1).subarray(from, to + 1);
+  return minOf(between) < VALLEY * Math.min(between[0], between[to - from]) - 3 * Math.max(a.noise, b.noise);
+}
+
+function joinTwins(components: Component[], limit: number, window: IntervalData): Component[] {
+  const likeness = (a: Component, b: Component) => {
+    const alike =
+      a.known === undefined || b.known === undefined ? spectralSimilarity(a.spectrum, b.spectrum) : 0;
+    return alike > limit && cosine(a.profile, b.profile) > OVERLAPPING && !eluteApart(a, b, window)
+      ? alike
+      : 0;
+  };
   const left = [...components];
   while (left.length > 1) {
-    const pairs = left.flatMap((a, i) =>
-      left.slice(0, i).map((b, j) => ({
-        i,
-        j,
-        alike:
-          (a.known === undefined || b.known === undefined) && cosine(a.profile, b.profile) > OVERLAPPING
-            ? spectralSimilarity(a.spectrum, b.spectrum)
-            : 0,
-      })),
-    );
+    const pairs = left.flatMap((a, i) => left.slice(0, i).map((b, j) => ({ i, j, alike: likeness(a, b) })));
     const { i, j, alike } = pairs.reduce((best, pair) => (pair.alike > best.alike ? pair : best));
     if (alike <= limit) break;
     left[j] = joined(left[j], left.splice(i, 1)[0]);
@@ -132,11 +144,16 @@ function withoutDistortions(components: Component[], window: IntervalData, width
 export function distinctComponents(
   all: Component[],
   window: IntervalData,
-  { sharp, signalToNoise, width }: { sharp: boolean; signalToNoise: number; width: number },
+  {
+    sharp,
+    sticks,
+    signalToNoise,
+    width,
+  }: { sharp: boolean; sticks: boolean; signalToNoise: number; width: number },
 ): { components: Component[]; peaks: number } {
   const distinct = sharp
-    ? joinTwins(all, SAME_SPECTRUM.sharp)
-    : withoutDistortions(joinTwins(all, SAME_SPECTRUM.rough), window, width);
+    ? joinTwins(all, sticks ? SAME_SPECTRUM.masses : SAME_SPECTRUM.sharp, window)
+    : withoutDistortions(joinTwins(all, SAME_SPECTRUM.rough, window), window, width);
   const components = distinct.filter(
     (component) => component.signalToNoise >= signalToNoise || component.known !== undefined,
   );

@@ -141,6 +141,7 @@ export class IntervalData {
     const components = (start.spectra ?? start.concentrations)?.shape[0] ?? 0;
     const spec = { path: '', components, parts: this.lengths, partName: 'run' as const, pointName: 'row' };
     const concentrationPlan = toNativePlan(compileSide(spec, profileConstraints(trilinear)));
+    concentrationPlan.repeatsSweeps = false;
     if (rowScales.some((scale) => scale !== 1)) concentrationPlan.scales = rowScales;
     const spectraPlan = simplePlan(components, [this.channels], true);
     const { seeds } = this.cut;
@@ -165,6 +166,22 @@ export class IntervalData {
       weights,
     };
     const fit = await runAls(x, request, { ...x.execution, maxIterations: stop.maxIterations });
+    if (process.env.ITS)
+      console.log(
+        'ITS',
+        trilinear
+          ? 'tri'
+          : stop.tolerance > 1.5e-3 && !(concentrations && spectra)
+            ? concentrations
+              ? 'grow'
+              : 'fresh'
+            : stop.tolerance
+              ? 'final'
+              : 'brief',
+        fit.history.length,
+        this.rows,
+        components,
+      );
     const converged = fit.stopReason !== 'max-iterations';
     return { concentrations: fit.concentrations, spectra: fit.spectra, rss: fit.loss, converged };
   }

@@ -51,7 +51,8 @@ export async function leftoverOf(
     EDGE_MARGIN * Math.max(variance, 1) * (span * channels + 2 * Math.sqrt(span * rows * channels)),
     // Noise that many channels share is louder along its own spectrum.
     SIGNIFICANT * (along - strongest) * Math.sqrt(span / rows),
-    window.stray ** 2 * sum(window.scaled.rowScales.map((scale) => scale ** -2)),
+    // A component takes up only the half of the background's errors that lies above it.
+    2 * window.stray ** 2 * sum(window.scaled.rowScales.map((scale) => scale ** -2)),
     NEGLIGIBLE ** 2 * (fitted?.whole.structure ?? 0),
   );
   const clean = strongest <= edge;

@@ -4,9 +4,9 @@ import { addScaled, maxOf, range, spreadOver, sum } from '../../../core/vectors.
 import { runBatch } from '../../../engine/batch.js';
 import type { Execution } from '../../../engine/call.js';
 import { peakFigures, quietNoise, type NoiseModel, type PeakFigures } from '../../../engine/chromatograms.js';
-import { correlation } from '../../../metrics/similarity.js';
 import { noiseModelOf } from '../../../preprocess/noise.js';
 import { medianOf, quantileOf } from '../../../preprocess/traces.js';
+import { spectralSimilarity } from '../fit/components.js';
 import type { PeakWidths } from './peak-widths.js';
 import type { Selection } from './selection.js';
 import type { UnknownCells } from './unknown-cells.js';
@@ -20,7 +20,7 @@ export interface Detector extends NoiseModel {
   delays?: Float64Array;
 }
 
-const SAMPLE = { runs: 5, traces: 7, points: 1000, peaks: 40 };
+const SAMPLE = { runs: 3, traces: 5, points: 500, peaks: 24 };
 /** No detector spans more: data without noise are given this much, as a share of their largest value. */
 const LEAST_NOISE = 1e-6;
 /** Neighbouring channels of an optical spectrum correlate more than this; those of a mass spectrum do not. */
@@ -80,11 +80,11 @@ function peakBlocks(selection: Selection, { samples }: PeakWidths, unknown: read
 
 function continuityOf({ block, apex }: { block: NdArray; apex: number }): number {
   const spectrum = addScaled(rowOf(block, apex).slice(), rowOf(block, 0), -1).filter(Number.isFinite);
-  return spectrum.length < 4 ? NaN : correlation(spectrum.subarray(1), spectrum.subarray(0, -1));
+  return spectrum.length < 4 ? NaN : spectralSimilarity(spectrum.subarray(1), spectrum.subarray(0, -1));
 }
 
 /** The peaks' slopes, pooled. An overlap spoils a peak's slope and raises its error, so it counts for little. */
-function skewAmong(figures: readonly PeakFigures[], extent: number): number {
+function pooledSkew(figures: readonly PeakFigures[], extent: number) {
   const measured = figures.filter(({ skew }) => Number.isFinite(skew));
   const typical = Math.max(
     quantileOf(
@@ -95,9 +95,7 @@ function skewAmong(figures: readonly PeakFigures[], extent: number): number {
   );
   const weights = measured.map(({ skewError }) => 1 / (skewError ** 2 + typical ** 2));
   const skew = sum(measured.map((own, at) => weights[at] * own.skew)) / sum(weights);
-  const size = Math.abs(skew);
-  const isReal = size > SKEW.errors / Math.sqrt(sum(weights)) && size * extent > SKEW.least;
-  return isReal && size * extent < SKEW.most ? skew : 0;
+  return { skew, error: 1 / Math.sqrt(sum(weights)) };
 }
 
 /** Adds what only peaks show: the kind of spectra, how the noise grows with the signal, and the scan skew. */
@@ -113,15 +111,27 @@ export async function detectorOnPeaks(
   // Runs of different mass ranges have no block that is known throughout.
   const whole = blocks.filter(({ known }) => known);
   const usable = whole.length > 0 ? whole : blocks.filter(({ block }) => block.data.includes(NaN));
-  const figures = await runBatch(usable.length, execution, (at, each) => {
-    const { shape, data } = usable[at].block;
-    const block = { shape, data: whole.length > 0 ? data : data.map((value) => value || 0) };
-    return peakFigures(block, { floor: quiet.floor, positions }, each);
-  });
+  const measure = (delays?: Float64Array) =>
+    runBatch(usable.length, execution, (at, each) => {
+      const { shape, data } = usable[at].block;
+      const block = { shape, data: whole.length > 0 ? data : data.map((value) => value || 0) };
+      return peakFigures(block, { floor: quiet.floor, positions, delays }, each);
+    });
+  const figures = await measure();
   const gain = Math.max(medianOf(figures.map((own) => own.gain)) || 0, 0);
   const [low, high] = [quantileOf(positions, 0), quantileOf(positions, 1)];
-  const skew = sticks ? skewAmong(figures, high - low) : 0;
-  if (skew === 0) return { ...quiet, sticks, gain };
-  const delays = positions.map((position) => skew * (position - (low + high) / 2));
+  const delaysFor = (skew: number) => positions.map((position) => skew * (position - (low + high) / 2));
+  const first = pooledSkew(figures, high - low);
+  const across = Math.abs(first.skew) * (high - low);
+  if (!(
+    sticks &&
+    Math.abs(first.skew) > SKEW.errors * first.error &&
+    across > SKEW.least &&
+    across < SKEW.most
+  ))
+    return { ...quiet, sticks, gain };
+  // The slope of a narrow peak is known only roughly, so what the first figure leaves is measured again.
+  const skew = first.skew + (pooledSkew(await measure(delaysFor(first.skew)), high - low).skew || 0);
+  const delays = delaysFor(skew);
   return { ...quiet, sticks, gain, skew, delays, span: Math.max(quiet.span, INTERPOLATED_SPAN) };
 }

@@ -1,6 +1,6 @@
 import { columnOf, type NdArray } from '../../../core/array.js';
 import { mapYielding } from '../../../core/time-slices.js';
-import { minOf } from '../../../core/vectors.js';
+import { maxOf, minOf } from '../../../core/vectors.js';
 import { observed } from '../../../preprocess/traces.js';
 import type { Selection } from './selection.js';
 
@@ -21,6 +21,8 @@ const CEILINGS = [
 ];
 /** Beside an exact ceiling the trace falls by this many deviations, or steps of its rounding. */
 const SHOULDER = 10;
+/** The channels saturate at about one level, so one whose top is below this share of the highest has not. */
+const NEAR_THE_TOP = 0.2;
 
 /** The lowest and highest value of a flat top. */
 type Ceiling = [number, number];
@@ -50,10 +52,12 @@ function topsOf(
   noise: Float64Array,
 ): { top: number; ceiling?: Ceiling }[] {
   const { highest, third, lowest } = selection.surveys[run];
+  const least = NEAR_THE_TOP * maxOf(highest);
   let values: NdArray | undefined;
   return Array.from(highest, (top, channel) => {
     const near = top - CEILINGS[1].depth * noise[channel];
-    if (third[channel] < near || !(top - lowest[channel] > SHOULDER * noise[channel])) return { top };
+    if (top < least || third[channel] < near || !(top - lowest[channel] > SHOULDER * noise[channel]))
+      return { top };
     const trace = columnOf((values ??= selection.rows(run)), channel);
     const isLevel = trace.filter((value) => value >= near).length > trace.length / 2;
     return { top, ceiling: isLevel ? undefined : ceilingOf(trace, top, noise[channel]) };

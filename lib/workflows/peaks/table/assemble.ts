@@ -46,7 +46,7 @@ function decisionsOf({ batch, spans, fits }: Fitted, settings: Settings): string
 /** The result as the caller gets it. */
 export async function assemble(
   fitted: Fitted,
-  { baselines, lost }: SortedPieces,
+  { baselines, lost, levels }: SortedPieces,
   { table, background, omitted }: Rows,
   settings: Settings,
 ): Promise<JudgedPeaksResult> {
@@ -98,7 +98,7 @@ export async function assemble(
     ...resolution,
     compounds,
     background,
-    omitted: [...omitted, ...lost].sort((a, b) => a.from - b.from),
+    omitted: [...omitted, ...lost, ...levels].sort((a, b) => a.from - b.from),
     intervals,
     traces: { corrected, baseline, residual },
     warps: withAxes(fromRows(selection.byRun(ownRows, new Float64Array(clock.length).fill(NaN))), [

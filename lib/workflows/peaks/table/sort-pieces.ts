@@ -23,6 +23,8 @@ export interface SortedPieces {
   baselines: Piece[];
   /** Strong signal that is in no piece of `peaks`. */
   lost: Omission[];
+  /** The same, where it is no peak and so no cause for doubt. */
+  levels: Omission[];
 }
 
 /** Joins the pieces of each compound, and tells the peaks from baselines and from the flanks of other intervals' peaks. */
@@ -34,9 +36,13 @@ export async function sortPieces(
 ): Promise<SortedPieces> {
   const byInterval = fits.map(({ pieces }) => pieces);
   const pieces = merge ? joinAcross(byInterval, spans) : byInterval.flat();
-  const sorted: SortedPieces = { peaks: [], baselines: [], lost: [] };
-  const lose = (from: number, to: number, reason: string) =>
-    sorted.lost.push({ from: valueAt(clock, from), to: valueAt(clock, to), reason });
+  const sorted: SortedPieces = { peaks: [], baselines: [], lost: [], levels: [] };
+  const stretch = (from: number, to: number, reason: string) => ({
+    from: valueAt(clock, from),
+    to: valueAt(clock, to),
+    reason,
+  });
+  const lose = (from: number, to: number, reason: string) => sorted.lost.push(stretch(from, to, reason));
   for (const piece of pieces) {
     await yieldIfDue(signal);
     const { place, intervals, stature } = piece;
@@ -46,7 +52,7 @@ export async function sortPieces(
     const isFringe = edge > (stature < MINOR ? EDGE.cutOff : EDGE.flank) && !piece.imposed;
     // Where windows overlap, a peak belongs to the one whose own rows hold its top.
     const isForeign =
-      Boolean((first.before && place < first.start) ?? false) || Boolean(last.after && place >= last.end);
+      Boolean(first.before && place < first.start) || Boolean(last.after && place >= last.end);
     if (piece.known !== undefined || !(isFlat || isFringe || isForeign)) {
       sorted.peaks.push(edge > EDGE.cutOff ? { ...piece, flags: [...piece.flags, 'cut-off'] } : piece);
       continue;
@@ -56,14 +62,14 @@ export async function sortPieces(
       other !== piece &&
       agreement(piece, other) > 0 &&
       spectralSimilarity(piece.spectrum, other.spectrum) > SAME_SPECTRUM;
-    if (isFlat || stature < MINOR || piece.signalToNoise < STRONG || (isForeign && pieces.some(isElsewhere)))
-      continue;
-    const half = valueAt(widths, place) / 2;
-    lose(
-      place - half,
-      place + half,
-      `A signal of ${brief(piece.signalToNoise, 2)} times the noise is cut off by the end of its interval or run.`,
-    );
+    if (stature < MINOR || piece.signalToNoise < STRONG || (isForeign && pieces.some(isElsewhere))) continue;
+    const seen = `A signal of ${brief(piece.signalToNoise, 2)} times the noise`;
+    if (isFlat)
+      sorted.levels.push(stretch(first.start, last.end - 1, `${seen} is a level or a slope, not a peak.`));
+    else {
+      const half = valueAt(widths, place) / 2;
+      lose(place - half, place + half, `${seen} is cut off by the end of its interval or run.`);
+    }
   }
   fits.forEach(({ status, trials, crowded }, at) => {
     const { start, end } = spans[at];

@@ -1,35 +1,37 @@
 import { fromRows, rowOf, withAxes, zeros } from '../../../core/array.js';
 import { componentAxis } from '../../../core/axes.js';
 import { mapYielding } from '../../../core/time-slices.js';
-import { dot, sum } from '../../../core/vectors.js';
+import { addScaled, dot, sum } from '../../../core/vectors.js';
 import type { Piece } from '../fit/fit-interval.js';
 import type { Batch } from '../prepare/prepare-batch.js';
 import { compoundVerdict, type Entry } from './compound-verdict.js';
+import { stretchesWhere } from './profiles.js';
 
 /** The sums of squares of the known cells in each row of one run. */
-function rowSquares({ selection, unknown }: Batch, run: number, pieces: readonly Piece[]) {
-  const { shape, data: values } = selection.rows(run);
-  const [rows, channels] = shape;
-  const [data, residual, rest] = [rows, rows, channels].map((length) => new Float64Array(length));
-  const marks = unknown[run];
-  for (let row = 0, first = 0; row < rows; row++, first += channels) {
-    let isFitted = false;
-    for (const { profiles, spectrum } of pieces) {
-      const { start, values: amounts } = profiles[run];
-      if (row < start || row >= start + amounts.length || amounts[row - start] === 0) continue;
-      if (!isFitted) rest.set(values.subarray(first, first + channels));
-      isFitted = true;
-      for (let channel = 0, amount = amounts[row - start]; channel < channels; channel++)
-        rest[channel] -= amount * spectrum[channel];
+function rowSquares({ selection, unknown, outlines }: Batch, run: number, pieces: readonly Piece[]) {
+  const { channels } = selection;
+  const [data, marks] = [outlines[run].squares.slice(), unknown[run]];
+  const residual = data.slice();
+  const rest = new Float64Array(channels);
+  const own = pieces.map(({ profiles, spectrum }) => ({ ...profiles[run], spectrum }));
+  const fitted = new Uint8Array(data.length).fill(Number(marks !== undefined));
+  for (const { start, values } of own) fitted.fill(1, start, start + values.length);
+  for (const [from, to] of stretchesWhere(fitted.length, (row) => fitted[row] === 1)) {
+    const part = selection.rows(run, from, to);
+    const present = own.filter(({ start, values }) => start < to && start + values.length > from);
+    for (let row = from; row < to; row++) {
+      const knownSquares = () => {
+        for (let channel = 0; marks && channel < channels; channel++)
+          if (marks[row * channels + channel]) rest[channel] = 0;
+        return dot(rest, rest);
+      };
+      rest.set(rowOf(part, row - from));
+      data[row] = knownSquares();
+      for (const { start, values, spectrum } of present) {
+        if (row >= start && values[row - start] > 0) addScaled(rest, spectrum, -values[row - start]);
+      }
+      residual[row] = knownSquares();
     }
-    let [own, left] = [0, 0];
-    for (let channel = 0; channel < channels; channel++) {
-      if (marks !== undefined && marks[first + channel] !== 0) continue;
-      own += values[first + channel] * values[first + channel];
-      left += rest[channel] * rest[channel];
-    }
-    data[row] = own;
-    residual[row] = isFitted ? left : own;
   }
   return { data, residual };
 }
