@@ -30,6 +30,8 @@ const times = batch.data[0].axes?.[0].values ?? range(160);
 const crowded = (centres) => [1, 2, 3].map((seed) => peaks({ seed, rows: 120, channels: 12, centres }).data);
 const asTheyAre = { baseline: false, align: false, peakWidth: 9 };
 
+const stored = await curveres.peaks(batch.data.slice(0, 2), { maxComponents: 1 });
+
 const method = (name, input, values, options = {}) => ({
   [name]: { data: input, call: curveres[name], options, values },
 });
@@ -145,6 +147,9 @@ export const SIGNAL_CASES = {
       ]),
       maxComponents: 1,
       signalToNoise: 300,
+      minArea: 5,
+      minRelativeArea: 0.5,
+      keepBackground: beside({ baseline: false, peakWidth: 2 }, true, crowded([60])),
       merge: beside(
         {
           ...asTheyAre,
@@ -164,6 +169,18 @@ export const SIGNAL_CASES = {
     },
     { ambiguity: false, maxIterations: 20 },
   ),
+  applyPeaks: {
+    data: batch.data.slice(1),
+    call: (runs, options) => curveres.applyPeaks(stored, runs, options),
+    options: {},
+    values: {
+      peakWidth: 1.7 * (times[8] - times[0]),
+      baseline: false,
+      align: false,
+      signalToNoise: 3000,
+      ...stopping,
+    },
+  },
   ...method('peaksReport', await curveres.peaks(runs, { ambiguity: false }), {
     runLabels: ['first', 'second'],
   }),

@@ -70,3 +70,61 @@ export function timedRun(seed, { from = 0, to = 200, step = 1, shift = 0, amount
   const data = run.data.map((value, cell) => edit(value, times[cell >> 4], cell % 16));
   return withAxes({ ...run, data }, [{ name: 'time', unit: 's', values: times.map(label) }, {}]);
 }
+
+/** Quadrupole GC-MS: the masses are read one after another, ions are counted, and small counts are dropped. */
+export function quadrupoleBatch(seed, { runs = 4, skew = -0.9, gain = 20, threshold = 150 } = {}) {
+  const random = new Random(seed);
+  const [scans, masses, width] = [400, 100, 1.6];
+  const retentionTimes = [50, 53.5, 110, 170, 173, 230, 290, 350];
+  const spectra = retentionTimes.map(() =>
+    Float64Array.from(range(masses), () =>
+      random.uniform() < 0.25 ? Math.log(random.uniform()) ** 2 / 10 : 0,
+    ),
+  );
+  const heights = retentionTimes.map((_, at) => (at < 5 ? 2e5 : 10 ** random.uniform(4.3, 6.3)));
+  const amounts = range(runs).map(() => heights.map((height) => height * random.uniform(0.3, 1)));
+  const bleed = range(masses).map(() => -60 * Math.log(random.uniform()));
+  const counted = (mean) => {
+    if (mean > 30) return Math.round(random.normal(mean, Math.sqrt(mean)));
+    let count = 0;
+    for (let product = random.uniform(); product > Math.exp(-mean); product *= random.uniform()) count++;
+    return count;
+  };
+  const data = amounts.map((own) => {
+    const shift = random.normal(0, 1.5);
+    const cells = new Float64Array(scans * masses).map((_, cell) => {
+      const mass = cell % masses;
+      const time = Math.floor(cell / masses) + skew * (mass / (masses - 1) - 0.5) - shift;
+      const ions = retentionTimes.reduce(
+        (total, apex, at) => total + own[at] * spectra[at][mass] * gaussian(time, apex, width),
+        bleed[mass],
+      );
+      const value = gain * counted(ions / gain);
+      return value < threshold ? 0 : value;
+    });
+    return { shape: [scans, masses], data: cells };
+  });
+  const areas = amounts.map((own) =>
+    own.map((amount, at) => amount * norm(spectra[at]) * width * Math.sqrt(2 * Math.PI)),
+  );
+  return { data, spectra: fromRows(spectra), retentionTimes, areas };
+}
+
+/** A run of 24 wavelengths on a drift, from peaks `{ at, band, height, width }`. `extra` is added to each cell. */
+export function uvRun(seed, peaks, { rows = 400, extra = () => 0 } = {}) {
+  const data = new Float64Array(24 * rows).map((_, cell) => {
+    const [row, channel] = [Math.floor(cell / 24), cell % 24];
+    return peaks.reduce(
+      (total, { at, band, height = 1, width = 2.5 }) =>
+        total + height * gaussian(row, at, width) * gaussian(channel, band, 4),
+      (0.05 * row) / rows + extra(row, channel),
+    );
+  });
+  const run = { shape: [rows, 24], data };
+  addNoise(run, new Random(seed), 0.001);
+  return run;
+}
+
+export const uvSpectrum = (band) => range(24).map((channel) => gaussian(channel, band, 4));
+export const uvArea = ({ band, height = 1, width = 2.5 }) =>
+  height * width * Math.sqrt(2 * Math.PI) * norm(uvSpectrum(band));

@@ -184,7 +184,9 @@ describe('the verdicts of peaks', () => {
   it('reach the table and the report, which also take a result without any', async () => {
     const table = await peaks(batchOf({ to: 70 }, { amount: 3, edit: (value) => Math.min(value, 2) }));
     const [, line] = parse(peaksFiles(table)['compounds.csv'], { bom: true, columns: true });
-    expect(Object.keys(line).slice(9).join()).toMatch(/^score,(area run \d,)+verdict,reasons$/);
+    expect(Object.keys(line).slice(9).join()).toMatch(
+      /^score,(area run \d,)+verdict,reasons,name,retention index$/,
+    );
     expect(line).toMatchObject({
       verdict: 'doubtful',
       reasons: expect.stringMatching(/saturated/),

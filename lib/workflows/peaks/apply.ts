@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { rowsOf, type Axis } from '../../core/array.js';
+import { gapsToZero, rowOf, rowsOf, type Axis } from '../../core/array.js';
+import { requireFinite, toMatrix } from '../../core/convert.js';
 import { brief, describeValue } from '../../core/describe.js';
 import { CurveresError } from '../../core/errors.js';
 import type { RunsInput } from '../../core/layout.js';
@@ -74,23 +75,40 @@ const EXPECTED = 400;
 /** A new compound lies under a stored one from this cosine of their profiles, and this share of its area. */
 const UNDER = { overlap: 0.1, share: 0.02 };
 
+/** Masses this near, as a share, are one channel; and the new ones must hold this share of a spectrum's length. */
+const [SAME_MASS, COVERED] = [2e-5, 0.995];
+const NAMES = ['the new runs', 'the stored table'] as const;
+
+/** The stored spectra on the new channels. Mass ranges may differ by masses that hardly count. */
+function onNewChannels(stored: PeaksResult, { channels, channelAxis }: Selection): Float64Array[] {
+  const given = toMatrix(stored.spectra, 'the stored spectra');
+  const spectra = { ...gapsToZero(given), axes: given.axes };
+  requireFinite(spectra, 'the stored spectra');
+  const [own, wanted] = [spectra.axes?.[1].values, channelAxis.values];
+  if (channelAxis.name === 'm/z' && own && wanted) {
+    const places = wanted.map((mass) => own.findIndex((other) => Math.abs(other - mass) <= SAME_MASS * mass));
+    const moved = rowsOf(spectra).map((spectrum) =>
+      Float64Array.from(places, (place) => spectrum[place] ?? 0),
+    );
+    if (moved.every((spectrum, at) => norm(spectrum) > COVERED * norm(rowOf(spectra, at)))) return moved;
+  }
+  if (spectra.shape[1] === channels) return rowsOf(pairChannels(spectra, channelAxis, NAMES));
+  throw new CurveresError(
+    'AXIS_MISMATCH',
+    `applyPeaks: the stored table has ${spectra.shape[1]} channels and the new runs ${channels}. Measure and crop them as the stored runs were.`,
+  );
+}
+
 /** The stored compounds and the peak width, on the channels and in the time unit of the new runs. */
 function knownIn(stored: PeaksResult, selection: Selection) {
-  const names = ['the new runs', 'the stored table'] as const;
-  if (stored.spectra.shape[1] !== selection.channels) {
-    throw new CurveresError(
-      'AXIS_MISMATCH',
-      `applyPeaks: the stored table has ${stored.spectra.shape[1]} channels and the new runs ${selection.channels}. Crop them as the stored runs were.`,
-    );
-  }
-  const spectra = rowsOf(pairChannels(stored.spectra, selection.channelAxis, names));
+  const spectra = onNewChannels(stored, selection);
   const values = [stored.settings.peakWidth, ...stored.compounds.map(({ retentionTime }) => retentionTime)];
   const given: Axis = { unit: stored.rowAxes[0].unit, values };
-  const [width, ...times] = inUnitOf(given, selection.rowAxes[0], names, 'times').values ?? values;
-  const known = spectra.map((own, at): KnownCompound => {
-    const spectrum = own.map((value) => value || 0);
-    return { time: times[at], spectrum: scale(spectrum, 1 / norm(spectrum)) };
-  });
+  const [width, ...times] = inUnitOf(given, selection.rowAxes[0], NAMES, 'times').values ?? values;
+  const known = spectra.map((own, at): KnownCompound => ({
+    time: times[at],
+    spectrum: scale(own.slice(), 1 / norm(own)),
+  }));
   return { known, width };
 }
 

@@ -112,7 +112,7 @@ export const peaksOptions = z.strictObject({
   /** The only intervals to fit. Default: every stretch with signal, cut at quiet points. */
   intervals: z.array(givenInterval).min(1).optional(),
   /**
-   * The length beyond which a stretch is cut at its deepest valley, and fitted in windows that overlap. Default: 12 peak
+   * The length beyond which a stretch is cut at a low point, and fitted in windows that overlap. Default: 12 peak
    * widths.
    * @unit axis units
    * @placeholder width

@@ -80,10 +80,13 @@ export function evaluateModel(
   return { model, left, sharp, ...found, ...(imposed && { components: all }) };
 }
 
+const undwarfed = (candidate?: Candidate) =>
+  candidate?.components.filter(({ dwarfed }) => !dwarfed).length ?? 0;
+
 /**
  * Adds components while the residuals hold something smooth above the noise. That alone would count errors of the
  * baseline and every distortion of a strong peak, so a model must also explain enough, and hold one more distinct
- * peak than the last.
+ * peak or baseline than the last.
  */
 export async function chooseRank(
   job: Job,
@@ -117,31 +120,9 @@ export async function chooseRank(
     // From the first distortion on, further components take the strong peaks apart.
     distorted = !step.decisive && (distorted || step.slight);
     const more = candidate.peaks - (best?.peaks ?? 0);
-    const levels = more === 0 && candidate.components.length > (best?.components.length ?? 0);
-    if (!best || imposed || (step.clear && (more > 0 ? !distorted : levels))) best = candidate;
+    const grows = more > 0 || (more === 0 && undwarfed(candidate) > undwarfed(best));
+    if (!best || imposed || (step.clear && grows && !distorted)) best = candidate;
     idle = best === candidate || (step.promising && !distorted) ? 0 : idle + (step.real ? 1 : PATIENCE);
-    if (process.env.DBG)
-      console.log(
-        window.cut.middle,
-        window.rows,
-        window.channels,
-        rank,
-        lackOfFit.toFixed(4),
-        'peaks',
-        candidate.peaks,
-        candidate.components.length,
-        best === candidate ? 'BEST' : '',
-        Object.keys(step)
-          .filter((k) => step[k as 'real'])
-          .join(),
-        'S',
-        before.structure.toPrecision(2),
-        left.structure.toPrecision(2),
-        left.strongest.toPrecision(2),
-        left.edge.toPrecision(2),
-        left.deviation.toFixed(2),
-        candidate.components.map((c) => c.signalToNoise.toFixed(0)).join(),
-      );
   }
   return { best, trials };
 }

@@ -166,22 +166,6 @@ export class IntervalData {
       weights,
     };
     const fit = await runAls(x, request, { ...x.execution, maxIterations: stop.maxIterations });
-    if (process.env.ITS)
-      console.log(
-        'ITS',
-        trilinear
-          ? 'tri'
-          : stop.tolerance > 1.5e-3 && !(concentrations && spectra)
-            ? concentrations
-              ? 'grow'
-              : 'fresh'
-            : stop.tolerance
-              ? 'final'
-              : 'brief',
-        fit.history.length,
-        this.rows,
-        components,
-      );
     const converged = fit.stopReason !== 'max-iterations';
     return { concentrations: fit.concentrations, spectra: fit.spectra, rss: fit.loss, converged };
   }

@@ -77,13 +77,18 @@ export function cutAtValleys(
     const { start, end } = span;
     const width = widths[(start + end) >> 1];
     const shortest = Math.max(Math.ceil(SHORTEST_IN_WIDTHS * width), 4);
-    const { row, depth } = deepestValley(height.subarray(start, end), shortest);
-    const isClean =
-      depth < DEEP_VALLEY || (depth < 0.5 && height[start + row] <= Math.sqrt(QUIET.factor * noise));
+    const own = height.subarray(start, end);
+    const { row: valley, depth } = deepestValley(own, shortest);
+    const isClean = depth < DEEP_VALLEY || (depth < 0.5 && own[valley] <= Math.sqrt(QUIET.factor * noise));
     if (!isClean && end - start <= Math.max(longest * width, 2 * shortest)) {
       cut.push(span);
       continue;
     }
+    // Amid signal, the lowest point parts least. It may be on a tail, which is better than between two tops.
+    const quarter = Math.max(own.length >> 2, shortest);
+    const row = isClean
+      ? valley
+      : quarter + argMax(own.subarray(quarter, own.length - quarter + 1).map((value) => -value));
     const overlap = isClean ? 0 : Math.ceil(OVERLAP_IN_WIDTHS * widths[start + row]);
     waiting.push(
       { ...span, start: start + row, before: Math.min(overlap, row) },
