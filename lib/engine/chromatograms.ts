@@ -116,7 +116,7 @@ export async function scaleWindow(
 }
 
 export type Residuals = Record<
-  'squares' | 'products' | 'profile' | 'largest' | 'largestAt' | 'channelSquares',
+  'squares' | 'products' | 'profile' | 'start' | 'largest' | 'largestAt' | 'channelSquares',
   Float64Array
 >;
 

@@ -119,6 +119,7 @@ const Operation kLeftover("leftover", [](Context& context, const Record& request
       .set("squares", std::move(left.squares))
       .set("products", std::move(left.products))
       .set("profile", std::move(left.profile))
+      .set("start", std::move(left.start))
       .set("largest", std::move(left.largest))
       .set("largestAt", std::move(left.largestAt))
       .set("channelSquares", std::move(left.channelSquares));

@@ -2,6 +2,7 @@ import { range } from '../../lib/core/vectors.js';
 import * as curveres from '../../lib/index.js';
 import { gcmsBatch, gcmsBatchOptions } from '../../lib/simulate/gcms-batch.js';
 import { band } from '../calibration/systems.js';
+import { uvRun } from '../support/chromatograms.js';
 import { mapValues, noisy, peaks } from '../support/numbers.js';
 import { beside, unusedSeed } from '../support/option-effects.js';
 import { cube, data, run, runs, stopping } from './problems.js';
@@ -31,6 +32,10 @@ const crowded = (centres) => [1, 2, 3].map((seed) => peaks({ seed, rows: 120, ch
 const asTheyAre = { baseline: false, align: false, peakWidth: 9 };
 
 const stored = await curveres.peaks(batch.data.slice(0, 2), { maxComponents: 1 });
+
+const withFront = uvRun(1, [{ at: 150, band: 6 }], {
+  extra: (row) => band(400, 40, 3)[row] - band(400, 48, 3)[row] / 2,
+});
 
 const method = (name, input, values, options = {}) => ({
   [name]: { data: input, call: curveres[name], options, values },
@@ -149,7 +154,7 @@ export const SIGNAL_CASES = {
       signalToNoise: 300,
       minArea: 5,
       minRelativeArea: 0.5,
-      keepBackground: beside({ baseline: false, peakWidth: 2 }, true, crowded([60])),
+      keepBackground: beside({ peakWidth: 6 }, true, [withFront]),
       merge: beside(
         {
           ...asTheyAre,

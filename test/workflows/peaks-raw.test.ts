@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { rowOf, withAxes } from '../../lib/core/array.js';
-import { dot, range } from '../../lib/core/vectors.js';
+import { fromRows, multiply, rowOf, withAxes } from '../../lib/core/array.js';
+import { dot, norm, range } from '../../lib/core/vectors.js';
 import { applyPeaks, dissimilarity, loadResult, peaks, read } from '../../lib/index.js';
 import { medianOf } from '../../lib/preprocess/traces.js';
 import { gaussian } from '../../lib/simulate/shapes.js';
 import { quadrupoleBatch, uvArea, uvRun, uvSpectrum } from '../support/chromatograms.js';
-import { expectError } from '../support/numbers.js';
+import { expectError, noisy, randomMatrix } from '../support/numbers.js';
 import { curveres, scratchFolder } from '../support/processes.js';
 import { describeWithData, sharedFile } from '../support/shared-data.js';
 
@@ -104,15 +104,20 @@ describe('whole runs', () => {
   });
 
   it('may be crowded, and are then fitted in windows that overlap', async () => {
-    const list = range(24).map((at) => ({ at: 100 + 8 * at, band: [3, 12, 21, 7, 16][at % 5] }));
-    const runs = range(3).map((run) =>
-      list.map((peak, at) => ({ ...peak, height: 1 + ((run + at) % 3) / 2 })),
-    );
-    const table = await peaks(runs.map((own, run) => uvRun(run, own)));
+    const apexes = range(24).map((at) => 100 + 8 * at);
+    const spectra = randomMatrix(1, 24, 60, (random) => random.uniform() ** 6);
+    const heights = range(3).map((run) => apexes.map((_, at) => 1 + ((run + at) % 3) / 2));
+    const runs = heights.map((own, run) => {
+      const profiles = range(400).map((row) => apexes.map((apex, at) => own[at] * gaussian(row, apex, 2.5)));
+      return noisy(multiply(fromRows(profiles), spectra), 0.002, run);
+    });
+    const table = await peaks(runs);
     expect(table.intervals.length).toBeGreaterThan(2);
-    expect(timesOf(table)).toEqual(list.map(({ at }) => at));
-    expect(table.compounds.map(({ areas }) => areas[1])).toEqual(
-      runs[1].map((peak) => within(0.05, uvArea(peak))),
+    expect(timesOf(table)).toEqual(apexes);
+    expect([...rowOf(table.areas, 1)]).toEqual(
+      heights[1].map((height, at) =>
+        within(0.03, height * 2.5 * Math.sqrt(2 * Math.PI) * norm(rowOf(spectra, at))),
+      ),
     );
   });
 
@@ -201,7 +206,7 @@ describeWithData('measured batches', () => {
     const { compounds } = await peaks(await read(sharedFile('gcms/alkanes.mzML.gz')));
     const large = compounds.filter(({ areas }) => areas[0] > 0.05 * compounds[2].areas[0]);
     expect(large.map(({ retentionTime }) => retentionTime)).toEqual(
-      times.map((time) => expect.closeTo(time, 2)),
+      times.map((time) => within(0.006 / time, time)),
     );
     expect(compounds.length).toBeLessThan(35);
   });

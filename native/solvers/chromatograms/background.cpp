@@ -28,6 +28,7 @@ constexpr double kHumpWeight = 1e-3, kValleyWeight = 0.3;
 // The shortest waves that the curve may follow, in blocks. A suppler one must predict held-out stretches
 // clearly better.
 constexpr std::array kWaves{256.0, 64.0, 24.0, 12.0};
+constexpr double kWavesInRun = 10;
 constexpr size_t kHeldOut = 3;
 constexpr double kWorthwhile = 1.02;
 // The mean of the negative part of a standard normal value.
@@ -79,8 +80,13 @@ class Background {
   // The channels of a group share their weights and their stiffness.
   size_t groupOf(size_t channel) const { return detector_.sticks ? channel : 0; }
   double groupSize() const { return static_cast<double>(channels()) / static_cast<double>(groups_); }
-  // A mass's background changes slowly. Were it to follow a tail, it would do so differently in each mass.
-  size_t waves() const { return detector_.sticks ? 2 : kWaves.size(); }
+  // A mass's background changes slowly, within a few waves in a run. Were it to follow a tail, it would do so
+  // differently in each mass.
+  size_t waves() const {
+    const double shortest =
+        detector_.sticks ? std::min(kWaves[1], static_cast<double>(blocks()) / kWavesInRun) : 0;
+    return std::ranges::count_if(kWaves, [&](double wave) { return wave >= shortest; });
+  }
   double length(size_t b) const { return static_cast<double>(edges_[b + 1] - edges_[b]); }
   double centre(size_t b) const { return static_cast<double>(edges_[b]) + (length(b) - 1) / 2; }
 

@@ -14,6 +14,9 @@ constexpr size_t kScalingRounds = 3, kPowerSteps = 4;
 // second.
 constexpr double kSeenAtOnce = 3, kSeenOverall = 3;
 
+// The share of a spectrum that must lie in the channels that all rows know.
+constexpr double kLeastShared = 0.02;
+
 size_t argMax(const Vector& values) { return std::ranges::max_element(values) - values.begin(); }
 
 std::vector<size_t> channelsWithSignal(const Matrix& x, const Detector& detector) {
@@ -86,7 +89,7 @@ ScaledWindow scaleWindow(const Matrix& x, const Matrix& weights, const Detector&
 Leftover leftoverOf(const Context& context, const Matrix& x, const Matrix& weights,
                     const Matrix& concentrations, const Matrix& spectra, std::span<const size_t> borders) {
   const size_t rows = x.rows(), channels = x.columns();
-  Leftover left{Vector(rows), Vector(rows), {}, Vector(channels), Vector(channels), Vector(channels)};
+  Leftover left{Vector(rows), Vector(rows), {}, {}, Vector(channels), Vector(channels), Vector(channels)};
   Vector follows(rows, 1);
   for (const size_t border : borders.first(borders.size() - 1)) follows[border] = 0;
   Matrix rest = x;
@@ -113,8 +116,9 @@ Leftover leftoverOf(const Context& context, const Matrix& x, const Matrix& weigh
   Vector pull(rows);
   const size_t likest = argMax(left.products);
   pull[likest] = pull[likest - std::min<size_t>(likest, 1)] = 1;
+  Matrix direction;
   for (size_t step = 0; step < kPowerSteps; ++step) {
-    Matrix direction = combineRows(context, rest, asRow(pull));
+    direction = combineRows(context, rest, asRow(pull));
     const double length = std::sqrt(dotRows(direction, 0, direction, 0));
     if (length > 0) direction.scaleRow(0, 1 / length);
     const Matrix profile = projectRows(context, rest, direction);
@@ -124,6 +128,19 @@ Leftover leftoverOf(const Context& context, const Matrix& x, const Matrix& weigh
       pull[i] += follows[i] * left.profile[i - 1];
       pull[i - 1] += follows[i] * left.profile[i];
     }
+  }
+  left.start = left.profile;
+  if (weights.empty()) return left;
+  // Runs that know different channels would get amounts out of all proportion, which a fit is slow to undo.
+  for (size_t i = 0; i < rows; ++i) {
+    const bool isScanned = *std::ranges::max_element(weights.span(i)) == 1;
+    for (size_t j = 0; j < channels && isScanned; ++j) {
+      if (weights(i, j) < 1) direction(0, j) = 0;
+    }
+  }
+  if (dotRows(direction, 0, direction, 0) > kLeastShared) {
+    const Matrix start = projectRows(context, rest, direction);
+    left.start.assign(start.row(0), start.row(0) + rows);
   }
   return left;
 }

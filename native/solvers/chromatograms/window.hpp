@@ -24,6 +24,7 @@ ScaledWindow scaleWindow(const Matrix& x, const Matrix& weights, const Detector&
 struct Leftover {
   std::vector<double> squares, products;  // of each row, and of each row with the one before
   std::vector<double> profile;            // the rows along the spectrum that has the largest sum of products
+  std::vector<double> start;  // the same from the channels that all rows know, to start a component from
   // Each channel's largest residual, its row, and the sum of squares of all its residuals.
   std::vector<double> largest, largestAt, channelSquares;
 };

@@ -43,7 +43,10 @@ async function warpsByLandmarks(batch: Unaligned, anchors: Anchors, onRun: () =>
     const { apexes, spectra } = outlines[run];
     const { warp, matched } = anchors.warpOf(
       [...apexes].flatMap((row, at) =>
-        landmarkAt(indexOfValue(clock, valueAt(selection.times[run], row)), rowOf(spectra, at)),
+        landmarkAt(
+          indexOfValue(clock, valueAt(selection.times[run], row)),
+          selection.shared(rowOf(spectra, at)),
+        ),
       ),
     );
     warps[run] = warp;

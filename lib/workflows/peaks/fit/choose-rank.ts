@@ -47,7 +47,7 @@ export function leftBy({ window, batch, whole }: Job, model: Model): Promise<Lef
 }
 
 /** One more component: grown from what the last model left. */
-async function grow(job: Job, last: Model | undefined, { profile }: Leftover) {
+async function grow(job: Job, last: Model | undefined, { start: profile }: Leftover) {
   const { window, settings } = job;
   const stop = {
     maxIterations: settings.maxIterations,

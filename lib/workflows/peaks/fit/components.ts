@@ -65,20 +65,37 @@ function joined(a: Component, b: Component): Component {
   return { ...stronger, known: known?.known, members: [...a.members, ...b.members], spectrum, profile };
 }
 
-/** Whether their sum has a valley between their tops, in the run that holds most of both. */
-function eluteApart(a: Component, b: Component, window: IntervalData): boolean {
+/** The row of the valley between their tops, in the run that holds most of both; undefined if their sum has none. */
+function valleyBetween(a: Component, b: Component, window: IntervalData) {
   const [first, second] = [window.split(a.profile), window.split(b.profile)];
   const run = argMax(first.map((part, at) => Math.min(maxOf(part), maxOf(second[at]))));
-  const [from, to] = [argMax(first[run]), argMax(second[run])].sort((x, y) => x - y);
+  const tops = [argMax(first[run]), argMax(second[run])];
+  const [from, to] = [minOf(tops), maxOf(tops)];
   const between = addScaled(first[run].slice(), second[run], 1).subarray(from, to + 1);
-  return minOf(between) < VALLEY * Math.min(between[0], between[to - from]) - 3 * Math.max(a.noise, b.noise);
+  const level = VALLEY * Math.min(between[0], between[to - from]) - 3 * Math.max(a.noise, b.noise);
+  const lowest = minOf(between);
+  return lowest < level
+    ? { row: from + between.indexOf(lowest), inOrder: tops[0] < tops[1] ? [a, b] : [b, a] }
+    : undefined;
+}
+
+/** Equal spectra let two isomers share a lone peak, or change places. Each peak goes to the one on its side, in place. */
+function sortOutIsomers(a: Component, b: Component, window: IntervalData): void {
+  const valley = valleyBetween(a, b, window);
+  if (!valley) return;
+  const [earlier, later] = valley.inOrder.map(({ profile }) => window.split(profile));
+  earlier.forEach((_, run) => {
+    const parts = [earlier[run].slice(), later[run].slice()];
+    for (const side of [earlier, later]) side[run].fill(0);
+    for (const part of parts) addScaled((argMax(part) <= valley.row ? earlier : later)[run], part, 1);
+  });
 }
 
 function joinTwins(components: Component[], limit: number, window: IntervalData): Component[] {
   const likeness = (a: Component, b: Component) => {
     const alike =
       a.known === undefined || b.known === undefined ? spectralSimilarity(a.spectrum, b.spectrum) : 0;
-    return alike > limit && cosine(a.profile, b.profile) > OVERLAPPING && !eluteApart(a, b, window)
+    return alike > limit && cosine(a.profile, b.profile) > OVERLAPPING && !valleyBetween(a, b, window)
       ? alike
       : 0;
   };
@@ -88,6 +105,10 @@ function joinTwins(components: Component[], limit: number, window: IntervalData)
     const { i, j, alike } = pairs.reduce((best, pair) => (pair.alike > best.alike ? pair : best));
     if (alike <= limit) break;
     left[j] = joined(left[j], left.splice(i, 1)[0]);
+  }
+  for (const [at, a] of left.entries()) {
+    for (const b of left.slice(0, at))
+      if (spectralSimilarity(a.spectrum, b.spectrum) > SAME_SPECTRUM.sharp) sortOutIsomers(a, b, window);
   }
   return left;
 }

@@ -1,6 +1,7 @@
 import { CurveresError } from '../../../core/errors.js';
 import { argMax, maxOf } from '../../../core/vectors.js';
 import { positionsWithin } from '../../../preprocess/crop.js';
+import { summitsOf } from '../../../preprocess/summits.js';
 import { quantileOf } from '../../../preprocess/traces.js';
 import type { Choices, Settings } from '../options.js';
 
@@ -31,6 +32,8 @@ const MARGIN_IN_WIDTHS = 1.25;
 const SHORTEST_IN_WIDTHS = 1.5;
 /** A valley below this share of the lower of the peaks beside it is as good as baseline. */
 const DEEP_VALLEY = 0.1;
+/** A stretch with more summits, each a tenth above its valleys, leaves the fit too few components for its overlaps. */
+const [MOST_SUMMITS, SUMMIT] = [4, 0.1];
 export const OVERLAP_IN_WIDTHS = 2.5;
 
 /** The stretches with signal, each with a margin for its tails. Those that then touch are one. */
@@ -80,7 +83,8 @@ export function cutAtValleys(
     const own = height.subarray(start, end);
     const { row: valley, depth } = deepestValley(own, shortest);
     const isClean = depth < DEEP_VALLEY || (depth < 0.5 && own[valley] <= Math.sqrt(QUIET.factor * noise));
-    if (!isClean && end - start <= Math.max(longest * width, 2 * shortest)) {
+    const isCrowded = summitsOf(own.map(Math.log), SUMMIT).length > MOST_SUMMITS;
+    if (!isClean && end - start <= Math.max(isCrowded ? 0 : longest * width, 2 * shortest)) {
       cut.push(span);
       continue;
     }

@@ -77,7 +77,9 @@ export async function prepareBatch(
     // A stored spectrum counts as free of noise.
     landmarkAt(
       indexOfValue(clock, time),
-      spectrum.map((value, channel) => (1e6 * value * detector.floor[0]) / detector.floor[channel]),
+      selection.shared(
+        spectrum.map((value, channel) => (1e6 * value * detector.floor[0]) / detector.floor[channel]),
+      ),
     ),
   );
   const alignment = await matchTimes(unaligned, settings, anchors.flat());

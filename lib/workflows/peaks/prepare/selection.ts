@@ -36,6 +36,8 @@ export class Selection {
   /** Of the caller's runs. */
   readonly lengths: number[];
   private readonly borders: number[];
+  /** For each channel: whether every run has measured it. */
+  private readonly isShared: boolean[];
 
   private constructor(
     readonly store: RunStore,
@@ -53,6 +55,9 @@ export class Selection {
       return { ...surveys[run], totals: totals.subarray(start, end), known: known.subarray(start, end) };
     });
     this.channels = store.runs[0].shape[1];
+    this.isShared = range(this.channels).map((channel) =>
+      this.surveys.every(({ highest }) => highest[channel] > -Infinity),
+    );
     this.channelAxis = store.runs[0].axes?.[1] ?? {};
     this.lengths = store.runs.map(({ shape }) => shape[0]);
     this.borders = bordersOf(this.lengths);
@@ -99,6 +104,11 @@ export class Selection {
 
   replace(at: number, values: Float64Array): void {
     this.store.replace(this.places[at].run, this.places[at].start, values);
+  }
+
+  /** A spectrum in the channels that every run has measured. */
+  shared(spectrum: Float64Array): Float64Array {
+    return this.isShared.includes(false) ? spectrum.filter((_, channel) => this.isShared[channel]) : spectrum;
   }
 
   /** The selected run that the caller names as the reference. */
