@@ -36,7 +36,7 @@ function onAbort(signal: AbortSignal, action: () => void): () => void {
 }
 
 /**
- * Runs a native operation (native/addon/op_*.cpp) on the pool. A request holds numbers, booleans, text,
+ * Runs a native operation (native/addon/op_*.cpp) on the pool. A request holds numbers, booleans, text, bytes,
  * Float64Arrays, matrices, handles and objects of these; all but the handles are copied before this returns.
  */
 export function callNative<Result>(

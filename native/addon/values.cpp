@@ -15,6 +15,10 @@ Record::Value toValue(const Napi::Value& value) {
     require(heldMatrix(value) != nullptr, "a matrix that was not yet released");
     return Record::SharedMatrix(heldMatrix(value));
   }
+  if (value.IsTypedArray() && value.As<Napi::TypedArray>().TypedArrayType() == napi_uint8_array) {
+    const auto bytes = value.As<Napi::Uint8Array>();
+    return std::string(reinterpret_cast<const char*>(bytes.Data()), bytes.ElementLength());
+  }
   if (value.IsTypedArray()) {
     const Napi::Float64Array values = asDoubles(value);
     return std::vector<double>(values.Data(), values.Data() + values.ElementLength());

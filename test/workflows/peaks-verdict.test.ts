@@ -192,7 +192,7 @@ describe('the verdicts of peaks', () => {
       reasons: expect.stringMatching(/saturated/),
       'area run 0': '',
     });
-    expect(await peaksReport(table)).toMatch(/Doubtful: .*Component 2: The detector is saturated/s);
+    expect(await peaksReport(table)).toMatch(/Doubtful: .*The detector is saturated under it/s);
     const unjudged = (judged) => ({ ...judged, verdict: undefined });
     const stored = { ...unjudged(table), compounds: table.compounds.map(unjudged) };
     expect(await peaksReport(stored)).not.toMatch(/Doubtful: /);

@@ -39,9 +39,9 @@ it('tells a mass without ions from one that was not scanned', () => {
   ];
   const store = RunStore.of([
     runOn(MZ, [49, 50, 51, 52, 53, 56, 90], [[1, 1, 1, 1, 1, 1, 1]]),
-    runOn(MZ, [50, 52, 53], rare),
+    runOn(MZ, [50, 52, 53], rare, { masses: { binWidth: 1 } }),
     runOn(MZ, [50, 52, 53], rare, { masses: { scanned: [40, 54] } }),
-    runOn(MZ, [50, 52, 53], [[1, 1, 7]]),
+    runOn(MZ, [50, 52, 53], rare),
   ]);
   expect(
     tableOf(store)

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Option, type Command } from 'commander';
 import { ALIGN_METHODS } from '../../preprocess/align/warping.js';
 import { resolveBatch } from '../../workflows/peaks/peaks.js';
@@ -42,6 +43,8 @@ async function runPeaks(files: string[], flags: PeaksFlags, optionNames: string[
       : isPlain
         ? findCompounds
         : (await import('../peaks/analyse.js')).analyseBatch;
+  // Most of a batch's time is native. V8's optimiser would spend more on inlining than that saves: a tenth of the whole.
+  setFlagsFromString('--no-turbo-inlining');
   await writeOutcome(await find(files, flags, optionNames), flags);
 }
 

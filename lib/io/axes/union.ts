@@ -38,7 +38,7 @@ export function massStep(run: ChannelledRun): number | undefined {
   return run.masses?.binWidth ?? (nominal && valuesOf(run).every(Number.isInteger) ? 1 : undefined);
 }
 
-/** The range that a run measured. An outer channel that is empty in most scans marks no end of the scan. */
+/** The range that a run measured. Where centroids made the channels, an outer one that is mostly empty marks no end. */
 function measuredRange(run: ChannelledRun): [number, number] {
   const { shape, data, masses } = run;
   const values = valuesOf(run);
@@ -46,8 +46,7 @@ function measuredRange(run: ChannelledRun): [number, number] {
   const half = (massStep(run) ?? 0) / 2;
   if (masses?.scanned)
     return [Math.min(low, masses.scanned[0] - half), Math.max(high, masses.scanned[1] + half)];
-  const { name, unit } = channelsOf(run);
-  if (!half && (name ?? unit ?? !values.every(Number.isInteger))) return [low, high];
+  if (!masses) return [low, high];
   const counted = new Uint32Array(shape[1]);
   for (let cell = 0; cell < data.length; cell++) if (data[cell] !== 0) counted[cell % shape[1]]++;
   const slack = emptyStretch(values.filter((_, column) => counted[column] > 0));

@@ -2,6 +2,7 @@ import { formatShape } from '../../core/array.js';
 import { CurveresError, throwIfAborted } from '../../core/errors.js';
 import type { Dataset, Format } from '../dataset.js';
 import type { TracedRun } from '../masses/extract.js';
+import { likeFirst } from '../text/like-first.js';
 import { recognise } from './recognise.js';
 import { malformed, optionName } from './problems.js';
 import type { CheckedOptions } from './options.js';
@@ -9,7 +10,7 @@ import { Reading } from './reading.js';
 import { collect, withSource } from './source.js';
 import { transposedInSlices } from './transpose.js';
 
-const FILES_AT_ONCE = 3;
+const FILES_AT_ONCE = 4;
 
 /** What is left to do when the channels are settled. */
 async function oriented(dataset: Dataset, reading: Reading): Promise<Dataset> {
@@ -55,11 +56,13 @@ const isTraced = (dataset: Dataset): dataset is TracedRun => 'traced' in dataset
 async function* eachContents(paths: string[], options: CheckedOptions): AsyncGenerator<Dataset> {
   const stop = new AbortController();
   const signal = AbortSignal.any([stop.signal, ...(options.signal ? [options.signal] : [])]);
+  const careful = (path: string) => readContents(path, { ...options, signal });
+  const readOne = paths.length > 2 ? likeFirst(careful, { ...options, signal }) : careful;
   const open: Promise<Dataset>[] = [];
   try {
     for (const [index, path] of paths.entries()) {
       while (open.length < FILES_AT_ONCE && index + open.length < paths.length) {
-        const next = readContents(paths[index + open.length], { ...options, signal });
+        const next = readOne(paths[index + open.length]);
         // Its failure counts when its turn comes.
         next.catch(() => undefined);
         open.push(next);

@@ -74,7 +74,7 @@ export interface PeakInterval {
   components: number;
   /** The model with which it was fitted. */
   model?: IntervalModel;
-  /** Its lack of fit, a fraction; NaN unless it was fitted. */
+  /** Its lack of fit with the data weighted by their noise, a fraction; NaN unless it was fitted. */
   lackOfFit: number;
   /** Each number of components that was tried. */
   trials: RankTrial[];

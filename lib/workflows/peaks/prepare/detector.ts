@@ -20,7 +20,7 @@ export interface Detector extends NoiseModel {
   delays?: Float64Array;
 }
 
-const SAMPLE = { runs: 3, traces: 5, points: 500, peaks: 24 };
+const SAMPLE = { runs: 3, traces: 3, points: 500, peaks: 24 };
 /** No detector spans more: data without noise are given this much, as a share of their largest value. */
 const LEAST_NOISE = 1e-6;
 /** Neighbouring channels of an optical spectrum correlate more than this; those of a mass spectrum do not. */

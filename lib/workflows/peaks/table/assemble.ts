@@ -1,6 +1,6 @@
-import { fromRows, withAxes } from '../../../core/array.js';
+import { fromRows, withAxes, type NdArray } from '../../../core/array.js';
 import { brief, plural } from '../../../core/describe.js';
-import { addScaled, range } from '../../../core/vectors.js';
+import { addScaled, maxOf, range } from '../../../core/vectors.js';
 import { describeReason } from '../../../core/verdict.js';
 import { medianOf } from '../../../preprocess/traces.js';
 import type { Fitted } from '../fit/fit-batch.js';
@@ -8,12 +8,27 @@ import type { Settings } from '../options.js';
 import { rowsIn } from '../prepare/cut-intervals.js';
 import type { Detector } from '../prepare/detector.js';
 import { BRIDGED, MISSING, SATURATED } from '../prepare/unknown-cells.js';
-import type { JudgedPeaksResult, PeakInterval } from '../result.js';
+import type { BackgroundSignal, JudgedPeaksResult, Omission, PeakInterval } from '../result.js';
+import { FRONT } from './background.js';
 import type { Rows } from './choose-rows.js';
 import { withConcentrations } from './profiles.js';
 import type { SortedPieces } from './sort-pieces.js';
 import { tableVerdict } from './table-verdict.js';
 import { tabulate } from './tabulate.js';
+
+/** Background with this share of the largest compound's area may be compounds on a baseline that is too high. */
+const RIVAL = 0.25;
+
+function rivalsAmong(background: readonly BackgroundSignal[], { data }: NdArray): Omission[] {
+  const least = RIVAL * (maxOf(data.map((area) => area || 0)) ?? 0);
+  return background
+    .filter(({ areas, reason }) => reason !== FRONT && areas.some((area) => area > least))
+    .map(({ retentionTime, width, reason }) => ({
+      from: retentionTime - width,
+      to: retentionTime + width,
+      reason,
+    }));
+}
 
 function describeNoise({ floor, gain, span, threshold, skew }: Detector): string[] {
   const kinds = [
@@ -75,7 +90,7 @@ export async function assemble(
   const verdict = tableVerdict({
     compounds,
     intervals,
-    dropped: lost,
+    dropped: [...lost, ...rivalsAmong(background, resolution.areas)],
     saturated: marked(SATURATED),
     assumed: store.about.warnings,
     strained: batch.strained,

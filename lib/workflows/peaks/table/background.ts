@@ -21,6 +21,9 @@ const DIP = { widths: 2, share: 0.15, noise: 6 };
 /** Bleed has the spectrum of the background, and is broad or stands no higher than a few times that. */
 const BLEED = { spectrum: 0.9, height: 3, channels: 8 };
 
+export const FRONT =
+  'It comes first, and the signal swings below the baseline beside it, as at a solvent front.';
+
 const heightsOf = ({ piece }: Entry) => piece.profiles.map(({ values }) => maxOf(values) ?? 0);
 
 /** A change of solvent bends the light, so the signal swings both ways. */
@@ -57,8 +60,7 @@ export function backgroundReasons(entries: readonly Entry[], batch: Batch): (str
     if (breadth > BROAD && !sticks)
       return `It is ${brief(breadth, 2)} times as wide as the peaks around it, as what a gradient leaves is.`;
     isFront &&= swings(entry, batch);
-    if (isFront)
-      return 'It comes first, and the signal swings below the baseline beside it, as at a solvent front.';
+    if (isFront) return FRONT;
     return sticks && isBleed(entry, batch, breadth > BROAD)
       ? 'It has the spectrum of the background under it, as bleed has.'
       : undefined;

@@ -49,7 +49,7 @@ function runReasons({ compounds, saturated, assumed }: Outcome): Reason[] {
 
 function intervalReasons({ intervals, dropped }: Outcome): Reason[] {
   const grade = intervals.some(({ status }) => status === 'fitted') ? doubtful : unsound;
-  const named = ({ from, to }: Omission) => `${brief(from)} to ${brief(to)}`;
+  const named = ({ from, to }: Omission) => `${brief(from, 5)} to ${brief(to, 5)}`;
   const failures = intervals
     .filter(({ status }) => status === 'failed')
     .map((interval) =>
