@@ -138,7 +138,7 @@ export function croppedBlanks(blanks: Dataset[], run: Outline, columns: Interval
   });
 }
 
-export function withoutBlanks<Run extends NdArray>(run: Run, blanks: Dataset[]): Run {
+function withoutBlanks<Run extends NdArray>(run: Run, blanks: Dataset[]): Run {
   return blanks.reduce((rest, blank) => ({ ...rest, ...subtractBlank(rest, blank) }), run);
 }
 

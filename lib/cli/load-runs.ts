@@ -1,13 +1,15 @@
-import type { Axis, NdArray } from '../core/array.js';
+import type { Axis } from '../core/array.js';
 import { commonChannels, inLineWith } from '../io/axes/channels.js';
 import { massStep, placed, placementOn, unionOf } from '../io/axes/union.js';
 import type { Dataset, Outline } from '../io/dataset.js';
 import { asRow } from '../io/reading/runs.js';
 import { peek } from '../io/reading/source.js';
+import { subtractInPlace } from '../preprocess/baseline/blank.js';
 import { crop } from '../preprocess/crop.js';
+import { refuseInfinity } from '../preprocess/traces.js';
 import { RunCollector, RunStore } from '../workflows/peaks/prepare/run-store.js';
 import { InputFiles, type InputFlags } from './input-files.js';
-import { about, croppedBlanks, labelsOf, prepareInputs, withoutBlanks, type Inputs } from './inputs.js';
+import { about, croppedBlanks, labelsOf, prepareInputs, type Inputs } from './inputs.js';
 import { printNotice } from './terminal.js';
 
 export interface StoredInputs extends Pick<Inputs, 'labels' | 'record' | 'paths'> {
@@ -70,12 +72,15 @@ export async function loadRunStore(files: string[], flags: InputFlags): Promise<
   const store = RunStore.joined(collector.runs, union, (run) => outlines[run].path);
 
   const blanks = croppedBlanks(wholeBlanks, uncropped[0], columns).map((blank) =>
-    onChannels(blank, store.runs[0].axes?.[1]),
+    refuseInfinity(onChannels(blank, store.runs[0].axes?.[1]), blank.path),
   );
   const unit = outlines.find((outline) => outline.unit)?.unit;
   for (const [index, { axes }] of blanks.length > 0 ? store.runs.entries() : []) {
-    const run: NdArray & { unit?: string } = { ...store.rows(index), axes, unit };
-    store.replace(index, 0, about(outlines[index].path, () => withoutBlanks(run, blanks)).data);
+    // The store owns its runs, so one that it holds in doubles is changed where it lies.
+    const run = { ...store.rows(index), axes };
+    for (const blank of blanks)
+      about(outlines[index].path, () => subtractInPlace(run, blank, [unit, blank.unit]));
+    if (run.data.buffer !== store.runs[index].data.buffer) store.replace(index, 0, run.data);
   }
   return { store, labels: labelsOf(outlines.slice(0, input.fileCount)), record, paths };
 }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstring>
 #include <string>
 
 #include "addon/operation.hpp"
@@ -9,11 +10,14 @@ namespace {
 
 constexpr size_t kFewestRows = 3;
 
+// UTF-16 is little-endian here, as every supported processor is.
 std::u16string charactersOf(const std::string& bytes, bool wide) {
   std::u16string text(wide ? bytes.size() / 2 : bytes.size(), 0);
-  const auto byteAt = [&](size_t at) { return static_cast<unsigned char>(bytes[at]); };
-  for (size_t at = 0; at < text.size(); ++at)
-    text[at] = wide ? static_cast<char16_t>(byteAt(2 * at) | byteAt(2 * at + 1) << 8) : byteAt(at);
+  if (wide) {
+    std::memcpy(text.data(), bytes.data(), 2 * text.size());
+  } else {
+    std::ranges::transform(bytes, text.begin(), [](char byte) { return static_cast<unsigned char>(byte); });
+  }
   return text;
 }
 

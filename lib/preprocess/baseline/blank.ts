@@ -63,6 +63,18 @@ export function subtractBlank(data: ArrayInput, blank: ArrayInput): NdArray {
     refuseInfinity(toSignals(data), 'data'),
     refuseInfinity(toArray(blank, 'blank'), 'blank'),
   ];
+  return subtractInPlace({ ...array, data: array.data.slice() }, given, [
+    valueUnitOf(data),
+    valueUnitOf(blank),
+  ]);
+}
+
+/** The same on checked arrays, with the units of their values. */
+export function subtractInPlace(
+  array: NdArray,
+  given: NdArray,
+  [unit, blankUnit]: (string | undefined)[],
+): NdArray {
   const [rows = 1, channels] = [array.shape.at(-2), array.shape[array.shape.length - 1]];
   const blankRows = given.shape.at(-2) ?? 1;
   const times = array.axes?.at(-2)?.values;
@@ -75,7 +87,7 @@ export function subtractBlank(data: ArrayInput, blank: ArrayInput): NdArray {
     );
   }
   const names = ['the data', 'the blank'] as const;
-  const scaled = inValueUnit(given, valueUnitOf(blank), valueUnitOf(data), names);
+  const scaled = inValueUnit(given, blankUnit, unit, names);
   const onChannels = pairChannels(scaled, array.axes?.at(-1), names);
   const paired = blankRows > 1 ? pairRows(onChannels, array.axes?.at(-2), names) : onChannels;
   const blankTimes = paired.axes?.at(-2)?.values;
@@ -84,8 +96,8 @@ export function subtractBlank(data: ArrayInput, blank: ArrayInput): NdArray {
       ? placesIn(blankTimes, times)
       : range(rows).map((row) => (blankRows === 1 ? 0 : row));
 
-  const result = array.data.slice();
+  const result = array.data;
   for (let row = 0; row < result.length / channels; row++)
     subtractBetween(result, row * channels, paired.data, places[row % rows], channels);
-  return { ...array, data: result };
+  return array;
 }

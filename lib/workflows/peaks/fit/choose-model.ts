@@ -81,7 +81,10 @@ export async function chooseModel(
   }
   if (window.runs.length < 2)
     return { name: 'mcr-als', model: free, reason: 'One run allows no stricter model.' };
-  const first = await unlessRefused(window.fit(free, BRIEFLY, { trilinear: true }));
+  // Where the residuals are far more than noise, their own shapes already differ by more than the margin.
+  const first =
+    left.structure < HOPELESS * margin &&
+    (await unlessRefused(window.fit(free, BRIEFLY, { trilinear: true })));
   const model =
     first && first.rss <= fitted.rss + HOPELESS * margin && (await unlessRefused(sharedShapes(first)));
   return model && model.rss <= fitted.rss + margin

@@ -1,4 +1,5 @@
 import { yieldIfDue } from '../../../core/time-slices.js';
+import { range } from '../../../core/vectors.js';
 import { runBatch } from '../../../engine/batch.js';
 import { valueAt } from '../../../preprocess/traces.js';
 import type { Settings } from '../options.js';
@@ -53,15 +54,19 @@ export async function fitIntervals(
   const claims = spans.map((span) =>
     batch.outlines.map(({ energy }, run) => batch.coverage.claimRows(run, span, energy)),
   );
-  const fits = await runBatch(spans.length, settings, async (index, each) => {
+  // The longest come first, so that no thread is left alone with one at the end.
+  const order = range(spans.length).sort(
+    (a, b) => spans[b].end - spans[b].start - (spans[a].end - spans[a].start),
+  );
+  const fits: IntervalFit[] = [];
+  await runBatch(spans.length, settings, async (at, each) => {
+    const index = order[at];
     const { start, end, components, model } = spans[index];
     const { seeds, fit: earlier } = given(spans[index], index);
     const request = { index, components, model, seeds, rows: claims[index], middle: (start + end) >> 1 };
     const fit = earlier ?? (await fitInterval(batch, request, settings, each));
     done();
-    return fit.pieces.length === 0
-      ? fit
-      : { ...fit, pieces: fit.pieces.map((piece) => ({ ...piece, intervals: [index] })) };
+    fits[index] = { ...fit, pieces: fit.pieces.map((piece) => ({ ...piece, intervals: [index] })) };
   });
   return { batch, spans, longest, fits };
 }

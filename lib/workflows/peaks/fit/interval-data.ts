@@ -162,7 +162,8 @@ export class IntervalData {
       concentrationPlan,
       spectraPlan,
       stop,
-      accelerate,
+      // One component settles in fewer iterations than it takes to judge an extrapolated fit.
+      accelerate: accelerate && components > 1,
       weights,
     };
     const fit = await runAls(x, request, { ...x.execution, maxIterations: stop.maxIterations });

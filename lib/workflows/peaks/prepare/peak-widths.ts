@@ -6,7 +6,7 @@ import type { Settings } from '../options.js';
 import { rateGroups, scanStep } from './run-times.js';
 import type { Selection } from './selection.js';
 
-const SAMPLED_RUNS = 4;
+const SAMPLED_RUNS = 3;
 /** The summits that count: the highest few of a run, down to this share of its highest. */
 const CLEAR = { most: 20, share: 0.02 };
 /** Widths follow time if so many peaks show it, this share of them lies near one line, and its ends differ by this factor. */
