@@ -62,6 +62,8 @@ export interface Correction {
   /** How many scans later to read each channel. */
   delays?: Float64Array;
   baseline: boolean;
+  /** The size below which the detector wrote 0, if what that hides is to be filled in; else 0. */
+  threshold: number;
   /** How many spectra of the background to return, evenly spread over the run. */
   levels: number;
 }

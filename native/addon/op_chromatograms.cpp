@@ -7,6 +7,7 @@
 #include "solvers/chromatograms/background.hpp"
 #include "solvers/chromatograms/lone_peak.hpp"
 #include "solvers/chromatograms/survey.hpp"
+#include "solvers/chromatograms/threshold.hpp"
 #include "solvers/chromatograms/window.hpp"
 
 // The passes of `peaks` over whole runs, and over one interval of them all.
@@ -70,8 +71,12 @@ const Operation kCorrectRun("correctRun", [](Context& context, const Record& req
   Matrix x = std::move(request.writable("x"));
   const Vector& widths = numbersFor(request, "widths", x.rows());
   bridgeGaps(x);
-  if (request.has("delays")) x = delayChannels(x, numbersFor(request, "delays", x.columns()));
   Vector totals = rowSums(x);
+  // Where single counts pass the threshold, it hides nothing.
+  if (const double threshold = request.number("threshold");
+      detector.gain > 0 && threshold > 2 * detector.gain)
+    fillBelowThreshold(x, threshold, detector.gain);
+  if (request.has("delays")) x = delayChannels(x, numbersFor(request, "delays", x.columns()));
   Matrix background, levels(std::min(request.count("levels"), x.rows()), x.columns());
   if (request.flag("baseline")) {
     background = backgroundOf(context, x, widths, detector);

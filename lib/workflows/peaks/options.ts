@@ -122,7 +122,7 @@ export const peaksOptions = z.strictObject({
   /** The number of components or the model for single intervals, each named by a time within it. */
   overrides: z.array(override).default([]),
   /** The most components tried in an interval. */
-  maxComponents: count.max(40).default(10),
+  maxComponents: count.max(40).default(24),
   /**
    * The least height of a compound in its best run, over the noise.
    * @placeholder ratio
@@ -142,7 +142,7 @@ export const peaksOptions = z.strictObject({
   keepBackground: z.boolean().default(false),
   /** Joins the parts of a compound on both sides of a boundary, and those that drift has put apart in different runs. */
   merge: z.boolean().default(true),
-  /** Measures how far each compound could move among answers that fit equally well. */
+  /** Measures how far each compound could move among answers that fit equally well, in intervals of up to six components. */
   ambiguity: z.boolean().default(true),
   /**
    * Named spectra to match the compounds with, as `readLibrary` gives them.

@@ -55,23 +55,21 @@ export async function chooseModel(
   const stop = { maxIterations: settings.maxIterations, tolerance: settings.tolerance };
   const [components] = rough.spectra.shape;
   const fitted = await window.fit(rough, stop);
-  // Mass spectra are mostly zeros, which hold a fit in place. Continuous ones leave it free to drift.
-  const drifts = components > 1 && !batch.detector.sticks;
-  const purified = async (model: Model, trilinear: boolean) => {
-    if (!drifts) return model;
-    const start = { spectra: purestSpectra(model, left.ripple) };
-    const finished = await unlessRefused(window.fit(start, BRIEFLY, { trilinear, accelerate: false }));
-    return finished ? { ...finished, converged: model.converged } : model;
-  };
-  const free = await purified(fitted, false);
+  const { sticks } = batch.detector;
   const absorbed = components * window.rows * Math.min(left.deviation, 1) ** 2;
   const margin = ALLOWANCE * absorbed + SHAPE_ERROR ** 2 * sum(whole.squares);
-  const sharedShapes = async (start: Model) => {
-    const model = await window.fit(start, stop, { trilinear: true });
-    // Even a shared shape leaves the answer open where the runs hold one compound each.
-    const rotated = await purified(model, true);
-    return rotated.rss <= model.rss + margin ? rotated : model;
+  const purified = async (model: Model, trilinear: boolean) => {
+    if (components === 1) return model;
+    const start = { spectra: purestSpectra(model, left.ripple, sticks) };
+    const finished = await unlessRefused(window.fit(start, BRIEFLY, { trilinear, accelerate: false }));
+    // Purer free profiles always meet the constraints. Anything else must show that it does.
+    const holds = finished && ((!trilinear && !sticks) || finished.rss <= model.rss + margin);
+    return holds ? { ...finished, converged: model.converged } : model;
   };
+  const free = await purified(fitted, false);
+  // Even a shared shape leaves the answer open where the runs hold one compound each.
+  const sharedShapes = async (start: Model) =>
+    purified(await window.fit(start, stop, { trilinear: true }), true);
   if (imposed) {
     const model =
       imposed === 'mcr-als'

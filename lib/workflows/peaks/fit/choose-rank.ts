@@ -121,7 +121,9 @@ export async function chooseRank(
     distorted = !step.decisive && (distorted || step.slight);
     const more = candidate.peaks - (best?.peaks ?? 0);
     const grows = more > 0 || (more === 0 && undwarfed(candidate) > undwarfed(best));
-    if (!best || imposed || (step.clear && grows && !distorted)) best = candidate;
+    // Masses are a sharper test than wavelengths, so among many equal compounds one need not stand out.
+    const counts = step.clear || (step.real && more > 0 && job.batch.detector.sticks);
+    if (!best || imposed || (counts && grows && !distorted)) best = candidate;
     idle = best === candidate || (step.promising && !distorted) ? 0 : idle + (step.real ? 1 : PATIENCE);
   }
   return { best, trials };

@@ -59,6 +59,8 @@ export interface IntervalRequest extends Choices, Cut {
 const OVERLAPPED = 0.05;
 /** A rough fit is poor from this lack of fit on. */
 const POOR_FIT = 0.1;
+/** The search among the rotations of more components takes longer than all the rest. */
+const MOST_ROTATED = 6;
 
 function unfitted(status: 'empty' | 'failed', reason: string): IntervalFit {
   return { status, reason, components: 0, lackOfFit: NaN, trials: [], pieces: [] };
@@ -66,7 +68,7 @@ function unfitted(status: 'empty' | 'failed', reason: string): IntervalFit {
 
 async function ambiguities({ window, settings }: Job, name: IntervalModel, model: Model): Promise<number[]> {
   const components = range(model.spectra.shape[0]);
-  if (!settings.ambiguity) return components.map(() => NaN);
+  if (!settings.ambiguity || components.length > MOST_ROTATED) return components.map(() => NaN);
   if (components.length === 1 || window.cut.seeds?.[0].known !== undefined) return components.map(() => 0);
   const { rowScales, x } = window.scaled;
   const fit = {

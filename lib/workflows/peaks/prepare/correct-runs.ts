@@ -36,6 +36,7 @@ export function correctRuns(
       delays: detector.delays,
       widths: widthsInRows(widths, times[run], widths.steps[run]),
       baseline: method === undefined,
+      threshold: method === undefined && detector.sticks ? detector.threshold : 0,
       levels: LEVELS,
     };
     const { corrected, ...outline } = await correctRun(data, how, each);
