@@ -1,6 +1,7 @@
 import { range } from '../../lib/core/vectors.js';
 import * as curveres from '../../lib/index.js';
 import { gcmsBatch, gcmsBatchOptions } from '../../lib/simulate/gcms-batch.js';
+import { gaussian } from '../../lib/simulate/shapes.js';
 import { band } from '../calibration/systems.js';
 import { uvRun } from '../support/chromatograms.js';
 import { mapValues, noisy, peaks } from '../support/numbers.js';
@@ -34,7 +35,7 @@ const asTheyAre = { baseline: false, align: false, peakWidth: 9 };
 const stored = await curveres.peaks(batch.data.slice(0, 2), { maxComponents: 1 });
 
 const withFront = uvRun(1, [{ at: 150, band: 6 }], {
-  extra: (row) => band(400, 40, 3)[row] - band(400, 48, 3)[row] / 2,
+  extra: (row) => 0.3 * gaussian(row, 40, 2.5) - 0.15 * gaussian(row, 47, 2),
 });
 
 const method = (name, input, values, options = {}) => ({
@@ -154,7 +155,7 @@ export const SIGNAL_CASES = {
       signalToNoise: 300,
       minArea: 5,
       minRelativeArea: 0.5,
-      keepBackground: beside({ peakWidth: 6 }, true, [withFront]),
+      keepBackground: beside({}, true, [withFront]),
       merge: beside(
         {
           ...asTheyAre,

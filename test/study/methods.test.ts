@@ -37,6 +37,7 @@ const PARTICULAR = {
   parafac2: { datasets: ['cube'] },
   align: { datasets: ['cube'] },
   peaks: { datasets: ['cube'] },
+  applyPeaks: { datasets: ['cube'], startFrom: { method: 'peaks' } },
   crop: { options: { rows: [0, 5] } },
   resample: { options: { rows: [1, 2] } },
   integrate: { options: { regions: [[0, 9]] } },

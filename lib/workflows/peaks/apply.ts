@@ -9,7 +9,7 @@ import { pairChannels } from '../../core/pair-axes.js';
 import { inUnitOf, unitFactor } from '../../core/units.js';
 import { maxOf, norm, scale } from '../../core/vectors.js';
 import { indexOfValue, valueAt } from '../../preprocess/traces.js';
-import { spectralSimilarity } from './fit/components.js';
+import { spectralSimilarity } from './spectra.js';
 import { findIntervals, fitIntervals } from './fit/fit-batch.js';
 import type { Seed } from './fit/interval-data.js';
 import { peaksOptions, type Settings } from './options.js';

@@ -1,6 +1,21 @@
 import { maxOf, minOf, range, sum } from '../../../core/vectors.js';
 import { quantileOf, valueAt } from '../../../preprocess/traces.js';
 import type { RunOutline } from '../prepare/correct-runs.js';
+import type { Detector } from '../prepare/detector.js';
+import type { Selection } from '../prepare/selection.js';
+
+/** The corrected runs with their clock. */
+export interface Unaligned {
+  selection: Selection;
+  detector: Detector;
+  outlines: RunOutline[];
+  /** The common times: those of the reference, continued where other runs last longer. */
+  clock: number[];
+  reference: number;
+  /** A peak's width in rows of the clock: the typical one, and that at each row. */
+  width: number;
+  widths: Float64Array;
+}
 
 /** A run with less than this share of the fullest one's peaks is nearly a blank. */
 const NEARLY_BLANK = 0.25;

@@ -1,9 +1,9 @@
 import { dot, maxOf, range, sum } from '../../../core/vectors.js';
 import { quantileOf, valueAt } from '../../../preprocess/traces.js';
-import type { Piece } from '../fit/fit-interval.js';
 import { reachOf, rowsIn, type Span } from '../prepare/cut-intervals.js';
 import { PAUSE } from '../prepare/run-times.js';
 import type { Selection } from '../prepare/selection.js';
+import type { Profile } from '../table/profiles.js';
 
 /** An area is unknown from this missing share of its peak on. A line across half a peak's width loses about as much. */
 const LOST = 0.03;
@@ -73,7 +73,10 @@ export class Coverage {
   }
 
   /** Whether each run has measured a compound, going by its mean shape in those that have. */
-  runsWith({ profiles, intervals }: Piece, spans: readonly Span[]): boolean[] {
+  runsWith(
+    { profiles, intervals }: { profiles: Profile[]; intervals: number[] },
+    spans: readonly Span[],
+  ): boolean[] {
     const [start, end] = [spans[intervals[0]].start, spans[maxOf(intervals)].end];
     const shape = this.meanOverRuns(
       (run, place) => valueAt(profiles[run].values, place - profiles[run].start) || 0,

@@ -5,24 +5,10 @@ import { range } from '../../../core/vectors.js';
 import { defaultReach } from '../../../preprocess/align/warping.js';
 import { indexOfValue, valueAt } from '../../../preprocess/traces.js';
 import { warpMethodOf, type Settings } from '../options.js';
-import type { RunOutline } from '../prepare/correct-runs.js';
-import type { Detector } from '../prepare/detector.js';
-import type { Selection } from '../prepare/selection.js';
 import { counter } from '../progress.js';
+import type { Unaligned } from './choose-clock.js';
 import { Anchors, landmarkAt, type Landmark } from './landmarks.js';
 import { warpsByMethod } from './warp-by-method.js';
-
-export interface Unaligned {
-  selection: Selection;
-  detector: Detector;
-  outlines: RunOutline[];
-  /** The common times: those of the reference, continued where other runs last longer. */
-  clock: number[];
-  reference: number;
-  /** A peak's width in rows of the clock: the typical one, and that at each row. */
-  width: number;
-  widths: Float64Array;
-}
 
 export interface Alignment {
   /** For each run, its row at each row of the clock. */

@@ -5,7 +5,7 @@ import { warpRun } from '../../../preprocess/align/warp.js';
 import { findWarps, type WarpSettings } from '../../../preprocess/align/warping.js';
 import { blurRun, noiseShareOf } from '../../../preprocess/blur.js';
 import type { Settings } from '../options.js';
-import type { Unaligned } from './match-times.js';
+import type { Unaligned } from './choose-clock.js';
 
 const SEGMENT_IN_WIDTHS = 6;
 /** The energy of one value six deviations high. A run without as much has nothing to align by. */

@@ -2,6 +2,7 @@ import { rowOf } from '../../../core/array.js';
 import { addScaled, argMax, dot, maxOf, minOf, norm, scale, sum } from '../../../core/vectors.js';
 import { LEAST_RELIEF, reliefOf } from '../../../preprocess/baseline/separate-baseline.js';
 import { blurTrace } from '../../../preprocess/blur.js';
+import { cosine, pooledSpectrum, spectralSimilarity } from '../spectra.js';
 import type { Model, IntervalData } from './interval-data.js';
 
 /** One or more components of an interval's model that stand for the same thing. */
@@ -28,6 +29,8 @@ export interface Component {
 const SAME_SPECTRUM = { sharp: 0.998, masses: 0.95, rough: 0.9 };
 /** The cosine between two profiles from which they overlap. */
 const OVERLAPPING = 0.1;
+/** From this cosine on, their times and their amounts in the runs are too alike to tell two compounds from one. */
+const ONE_PROFILE = 0.97;
 /** Two peaks are apart if the signal between them falls to this share of the lower. */
 const VALLEY = 0.9;
 
@@ -35,25 +38,6 @@ const VALLEY = 0.9;
 export const DISTORTION = 0.03;
 /** In peak widths: how far from its usual place a peak is another. */
 const ASTRAY = 2;
-
-export function cosine(a: Float64Array, b: Float64Array): number {
-  return dot(a, b) / (norm(a) * norm(b)) || 0;
-}
-
-/** With one or two channels, a correlation says nothing. */
-export function spectralSimilarity(a: Float64Array, b: Float64Array): number {
-  if (a.length < 3) return cosine(a, b);
-  const [totalA, totalB] = [sum(a), sum(b)];
-  const [spreadA, spreadB] = [dot(a, a) - totalA ** 2 / a.length, dot(b, b) - totalB ** 2 / a.length];
-  return (dot(a, b) - (totalA * totalB) / a.length) / Math.sqrt(spreadA * spreadB) || 0;
-}
-
-/** The one spectrum closest to several, each weighted by its amount. */
-export function pooledSpectrum(parts: readonly { spectrum: Float64Array; amount: number }[]): Float64Array {
-  const pooled = new Float64Array(parts[0].spectrum.length);
-  for (const { spectrum, amount } of parts) addScaled(pooled, spectrum, amount);
-  return scale(pooled, 1 / norm(pooled));
-}
 
 function joined(a: Component, b: Component): Component {
   const known = [a, b].find((part) => part.known !== undefined);
@@ -93,11 +77,10 @@ function sortOutIsomers(a: Component, b: Component, window: IntervalData): void 
 
 function joinTwins(components: Component[], limit: number, window: IntervalData): Component[] {
   const likeness = (a: Component, b: Component) => {
-    const alike =
-      a.known === undefined || b.known === undefined ? spectralSimilarity(a.spectrum, b.spectrum) : 0;
-    return alike > limit && cosine(a.profile, b.profile) > OVERLAPPING && !valleyBetween(a, b, window)
-      ? alike
-      : 0;
+    if (a.known !== undefined && b.known !== undefined) return 0;
+    const [alike, overlap] = [spectralSimilarity(a.spectrum, b.spectrum), cosine(a.profile, b.profile)];
+    if (overlap > ONE_PROFILE && a.known === b.known) return 1;
+    return alike > limit && overlap > OVERLAPPING && !valleyBetween(a, b, window) ? alike : 0;
   };
   const left = [...components];
   while (left.length > 1) {

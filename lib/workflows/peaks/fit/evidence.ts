@@ -1,7 +1,8 @@
 import { dot, mean, norm, sum } from '../../../core/vectors.js';
 import { SHAPE_ERROR } from './choose-model.js';
 import type { Job } from './choose-rank.js';
-import { cosine, type Component } from './components.js';
+import { type Component } from './components.js';
+import { cosine } from '../spectra.js';
 import type { IntervalData } from './interval-data.js';
 import { SIGNIFICANT, type Leftover } from './leftover.js';
 

@@ -12,7 +12,7 @@ import type { CompoundFlag, PeakInterval } from '../result.js';
 import type { Profile } from '../table/profiles.js';
 import { chooseModel } from './choose-model.js';
 import { chooseRank, evaluateModel, leftBy, unlessRefused, type Job } from './choose-rank.js';
-import { cosine } from './components.js';
+import { cosine } from '../spectra.js';
 import { evidenceOf, type Evidence } from './evidence.js';
 import { IntervalData, profileConstraints, type Cut, type Model } from './interval-data.js';
 import { leftoverOf } from './leftover.js';

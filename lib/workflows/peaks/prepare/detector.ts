@@ -6,7 +6,7 @@ import type { Execution } from '../../../engine/call.js';
 import { peakFigures, quietNoise, type NoiseModel, type PeakFigures } from '../../../engine/chromatograms.js';
 import { noiseModelOf } from '../../../preprocess/noise.js';
 import { medianOf, quantileOf } from '../../../preprocess/traces.js';
-import { spectralSimilarity } from '../fit/components.js';
+import { spectralSimilarity } from '../spectra.js';
 import type { PeakWidths } from './peak-widths.js';
 import type { Selection } from './selection.js';
 import type { UnknownCells } from './unknown-cells.js';

@@ -4,7 +4,7 @@ import { argMax, dot, maxOf, minOf, norm, range, scale, sum } from '../../../cor
 import { noiseOf } from '../../../preprocess/noise.js';
 import { crossing } from '../../../preprocess/summits.js';
 import { valueAt } from '../../../preprocess/traces.js';
-import { spectralSimilarity } from '../fit/components.js';
+import { spectralSimilarity } from '../spectra.js';
 import { backgroundAt } from '../fit/interval-data.js';
 import { rowsIn, type Span } from '../prepare/cut-intervals.js';
 import type { Batch } from '../prepare/prepare-batch.js';

@@ -1,7 +1,7 @@
 import { brief, percent } from '../../../core/describe.js';
 import { maxOf } from '../../../core/vectors.js';
 import { doubtful, toVerdict, unsound, type Reason, type Verdict } from '../../../core/verdict.js';
-import { cosine, spectralSimilarity } from '../fit/components.js';
+import { cosine, spectralSimilarity } from '../spectra.js';
 import type { Piece } from '../fit/fit-interval.js';
 import type { Compound } from '../result.js';
 

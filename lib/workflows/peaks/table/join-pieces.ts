@@ -1,5 +1,5 @@
 import { addScaled, dot, maxOf, norm, sum } from '../../../core/vectors.js';
-import { cosine, pooledSpectrum, spectralSimilarity } from '../fit/components.js';
+import { cosine, pooledSpectrum, spectralSimilarity } from '../spectra.js';
 import type { Piece } from '../fit/fit-interval.js';
 import type { Span } from '../prepare/cut-intervals.js';
 import type { Profile } from './profiles.js';

@@ -2,7 +2,7 @@ import { brief } from '../../../core/describe.js';
 import { yieldIfDue } from '../../../core/time-slices.js';
 import { LEAST_RELIEF, reliefOf } from '../../../preprocess/baseline/separate-baseline.js';
 import { valueAt } from '../../../preprocess/traces.js';
-import { spectralSimilarity } from '../fit/components.js';
+import { spectralSimilarity } from '../spectra.js';
 import type { IntervalFit, Piece } from '../fit/fit-interval.js';
 import type { Settings } from '../options.js';
 import type { Span } from '../prepare/cut-intervals.js';
