@@ -29,8 +29,6 @@ export interface Component {
 const SAME_SPECTRUM = { sharp: 0.998, masses: 0.95, rough: 0.9 };
 /** The cosine between two profiles from which they overlap. */
 const OVERLAPPING = 0.1;
-/** From this cosine on, their times and their amounts in the runs are too alike to tell two compounds from one. */
-const ONE_PROFILE = 0.97;
 /** Two peaks are apart if the signal between them falls to this share of the lower. */
 const VALLEY = 0.9;
 
@@ -79,7 +77,6 @@ function joinTwins(components: Component[], limit: number, window: IntervalData)
   const likeness = (a: Component, b: Component) => {
     if (a.known !== undefined && b.known !== undefined) return 0;
     const [alike, overlap] = [spectralSimilarity(a.spectrum, b.spectrum), cosine(a.profile, b.profile)];
-    if (overlap > ONE_PROFILE && a.known === b.known) return 1;
     return alike > limit && overlap > OVERLAPPING && !valleyBetween(a, b, window) ? alike : 0;
   };
   const left = [...components];
