@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { fromRows, multiply, rowOf, withAxes } from '../../lib/core/array.js';
-import { dot, norm, range } from '../../lib/core/vectors.js';
+import { columnOf, fromRows, multiply, rowOf, withAxes } from '../../lib/core/array.js';
+import { dot, maxOf, minOf, norm, range } from '../../lib/core/vectors.js';
 import { applyPeaks, dissimilarity, loadResult, peaks, read } from '../../lib/index.js';
 import { medianOf } from '../../lib/preprocess/traces.js';
 import { gaussian } from '../../lib/simulate/shapes.js';
@@ -233,7 +233,13 @@ describeWithData('measured batches', () => {
     const file = (name) => sharedFile(`hplc-dad/batch/${name}`);
     const flags = ['--blank', file(blank), '--columns', '220:400', '--no-report', '--out', scratch('batch')];
     await curveres('peaks', ...sheet.map(([name]) => file(name)), ...flags);
-    const { compounds } = await loadResult(scratch('batch'));
+    const { compounds, warps } = await loadResult(scratch('batch'));
+    // The days differ by three scans. What the gradient leaves tops twenty scans apart, and must move nothing.
+    const rows = columnOf(
+      warps,
+      warps.axes[1].values.findIndex((time) => time > 0.82),
+    );
+    expect(maxOf(rows) - minOf(rows)).toBeLessThan(6);
     const cluster = compounds.filter(({ retentionTime }) => Math.abs(retentionTime - 0.82) < 0.03);
     expect(cluster.map(({ verdict }) => verdict.level)).toEqual(['sound', 'sound', 'sound']);
     cluster.forEach(({ areas }, at) => {

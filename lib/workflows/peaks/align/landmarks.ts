@@ -17,8 +17,8 @@ export interface Landmark {
 const SAME = 0.15;
 /** A spectrum that is this much noise could be any. */
 const MOST_BLUR = 0.25;
-/** One perfect match pays for a shift of so many peak widths, or for a change of it by a few and a share of the way. */
-const PRICE = { shift: 8, change: 2, way: 0.2 };
+/** One perfect match pays for a shift of so many peak widths, or for a change of it by a few: more over a long way. */
+const PRICE = { shift: 8, change: 2, way: 0.2, most: 4 };
 const MOST_ANCHORS = 1000;
 
 /** `spectrum` is in deviations of the noise. None if it is too faint. */
@@ -66,7 +66,10 @@ function bestChain(landmarks: readonly Landmark[], anchors: readonly Landmark[],
       };
       for (const before of matches) {
         if (before.own >= match.own || before.anchor >= match.anchor) continue;
-        const leeway = PRICE.change * width + PRICE.way * (match.anchor - before.anchor);
+        const leeway = Math.min(
+          PRICE.change * width + PRICE.way * (match.anchor - before.anchor),
+          PRICE.most * width,
+        );
         const score = before.score - Math.abs(shift - before.own + before.anchor) / leeway;
         if (score > match.score) Object.assign(match, { score, before });
       }

@@ -10,6 +10,9 @@ import type { Unaligned } from './choose-clock.js';
 import { Anchors, landmarkAt, type Landmark } from './landmarks.js';
 import { warpsByMethod } from './warp-by-method.js';
 
+/** The top of a hump lies anywhere. A peak's energy falls to this share within so many widths, on one side at least. */
+const SHARP = { energy: 0.25, widths: 1.25 };
+
 export interface Alignment {
   /** For each run, its row at each row of the clock. */
   warps: Float64Array[];
@@ -19,20 +22,27 @@ export interface Alignment {
 }
 
 async function warpsByLandmarks(batch: Unaligned, anchors: Anchors, onRun: () => void, signal?: AbortSignal) {
-  const { selection, outlines, clock, reference } = batch;
+  const { selection, outlines, clock, reference, widths } = batch;
   const peaksIn = (run: number) => (run === reference ? Infinity : outlines[run].apexes.length);
+  const onClock = (run: number, row: number) => indexOfValue(clock, valueAt(selection.times[run], row));
+  const peakWidthAt = (run: number, row: number) =>
+    valueAt(widths, onClock(run, row)) / (onClock(run, row + 0.5) - onClock(run, row - 0.5));
   const warps: Float64Array[] = [];
   let alone = 0;
   // The fuller runs come first, since they tie the others together.
   const order = range(outlines.length).sort((a, b) => peaksIn(b) - peaksIn(a));
   await mapYielding(order, signal, (run) => {
-    const { apexes, spectra } = outlines[run];
+    const { apexes, spectra, energy } = outlines[run];
+    const isSharp = (row: number) => {
+      const reach = SHARP.widths * peakWidthAt(run, row);
+      return (
+        Math.min(valueAt(energy, row - reach), valueAt(energy, row + reach)) <
+        SHARP.energy * valueAt(energy, row)
+      );
+    };
     const { warp, matched } = anchors.warpOf(
       [...apexes].flatMap((row, at) =>
-        landmarkAt(
-          indexOfValue(clock, valueAt(selection.times[run], row)),
-          selection.shared(rowOf(spectra, at)),
-        ),
+        isSharp(row) ? landmarkAt(onClock(run, row), selection.shared(rowOf(spectra, at))) : [],
       ),
     );
     warps[run] = warp;
