@@ -6,7 +6,7 @@ import type { Execution } from '../../../engine/call.js';
 import { peakFigures, quietNoise, type NoiseModel, type PeakFigures } from '../../../engine/chromatograms.js';
 import { noiseModelOf } from '../../../preprocess/noise.js';
 import { medianOf, quantileOf } from '../../../preprocess/traces.js';
-import { spectralSimilarity } from '../spectra.js';
+import { cosine } from '../spectra.js';
 import type { PeakWidths } from './peak-widths.js';
 import type { Selection } from './selection.js';
 import type { UnknownCells } from './unknown-cells.js';
@@ -23,7 +23,7 @@ export interface Detector extends NoiseModel {
 const SAMPLE = { runs: 3, traces: 3, points: 500, peaks: 24 };
 /** No detector spans more: data without noise are given this much, as a share of their largest value. */
 const LEAST_NOISE = 1e-6;
-/** Neighbouring channels of an optical spectrum correlate more than this; those of a mass spectrum do not. */
+/** Neighbouring channels of an optical spectrum have a cosine above this; those of a mass spectrum do not. */
 const CONTINUOUS = 0.8;
 /** A skew must be this many standard errors from 0, and matter: a hundredth of a scan over all masses does not. */
 const SKEW = { errors: 4, least: 0.01, most: 1.5 };
@@ -80,7 +80,7 @@ function peakBlocks(selection: Selection, { samples }: PeakWidths, unknown: read
 
 function continuityOf({ block, apex }: { block: NdArray; apex: number }): number {
   const spectrum = addScaled(rowOf(block, apex).slice(), rowOf(block, 0), -1).filter(Number.isFinite);
-  return spectrum.length < 4 ? NaN : spectralSimilarity(spectrum.subarray(1), spectrum.subarray(0, -1));
+  return spectrum.length < 4 ? NaN : cosine(spectrum.subarray(1), spectrum.subarray(0, -1));
 }
 
 /** The peaks' slopes, pooled. An overlap spoils a peak's slope and raises its error, so it counts for little. */
