@@ -1,8 +1,6 @@
 import { withAxes, type Axis, type NdArray } from '../core/array.js';
 import { CurveresError } from '../core/errors.js';
 import { layOut, type RunsInput } from '../core/layout.js';
-import { mapYielding } from '../core/time-slices.js';
-import { refuseInfinity, withoutGaps } from './traces.js';
 
 /** The runs of any accepted arrangement, each rows x channels with its axes. */
 export function runsOf(
@@ -20,11 +18,6 @@ export function runsOf(
     withAxes({ shape: [layout.runs[run], width], data: values }, [layout.rowAxes[run], layout.channelAxis]),
   );
   return { runs, runAxis: layout.runAxis, warnings: layout.warnings ?? [] };
-}
-
-/** Checked, and with any missing values interpolated. */
-export function completeRuns(runs: readonly NdArray[], signal?: AbortSignal): Promise<NdArray[]> {
-  return mapYielding(runs, signal, (run, at) => withoutGaps(refuseInfinity(run, `data[${at}]`)));
 }
 
 export function requireRunIndex(caller: string, reference: number, runs: number): void {
